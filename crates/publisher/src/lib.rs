@@ -1,0 +1,1 @@
+//! Anchors a Rootseal log on an EVM chain, unattended.

@@ -1,0 +1,1 @@
+//! Canonical records, leaves and receipts of Rootseal.

@@ -1,0 +1,1 @@
+//! Client for the Rootseal registry contract.

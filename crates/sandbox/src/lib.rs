@@ -1,0 +1,1 @@
+//! An embedded revm chain behind an alloy transport.

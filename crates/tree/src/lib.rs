@@ -1,0 +1,1 @@
+//! Indexed and multi-level Merkle trees on multi-lane Keccak.

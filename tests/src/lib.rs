@@ -1,0 +1,1 @@
+//! Differential tests and shared test support.
