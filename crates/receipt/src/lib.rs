@@ -1,1 +1,22 @@
-//! Canonical records, leaves and receipts of Rootseal.
+#![doc = include_str!("../README.md")]
+
+mod canonical;
+mod hex;
+mod leaf;
+mod parse;
+mod read;
+mod receipt;
+mod record;
+mod stream;
+
+pub use canonical::{
+    CanonicalCause, CanonicalError, Canonicalizer, Columns, MAX_EXPONENT, MAX_NESTING, MAX_RECORD_BYTES,
+    canonicalize,
+};
+pub use hex::HexError;
+pub use leaf::{Salt, leaf, leaves};
+pub use parse::{MAX_RECEIPT_BYTES, ReceiptError};
+pub use read::{ReceiptEntry, read_receipts};
+pub use receipt::{AnchorRef, Flaw, RECEIPT_VERSION, Receipt, SANDBOX_CHAIN_ID};
+pub use record::{Digest, Record};
+pub use stream::{StreamName, StreamNameError};

@@ -1,0 +1,211 @@
+//! Reads one receipt from untrusted text.
+//!
+//! Fields are taken raw and typed afterwards, so that the version is judged first and an error names its field.
+
+use std::{borrow::Cow, io};
+
+use rootseal_tree::{Proof, Root};
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use crate::{AnchorRef, Digest, MAX_RECORD_BYTES, RECEIPT_VERSION, Receipt, Salt, StreamName, hex};
+
+/// The size limit of one receipt's JSON. Escaping can double a record, and re-saving adds more.
+pub const MAX_RECEIPT_BYTES: usize = 4 * MAX_RECORD_BYTES;
+
+/// Far above the longest proof's list of siblings, however it is indented.
+const MAX_LIST_BYTES: usize = 1 << 20;
+
+/// Why a text did not yield a receipt.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReceiptError {
+    /// It is not JSON, not an object, or lacks a field that every receipt has.
+    #[error("not a receipt: {cause}")]
+    NotAReceipt {
+        /// What is wrong.
+        cause: String,
+    },
+    /// A later release wrote it.
+    #[error("the receipt has version {found}, and this release reads up to {RECEIPT_VERSION}; upgrade Rootseal")]
+    NewerVersion {
+        /// The receipt's version.
+        found: u64,
+    },
+    /// It is a receipt, but one of its values is not exactly its type.
+    #[error("`{field}` is malformed: {cause}")]
+    Malformed {
+        /// The field's path, such as `salt` or `proof.siblings`.
+        field: &'static str,
+        /// What is wrong.
+        cause: String,
+    },
+    /// It is over [`MAX_RECEIPT_BYTES`].
+    #[error("not a receipt: it is over the limit of {} MiB", MAX_RECEIPT_BYTES >> 20)]
+    TooLarge,
+    /// The input could not be read.
+    #[error("cannot read the receipts: {0}")]
+    Io(io::Error),
+}
+
+impl ReceiptError {
+    pub(crate) fn not_a_receipt(cause: impl ToString) -> Self {
+        Self::NotAReceipt { cause: cause.to_string() }
+    }
+}
+
+type Raw<'a> = Option<&'a RawValue>;
+
+#[derive(Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+struct RawReceipt<'a> {
+    version: Raw<'a>,
+    stream: Raw<'a>,
+    record: Raw<'a>,
+    digest: Raw<'a>,
+    salt: Raw<'a>,
+    proof: Raw<'a>,
+    anchor: Raw<'a>,
+}
+
+#[derive(Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"))]
+struct RawProof<'a> {
+    index: Raw<'a>,
+    sizes: Raw<'a>,
+    siblings: Raw<'a>,
+}
+
+#[derive(Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"), rename_all = "camelCase")]
+struct RawAnchor<'a> {
+    chain_id: Raw<'a>,
+    registry: Raw<'a>,
+    publisher: Raw<'a>,
+    root: Raw<'a>,
+    sequence: Raw<'a>,
+    timestamp: Raw<'a>,
+    transaction: Raw<'a>,
+}
+
+/// A string that is copied only if it has escapes.
+#[derive(Deserialize)]
+struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
+
+impl Receipt {
+    /// Reads one receipt. Unknown fields are ignored, and a repeated known one is refused.
+    ///
+    /// This checks types alone: go on with [`Receipt::check`].
+    pub fn from_json(json: &str) -> Result<Self, ReceiptError> {
+        if json.len() > MAX_RECEIPT_BYTES {
+            return Err(ReceiptError::TooLarge);
+        }
+        let json = json.strip_prefix('\u{feff}').unwrap_or(json);
+        let raw: RawReceipt = object(json).map_err(ReceiptError::not_a_receipt)?;
+        match required("version", raw.version)?.integer() {
+            Ok(RECEIPT_VERSION) => {}
+            Ok(found) if found > RECEIPT_VERSION => return Err(ReceiptError::NewerVersion { found }),
+            _ => return Err(ReceiptError::not_a_receipt("`version` is not a whole number from 1")),
+        }
+        let stream = required("stream", raw.stream)?;
+        let digest = required("digest", raw.digest)?;
+        let salt = required("salt", raw.salt)?;
+        let proof = required("proof", raw.proof)?;
+        let anchor = required("anchor", raw.anchor)?;
+        Ok(Self {
+            stream: StreamName::new(&stream.text()?).map_err(|error| stream.malformed(error))?,
+            record: optional("record", raw.record).map(Field::text).transpose()?.map(Cow::into_owned),
+            digest: Digest(digest.bytes()?),
+            salt: Salt(salt.bytes()?),
+            proof: proof.proof()?,
+            anchor: anchor.anchor()?,
+        })
+    }
+}
+
+/// Left alone, serde would also fill a struct from an array.
+fn object<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, String> {
+    if !json.trim_ascii_start().starts_with('{') {
+        return Err("expected a JSON object".to_owned());
+    }
+    serde_json::from_str(json).map_err(|error| {
+        // The position counts from the start of the value, so it would mislead in a file of many.
+        let message = error.to_string();
+        message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause).to_owned()
+    })
+}
+
+fn optional<'a>(path: &'static str, raw: Raw<'a>) -> Option<Field<'a>> {
+    raw.map(|raw| Field { path, json: raw.get() })
+}
+
+fn required<'a>(path: &'static str, raw: Raw<'a>) -> Result<Field<'a>, ReceiptError> {
+    optional(path, raw).ok_or_else(|| ReceiptError::not_a_receipt(format_args!("it has no `{path}`")))
+}
+
+/// A field's JSON. Errors never quote it, as it may be huge or hostile to a terminal.
+#[derive(Clone, Copy)]
+struct Field<'a> {
+    path: &'static str,
+    json: &'a str,
+}
+
+impl<'a> Field<'a> {
+    fn malformed(self, cause: impl ToString) -> ReceiptError {
+        ReceiptError::Malformed { field: self.path, cause: cause.to_string() }
+    }
+
+    fn typed<T: Deserialize<'a>>(self, expected: &str) -> Result<T, ReceiptError> {
+        serde_json::from_str(self.json).map_err(|_| self.malformed(format_args!("expected {expected}")))
+    }
+
+    fn text(self) -> Result<Cow<'a, str>, ReceiptError> {
+        self.typed::<Text>("a string").map(|text| text.0)
+    }
+
+    fn integer(self) -> Result<u64, ReceiptError> {
+        self.typed("a uint64")
+    }
+
+    fn bytes<const N: usize>(self) -> Result<[u8; N], ReceiptError> {
+        hex::decode(&self.text()?).map_err(|error| self.malformed(error))
+    }
+
+    fn list<T: Deserialize<'a>>(self, expected: &str) -> Result<Vec<T>, ReceiptError> {
+        if self.json.len() > MAX_LIST_BYTES {
+            return Err(self.malformed("it is longer than that of any proof"));
+        }
+        self.typed(expected)
+    }
+
+    fn proof(self) -> Result<Proof, ReceiptError> {
+        let raw: RawProof = object(self.json).map_err(|cause| self.malformed(cause))?;
+        let part = |path, raw| {
+            optional(path, raw).ok_or_else(|| self.malformed(format_args!("it has no `{path}`")))
+        };
+        let siblings = part("proof.siblings", raw.siblings)?;
+        Ok(Proof {
+            index: part("proof.index", raw.index)?.list("a list of uint32")?,
+            sizes: part("proof.sizes", raw.sizes)?.list("a list of uint32")?,
+            siblings: siblings
+                .list::<Text>("a list of hashes")?
+                .iter()
+                .map(|sibling| hex::decode(&sibling.0).map_err(|error| siblings.malformed(error)))
+                .collect::<Result<_, _>>()?,
+        })
+    }
+
+    fn anchor(self) -> Result<AnchorRef, ReceiptError> {
+        let raw: RawAnchor = object(self.json).map_err(|cause| self.malformed(cause))?;
+        let transaction = optional("anchor.transaction", raw.transaction).map(Field::bytes::<32>);
+        Ok(AnchorRef {
+            chain_id: required("anchor.chainId", raw.chain_id)?.integer()?,
+            registry: required("anchor.registry", raw.registry)?.bytes::<20>()?.into(),
+            publisher: required("anchor.publisher", raw.publisher)?.bytes::<20>()?.into(),
+            root: Root(required("anchor.root", raw.root)?.bytes()?),
+            sequence: optional("anchor.sequence", raw.sequence).map(Field::integer).transpose()?,
+            timestamp: optional("anchor.timestamp", raw.timestamp).map(Field::integer).transpose()?,
+            transaction: transaction.transpose()?.map(Into::into),
+        })
+    }
+}

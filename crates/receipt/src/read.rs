@@ -1,0 +1,191 @@
+//! Cuts a stream of text into receipts, and finds the next one after a damaged one.
+
+use std::io::{self, BufRead, BufReader, Read};
+
+use crate::{MAX_RECEIPT_BYTES, Receipt, ReceiptError};
+
+/// One receipt of an input, or what stood in its place.
+#[derive(Debug)]
+pub struct ReceiptEntry {
+    /// The line where it starts, from 1.
+    pub line: u64,
+    /// The receipt, not yet checked.
+    pub receipt: Result<Receipt, ReceiptError>,
+}
+
+/// Streams the receipts of one JSON document, of JSON Lines or of a JSON array, holding one at a time.
+///
+/// A bad receipt is one entry with an error, and the rest still follow. So is a run of lines that are not JSON objects.
+/// A failure to read is the last entry. An input may have no entries, which a verifier must not take for success.
+pub fn read_receipts(input: impl Read) -> impl Iterator<Item = ReceiptEntry> {
+    let mut input = BufReader::with_capacity(64 << 10, input);
+    let mut splitter = Splitter::new();
+    let mut finished = false;
+    std::iter::from_fn(move || {
+        while !finished {
+            match input.fill_buf() {
+                Ok([]) => {
+                    let last = splitter.finish();
+                    finished = last.is_none();
+                    return last;
+                }
+                Ok(chunk) => {
+                    let (used, entry) = splitter.feed(chunk);
+                    input.consume(used);
+                    if entry.is_some() {
+                        return entry;
+                    }
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => {
+                    finished = true;
+                    return Some(ReceiptEntry { line: splitter.line, receipt: Err(ReceiptError::Io(error)) });
+                }
+            }
+        }
+        None
+    })
+}
+
+struct Splitter {
+    line: u64,
+    /// The white space on this line so far, if it has had nothing else.
+    indent: Option<usize>,
+    in_array: bool,
+    frame: Option<Frame>,
+    /// The frame's bytes, cut off just past the size limit.
+    text: Vec<u8>,
+}
+
+/// The entry that is being read.
+struct Frame {
+    line: u64,
+    indent: usize,
+    is_object: bool,
+    depth: u64,
+    in_string: bool,
+    escaped: bool,
+}
+
+enum Step {
+    Continue,
+    EndsWithByte,
+    EndsBeforeByte,
+}
+
+impl Splitter {
+    fn new() -> Self {
+        Self { line: 1, indent: Some(0), in_array: false, frame: None, text: Vec::new() }
+    }
+
+    /// Reads up to the end of an entry or of the chunk, and says how many bytes that took.
+    fn feed(&mut self, chunk: &[u8]) -> (usize, Option<ReceiptEntry>) {
+        let mut at = 0;
+        while let Some(&byte) = chunk.get(at) {
+            let plain = self.plain_run(&chunk[at..]);
+            if plain > 0 {
+                self.keep(&chunk[at..at + plain]);
+                at += plain;
+                continue;
+            }
+            let step = self.step(byte);
+            if matches!(step, Step::EndsBeforeByte) {
+                return (at, self.close());
+            }
+            at += 1;
+            if self.frame.is_some() {
+                self.keep(&[byte]);
+            }
+            self.line += u64::from(byte == b'\n');
+            self.indent = match byte {
+                b'\n' => Some(0),
+                b' ' | b'\t' | b'\r' => self.indent.map(|indent| indent.saturating_add(1)),
+                _ => None,
+            };
+            if matches!(step, Step::EndsWithByte) {
+                return (at, self.close());
+            }
+        }
+        (at, None)
+    }
+
+    /// How many bytes go on inside a string. Most of a receipt is hex, so this is the hot path.
+    fn plain_run(&self, bytes: &[u8]) -> usize {
+        match self.frame {
+            Some(Frame { in_string: true, escaped: false, .. }) => {
+                bytes.iter().position(|byte| matches!(byte, b'"' | b'\\' | b'\n')).unwrap_or(bytes.len())
+            }
+            _ => 0,
+        }
+    }
+
+    fn keep(&mut self, bytes: &[u8]) {
+        if self.text.len() <= MAX_RECEIPT_BYTES {
+            self.text.extend_from_slice(bytes);
+        }
+    }
+
+    fn step(&mut self, byte: u8) -> Step {
+        let Some(frame) = &mut self.frame else {
+            self.between_entries(byte);
+            return Step::Continue;
+        };
+        // No JSON string holds a line break, so a lost quote spoils one line only.
+        if frame.in_string {
+            frame.in_string = byte != b'\n' && (frame.escaped || byte != b'"');
+            frame.escaped = !frame.escaped && byte == b'\\';
+            return Step::Continue;
+        }
+        // A receipt's own objects follow their keys or are indented deeper, so this brace starts the next receipt.
+        let starts_next = self.indent.is_some_and(|indent| indent <= frame.indent || !frame.is_object);
+        match byte {
+            b'{' if starts_next => return Step::EndsBeforeByte,
+            b',' | b']' if self.in_array && frame.depth == 0 => return Step::EndsBeforeByte,
+            b'"' => frame.in_string = true,
+            b'{' | b'[' => frame.depth += 1,
+            b'}' | b']' => frame.depth = frame.depth.saturating_sub(1),
+            _ => {}
+        }
+        if frame.is_object && frame.depth == 0 { Step::EndsWithByte } else { Step::Continue }
+    }
+
+    fn between_entries(&mut self, byte: u8) {
+        match byte {
+            // The last three make a byte order mark, which joined files have in the middle too.
+            b' ' | b'\t' | b'\r' | b'\n' | 0xef | 0xbb | 0xbf => {}
+            b'[' if !self.in_array => self.in_array = true,
+            b']' if self.in_array => self.in_array = false,
+            b',' if self.in_array => {}
+            _ => {
+                self.frame = Some(Frame {
+                    line: self.line,
+                    indent: self.indent.unwrap_or(0),
+                    is_object: byte == b'{',
+                    depth: u64::from(matches!(byte, b'{' | b'[')),
+                    in_string: byte == b'"',
+                    escaped: false,
+                });
+            }
+        }
+    }
+
+    fn close(&mut self) -> Option<ReceiptEntry> {
+        let frame = self.frame.take()?;
+        let receipt = match str::from_utf8(&self.text) {
+            _ if self.text.len() > MAX_RECEIPT_BYTES => Err(ReceiptError::TooLarge),
+            Ok(json) => Receipt::from_json(json),
+            Err(_) => Err(ReceiptError::not_a_receipt("the text is not UTF-8; save it as UTF-8")),
+        };
+        self.text.clear();
+        Some(ReceiptEntry { line: frame.line, receipt })
+    }
+
+    /// Reports what the end of the input cut short.
+    fn finish(&mut self) -> Option<ReceiptEntry> {
+        let in_array = std::mem::take(&mut self.in_array);
+        self.close().or_else(|| {
+            let cause = "the array is never closed, so receipts may be missing";
+            in_array.then(|| ReceiptEntry { line: self.line, receipt: Err(ReceiptError::not_a_receipt(cause)) })
+        })
+    }
+}
