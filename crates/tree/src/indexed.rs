@@ -45,17 +45,12 @@ impl IndexedTree {
     /// [`from_leaves`](Self::from_leaves) on a chosen back end or number of threads.
     pub fn from_leaves_with(leaves: impl Into<Vec<Hash>>, engine: Engine) -> Result<Self, TreeError> {
         let leaves = leaves.into();
-        let height = height_of(checked_size(leaves.len())?);
-        let mut layers = Vec::with_capacity(height as usize + 1);
-        let size = leaves.len();
-        layers.push(leaves);
-        layers.extend((1..=height).map(|height| vec![[0; 32]; size.div_ceil(1 << height)]));
-        engine.fill_layers(&mut layers);
-        Ok(Self { layers })
+        checked_size(leaves.len())?;
+        Ok(Self { layers: engine.layers(leaves) })
     }
 
     /// The tree whose leaves are the hashes of `items`.
-    pub fn from_items<T: AsRef<[u8]> + Sync>(items: &[T]) -> Result<Self, TreeError> {
+    pub fn from_items<T: AsRef<[u8]>>(items: &[T]) -> Result<Self, TreeError> {
         checked_size(items.len())?;
         Self::from_leaves(crate::keccak_many(items))
     }

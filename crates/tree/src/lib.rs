@@ -15,6 +15,6 @@ mod proof;
 pub use hash::{Hash, Hasher, Leaf, Root, hash_pair, keccak, seal};
 pub use index::{Index, IndexError, MAX_LEVELS, MAX_SIZE};
 pub use indexed::{IndexedTree, TreeError};
-pub use keccak::{Engine, keccak_many};
+pub use keccak::{Backend, Engine, keccak_many};
 pub use multi_level::MultiLevelTree;
 pub use proof::{Proof, ProofError, Side, Step};

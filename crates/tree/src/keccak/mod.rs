@@ -1,28 +1,18 @@
-//! Hashing in batches.
+//! Hashing in batches: several inputs in the lanes of one register, and several pieces on threads.
 
-use alloc::vec::Vec;
+// A target without a lane type still compiles the lane logic, and leaves it unused.
+#![cfg_attr(not(any(target_feature = "sse2", target_feature = "neon")), allow(dead_code))]
 
-use crate::{Hash, hash_pair, keccak};
+mod backend;
+mod engine;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod neon;
+mod permutation;
+mod sponge;
+#[cfg(test)]
+mod tests;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod x86;
 
-/// How batches are hashed.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Engine(());
-
-impl Engine {
-    /// The default.
-    pub fn new() -> Self {
-        Self(())
-    }
-
-    pub(crate) fn fill_layers(self, layers: &mut [Vec<Hash>]) {
-        for height in 1..layers.len() {
-            layers[height] =
-                layers[height - 1].chunks(2).map(|pair| hash_pair(&pair[0], &pair[pair.len() - 1])).collect();
-        }
-    }
-}
-
-/// The Keccak-256 of each input, in order.
-pub fn keccak_many<T: AsRef<[u8]> + Sync>(inputs: &[T]) -> Vec<Hash> {
-    inputs.iter().map(|input| keccak(input.as_ref())).collect()
-}
+pub use backend::Backend;
+pub use engine::{Engine, keccak_many};
