@@ -41,60 +41,62 @@ library RootsealProof {
     }
 
     /// @notice The root that `proof` leads to from `leaf`.
-    /// @dev Reverts only if an array lies outside the calldata. Writes only the scratch space.
+    /// @dev Never reverts, and writes only the scratch space. Calldata reads as zero past its end,
+    /// and zero is no valid length, index or size.
     /// @return wellFormed False if `index` and `sizes` differ in length, there are not 1 to 8
     /// levels, an index is even, a position (`index >> 1`) is not below its size, a size is over
-    /// 2^31, or siblings are missing or left over.
+    /// 2^31, or siblings are missing, cut short or left over.
     /// @return root Zero unless `wellFormed`. Test the flag: zero can be published like any root.
     function rootOf(Proof calldata proof, bytes32 leaf)
         internal
         pure
         returns (bool wellFormed, bytes32 root)
     {
-        uint32[] calldata index = proof.index;
-        uint32[] calldata sizes = proof.sizes;
-        bytes32[] calldata siblings = proof.siblings;
-
         assembly ("memory-safe") {
+            // The arrays' length words, found directly as that is cheaper than `proof.index`.
+            let index := add(proof, calldataload(proof))
+            let sizes := add(proof, calldataload(add(proof, 0x20)))
+            let levels := calldataload(index)
+
             // Subtracting one wraps zero levels past the limit.
-            if and(eq(index.length, sizes.length), lt(sub(index.length, 1), 8)) {
-                let next := siblings.offset
-                let tier := 0
-                for { let entry := shl(5, index.length) } 1 {} {
-                    entry := sub(entry, 0x20)
-                    let size := calldataload(add(sizes.offset, entry))
-                    let path := calldataload(add(index.offset, entry))
-                    // Whole words are compared, so position < size <= 2^31 also refuses any bit
-                    // above a uint32.
-                    if or(gt(size, 0x80000000), iszero(and(path, lt(shr(1, path), size)))) {
+            if and(eq(levels, calldataload(sizes)), lt(sub(levels, 1), 8)) {
+                let cursor := add(proof, calldataload(add(proof, 0x40)))
+                for { let tier := 0 } 1 {} {
+                    let entry := shl(5, sub(levels, tier))
+                    let size := calldataload(add(sizes, entry))
+                    let path := calldataload(add(index, entry))
+                    // The index is odd, and position < size <= 2^31. Whole words are compared, so
+                    // this also refuses any bit above a uint32.
+                    if iszero(and(and(path, lt(shr(1, path), size)), lt(size, 0x80000001))) {
                         break
                     }
 
                     if gt(size, 1) {
                         // One shift advances two fields. The position starts at bit 5, where its
-                        // low bit is the running hash's offset in the scratch space. The last
-                        // position starts at bit 64, and has one bit for each sibling.
+                        // low bit is the running hash's offset in the scratch space. `size - 1`
+                        // starts at bit 64, and is as many bits long as there are siblings.
                         path := or(shl(64, sub(size, 1)), shl(4, path))
                         for {} 1 {} {
-                            let side := and(path, 0x20)
-                            mstore(side, leaf)
-                            // May read past the siblings; the final count then refuses the proof.
-                            mstore(xor(side, 0x20), calldataload(next))
+                            // May pass the last sibling; the final count then refuses the proof.
+                            cursor := add(cursor, 0x20)
+                            mstore(and(path, 0x20), leaf)
+                            mstore(and(not(path), 0x20), calldataload(cursor))
                             leaf := keccak256(0x00, 0x40)
-                            next := add(next, 0x20)
                             path := shr(1, path)
-                            if lt(path, 0x10000000000000000) { break }
+                            if iszero(shr(64, path)) { break }
                         }
                     }
 
-                    // Size and tier land in bytes 32 to 36.
+                    // The seal: size and tier land in bytes 32 to 36.
                     mstore(0x05, or(shl(8, size), tier))
                     mstore(0x00, leaf)
                     leaf := keccak256(0x00, 0x25)
-                    tier := add(tier, 1)
 
-                    if iszero(entry) {
-                        wellFormed := eq(shr(5, sub(next, siblings.offset)), siblings.length)
+                    tier := add(tier, 1)
+                    if iszero(lt(tier, levels)) {
+                        let siblings := add(proof, calldataload(add(proof, 0x40)))
+                        let allUsed := eq(shr(5, sub(cursor, siblings)), calldataload(siblings))
+                        wellFormed := and(allUsed, lt(cursor, sub(calldatasize(), 0x1f)))
                         root := mul(leaf, wellFormed)
                         break
                     }
