@@ -1,0 +1,60 @@
+//! The formats with one record a line.
+
+use rootseal_receipt::{CanonicalCause, Canonicalizer, Record};
+
+use crate::error::{Cause, Fault};
+use crate::input::{Input, Stop, utf8};
+use crate::reader::{Row, Rows};
+
+#[derive(Default)]
+struct Lines {
+    number: u64,
+    text: Vec<u8>,
+}
+
+impl Lines {
+    /// The next line that is not blank, and its number.
+    fn next(&mut self, input: &mut Input) -> Result<Option<(u64, &str)>, Fault> {
+        while input.peek()?.is_some() {
+            self.number += 1;
+            self.text.clear();
+            if input.read_until(&mut self.text, |byte| byte == b'\n')? == Stop::TooLarge {
+                return Err(Cause::TooLarge.on_line(self.number));
+            }
+            if !self.text.trim_ascii().is_empty() {
+                return Ok(Some((self.number, utf8(self.text.trim_ascii_end(), self.number)?)));
+            }
+        }
+        Ok(None)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct JsonLines {
+    lines: Lines,
+    canonicalizer: Canonicalizer,
+}
+
+impl Rows for JsonLines {
+    fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
+        let Some((line, json)) = self.lines.next(input)? else { return Ok(None) };
+        let text = self.canonicalizer.canonicalize(json).map_err(|error| match error.cause {
+            CanonicalCause::Syntax { found: None, .. } => Cause::UnfinishedLine.at(line, error.column),
+            cause => Cause::from(cause).at(line, error.column),
+        })?;
+        Ok(Some(Row { line, record: Record::Text(text) }))
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Digests {
+    lines: Lines,
+}
+
+impl Rows for Digests {
+    fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
+        let Some((line, text)) = self.lines.next(input)? else { return Ok(None) };
+        let digest = text.trim_ascii().parse().map_err(|_| Cause::NotADigest.on_line(line))?;
+        Ok(Some(Row { line, record: Record::Digest(digest) }))
+    }
+}
