@@ -1,1 +1,13 @@
-//! An embedded revm chain behind an alloy transport.
+#![doc = include_str!("../README.md")]
+
+mod chain;
+mod entry;
+mod error;
+mod evm;
+mod journal;
+mod render;
+mod rpc;
+mod transport;
+
+pub use journal::Journal;
+pub use transport::Sandbox;
