@@ -1,1 +1,22 @@
-//! Client for the Rootseal registry contract.
+#![doc = include_str!("../README.md")]
+
+pub mod abi;
+mod code;
+mod confirmations;
+mod error;
+mod http;
+mod node;
+mod registry;
+mod text;
+mod transaction;
+mod verdict;
+mod verifier;
+
+pub use code::{init_code, runtime_code, standard_address};
+pub use confirmations::{Confirmations, ParseConfirmationsError};
+pub use error::{NodeError, Revert};
+pub use node::{Block, Mined, Node};
+pub use registry::{Anchor, Registry, Status};
+pub use transaction::{Call, Fees, Signed, sign};
+pub use verdict::{Outcome, Verdict};
+pub use verifier::{Trust, Verifier};

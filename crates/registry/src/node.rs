@@ -1,0 +1,229 @@
+//! Reading a chain.
+
+use std::fmt;
+use std::time::Duration;
+
+use alloy::eips::{BlockId, BlockNumberOrTag};
+use alloy::primitives::{Address, B256, Bytes, U64, U128, U256};
+use alloy::providers::{Provider, RootProvider};
+use alloy::rpc::client::RpcClient;
+use alloy::rpc::json_rpc::{RpcRecv, RpcSend};
+use alloy::transports::IntoBoxTransport;
+use serde::Deserialize;
+
+use crate::http::Http;
+use crate::{Call, Confirmations, Fees, NodeError};
+
+const TIMEOUT: Duration = Duration::from_secs(30);
+const NO_PARAMS: [(); 0] = [];
+
+/// A connection to one chain. Clones share it.
+#[derive(Clone)]
+pub struct Node {
+    provider: RootProvider,
+}
+
+/// The parts of a block header that every EVM chain has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Block {
+    /// Its height.
+    pub number: u64,
+    /// Its hash.
+    pub hash: B256,
+    /// Seconds since 1970.
+    pub timestamp: u64,
+    /// Wei per gas; `None` on a chain without EIP-1559.
+    pub base_fee: Option<u64>,
+}
+
+/// How a mined transaction ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mined {
+    /// The number of its block.
+    pub block: u64,
+    /// False if it reverted or ran out of gas.
+    pub success: bool,
+    /// The gas paid for.
+    pub gas_used: u64,
+    /// Wei paid per gas, if the node says.
+    pub gas_price: Option<u128>,
+    /// Wei that a rollup charged on top, for its data.
+    pub l1_fee: u128,
+    /// The contract that it created.
+    pub contract: Option<Address>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct BlockJson {
+    number: U64,
+    hash: B256,
+    timestamp: U64,
+    base_fee_per_gas: Option<U64>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct ReceiptJson {
+    block_number: Option<U64>,
+    status: Option<U64>,
+    gas_used: U64,
+    effective_gas_price: Option<U128>,
+    l1_fee: Option<U128>,
+    contract_address: Option<Address>,
+}
+
+impl Node {
+    /// Connects through any alloy transport, such as the sandbox.
+    pub fn new(transport: impl IntoBoxTransport) -> Self {
+        Self { provider: RootProvider::new(RpcClient::new(transport, false)) }
+    }
+
+    /// Connects over HTTP or HTTPS. When a URL fails, the next is tried. Nothing is sent yet.
+    pub fn http(urls: &[String]) -> Result<Self, NodeError> {
+        Self::http_with_timeout(urls, TIMEOUT)
+    }
+
+    /// As [`http`](Self::http), with another limit than 30 seconds for each request to each URL.
+    pub fn http_with_timeout(urls: &[String], timeout: Duration) -> Result<Self, NodeError> {
+        Http::new(urls, timeout).map(Self::new)
+    }
+
+    /// The alloy provider underneath, which has no fillers. [`NodeError::from_rpc`] converts its errors.
+    pub fn provider(&self) -> &RootProvider {
+        &self.provider
+    }
+
+    pub(crate) async fn request<R: RpcRecv>(
+        &self,
+        method: &'static str,
+        params: impl RpcSend,
+    ) -> Result<R, NodeError> {
+        self.provider
+            .client()
+            .request(method, params)
+            .await
+            .map_err(|error| NodeError::from_rpc(method, error))
+    }
+
+    /// The chain's EIP-155 id.
+    pub async fn chain_id(&self) -> Result<u64, NodeError> {
+        Ok(self.request::<U64>("eth_chainId", NO_PARAMS).await?.to())
+    }
+
+    /// A block, if the node has it.
+    pub async fn block(&self, which: BlockNumberOrTag) -> Result<Option<Block>, NodeError> {
+        let block: Option<BlockJson> = self.request("eth_getBlockByNumber", (which, false)).await?;
+        let Some(block) = block else { return Ok(None) };
+        let number = block.number.to();
+        if which.as_number().is_some_and(|asked| asked != number) {
+            return Err(NodeError::Garbled("eth_getBlockByNumber"));
+        }
+        let base_fee = block.base_fee_per_gas.map(|fee| fee.to());
+        Ok(Some(Block { number, hash: block.hash, timestamp: block.timestamp.to(), base_fee }))
+    }
+
+    /// The node's latest block.
+    pub async fn head(&self) -> Result<Block, NodeError> {
+        self.block(BlockNumberOrTag::Latest).await?.ok_or(NodeError::Garbled("eth_getBlockByNumber"))
+    }
+
+    /// The newest block, no newer than `head`, that has these confirmations; `None` if there is none yet.
+    pub async fn confirmed_block(
+        &self,
+        head: &Block,
+        confirmations: Confirmations,
+    ) -> Result<Option<Block>, NodeError> {
+        match confirmations {
+            Confirmations::Blocks(0 | 1) => Ok(Some(*head)),
+            Confirmations::Blocks(depth) => match head.number.checked_sub(depth - 1) {
+                Some(number) => self.block(number.into()).await,
+                None => Ok(None),
+            },
+            Confirmations::Finalized => {
+                let block = self.block(BlockNumberOrTag::Finalized).await?;
+                Ok(block.map(|block| if block.number > head.number { *head } else { block }))
+            }
+        }
+    }
+
+    /// Suggests fees for the blocks after `head`: the node's tip, and room for the base fee to double.
+    pub async fn fees(&self, head: &Block) -> Result<Fees, NodeError> {
+        let gas_price =
+            async || Ok::<u128, NodeError>(self.request::<U128>("eth_gasPrice", NO_PARAMS).await?.to());
+        let Some(base_fee) = head.base_fee.map(u128::from) else {
+            return Ok(Fees { max_fee: gas_price().await?, tip: None });
+        };
+        let tip = match self.request::<U128>("eth_maxPriorityFeePerGas", NO_PARAMS).await {
+            Ok(tip) => tip.to(),
+            Err(NodeError::Refused { .. }) => gas_price().await?.saturating_sub(base_fee),
+            Err(error) => return Err(error),
+        };
+        Ok(Fees { max_fee: tip.saturating_add(2 * base_fee), tip: Some(tip) })
+    }
+
+    /// How a transaction ended. `None` does not prove that it is unmined: nodes lag, and forget old hashes.
+    pub async fn receipt(&self, hash: B256) -> Result<Option<Mined>, NodeError> {
+        const METHOD: &str = "eth_getTransactionReceipt";
+        let receipt: ReceiptJson = match self.request(METHOD, (hash,)).await {
+            Ok(Some(receipt)) => receipt,
+            Ok(None) => return Ok(None),
+            Err(NodeError::Refused { message, .. }) if message.contains("indexing is in progress") => {
+                return Ok(None);
+            }
+            Err(error) => return Err(error),
+        };
+        let Some(block) = receipt.block_number else { return Ok(None) };
+        Ok(Some(Mined {
+            block: block.to(),
+            success: !receipt.status.ok_or(NodeError::Garbled(METHOD))?.is_zero(),
+            gas_used: receipt.gas_used.to(),
+            gas_price: receipt.effective_gas_price.map(|price| price.to()),
+            l1_fee: receipt.l1_fee.map_or(0, |fee| fee.to()),
+            contract: receipt.contract_address,
+        }))
+    }
+
+    /// How many transactions `account` had sent, which is its next nonce.
+    pub async fn nonce(&self, account: Address, at: BlockId) -> Result<u64, NodeError> {
+        Ok(self.request::<U64>("eth_getTransactionCount", (account, at)).await?.to())
+    }
+
+    /// An account's balance in wei.
+    pub async fn balance(&self, account: Address, at: BlockId) -> Result<U256, NodeError> {
+        self.request("eth_getBalance", (account, at)).await
+    }
+
+    /// An account's code; empty unless it is a contract.
+    pub async fn code(&self, account: Address, at: BlockId) -> Result<Bytes, NodeError> {
+        self.request("eth_getCode", (account, at)).await
+    }
+
+    pub(crate) async fn call(&self, call: &Call, at: BlockId) -> Result<Bytes, NodeError> {
+        self.request("eth_call", (call.to_json(None), at)).await
+    }
+
+    /// The outputs of `calls` from one JSON-RPC batch, with `None` for each that it left unanswered.
+    pub(crate) async fn call_batch(&self, calls: &[Call], at: BlockId) -> Vec<Option<Bytes>> {
+        let mut batch = alloy::rpc::client::BatchRequest::new(self.provider.client());
+        let waiters: Vec<_> = calls
+            .iter()
+            .map(|call| batch.add_call::<_, Bytes>("eth_call", &(call.to_json(None), at)))
+            .collect();
+        let sent = batch.send().await.is_ok();
+        let mut outputs = Vec::with_capacity(calls.len());
+        for waiter in waiters {
+            outputs.push(match waiter {
+                Ok(waiter) if sent => waiter.await.ok(),
+                _ => None,
+            });
+        }
+        outputs
+    }
+}
+
+impl fmt::Debug for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Node").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,135 @@
+//! Signing and sending.
+
+use std::time::Duration;
+
+use alloy::consensus::{SignableTransaction, TxEip1559, TxEnvelope, TxLegacy, TypedTransaction};
+use alloy::eips::{BlockId, Encodable2718};
+use alloy::primitives::{Address, B256, Bytes, U64, keccak256};
+use alloy::signers::SignerSync;
+use alloy::signers::local::PrivateKeySigner;
+use serde_json::{Value, json};
+use tokio::time::{Instant, sleep};
+
+use crate::{Mined, Node, NodeError};
+
+const WAIT: Duration = Duration::from_secs(300);
+const FIRST_POLL: Duration = Duration::from_millis(25);
+const SLOWEST_POLL: Duration = Duration::from_secs(2);
+
+/// What a transaction does. It carries no ether.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Call {
+    /// The contract to call, or `None` to create one.
+    pub to: Option<Address>,
+    /// The calldata or creation code.
+    pub data: Bytes,
+}
+
+impl Call {
+    /// Every node reads `data`; older ones ignore its newer name, `input`.
+    pub(crate) fn to_json(&self, from: Option<Address>) -> Value {
+        let mut object = json!({ "data": self.data });
+        for (field, address) in [("from", from), ("to", self.to)] {
+            if let Some(address) = address {
+                object[field] = json!(address);
+            }
+        }
+        object
+    }
+}
+
+/// What a transaction offers, in wei per gas.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fees {
+    /// The fee cap or, for a legacy transaction, the gas price.
+    pub max_fee: u128,
+    /// The priority fee. `None` makes a legacy transaction.
+    pub tip: Option<u128>,
+}
+
+/// A transaction that is ready to send.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signed {
+    /// Its hash.
+    pub hash: B256,
+    /// Its EIP-2718 encoding.
+    pub raw: Bytes,
+}
+
+/// Signs `call` for one chain. Equal arguments give equal bytes.
+pub fn sign(
+    key: &PrivateKeySigner,
+    chain_id: u64,
+    nonce: u64,
+    gas: u64,
+    fees: Fees,
+    call: &Call,
+) -> Result<Signed, NodeError> {
+    let (to, input, gas_limit) = (call.to.into(), call.data.clone(), gas);
+    let unsigned: TypedTransaction = match fees.tip {
+        Some(tip) => TxEip1559 {
+            chain_id,
+            nonce,
+            gas_limit,
+            max_fee_per_gas: fees.max_fee,
+            max_priority_fee_per_gas: tip.min(fees.max_fee),
+            to,
+            input,
+            ..TxEip1559::default()
+        }
+        .into(),
+        None => {
+            let (chain_id, gas_price) = (Some(chain_id), fees.max_fee);
+            TxLegacy { chain_id, nonce, gas_limit, gas_price, to, input, ..TxLegacy::default() }.into()
+        }
+    };
+    let signature = key
+        .sign_hash_sync(&unsigned.signature_hash())
+        .map_err(|error| NodeError::Signing(error.to_string()))?;
+    let raw = TxEnvelope::from(unsigned.into_signed(signature)).encoded_2718();
+    Ok(Signed { hash: keccak256(&raw), raw: raw.into() })
+}
+
+impl Node {
+    /// The gas that `call` needs, with no margin. A revert comes back decoded.
+    pub async fn estimate_gas(&self, from: Address, call: &Call) -> Result<u64, NodeError> {
+        Ok(self.request::<U64>("eth_estimateGas", (call.to_json(Some(from)),)).await?.to())
+    }
+
+    /// Sends a signed transaction. An error does not prove that it will not be mined.
+    pub async fn send_raw(&self, raw: &[u8]) -> Result<B256, NodeError> {
+        self.request("eth_sendRawTransaction", (Bytes::copy_from_slice(raw),)).await
+    }
+
+    /// Sends one transaction and waits up to five minutes for it to be mined. It is never replaced.
+    ///
+    /// One that is mined and fails is [`NodeError::Failed`].
+    pub async fn transact(&self, key: &PrivateKeySigner, call: &Call) -> Result<(B256, Mined), NodeError> {
+        let chain_id = self.chain_id().await?;
+        let gas = self.estimate_gas(key.address(), call).await?;
+        let fees = self.fees(&self.head().await?).await?;
+        let nonce = self.nonce(key.address(), BlockId::pending()).await?;
+        let Signed { hash, raw } = sign(key, chain_id, nonce, gas.saturating_add(gas / 5), fees, call)?;
+        if let Err(error) = self.send_raw(&raw).await {
+            // The answer may have been lost, or another URL may have taken the transaction first.
+            if !matches!(self.request("eth_getTransactionByHash", (hash,)).await, Ok(Value::Object(_))) {
+                return Err(error);
+            }
+        }
+        let mined = self.wait_for(hash).await?;
+        if mined.success { Ok((hash, mined)) } else { Err(NodeError::Failed(hash)) }
+    }
+
+    async fn wait_for(&self, hash: B256) -> Result<Mined, NodeError> {
+        let (deadline, mut pause) = (Instant::now() + WAIT, FIRST_POLL);
+        // An outage here is no reason to give up: the transaction is on its way.
+        while Instant::now() < deadline {
+            if let Ok(Some(mined)) = self.receipt(hash).await {
+                return Ok(mined);
+            }
+            sleep(pause).await;
+            pause = (pause * 2).min(SLOWEST_POLL);
+        }
+        Err(NodeError::NotMined(hash))
+    }
+}
