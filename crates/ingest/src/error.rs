@@ -71,7 +71,9 @@ pub enum Cause {
     #[error("expected a digest: 0x and 64 hex digits")]
     NotADigest,
     /// A quoted cell runs to the end of the input or past the size limit.
-    #[error("a quote opens here and is never closed; close it, and write a quote inside a quoted cell as \"\"")]
+    #[error(
+        "a quote opens here and is never closed; close it, and write a quote inside a quoted cell as \"\""
+    )]
     UnclosedQuote,
     /// A quoted cell is followed by something other than a delimiter.
     #[error(

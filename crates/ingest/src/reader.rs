@@ -62,7 +62,8 @@ impl Reader {
         bytes: impl Read + Send + 'static,
         options: &Options,
     ) -> Result<Self, IngestError> {
-        Self::new(name, bytes, options.format.unwrap_or(Format::JsonLines)).map_err(|fault| fault.in_file(name))
+        Self::new(name, bytes, options.format.unwrap_or(Format::JsonLines))
+            .map_err(|fault| fault.in_file(name))
     }
 
     fn new(name: &str, bytes: impl Read + Send + 'static, format: Format) -> Result<Self, Fault> {
@@ -98,6 +99,9 @@ impl Reader {
 
 impl fmt::Debug for Reader {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Reader").field("name", &self.name).field("format", &self.format).finish_non_exhaustive()
+        f.debug_struct("Reader")
+            .field("name", &self.name)
+            .field("format", &self.format)
+            .finish_non_exhaustive()
     }
 }

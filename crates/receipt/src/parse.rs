@@ -27,7 +27,9 @@ pub enum ReceiptError {
         cause: String,
     },
     /// A later release wrote it.
-    #[error("the receipt has version {found}, and this release reads up to {RECEIPT_VERSION}; upgrade Rootseal")]
+    #[error(
+        "the receipt has version {found}, and this release reads up to {RECEIPT_VERSION}; upgrade Rootseal"
+    )]
     NewerVersion {
         /// The receipt's version.
         found: u64,
@@ -180,9 +182,8 @@ impl<'a> Field<'a> {
 
     fn proof(self) -> Result<Proof, ReceiptError> {
         let raw: RawProof = object(self.json).map_err(|cause| self.malformed(cause))?;
-        let part = |path, raw| {
-            optional(path, raw).ok_or_else(|| self.malformed(format_args!("it has no `{path}`")))
-        };
+        let part =
+            |path, raw| optional(path, raw).ok_or_else(|| self.malformed(format_args!("it has no `{path}`")));
         let siblings = part("proof.siblings", raw.siblings)?;
         Ok(Proof {
             index: part("proof.index", raw.index)?.list("a list of uint32")?,

@@ -185,7 +185,8 @@ impl Splitter {
         let in_array = std::mem::take(&mut self.in_array);
         self.close().or_else(|| {
             let cause = "the array is never closed, so receipts may be missing";
-            in_array.then(|| ReceiptEntry { line: self.line, receipt: Err(ReceiptError::not_a_receipt(cause)) })
+            in_array
+                .then(|| ReceiptEntry { line: self.line, receipt: Err(ReceiptError::not_a_receipt(cause)) })
         })
     }
 }

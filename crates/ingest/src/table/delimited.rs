@@ -37,7 +37,8 @@ impl Delimited {
             let stop = if quoted {
                 self.quoted_cell(input)?
             } else {
-                input.read_until(&mut self.text, |byte| byte == delimiter || byte == b'\n' || byte == b'\r')?
+                input
+                    .read_until(&mut self.text, |byte| byte == delimiter || byte == b'\n' || byte == b'\r')?
             };
             self.quoted.push(quoted);
             self.ends.push(self.text.len());

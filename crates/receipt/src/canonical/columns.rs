@@ -31,7 +31,11 @@ impl Columns {
     }
 
     /// Replaces `out` with a row's canonical text. `cell` gives the cell at a position, from 0.
-    pub fn write_row<'a>(&self, cell: impl Fn(usize) -> &'a str, out: &mut String) -> Result<(), CanonicalCause> {
+    pub fn write_row<'a>(
+        &self,
+        cell: impl Fn(usize) -> &'a str,
+        out: &mut String,
+    ) -> Result<(), CanonicalCause> {
         out.clear();
         out.push('{');
         for (position, key) in &self.keys {

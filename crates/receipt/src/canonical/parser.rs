@@ -58,7 +58,10 @@ impl Canonicalizer {
             Some(b'"') => self.string(input)?,
             Some(b'-' | b'0'..=b'9') => {
                 let start = input.offset;
-                input.number()?.write(&mut self.out, &mut self.scratch).inspect_err(|_| input.offset = start)?;
+                input
+                    .number()?
+                    .write(&mut self.out, &mut self.scratch)
+                    .inspect_err(|_| input.offset = start)?;
             }
             _ => self.out.push_str(input.literal()?),
         }

@@ -28,7 +28,9 @@ pub(super) fn push_escaped(out: &mut String, mut text: &str) {
             b'\r' => out.push_str("\\r"),
             _ => {
                 out.push_str("\\u00");
-                out.extend([byte >> 4, byte & 15].map(|digit| char::from(b"0123456789abcdef"[usize::from(digit)])));
+                out.extend(
+                    [byte >> 4, byte & 15].map(|digit| char::from(b"0123456789abcdef"[usize::from(digit)])),
+                );
             }
         }
         text = &rest[1..];
