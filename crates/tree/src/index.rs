@@ -61,6 +61,7 @@ impl Index {
     }
 
     /// The odd entries, top level first.
+    #[inline]
     pub fn entries(&self) -> &[u32] {
         &self.entries[..usize::from(self.levels)]
     }

@@ -53,6 +53,7 @@ impl MultiLevelTree {
     }
 
     /// The number of levels, and so of entries in a leaf's index.
+    #[inline]
     pub fn levels(&self) -> usize {
         usize::from(self.tier) + 1
     }
@@ -94,19 +95,18 @@ impl MultiLevelTree {
         if entries.len() != self.levels() {
             return Err(TreeError::IndexLevels { expected: self.levels(), actual: entries.len() });
         }
-        self.extend_proof(entries, proof)
-    }
-
-    /// The index and sizes are written on the way down, and the siblings on the way back up.
-    fn extend_proof(&self, entries: &[u32], proof: &mut Proof) -> Result<(), TreeError> {
-        let entry = entries[0];
-        let position = self.top.position(entry)?;
-        proof.index.push(entry);
-        proof.sizes.push(self.top.size());
-        if let Some(subtree) = self.subtrees.get(position) {
-            subtree.extend_proof(&entries[1..], proof)?;
+        // The index and sizes are written on the way down, and the siblings on the way back up.
+        let mut path = [self; MAX_LEVELS];
+        let mut tree = self;
+        for (visited, &entry) in path.iter_mut().zip(entries) {
+            *visited = tree;
+            proof.index.push(entry);
+            proof.sizes.push(tree.top.size());
+            tree = tree.subtrees.get(tree.top.position(entry)?).unwrap_or(tree);
         }
-        proof.siblings.extend(self.top.siblings(entry)?.copied());
+        for (tree, &entry) in path.iter().zip(entries).rev() {
+            proof.siblings.extend(tree.top.siblings(entry)?.copied());
+        }
         Ok(())
     }
 

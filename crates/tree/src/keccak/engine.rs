@@ -148,3 +148,32 @@ impl Engine {
 fn zeroed(len: usize) -> Vec<Hash> {
     bytemuck::zeroed_vec(len)
 }
+
+#[cfg(all(test, feature = "std"))]
+mod tests {
+    use std::collections::HashSet;
+    use std::sync::{Condvar, Mutex};
+    use std::{thread, time::Duration};
+
+    use super::Engine;
+
+    #[test]
+    fn a_batch_gets_the_threads_allowed_unless_it_is_small() {
+        for (allowed, pieces, expected) in [(1, 64, 1), (2, 64, 2), (3, 64, 3), (8, 3, 1), (8, 4, 2)] {
+            let (seen, arrival) = (Mutex::new(HashSet::new()), Condvar::new());
+            Engine::new().with_threads(allowed).for_each(0..pieces, |piece| {
+                let mut seen = seen.lock().unwrap();
+                seen.insert(thread::current().id());
+                arrival.notify_all();
+                // The first pieces wait for each other, so that no thread can take them all.
+                if piece < expected {
+                    drop(
+                        arrival
+                            .wait_timeout_while(seen, Duration::from_secs(10), |seen| seen.len() < expected),
+                    );
+                }
+            });
+            assert_eq!(seen.lock().unwrap().len(), expected, "{allowed} allowed, {pieces} pieces");
+        }
+    }
+}
