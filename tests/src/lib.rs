@@ -30,8 +30,8 @@ pub fn foundry_tool(name: &str) -> PathBuf {
         "aarch64" => "arm64",
         other => other,
     };
-    let path = repo_root()
-        .join(format!("node_modules/@foundry-rs/{name}-{os}-{arch}/bin/{name}{EXE_SUFFIX}"));
+    let path =
+        repo_root().join(format!("node_modules/@foundry-rs/{name}-{os}-{arch}/bin/{name}{EXE_SUFFIX}"));
     assert!(path.is_file(), "{} is missing: run script/test, which installs it", path.display());
     path
 }

@@ -1,0 +1,51 @@
+//! Compiles the registry with foundry-compilers. The `artifacts` example shares this file.
+
+use std::path::{Path, PathBuf};
+
+use alloy::hex;
+use foundry_compilers::artifacts::{Settings, SolcInput, SolcLanguage, Source, Sources};
+use foundry_compilers::solc::Solc;
+use rootseal_tests::repo_root;
+use serde_json::json;
+
+/// Each file under `crates/registry/artifacts`, with the text that the sources give today.
+pub(crate) fn artifacts() -> [(PathBuf, String); 3] {
+    let root = repo_root();
+    let solc = Solc::new(root.join("script/solc")).expect("solc runs: script/test installs it");
+    let input = SolcInput::new(SolcLanguage::Solidity, sources(&root), settings());
+    let output = solc.compile(&input).expect("solc answers");
+    let diagnostics: Vec<String> = output.errors.iter().map(ToString::to_string).collect();
+    assert!(diagnostics.is_empty(), "{}", diagnostics.join("\n"));
+
+    let registry = output.find("RootsealRegistry").expect("the sources hold the registry");
+    let (abi, init, runtime) = registry.into_parts();
+    let abi = serde_json::to_string_pretty(&abi.expect("an ABI")).expect("the ABI is JSON");
+    let directory = root.join("crates/registry/artifacts");
+    [
+        (directory.join("registry.abi.json"), abi + "\n"),
+        (directory.join("registry.init.hex"), hex::encode(init.expect("init code"))),
+        (directory.join("registry.runtime.hex"), hex::encode(runtime.expect("runtime code"))),
+    ]
+}
+
+/// Named from the repository's root, as forge names them.
+fn sources(root: &Path) -> Sources {
+    Source::read_sol_yul_from(&root.join("contracts/src"))
+        .expect("contracts/src is readable")
+        .into_iter()
+        .map(|(path, source)| (path.strip_prefix(root).expect("under the root").to_owned(), source))
+        .collect()
+}
+
+/// The same as in foundry.toml; a test compares the two builds.
+fn settings() -> Settings {
+    let outputs = ["abi", "evm.bytecode", "evm.deployedBytecode"];
+    serde_json::from_value(json!({
+        "evmVersion": "paris",
+        "optimizer": { "enabled": true, "runs": 1_000_000 },
+        "viaIR": false,
+        "metadata": { "bytecodeHash": "none", "appendCBOR": false },
+        "outputSelection": { "*": { "RootsealRegistry": outputs } },
+    }))
+    .expect("valid solc settings")
+}
