@@ -35,3 +35,8 @@ fn committed_artifacts_are_not_stale() {
 fn create2_address_is_pinned() {
     assert_eq!(FACTORY.create2_from_code(B256::ZERO, init_code()), REGISTRY);
 }
+
+#[test]
+fn the_manual_names_the_pinned_address() {
+    assert!(include_str!("../../docs/registry.md").contains(&REGISTRY.to_string()));
+}

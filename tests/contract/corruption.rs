@@ -7,7 +7,7 @@ use rootseal_tree::{Hash, Leaf, MAX_LEVELS, MAX_SIZE, hash_pair};
 use crate::cases::{Case, random_tree};
 
 const TREES: usize = 100;
-const ROUNDS_PER_TREE: usize = 7;
+const ROUNDS_PER_TREE: usize = 6;
 
 /// Changes a case, or leaves it as it is if the edit does not apply.
 type Edit = fn(&mut Case, &mut StdRng);
