@@ -7,13 +7,13 @@ use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll};
 use std::time::Duration;
 
-use alloy::primitives::U64;
 use alloy::rpc::json_rpc::{RequestPacket, ResponsePacket};
 use alloy::transports::{TransportError, TransportErrorKind, TransportFut};
 use reqwest::header::{AUTHORIZATION, CONTENT_TYPE};
 use reqwest::{Client, StatusCode, Url};
 
 use crate::NodeError;
+use crate::quantity::Quantity;
 use crate::text::Secrets;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -111,9 +111,9 @@ impl Endpoint {
         }
         let packet = self.post(CHAIN_ID_REQUEST).await?;
         let result = packet.single_payload().and_then(|payload| payload.as_success());
-        let id: U64 =
+        let id: Quantity<u64> =
             result.and_then(|raw| serde_json::from_str(raw.get()).ok()).ok_or(Failure::NoChainId)?;
-        Ok(*self.chain_id.get_or_init(|| id.to()))
+        Ok(*self.chain_id.get_or_init(|| id.0))
     }
 }
 

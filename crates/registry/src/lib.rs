@@ -6,6 +6,7 @@ mod confirmations;
 mod error;
 mod http;
 mod node;
+mod quantity;
 mod registry;
 mod text;
 mod transaction;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use alloy::eips::{BlockId, BlockNumberOrTag};
-use alloy::primitives::{Address, B256, Bytes, U64, U128, U256};
+use alloy::primitives::{Address, B256, Bytes, U256};
 use alloy::providers::{Provider, RootProvider};
 use alloy::rpc::client::RpcClient;
 use alloy::rpc::json_rpc::{RpcRecv, RpcSend};
@@ -12,6 +12,7 @@ use alloy::transports::IntoBoxTransport;
 use serde::Deserialize;
 
 use crate::http::Http;
+use crate::quantity::Quantity;
 use crate::{Call, Confirmations, Fees, NodeError};
 
 const TIMEOUT: Duration = Duration::from_secs(30);
@@ -56,20 +57,20 @@ pub struct Mined {
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct BlockJson {
-    number: U64,
+    number: Quantity<u64>,
     hash: B256,
-    timestamp: U64,
-    base_fee_per_gas: Option<U64>,
+    timestamp: Quantity<u64>,
+    base_fee_per_gas: Option<Quantity<u64>>,
 }
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct ReceiptJson {
-    block_number: Option<U64>,
-    status: Option<U64>,
-    gas_used: U64,
-    effective_gas_price: Option<U128>,
-    l1_fee: Option<U128>,
+    block_number: Option<Quantity<u64>>,
+    status: Option<Quantity<u64>>,
+    gas_used: Quantity<u64>,
+    effective_gas_price: Option<Quantity<u128>>,
+    l1_fee: Option<Quantity<u128>>,
     contract_address: Option<Address>,
 }
 
@@ -108,19 +109,19 @@ impl Node {
 
     /// The chain's EIP-155 id.
     pub async fn chain_id(&self) -> Result<u64, NodeError> {
-        Ok(self.request::<U64>("eth_chainId", NO_PARAMS).await?.to())
+        Ok(self.request::<Quantity<u64>>("eth_chainId", NO_PARAMS).await?.0)
     }
 
     /// A block, if the node has it.
     pub async fn block(&self, which: BlockNumberOrTag) -> Result<Option<Block>, NodeError> {
         let block: Option<BlockJson> = self.request("eth_getBlockByNumber", (which, false)).await?;
         let Some(block) = block else { return Ok(None) };
-        let number = block.number.to();
+        let number = block.number.0;
         if which.as_number().is_some_and(|asked| asked != number) {
             return Err(NodeError::Garbled("eth_getBlockByNumber"));
         }
-        let base_fee = block.base_fee_per_gas.map(|fee| fee.to());
-        Ok(Some(Block { number, hash: block.hash, timestamp: block.timestamp.to(), base_fee }))
+        let base_fee = block.base_fee_per_gas.map(|fee| fee.0);
+        Ok(Some(Block { number, hash: block.hash, timestamp: block.timestamp.0, base_fee }))
     }
 
     /// The node's latest block.
@@ -149,13 +150,14 @@ impl Node {
 
     /// Suggests fees for the blocks after `head`: the node's tip, and room for the base fee to double.
     pub async fn fees(&self, head: &Block) -> Result<Fees, NodeError> {
-        let gas_price =
-            async || Ok::<u128, NodeError>(self.request::<U128>("eth_gasPrice", NO_PARAMS).await?.to());
+        let gas_price = async || {
+            Ok::<u128, NodeError>(self.request::<Quantity<u128>>("eth_gasPrice", NO_PARAMS).await?.0)
+        };
         let Some(base_fee) = head.base_fee.map(u128::from) else {
             return Ok(Fees { max_fee: gas_price().await?, tip: None });
         };
-        let tip = match self.request::<U128>("eth_maxPriorityFeePerGas", NO_PARAMS).await {
-            Ok(tip) => tip.to(),
+        let tip = match self.request::<Quantity<u128>>("eth_maxPriorityFeePerGas", NO_PARAMS).await {
+            Ok(tip) => tip.0,
             Err(NodeError::Refused { .. }) => gas_price().await?.saturating_sub(base_fee),
             Err(error) => return Err(error),
         };
@@ -175,23 +177,23 @@ impl Node {
         };
         let Some(block) = receipt.block_number else { return Ok(None) };
         Ok(Some(Mined {
-            block: block.to(),
-            success: !receipt.status.ok_or(NodeError::Garbled(METHOD))?.is_zero(),
-            gas_used: receipt.gas_used.to(),
-            gas_price: receipt.effective_gas_price.map(|price| price.to()),
-            l1_fee: receipt.l1_fee.map_or(0, |fee| fee.to()),
+            block: block.0,
+            success: receipt.status.ok_or(NodeError::Garbled(METHOD))?.0 != 0,
+            gas_used: receipt.gas_used.0,
+            gas_price: receipt.effective_gas_price.map(|price| price.0),
+            l1_fee: receipt.l1_fee.map_or(0, |fee| fee.0),
             contract: receipt.contract_address,
         }))
     }
 
     /// How many transactions `account` had sent, which is its next nonce.
     pub async fn nonce(&self, account: Address, at: BlockId) -> Result<u64, NodeError> {
-        Ok(self.request::<U64>("eth_getTransactionCount", (account, at)).await?.to())
+        Ok(self.request::<Quantity<u64>>("eth_getTransactionCount", (account, at)).await?.0)
     }
 
     /// An account's balance in wei.
     pub async fn balance(&self, account: Address, at: BlockId) -> Result<U256, NodeError> {
-        self.request("eth_getBalance", (account, at)).await
+        Ok(self.request::<Quantity<U256>>("eth_getBalance", (account, at)).await?.0)
     }
 
     /// An account's code; empty unless it is a contract.

@@ -4,12 +4,13 @@ use std::time::Duration;
 
 use alloy::consensus::{SignableTransaction, TxEip1559, TxEnvelope, TxLegacy, TypedTransaction};
 use alloy::eips::{BlockId, Encodable2718};
-use alloy::primitives::{Address, B256, Bytes, U64, keccak256};
+use alloy::primitives::{Address, B256, Bytes, keccak256};
 use alloy::signers::SignerSync;
 use alloy::signers::local::PrivateKeySigner;
 use serde_json::{Value, json};
 use tokio::time::{Instant, sleep};
 
+use crate::quantity::Quantity;
 use crate::{Mined, Node, NodeError};
 
 const WAIT: Duration = Duration::from_secs(300);
@@ -93,7 +94,7 @@ pub fn sign(
 impl Node {
     /// The gas that `call` needs, with no margin. A revert comes back decoded.
     pub async fn estimate_gas(&self, from: Address, call: &Call) -> Result<u64, NodeError> {
-        Ok(self.request::<U64>("eth_estimateGas", (call.to_json(Some(from)),)).await?.to())
+        Ok(self.request::<Quantity<u64>>("eth_estimateGas", (call.to_json(Some(from)),)).await?.0)
     }
 
     /// Sends a signed transaction. An error does not prove that it will not be mined.

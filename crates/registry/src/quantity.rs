@@ -1,0 +1,20 @@
+//! Numbers in a node's answers.
+
+use alloy::primitives::U256;
+use serde::{Deserialize, Deserializer, de};
+use serde_json::Value;
+
+/// A JSON-RPC quantity. alloy's integers read `"0x"`, a faulty node's answer to anything, as zero.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quantity<T>(pub(crate) T);
+
+impl<'de, T: TryFrom<U256>> Deserialize<'de> for Quantity<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let value = Value::deserialize(deserializer)?;
+        if value.as_str().is_some_and(|text| text.trim_start_matches("0x").is_empty()) {
+            return Err(de::Error::custom("a quantity has no digits"));
+        }
+        let number = U256::deserialize(value).map_err(de::Error::custom)?;
+        T::try_from(number).map(Self).map_err(|_| de::Error::custom("a quantity is too large"))
+    }
+}

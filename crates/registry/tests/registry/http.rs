@@ -1,0 +1,156 @@
+//! Fail-over and URL secrecy, against mock nodes on loopback.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::time::Duration;
+
+use alloy::providers::Provider;
+use rootseal_registry::{Block, Node, NodeError};
+use serde_json::{Value, json};
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::net::TcpListener;
+
+const SECRETS: [&str; 4] = ["PathKey123", "QueryKey456", "pw7", "dXNlcjpwdzc="];
+
+struct Mock {
+    url: String,
+    requests: Arc<AtomicUsize>,
+}
+
+/// Serves `answer(requests before, HTTP head)`: a status and a body. Status 0 hangs up, and 1 stays silent.
+async fn mock(answer: impl Fn(usize, &str) -> (u16, Value) + Send + 'static) -> Mock {
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let url = format!("http://user:pw7@{}/v3/PathKey123?key=QueryKey456", listener.local_addr().unwrap());
+    let requests = Arc::new(AtomicUsize::new(0));
+    let counter = requests.clone();
+    tokio::spawn(async move {
+        loop {
+            let (mut stream, mut head) = (BufReader::new(listener.accept().await.unwrap().0), String::new());
+            while stream.read_line(&mut head).await.unwrap() > 2 {}
+            let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")).unwrap();
+            let mut request = vec![0; length.parse().unwrap()];
+            stream.read_exact(&mut request).await.unwrap();
+            let (status, body) = answer(counter.fetch_add(1, SeqCst), &head);
+            let body = match (status, body) {
+                (0, _) => continue,
+                (1, _) => std::future::pending().await,
+                (_, Value::String(text)) => text,
+                (_, mut object) => {
+                    object["id"] = serde_json::from_slice::<Value>(&request).unwrap()["id"].take();
+                    object.to_string()
+                }
+            };
+            let response = format!("HTTP/1.1 {status} X\r\nconnection: close\r\n\r\n{body}");
+            stream.write_all(response.as_bytes()).await.ok();
+        }
+    });
+    Mock { url, requests }
+}
+
+fn result(value: impl Into<Value>) -> (u16, Value) {
+    (200, json!({ "result": value.into() }))
+}
+
+fn connect(mocks: &[&Mock]) -> Node {
+    Node::http(&mocks.iter().map(|mock| mock.url.clone()).collect::<Vec<_>>()).unwrap()
+}
+
+#[tokio::test]
+async fn a_failing_url_gives_way_and_is_not_asked_again() {
+    for status in [0, 200, 302, 401, 429, 503] {
+        let (bad, good) =
+            (mock(move |_, _| (status, "<html>".into())).await, mock(|_, _| result("0x5")).await);
+        let node = connect(&[&bad, &good]);
+        assert_eq!((node.chain_id().await, node.chain_id().await), (Ok(5), Ok(5)), "{status}");
+        assert_eq!(bad.requests.load(SeqCst), 1);
+    }
+}
+
+#[tokio::test]
+async fn a_url_of_another_chain_is_not_used() {
+    let dying = mock(|before, _| if before < 2 { result("0x5") } else { (503, "".into()) }).await;
+    let node = connect(&[&dying, &mock(|_, _| result("0x6")).await]);
+    assert_eq!(node.chain_id().await, Ok(5));
+    let error = node.chain_id().await.unwrap_err().to_string();
+    assert!(
+        error.contains("URL 1: HTTP status 503") && error.contains("URL 2: it serves chain 6, not 5"),
+        "{error}"
+    );
+}
+
+#[tokio::test]
+async fn a_throttled_request_is_repeated() {
+    let busy = mock(|before, _| if before == 0 { (429, "".into()) } else { result("0x5") }).await;
+    assert_eq!(connect(&[&busy]).chain_id().await, Ok(5));
+}
+
+#[tokio::test]
+async fn time_and_size_are_bounded() {
+    let silent = mock(|_, _| (1, Value::Null)).await;
+    let node = Node::http_with_timeout(&[silent.url], Duration::from_millis(100)).unwrap();
+    assert_eq!(node.chain_id().await, Err(NodeError::Unreachable("no answer in time".into())));
+    let huge = mock(|_, _| (200, " ".repeat(17 << 20).into())).await;
+    assert_eq!(
+        connect(&[&huge]).chain_id().await,
+        Err(NodeError::Unreachable("the answer is over 16 MiB".into()))
+    );
+}
+
+#[tokio::test]
+async fn no_error_shows_the_url_even_if_the_node_echoes_it() {
+    type Echo = fn(String) -> (u16, Value);
+    let echoes: [Echo; 7] = [
+        |text| (0, text.into()),
+        |text| (200, text.into()),
+        |text| (500, text.into()),
+        |text| result(text),
+        |text| (200, json!({ "error": { "code": -1, "message": text, "data": { "request": [text] } } })),
+        |text| (400, json!({ "error": { "code": -1, "message": text.to_uppercase() } })),
+        |text| (200, json!({ "error": { "code": 3, "message": format!("execution reverted {text}") } })),
+    ];
+    for echo in echoes {
+        let node = connect(&[&mock(move |_, head| echo(format!("bad password pw7 in {head}"))).await]);
+        let (ours, alloys) =
+            (node.chain_id().await.unwrap_err(), node.provider().get_chain_id().await.unwrap_err());
+        let shown =
+            format!("{ours} {ours:?} {alloys} {alloys:?} {node:?} {:?}", node.provider()).to_lowercase();
+        for secret in SECRETS.iter().chain(&["127.0.0.1"]) {
+            assert!(!shown.contains(&secret.to_lowercase()), "{secret}: {shown}");
+        }
+    }
+    for url in ["PathKey123", "wss://127.0.0.1/PathKey123", "http://[PathKey123", "PathKey123:x"] {
+        let error = Node::http(&[url.into()]).unwrap_err().to_string();
+        assert!(
+            error.starts_with("RPC URL 1 is not valid") && !error.to_lowercase().contains("pathkey"),
+            "{error}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_nodes_words_are_short_and_printable() {
+    let message = format!("a\x1b[2J\r\n\u{202e}b{}", "é".repeat(9999));
+    let rude = mock(move |_, _| (200, json!({ "error": { "code": -7, "message": message } }))).await;
+    let Err(NodeError::Refused { code: -7, message }) = connect(&[&rude]).chain_id().await else { panic!() };
+    assert!(message.starts_with("a [2J   bé") && message.chars().count() == 301, "{message}");
+}
+
+#[tokio::test]
+async fn blocks_of_other_chains_need_only_four_fields() {
+    let hash = alloy::primitives::B256::repeat_byte(1);
+    let odd =
+        mock(move |_, _| result(json!({ "number": "0x9", "hash": hash, "timestamp": "0x10", "nonce": 3 })))
+            .await;
+    let node = connect(&[&odd]);
+    assert_eq!(node.head().await, Ok(Block { number: 9, hash, timestamp: 16, base_fee: None }));
+    assert_eq!(node.block(8.into()).await, Err(NodeError::Garbled("eth_getBlockByNumber")));
+}
+
+#[tokio::test]
+async fn a_quantity_without_digits_is_not_zero() {
+    for (answer, nonce) in [("0x", None), ("", None), ("0x10000000000000000", None), ("0x0", Some(0))] {
+        let node = connect(&[&mock(move |_, _| result(answer)).await]);
+        let expected = nonce.ok_or(NodeError::Garbled("eth_getTransactionCount"));
+        assert_eq!(node.nonce(Default::default(), Default::default()).await, expected, "{answer}");
+    }
+}

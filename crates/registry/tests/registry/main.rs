@@ -1,0 +1,7 @@
+//! The client and the verifier, against the compiled contract on the sandbox and on anvil.
+
+mod abi;
+mod client;
+mod http;
+mod support;
+mod verifier;
