@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use alloy::eips::{BlockId, BlockNumberOrTag};
-use alloy::primitives::{Address, B256, Bytes, U256, address, bytes, keccak256};
+use alloy::primitives::{Address, B256, Bytes, U256, address, bytes};
 use revm::state::{AccountInfo, Bytecode};
 
 use crate::entry::{Entry, Mined};
@@ -29,6 +29,10 @@ pub(crate) struct Block {
     pub(crate) mined: Option<Mined>,
 }
 
+fn hash_of(bytes: &[u8]) -> B256 {
+    rootseal_tree::keccak(bytes).into()
+}
+
 /// The values that something took, each with the block that set it, oldest first.
 type History<T> = Vec<(u64, T)>;
 
@@ -49,8 +53,8 @@ pub(crate) struct Chain {
 
 impl Chain {
     pub(crate) fn new(journal: Option<Box<dyn Journal>>) -> Self {
-        let hash = keccak256("rootseal sandbox");
-        let factory = (keccak256(FACTORY_CODE), Bytecode::new_legacy(FACTORY_CODE));
+        let hash = hash_of(b"rootseal sandbox");
+        let factory = (hash_of(&FACTORY_CODE), Bytecode::new_legacy(FACTORY_CODE));
         Self {
             journal,
             blocks: vec![Block { number: 0, hash, parent: B256::ZERO, timestamp: 0, mined: None }],
@@ -120,7 +124,7 @@ impl Chain {
             if entry.parent != self.head().hash {
                 return Err(JournalError::Damaged(number));
             }
-            self.push(keccak256(&bytes), entry);
+            self.push(hash_of(&bytes), entry);
         }
         Ok(())
     }
@@ -134,7 +138,7 @@ impl Chain {
             let bytes = entry.to_bytes();
             let stored = self.journal.as_ref().map_or(Ok(true), |journal| journal.append(number, &bytes));
             if stored.map_err(JournalError::Io)? {
-                self.push(keccak256(&bytes), entry);
+                self.push(hash_of(&bytes), entry);
                 return Ok(hash);
             }
             self.catch_up()?;
@@ -154,7 +158,7 @@ impl Chain {
                 .or_default()
                 .push((number, (change.balance, change.nonce)));
             if !change.code.is_empty() {
-                let code = (keccak256(&change.code), Bytecode::new_legacy(change.code));
+                let code = (hash_of(&change.code), Bytecode::new_legacy(change.code));
                 self.code.entry(address).or_default().push((number, code));
             }
             for slot in change.slots {

@@ -99,3 +99,16 @@ async fn newer_and_damaged_entries_are_refused() {
         assert!(error.contains(words), "{error}");
     }
 }
+
+#[tokio::test]
+async fn a_long_chain_opens_without_executing_anything() {
+    // Repeat the last entry under new parents: executing it again would fail on its nonce.
+    let journal = Shared::version_1();
+    let mut entry = journal.entries.lock().unwrap()[2].clone();
+    for _ in 3..10_000 {
+        let parent = rootseal_tree::keccak(&entry);
+        entry[5..37].copy_from_slice(&parent);
+        journal.entries.lock().unwrap().push(entry.clone());
+    }
+    assert_eq!(journal.open().get_block_number().await.unwrap(), 10_000);
+}
