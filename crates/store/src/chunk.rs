@@ -1,0 +1,169 @@
+//! Chunks: up to 256 records of one stream in one database row.
+//!
+//! A row per record would cost more in B-tree upkeep than all the hashing does.
+
+use rootseal_receipt::{Digest, Record, Salt, StreamName};
+use rootseal_tree::{Hash, keccak_many};
+
+use crate::{
+    db::{Db, params},
+    error::{Result, StoreError},
+    store::fill_random,
+};
+
+const MAX_RECORDS: usize = 256;
+/// Past this a chunk takes no further record, so that one receipt never reads much more.
+const FULL_BYTES: usize = 256 << 10;
+
+const TEXT: u8 = 0;
+const FILE_NAME: u8 = 1;
+const NOTHING: u8 = 2;
+
+/// What is kept of a record besides its digest, as stored: a kind, a little-endian `u32` length, the bytes.
+#[derive(Clone, Copy)]
+pub(crate) struct Body<'a> {
+    kind: u8,
+    bytes: &'a [u8],
+}
+
+impl<'a> Body<'a> {
+    /// The canonical text, if the record has one.
+    pub(crate) fn text(&self) -> Option<&'a [u8]> {
+        (self.kind == TEXT).then_some(self.bytes)
+    }
+
+    fn append_to(&self, bodies: &mut Vec<u8>) {
+        bodies.push(self.kind);
+        bodies.extend((self.bytes.len() as u32).to_le_bytes());
+        bodies.extend(self.bytes);
+    }
+}
+
+/// Splits a chunk's `bodies` column. It ends early where the column is damaged.
+pub(crate) fn bodies(mut column: &[u8]) -> impl Iterator<Item = Body<'_>> {
+    std::iter::from_fn(move || {
+        let (&[kind, ref length @ ..], rest) = column.split_first_chunk::<5>()?;
+        let (bytes, rest) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
+        column = rest;
+        Some(Body { kind, bytes })
+    })
+}
+
+/// Records on their way into a chunk. Hashing waits until there are enough of them to fill the SIMD lanes.
+#[derive(Default)]
+pub(crate) struct Draft {
+    /// Zero for a text, until [`Draft::finish`].
+    digests: Vec<Digest>,
+    bodies: Vec<u8>,
+}
+
+impl Draft {
+    /// Returns the bytes of memory that the record took.
+    pub(crate) fn push(&mut self, record: Record) -> usize {
+        let before = self.weight();
+        let (digest, kind, text) = match record {
+            Record::Text(text) => (Digest([0; 32]), TEXT, text),
+            Record::File { digest, name } => (digest, FILE_NAME, name),
+            Record::Digest(digest) => (digest, NOTHING, ""),
+        };
+        self.digests.push(digest);
+        Body { kind, bytes: text.as_bytes() }.append_to(&mut self.bodies);
+        self.weight() - before
+    }
+
+    pub(crate) fn weight(&self) -> usize {
+        size_of_val(self.digests.as_slice()) + self.bodies.len()
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        self.digests.len() == MAX_RECORDS || self.bodies.len() >= FULL_BYTES
+    }
+
+    /// Hashes and salts the records that `keep` accepts; it sees each digest once, in order.
+    pub(crate) fn finish(
+        self,
+        stream: &StreamName,
+        mut keep: impl FnMut(&Digest) -> bool,
+    ) -> Result<Option<Chunk>> {
+        let texts: Vec<&[u8]> = bodies(&self.bodies).filter_map(|body| body.text()).collect();
+        let mut hashed = keccak_many(&texts).into_iter().map(Digest);
+        let mut digests = Vec::with_capacity(self.digests.len());
+        let mut kept = Vec::with_capacity(self.bodies.len());
+        for (body, given) in bodies(&self.bodies).zip(self.digests) {
+            let digest = body.text().and_then(|_| hashed.next()).unwrap_or(given);
+            if keep(&digest) {
+                digests.push(digest);
+                body.append_to(&mut kept);
+            }
+        }
+        if digests.is_empty() {
+            return Ok(None);
+        }
+        let mut random = vec![[0; 16]; digests.len()];
+        fill_random(random.as_flattened_mut())?;
+        let salts: Vec<Salt> = random.iter().copied().map(Salt).collect();
+        let leaves = rootseal_receipt::leaves(stream, &digests, &salts);
+        let digests = digests.into_iter().map(|digest| digest.0).collect();
+        Ok(Some(Chunk { digests, leaves, salts: random, bodies: kept }))
+    }
+}
+
+/// A chunk's columns, of equal length.
+#[derive(Default)]
+pub(crate) struct Chunk {
+    pub(crate) digests: Vec<Hash>,
+    pub(crate) leaves: Vec<Hash>,
+    pub(crate) salts: Vec<[u8; 16]>,
+    pub(crate) bodies: Vec<u8>,
+}
+
+impl Chunk {
+    pub(crate) fn size(&self) -> u32 {
+        self.leaves.len() as u32
+    }
+
+    pub(crate) fn weight(&self) -> usize {
+        self.leaves.len() * (32 + 32 + 16) + self.bodies.len()
+    }
+
+    /// Stores the chunk and returns its id. No reader sees it until it is placed.
+    pub(crate) fn insert(&self, db: &mut Db) -> Result<u64> {
+        db.number(
+            "INSERT INTO chunks (digests, leaves, salts, bodies) VALUES (?1, ?2, ?3, ?4) RETURNING id",
+            params![
+                self.digests.as_flattened(),
+                self.leaves.as_flattened(),
+                self.salts.as_flattened(),
+                self.bodies.as_slice()
+            ],
+        )
+    }
+
+    /// Appends the entries `part` of a stored chunk's columns.
+    pub(crate) fn extend(&mut self, [digests, leaves, salts, column]: [&[u8]; 4], part: Part) -> Result<()> {
+        self.digests.extend(part.of::<32>(digests)?);
+        self.leaves.extend(part.of::<32>(leaves)?);
+        self.salts.extend(part.of::<16>(salts)?);
+        let found =
+            bodies(column).skip(part.skip).take(part.size).inspect(|body| body.append_to(&mut self.bodies));
+        if found.count() == part.size { Ok(()) } else { Err(cut_short()) }
+    }
+}
+
+/// Some consecutive records of a chunk.
+#[derive(Clone, Copy)]
+pub(crate) struct Part {
+    pub(crate) skip: usize,
+    pub(crate) size: usize,
+}
+
+impl Part {
+    /// These records' entries in a column of `N` bytes each.
+    pub(crate) fn of<const N: usize>(self, column: &[u8]) -> Result<&[[u8; N]]> {
+        column.as_chunks().0.get(self.skip..self.skip + self.size).ok_or_else(cut_short)
+    }
+}
+
+fn cut_short() -> StoreError {
+    StoreError::damaged("a chunk of records is cut short")
+}

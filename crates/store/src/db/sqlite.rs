@@ -1,0 +1,144 @@
+//! The seam on SQLite: one file in the store's directory, with a write-ahead log.
+
+use std::{fs, path::Path, thread, time::Duration};
+
+use rusqlite::{
+    ErrorCode, OpenFlags, ToSql, params_from_iter,
+    types::{Assign, ValueRef},
+};
+
+use super::{Connection, Row, Value};
+use crate::error::{Result, StoreError};
+
+const FILE_NAME: &str = "rootseal.db";
+
+/// `synchronous = FULL` syncs the write-ahead log at each commit; with less, a power cut can undo one.
+const PRAGMAS: &str = "
+    PRAGMA page_size = 8192;
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = FULL;
+    PRAGMA fullfsync = ON;
+    PRAGMA journal_size_limit = 67108864;
+    PRAGMA cache_size = -16384;
+";
+
+pub(super) struct Sqlite(rusqlite::Connection);
+
+/// Makes the directory and an empty file that only their owner can read: they will hold salts and RPC URLs.
+pub(super) fn create(directory: &Path) -> Result<()> {
+    let create = || {
+        let (mut folder, mut file) = (fs::DirBuilder::new(), fs::OpenOptions::new());
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
+            folder.mode(0o700);
+            file.mode(0o600);
+        }
+        folder.recursive(true).create(directory)?;
+        // Closing any descriptor of a file drops the process's POSIX locks on it, so an existing one is left alone.
+        match file.write(true).create_new(true).open(directory.join(FILE_NAME)) {
+            Err(error) if error.kind() != std::io::ErrorKind::AlreadyExists => return Err(error),
+            _ => {}
+        }
+        #[cfg(unix)]
+        for folder in directory.canonicalize()?.ancestors().take(2) {
+            fs::File::open(folder)?.sync_all()?;
+        }
+        Ok(())
+    };
+    create().map_err(StoreError::io(format!("cannot create a store in {}", directory.display())))
+}
+
+pub(super) fn connect(directory: &Path) -> Result<Sqlite> {
+    let cannot_open = || StoreError::io(format!("cannot open the store in {}", directory.display()));
+    // Absolute, so that a directory named `file:…` is not read as a URI.
+    let path = std::path::absolute(directory.join(FILE_NAME)).map_err(cannot_open())?;
+    if !path.try_exists().map_err(cannot_open())? {
+        return Err(StoreError::NotFound(directory.display().to_string()));
+    }
+    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let mut connection = rusqlite::Connection::open_with_flags(path, flags)?;
+    connection.busy_handler(Some(wait_for_other_writer))?;
+    connection.set_prepared_statement_cache_capacity(96);
+    connection.execute_batch(PRAGMAS)?;
+    Ok(Sqlite(connection))
+}
+
+/// Waits about a minute. SQLite's own handler backs off to 100 ms and so misses a busy writer's short gaps.
+fn wait_for_other_writer(tries: i32) -> bool {
+    thread::sleep(Duration::from_micros(250));
+    tries < 200_000
+}
+
+impl Connection for Sqlite {
+    fn begin(&mut self) -> Result<()> {
+        self.execute("BEGIN IMMEDIATE", &[]).map(drop)
+    }
+
+    fn define(&mut self, schema: &str) -> Result<()> {
+        let schema = schema
+            .replace("{id}", "INTEGER PRIMARY KEY")
+            .replace("{bytes}", "BLOB")
+            .replace("{clustered}", "WITHOUT ROWID");
+        Ok(self.0.execute_batch(&schema)?)
+    }
+
+    fn has_table(&mut self, name: &str) -> Result<bool> {
+        Ok(self.0.table_exists(None, name)?)
+    }
+
+    fn execute(&mut self, sql: &str, params: &[Value]) -> Result<u64> {
+        Ok(self.0.prepare_cached(sql)?.execute(params_from_iter(params))? as u64)
+    }
+
+    fn for_each(
+        &mut self,
+        sql: &str,
+        params: &[Value],
+        each: &mut dyn FnMut(&dyn Row) -> Result<()>,
+    ) -> Result<()> {
+        let mut statement = self.0.prepare_cached(sql)?;
+        let mut rows = statement.query(params_from_iter(params))?;
+        while let Some(row) = rows.next()? {
+            each(row)?;
+        }
+        Ok(())
+    }
+
+    fn is_reusable(&self) -> bool {
+        self.0.is_autocommit()
+    }
+}
+
+impl ToSql for Value<'_> {
+    fn to_sql(&self, parameter: Assign) -> rusqlite::Result<()> {
+        match *self {
+            Value::Null => parameter.assign_null(),
+            Value::Int(number) => parameter.assign_int(number),
+            Value::Text(text) => parameter.assign_transient_text(text),
+            Value::Bytes(bytes) => parameter.assign_transient_blob(bytes),
+        }
+    }
+}
+
+impl Row for rusqlite::Row<'_> {
+    fn value(&self, column: usize) -> Option<Value<'_>> {
+        match self.get_ref(column).ok()? {
+            ValueRef::Null => Some(Value::Null),
+            ValueRef::Integer(number) => Some(Value::Int(number)),
+            ValueRef::Text(bytes) => str::from_utf8(bytes).ok().map(Value::Text),
+            ValueRef::Blob(bytes) => Some(Value::Bytes(bytes)),
+            ValueRef::Real(_) => None,
+        }
+    }
+}
+
+impl From<rusqlite::Error> for StoreError {
+    fn from(error: rusqlite::Error) -> Self {
+        match error.sqlite_error_code() {
+            Some(ErrorCode::DiskFull) => Self::DiskFull,
+            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => Self::damaged(error),
+            _ => Self::Database(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+use rootseal_tree::Index;
+
+pub(crate) type Result<T, E = StoreError> = std::result::Result<T, E>;
+
+/// Why the store could not do what was asked. A failed write has stored nothing.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StoreError {
+    /// Nothing was ever created at this location.
+    #[error("there is no store at {0}; create one with `rootseal init`, or name one with --store")]
+    NotFound(String),
+    /// A store is at this location already.
+    #[error("there is already a store at {0}")]
+    AlreadyExists(String),
+    /// The location is neither a directory nor a supported URL.
+    #[error("cannot use this store location: {0}")]
+    Location(String),
+    /// A later release wrote this store.
+    #[error(
+        "the store has format version {found} and this release reads up to {supported}; upgrade rootseal"
+    )]
+    NewerVersion {
+        /// The store's version.
+        found: u64,
+        /// The newest version that this release reads.
+        supported: u64,
+    },
+    /// Stored data contradicts itself.
+    #[error("the store is damaged: {0}; run `rootseal fsck`, and restore a backup")]
+    Damaged(String),
+    /// No record has this index.
+    #[error("no record has the index {0}; an index is stream.segment.record, such as 1.1.3")]
+    NoSuchRecord(Index),
+    /// Another writer added from the same source meanwhile, so repeats could not be told from new rows.
+    #[error("{0} was being added by another process at the same time; add it again")]
+    SourceChanged(String),
+    /// An import stood still for so long that its staged records were swept away.
+    #[error("the import was idle for too long and was discarded; add the file again")]
+    ImportExpired,
+    /// A tree of the log has reached 2^31 leaves.
+    #[error("the log cannot hold more than 2^31 {0}")]
+    LogFull(&'static str),
+    /// The disk has no room.
+    #[error("the disk is full; free some space and try again")]
+    DiskFull,
+    /// The database failed.
+    #[error("the database failed: {0}")]
+    Database(String),
+    /// The operating system failed.
+    #[error("{action}: {cause}")]
+    Io {
+        /// What was being done.
+        action: String,
+        /// What the system answered.
+        cause: std::io::Error,
+    },
+}
+
+impl StoreError {
+    pub(crate) fn damaged(what: impl std::fmt::Display) -> Self {
+        Self::Damaged(what.to_string())
+    }
+
+    pub(crate) fn io(action: impl Into<String>) -> impl FnOnce(std::io::Error) -> Self {
+        move |cause| Self::Io { action: action.into(), cause }
+    }
+}

@@ -1,0 +1,259 @@
+//! Adding a file: its records are staged unseen, then attached in one short commit.
+
+use std::{collections::HashMap, mem};
+
+use rootseal_receipt::{Record, StreamName};
+use rootseal_tree::Index;
+
+use crate::{
+    Store,
+    chunk::{Chunk, Draft},
+    db::{Db, params},
+    error::{Result, StoreError},
+    placement::{self, Position, Run, Unplaced},
+    repeats::{Repeats, Source},
+    store::{fill_random, now},
+};
+
+/// How much one staging transaction writes, and so how long another writer may have to wait.
+const STAGE_BYTES: usize = 4 << 20;
+/// How much the unfinished chunks of all streams may hold together.
+const DRAFT_BYTES: usize = 96 << 20;
+/// An import that has staged nothing for a day is taken to have been killed.
+const EXPIRY_MILLIS: u64 = 24 * 60 * 60 * 1000;
+
+/// What a committed [`Import`] did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Imported {
+    /// Records stored.
+    pub added: u64,
+    /// Rows that the same source had given before.
+    pub skipped: u64,
+    /// Streams that got a record.
+    pub streams: u64,
+    /// The lowest new index.
+    pub first: Option<Index>,
+    /// The highest new index.
+    pub last: Option<Index>,
+}
+
+/// Records that enter the log together or not at all. Dropping it discards them.
+pub struct Import<'a> {
+    store: &'a Store,
+    source: Option<Source>,
+    /// In order of first record.
+    streams: Vec<Inflow>,
+    by_name: HashMap<StreamName, usize>,
+    /// The stream of the last record, which the next one nearly always shares.
+    current: usize,
+    draft_bytes: usize,
+    /// Finished chunks, each with its place in `streams`.
+    ready: Vec<(usize, Chunk)>,
+    ready_bytes: usize,
+    /// The row in `imports`, once something is staged.
+    staging: Option<u64>,
+    skipped: u64,
+    /// A push failed, so some records are lost and the rest must not be committed.
+    failed: bool,
+}
+
+/// What an import holds for one stream.
+struct Inflow {
+    name: StreamName,
+    repeats: Repeats,
+    draft: Draft,
+    stored: Vec<Unplaced>,
+}
+
+impl Store {
+    /// Starts adding records. Rows that `source` has given before are skipped; without one, none are.
+    pub fn import(&self, source: Option<&str>) -> Result<Import<'_>> {
+        let db = &mut *self.db()?;
+        let sql = "SELECT id FROM imports WHERE touched_at < ?1";
+        for id in db.all(sql, params![now().saturating_sub(EXPIRY_MILLIS)], |row| row.get(0))? {
+            discard(db, id)?;
+        }
+        Ok(Import {
+            store: self,
+            source: source.map(|name| Source::read(db, name)).transpose()?,
+            streams: Vec::new(),
+            by_name: HashMap::new(),
+            current: 0,
+            draft_bytes: 0,
+            ready: Vec::new(),
+            ready_bytes: 0,
+            staging: None,
+            skipped: 0,
+            failed: false,
+        })
+    }
+}
+
+impl Import<'_> {
+    /// Takes the next record. After an error the import can only be dropped.
+    pub fn push(&mut self, stream: &StreamName, record: Record) -> Result<()> {
+        self.try_push(stream, record).inspect_err(|_| self.failed = true)
+    }
+
+    /// Gives every record its index, in one durable write.
+    pub fn commit(mut self) -> Result<Imported> {
+        if self.failed {
+            return Err(StoreError::Database("an import cannot be committed after a failed write".into()));
+        }
+        self.finish_drafts()?;
+        let mut imported = Imported { skipped: self.skipped, ..Imported::default() };
+        if self.ready.is_empty() && self.staging.is_none() {
+            return Ok(imported);
+        }
+        self.store.db()?.write(|db| {
+            if let Some(id) = self.staging {
+                if db.execute("DELETE FROM imports WHERE id = ?1 AND touched_at > 0", params![id])? == 0 {
+                    return Err(StoreError::ImportExpired);
+                }
+                db.execute("DELETE FROM staged WHERE import = ?1", params![id])?;
+            }
+            self.insert_ready(db)?;
+            let source = self.source.as_ref().map(|source| source.advance(db)).transpose()?;
+            for inflow in self.streams.iter().filter(|inflow| !inflow.stored.is_empty()) {
+                imported.count(&placement::place(db, &inflow.name, &inflow.stored, source)?)?;
+            }
+            Ok(())
+        })?;
+        self.staging = None;
+        Ok(imported)
+    }
+
+    fn try_push(&mut self, stream: &StreamName, record: Record) -> Result<()> {
+        if self.streams.get(self.current).is_none_or(|inflow| inflow.name != *stream) {
+            self.current = self.inflow_of(stream)?;
+        }
+        let draft = &mut self.streams[self.current].draft;
+        self.draft_bytes += draft.push(record);
+        if draft.is_full() {
+            self.finish_draft(self.current)?;
+        }
+        if self.draft_bytes >= DRAFT_BYTES {
+            self.finish_drafts()?;
+        }
+        Ok(())
+    }
+
+    fn inflow_of(&mut self, name: &StreamName) -> Result<usize> {
+        if let Some(&known) = self.by_name.get(name) {
+            return Ok(known);
+        }
+        let db = &mut *self.store.db()?;
+        let repeats = match (&self.source, placement::stream_id(db, name)?) {
+            (Some(source), Some(stream)) => Repeats::read(db, source, stream)?,
+            _ => Repeats::default(),
+        };
+        self.by_name.insert(name.clone(), self.streams.len());
+        self.streams.push(Inflow {
+            name: name.clone(),
+            repeats,
+            draft: Draft::default(),
+            stored: Vec::new(),
+        });
+        Ok(self.streams.len() - 1)
+    }
+
+    fn finish_drafts(&mut self) -> Result<()> {
+        (0..self.streams.len()).try_for_each(|inflow| self.finish_draft(inflow))
+    }
+
+    fn finish_draft(&mut self, inflow: usize) -> Result<()> {
+        let Inflow { name, repeats, draft, .. } = &mut self.streams[inflow];
+        self.draft_bytes -= draft.weight();
+        let chunk = mem::take(draft).finish(name, |digest| {
+            let is_repeat = repeats.take(digest);
+            self.skipped += u64::from(is_repeat);
+            !is_repeat
+        })?;
+        if let Some(chunk) = chunk {
+            self.ready_bytes += chunk.weight();
+            self.ready.push((inflow, chunk));
+        }
+        if self.ready_bytes >= STAGE_BYTES { self.stage() } else { Ok(()) }
+    }
+
+    fn stage(&mut self) -> Result<()> {
+        let id = self.store.db()?.write(|db| {
+            let id = touch(db, self.staging)?;
+            for chunk in self.insert_ready(db)? {
+                db.execute("INSERT INTO staged VALUES (?1, ?2)", params![id, chunk])?;
+            }
+            Ok(id)
+        })?;
+        self.staging = Some(id);
+        Ok(())
+    }
+
+    fn insert_ready(&mut self, db: &mut Db) -> Result<Vec<u64>> {
+        self.ready_bytes = 0;
+        let inserted = self.ready.drain(..).map(|(inflow, chunk)| {
+            let id = chunk.insert(db)?;
+            self.streams[inflow].stored.push(Unplaced { chunk: id, size: chunk.size() });
+            Ok(id)
+        });
+        inserted.collect()
+    }
+}
+
+impl Drop for Import<'_> {
+    fn drop(&mut self) {
+        if let Some(id) = self.staging {
+            // What cannot be removed now is invisible, and a later import sweeps it.
+            let _ = self.store.db().and_then(|mut db| discard(&mut *db, id));
+        }
+    }
+}
+
+impl Imported {
+    fn count(&mut self, runs: &[Run]) -> Result<()> {
+        self.streams += 1;
+        for &Run { first, size } in runs {
+            let last = Position { record: first.record + size - 1, ..first }.index()?;
+            let first = first.index()?;
+            self.added += u64::from(size);
+            self.first = Some(self.first.map_or(first, |lowest| lowest.min(first)));
+            self.last = self.last.max(Some(last));
+        }
+        Ok(())
+    }
+}
+
+/// Shows that an import is alive, registering it at its first staging.
+fn touch(db: &mut Db, staging: Option<u64>) -> Result<u64> {
+    if let Some(id) = staging {
+        let sql = "UPDATE imports SET touched_at = ?2 WHERE id = ?1 AND touched_at > 0 RETURNING id";
+        return db.value(sql, params![id, now()])?.ok_or(StoreError::ImportExpired);
+    }
+    // Random, so that the id of a swept import never comes to mean another.
+    let mut random = [0; 8];
+    fill_random(&mut random)?;
+    let id = u64::from_le_bytes(random) >> 1;
+    db.execute("INSERT INTO imports VALUES (?1, ?2)", params![id, now()])?;
+    Ok(id)
+}
+
+/// Removes what an import staged, in short transactions. Time zero keeps it from being committed meanwhile.
+fn discard(db: &mut Db, id: u64) -> Result<()> {
+    db.write(|db| db.execute("UPDATE imports SET touched_at = 0 WHERE id = ?1", params![id]))?;
+    loop {
+        let chunks: Vec<u64> =
+            db.all("SELECT chunk FROM staged WHERE import = ?1 LIMIT 256", params![id], |row| row.get(0))?;
+        if chunks.is_empty() {
+            return db.write(|db| db.execute("DELETE FROM imports WHERE id = ?1", params![id])).map(drop);
+        }
+        db.write(|db| {
+            for &chunk in &chunks {
+                if db.execute("DELETE FROM staged WHERE import = ?1 AND chunk = ?2", params![id, chunk])? == 1
+                {
+                    db.execute("DELETE FROM chunks WHERE id = ?1", params![chunk])?;
+                }
+            }
+            Ok(())
+        })?;
+    }
+}

@@ -1,0 +1,292 @@
+//! The publisher's memory: every signed attempt, and the registry as last seen.
+//!
+//! Changes apply only to the revision that they were decided on, so publishers that share a store cannot
+//! contradict each other.
+
+use alloy_primitives::{Address, B256};
+use rootseal_tree::Root;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Snapshot, Store,
+    db::{Db, Row, params},
+    error::{Result, StoreError},
+    receipts::anchoring_transaction,
+    store::{meta, put_meta},
+    summary::{anchored, total_records},
+};
+
+/// A sequence in the registry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Anchor {
+    /// Its place among the publisher's anchors, from 1.
+    pub sequence: u64,
+    /// `None` if the root is not this store's. Such an anchor is noted only once it is disowned.
+    pub snapshot: Option<Snapshot>,
+    /// Its block's time, in Unix seconds; zero if the root is not this store's.
+    pub timestamp: u64,
+    /// Whether it is at the confirmation depth.
+    pub confirmed: bool,
+    /// Whether the publisher has disowned it.
+    pub disowned: bool,
+}
+
+/// What became of an attempt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    /// It may yet be mined, or the node has yet to say that it was.
+    Open,
+    /// Mined with success, for this many wei.
+    Mined(u128),
+    /// Mined and reverted, for this many wei.
+    Reverted(u128),
+    /// Another transaction took its nonce. It cost nothing.
+    Unused,
+}
+
+/// A signed transaction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Attempt {
+    /// Who signed it.
+    pub sender: Address,
+    /// Its nonce.
+    pub nonce: u64,
+    /// The sequence that it asks for.
+    pub sequence: u64,
+    /// What it carries.
+    pub snapshot: Snapshot,
+    /// Its gas limit.
+    pub gas: u64,
+    /// Its fee cap, or a legacy transaction's price, in wei per gas.
+    pub max_fee: u128,
+    /// Its priority fee; `None` for a legacy transaction.
+    pub tip: Option<u128>,
+    /// Its hash.
+    pub hash: B256,
+    /// Its bytes, to send it again.
+    pub raw: Vec<u8>,
+    /// When the nonce's price was first set or last bumped, in Unix milliseconds.
+    pub priced_at: u64,
+    /// The chain's height at that time.
+    pub priced_block: u64,
+    /// What became of it.
+    pub fate: Fate,
+}
+
+/// What a publisher needs for its next decision, as of one revision.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Ledger {
+    /// To be passed to [`Store::apply`].
+    pub revision: u64,
+    /// The number and time of the chain's head at the last [`Change::Seen`].
+    pub seen: (u64, u64),
+    /// Records in the log, sealed or not.
+    pub records: u64,
+    /// The newest snapshot under a confirmed anchor that is not disowned.
+    pub anchored: Option<Snapshot>,
+    /// The highest sequence noted.
+    pub anchor_count: u64,
+    /// Snapshots whose confirmed anchors a reorg removed, and that are not back yet; oldest first.
+    pub owed: Vec<Snapshot>,
+    /// The attempts whose fate is open, oldest first.
+    pub open: Vec<Attempt>,
+}
+
+/// One change to the ledger.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Change {
+    /// The other changes were decided on a chain with this head.
+    Seen {
+        /// Its number.
+        number: u64,
+        /// Its time.
+        timestamp: u64,
+    },
+    /// These are now all the anchors past a sequence. A confirmed one that is no longer so becomes owed.
+    AnchorsAfter(u64, Vec<Anchor>),
+    /// The anchor with this sequence is disowned.
+    Disowned(u64),
+    /// A reorg has put in doubt the fate of the attempts at this sequence and later.
+    Unsettled(u64),
+    /// An attempt was signed, and is about to be sent.
+    Signed(Attempt),
+    /// The attempt with this hash met its fate.
+    Settled(B256, Fate),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Marks {
+    revision: u64,
+    seen: (u64, u64),
+}
+
+const ATTEMPTS: &str = "
+    SELECT number, root, records, sender, nonce, sequence, gas, max_fee, tip, hash, raw, priced_at, priced_block,
+           fate, paid
+    FROM attempts JOIN snapshots ON number = snapshot";
+
+const ANCHORS: &str = "
+    SELECT number, root, records, sequence, anchored_at, confirmed, disowned
+    FROM anchors LEFT JOIN snapshots ON number = snapshot";
+
+impl Store {
+    /// The ledger as it stands.
+    pub fn ledger(&self) -> Result<Ledger> {
+        let db = &mut *self.db()?;
+        // The revision is read first: if the rest is newer, no decision made on it will apply.
+        let Marks { revision, seen } = meta(db, "ledger")?.unwrap_or_default();
+        let owed = "SELECT number, root, records FROM snapshots
+                    WHERE owed = 1 AND NOT EXISTS (SELECT 1 FROM anchors WHERE snapshot = number) ORDER BY number";
+        Ok(Ledger {
+            revision,
+            seen,
+            records: total_records(db)?,
+            anchored: anchored(db)?,
+            anchor_count: db.number("SELECT MAX(sequence) FROM anchors", &[])?,
+            owed: db.all(owed, &[], Snapshot::read)?,
+            open: db.all(&format!("{ATTEMPTS} WHERE fate = 'open' ORDER BY id"), &[], read_attempt)?,
+        })
+    }
+
+    /// Up to `limit` anchors with a sequence of at most `sequence`, newest first.
+    pub fn anchors(&self, sequence: u64, limit: u32) -> Result<Vec<Anchor>> {
+        let sql = format!("{ANCHORS} WHERE sequence <= ?1 ORDER BY sequence DESC LIMIT ?2");
+        self.db()?.all(&sql, params![sequence, limit], read_anchor)
+    }
+
+    /// The transaction that anchored a snapshot, if it is known.
+    pub fn transaction_of(&self, snapshot: &Snapshot) -> Result<Option<B256>> {
+        anchoring_transaction(&mut *self.db()?, snapshot.number)
+    }
+
+    /// A sender's attempts from `nonce` on, oldest first.
+    pub fn attempts_from(&self, sender: Address, nonce: u64) -> Result<Vec<Attempt>> {
+        let sql = format!("{ATTEMPTS} WHERE sender = ?1 AND nonce >= ?2 ORDER BY id");
+        self.db()?.all(&sql, params![sender.as_slice(), nonce], read_attempt)
+    }
+
+    /// Stores `changes` durably, unless the ledger has moved past `revision`; says whether it did.
+    pub fn apply(&self, revision: u64, changes: &[Change]) -> Result<bool> {
+        self.db()?.write(|db| {
+            let mut marks: Marks = meta(db, "ledger")?.unwrap_or_default();
+            if marks.revision != revision {
+                return Ok(false);
+            }
+            marks.revision += 1;
+            for change in changes {
+                match change {
+                    Change::Seen { number, timestamp } => marks.seen = (*number, *timestamp),
+                    Change::AnchorsAfter(sequence, anchors) => replace_anchors(db, *sequence, anchors)?,
+                    Change::Disowned(sequence) => {
+                        db.execute(
+                            "UPDATE anchors SET disowned = 1 WHERE sequence = ?1",
+                            params![*sequence],
+                        )?;
+                    }
+                    Change::Unsettled(sequence) => {
+                        let sql = "UPDATE attempts SET fate = 'open', paid = NULL WHERE sequence >= ?1";
+                        db.execute(sql, params![*sequence])?;
+                    }
+                    Change::Signed(attempt) => insert_attempt(db, attempt)?,
+                    Change::Settled(hash, fate) => settle(db, hash, *fate)?,
+                }
+            }
+            put_meta(db, "ledger", &marks)?;
+            Ok(true)
+        })
+    }
+}
+
+fn replace_anchors(db: &mut Db, after: u64, anchors: &[Anchor]) -> Result<()> {
+    db.execute(
+        "UPDATE snapshots SET owed = 1
+         WHERE number IN (SELECT snapshot FROM anchors WHERE sequence > ?1 AND confirmed = 1 AND disowned = 0)",
+        params![after],
+    )?;
+    db.execute("DELETE FROM anchors WHERE sequence > ?1", params![after])?;
+    for &Anchor { sequence, snapshot, timestamp, confirmed, disowned } in anchors {
+        let snapshot = snapshot.map(|snapshot| snapshot.number);
+        let sql = "INSERT INTO anchors VALUES (?1, ?2, ?3, ?4, ?5)";
+        db.execute(sql, params![sequence, snapshot, timestamp, confirmed, disowned])?;
+        if confirmed {
+            db.execute("UPDATE snapshots SET owed = 0 WHERE number = ?1", params![snapshot])?;
+        }
+    }
+    Ok(())
+}
+
+fn insert_attempt(db: &mut Db, attempt: &Attempt) -> Result<()> {
+    let (max_fee, tip) = (attempt.max_fee.to_string(), attempt.tip.map(|tip| tip.to_string()));
+    let sql = "INSERT INTO attempts
+                   (sender, nonce, sequence, snapshot, gas, max_fee, tip, hash, raw, priced_at, priced_block, fate)
+               VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, 'open')";
+    // Signing is deterministic, so the same attempt can come again after a reorg.
+    db.execute("DELETE FROM attempts WHERE hash = ?1", params![&attempt.hash.0])?;
+    db.execute(
+        sql,
+        params![
+            attempt.sender.as_slice(),
+            attempt.nonce,
+            attempt.sequence,
+            attempt.snapshot.number,
+            attempt.gas,
+            max_fee.as_str(),
+            tip.as_deref(),
+            &attempt.hash.0,
+            attempt.raw.as_slice(),
+            attempt.priced_at,
+            attempt.priced_block,
+        ],
+    )
+    .map(drop)
+}
+
+fn settle(db: &mut Db, hash: &B256, fate: Fate) -> Result<()> {
+    let (fate, paid) = match fate {
+        Fate::Open => ("open", None),
+        Fate::Mined(paid) => ("mined", Some(paid.to_string())),
+        Fate::Reverted(paid) => ("reverted", Some(paid.to_string())),
+        Fate::Unused => ("unused", None),
+    };
+    let sql = "UPDATE attempts SET fate = ?2, paid = ?3 WHERE hash = ?1";
+    db.execute(sql, params![&hash.0, fate, paid.as_deref()]).map(drop)
+}
+
+fn read_attempt(row: &dyn Row) -> Result<Attempt> {
+    Ok(Attempt {
+        snapshot: Snapshot::read(row)?,
+        sender: row.get(3)?,
+        nonce: row.get(4)?,
+        sequence: row.get(5)?,
+        gas: row.get(6)?,
+        max_fee: row.get(7)?,
+        tip: row.get(8)?,
+        hash: row.get(9)?,
+        raw: row.get(10)?,
+        priced_at: row.get(11)?,
+        priced_block: row.get(12)?,
+        fate: match row.get(13)? {
+            "open" => Fate::Open,
+            "mined" => Fate::Mined(row.get(14)?),
+            "reverted" => Fate::Reverted(row.get(14)?),
+            "unused" => Fate::Unused,
+            _ => return Err(StoreError::damaged("an attempt's fate cannot be read")),
+        },
+    })
+}
+
+fn read_anchor(row: &dyn Row) -> Result<Anchor> {
+    let snapshot = match row.get::<Option<u64>>(0)? {
+        Some(number) => Some(Snapshot { number, root: Root(row.get(1)?), records: row.get(2)? }),
+        None => None,
+    };
+    Ok(Anchor {
+        snapshot,
+        sequence: row.get(3)?,
+        timestamp: row.get(4)?,
+        confirmed: row.get(5)?,
+        disowned: row.get(6)?,
+    })
+}

@@ -1,0 +1,233 @@
+//! Placements give chunks their indexes, and lead from an index back to its records.
+
+use std::ops::Range;
+
+use rootseal_receipt::StreamName;
+use rootseal_tree::{Hash, Index};
+
+use crate::{
+    chunk::{Chunk, Part},
+    db::{Db, Row, params},
+    error::{Result, StoreError},
+    store::now,
+};
+
+/// A segment closes by itself at this size, which bounds the memory that its tree needs.
+const SEGMENT_CAPACITY: u32 = 1 << 20;
+const MAX_TREE_SIZE: u64 = 1 << 31;
+
+/// A record's place, counted from zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Position {
+    pub(crate) stream: u32,
+    pub(crate) segment: u32,
+    pub(crate) record: u32,
+}
+
+impl Position {
+    pub(crate) fn of(index: Index) -> Result<Self> {
+        match *index.entries() {
+            [stream, segment, record] => {
+                Ok(Self { stream: stream / 2, segment: segment / 2, record: record / 2 })
+            }
+            _ => Err(StoreError::NoSuchRecord(index)),
+        }
+    }
+
+    pub(crate) fn index(self) -> Result<Index> {
+        Index::from_positions(&[self.stream, self.segment, self.record]).map_err(StoreError::damaged)
+    }
+}
+
+/// A segment's row.
+#[derive(Clone, Copy)]
+pub(crate) struct Segment {
+    pub(crate) stream: u32,
+    pub(crate) number: u32,
+    pub(crate) size: u32,
+    /// The first snapshot that holds it.
+    pub(crate) snapshot: u64,
+}
+
+impl Segment {
+    /// Reads `stream, segment, size, snapshot`.
+    pub(crate) fn read(row: &dyn Row) -> Result<Self> {
+        let segment =
+            Self { stream: row.get(0)?, number: row.get(1)?, size: row.get(2)?, snapshot: row.get(3)? };
+        match segment.size {
+            1..=SEGMENT_CAPACITY => Ok(segment),
+            size => Err(StoreError::damaged(format_args!("a segment claims {size} records"))),
+        }
+    }
+
+    /// The segment in which `index` lies.
+    pub(crate) fn holding(db: &mut Db, index: Index) -> Result<(Self, u32)> {
+        let at = Position::of(index)?;
+        let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE stream = ?1 AND segment = ?2";
+        let segment = db.optional(sql, params![at.stream, at.segment], Self::read)?;
+        let segment = segment.filter(|segment| at.record < segment.size);
+        Ok((segment.ok_or(StoreError::NoSuchRecord(index))?, at.record))
+    }
+
+    /// Visits every segment in index order, a page at a time.
+    pub(crate) fn for_each<E: From<StoreError>>(
+        db: &mut Db,
+        mut each: impl FnMut(&mut Db, Self) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE (stream, segment) > (?1, ?2)
+                   ORDER BY stream, segment LIMIT 1024";
+        let mut after = (-1, -1);
+        loop {
+            let page = db.all(sql, params![after.0, after.1], Self::read)?;
+            let Some(last) = page.last() else { return Ok(()) };
+            after = (i64::from(last.stream), i64::from(last.number));
+            page.into_iter().try_for_each(|segment| each(db, segment))?;
+        }
+    }
+
+    pub(crate) fn at(&self, record: u32) -> Position {
+        Position { stream: self.stream, segment: self.number, record }
+    }
+
+    pub(crate) fn leaves(&self, db: &mut Db) -> Result<Vec<Hash>> {
+        let mut leaves = Vec::with_capacity(self.size as usize);
+        self.read_parts(db, "leaves", 0..self.size, |row, part| {
+            leaves.extend(part.of::<32>(row.get(3)?)?);
+            Ok(())
+        })?;
+        Ok(leaves)
+    }
+
+    pub(crate) fn records(&self, db: &mut Db, range: Range<u32>) -> Result<Chunk> {
+        let mut records = Chunk::default();
+        self.read_parts(db, "digests, leaves, salts, bodies", range, |row, part| {
+            records.extend([row.get(3)?, row.get(4)?, row.get(5)?, row.get(6)?], part)
+        })?;
+        Ok(records)
+    }
+
+    /// Visits, in order, the chunks that hold `range`. Their `columns` are the row's from the fourth on.
+    pub(crate) fn read_parts(
+        &self,
+        db: &mut Db,
+        columns: &str,
+        range: Range<u32>,
+        mut each: impl FnMut(&dyn Row, Part) -> Result<()>,
+    ) -> Result<()> {
+        let sql = format!(
+            "SELECT start, size, skip, {columns} FROM placements JOIN chunks ON id = chunk
+             WHERE stream = ?1 AND segment = ?2 AND start < ?4 AND start >=
+                (SELECT MAX(start) FROM placements WHERE stream = ?1 AND segment = ?2 AND start <= ?3)
+             ORDER BY start"
+        );
+        let mut next = range.start;
+        db.for_each(&sql, params![self.stream, self.number, range.start, range.end], &mut |row| {
+            let (start, size, skip): (u32, u32, u32) = (row.get(0)?, row.get(1)?, row.get(2)?);
+            let end = start.saturating_add(size).min(range.end);
+            if !(start..end).contains(&next) {
+                return Err(self.missing(next));
+            }
+            let part = Part { skip: skip as usize + (next - start) as usize, size: (end - next) as usize };
+            next = end;
+            each(row, part)
+        })?;
+        if next == range.end { Ok(()) } else { Err(self.missing(next)) }
+    }
+
+    fn missing(&self, record: u32) -> StoreError {
+        match self.at(record).index() {
+            Ok(index) => StoreError::damaged(format_args!("record {index} is missing")),
+            Err(error) => error,
+        }
+    }
+}
+
+pub(crate) fn stream_id(db: &mut Db, name: &StreamName) -> Result<Option<u32>> {
+    db.value("SELECT id FROM streams WHERE name = ?1", params![name.as_str()])
+}
+
+pub(crate) fn stream_name(db: &mut Db, id: u32) -> Result<StreamName> {
+    let name = db.value::<String>("SELECT name FROM streams WHERE id = ?1", params![id])?;
+    StreamName::new(&name.unwrap_or_default()).map_err(StoreError::damaged)
+}
+
+/// A chunk that is stored and waits for its indexes.
+#[derive(Clone, Copy)]
+pub(crate) struct Unplaced {
+    pub(crate) chunk: u64,
+    pub(crate) size: u32,
+}
+
+/// Consecutive records of one segment.
+#[derive(Clone, Copy)]
+pub(crate) struct Run {
+    pub(crate) first: Position,
+    pub(crate) size: u32,
+}
+
+/// Appends `chunks`, of which there is at least one, to a stream. Call it inside a write.
+pub(crate) fn place(
+    db: &mut Db,
+    name: &StreamName,
+    chunks: &[Unplaced],
+    source: Option<u64>,
+) -> Result<Vec<Run>> {
+    let records: u64 = chunks.iter().map(|chunk| u64::from(chunk.size)).sum();
+    let stream = grow_stream(db, name, records)?;
+    let snapshot = db.number("SELECT MAX(number) FROM snapshots", &[])? + 1;
+    let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE stream = ?1 ORDER BY segment DESC LIMIT 1";
+    let (mut segment, mut record) = match db.optional(sql, params![stream], Segment::read)? {
+        Some(last) if last.snapshot == snapshot => (last.number, last.size),
+        Some(last) => (last.number + 1, 0),
+        None => (0, 0),
+    };
+    let mut runs: Vec<Run> = Vec::new();
+    for chunk in chunks {
+        let mut skip = 0;
+        while skip < chunk.size {
+            if record == SEGMENT_CAPACITY {
+                (segment, record) = (segment + 1, 0);
+            }
+            if u64::from(segment) >= MAX_TREE_SIZE {
+                return Err(StoreError::LogFull("segments in a stream"));
+            }
+            let size = (chunk.size - skip).min(SEGMENT_CAPACITY - record);
+            db.execute(
+                "INSERT INTO placements VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
+                params![stream, segment, record, size, chunk.chunk, skip, source],
+            )?;
+            match runs.last_mut() {
+                Some(run) if run.first.segment == segment => run.size += size,
+                _ => runs.push(Run { first: Position { stream, segment, record }, size }),
+            }
+            skip += size;
+            record += size;
+        }
+    }
+    for Run { first, size } in &runs {
+        db.execute(
+            "INSERT INTO segments VALUES (?1, ?2, ?3, ?4, ?5)
+             ON CONFLICT (stream, segment) DO UPDATE SET size = excluded.size",
+            params![stream, first.segment, first.record + size, snapshot, now()],
+        )?;
+    }
+    Ok(runs)
+}
+
+/// Counts `records` into a stream, creating it if these are its first, and returns its id.
+fn grow_stream(db: &mut Db, name: &StreamName, records: u64) -> Result<u32> {
+    let sql = "UPDATE streams SET records = records + ?2 WHERE name = ?1 RETURNING id";
+    if let Some(id) = db.value(sql, params![name.as_str(), records])? {
+        return Ok(id);
+    }
+    let id = stream_count(db)?;
+    if id >= MAX_TREE_SIZE {
+        return Err(StoreError::LogFull("streams"));
+    }
+    db.execute("INSERT INTO streams VALUES (?1, ?2, ?3)", params![id, name.as_str(), records])?;
+    Ok(id as u32)
+}
+
+pub(crate) fn stream_count(db: &mut Db) -> Result<u64> {
+    db.number("SELECT MAX(id) + 1 FROM streams", &[])
+}

@@ -1,0 +1,74 @@
+-- Format version 1. Streams, segments and records are counted from 0 here; an index shows 2n + 1.
+-- Times are Unix milliseconds, except an anchor's, which is the chain's. Amounts are wei, as decimal text.
+
+CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL) {clustered};
+
+CREATE TABLE streams (id BIGINT PRIMARY KEY, name TEXT NOT NULL UNIQUE, records BIGINT NOT NULL) {clustered};
+
+-- `snapshot` is the first that holds the segment. The segment is open until that snapshot has a row.
+CREATE TABLE segments (
+    stream BIGINT NOT NULL, segment BIGINT NOT NULL,
+    size BIGINT NOT NULL, snapshot BIGINT NOT NULL, opened_at BIGINT NOT NULL,
+    PRIMARY KEY (stream, segment)
+) {clustered};
+CREATE INDEX segments_by_snapshot ON segments (snapshot, stream, segment);
+CREATE INDEX segments_by_stream ON segments (stream, snapshot, segment);
+
+-- Up to 256 records, column by column. A chunk knows no index, so it can be written before it has one.
+CREATE TABLE chunks (
+    id {id},
+    digests {bytes} NOT NULL, leaves {bytes} NOT NULL, salts {bytes} NOT NULL, bodies {bytes} NOT NULL
+);
+
+-- Gives `size` records of a chunk, from its `skip`th on, their indexes.
+CREATE TABLE placements (
+    stream BIGINT NOT NULL, segment BIGINT NOT NULL, start BIGINT NOT NULL,
+    size BIGINT NOT NULL, chunk BIGINT NOT NULL, skip BIGINT NOT NULL, source BIGINT,
+    PRIMARY KEY (stream, segment, start)
+) {clustered};
+CREATE INDEX placements_by_source ON placements (source, stream) WHERE source IS NOT NULL;
+
+CREATE TABLE sources (id {id}, name TEXT NOT NULL UNIQUE, revision BIGINT NOT NULL);
+
+-- Imports under way, and the chunks that they have written but not placed.
+CREATE TABLE imports (id BIGINT PRIMARY KEY, touched_at BIGINT NOT NULL) {clustered};
+CREATE TABLE staged (import BIGINT NOT NULL, chunk BIGINT NOT NULL, PRIMARY KEY (import, chunk)) {clustered};
+
+-- `root` is null while the trees are being built. `owed`: a reorg removed its anchor after it was confirmed.
+CREATE TABLE snapshots (
+    number BIGINT PRIMARY KEY, streams BIGINT NOT NULL,
+    records BIGINT, root {bytes}, owed BIGINT NOT NULL DEFAULT 0
+) {clustered};
+CREATE INDEX snapshots_owed ON snapshots (number) WHERE owed = 1;
+
+-- A node holds from `snapshot` until a later row replaces it. -1 as stream or segment names the tree above them.
+CREATE TABLE nodes (
+    stream BIGINT NOT NULL, segment BIGINT NOT NULL, height BIGINT NOT NULL, place BIGINT NOT NULL,
+    snapshot BIGINT NOT NULL, hash {bytes} NOT NULL,
+    PRIMARY KEY (stream, segment, height, place, snapshot)
+) {clustered};
+
+-- The registry as last seen. No `snapshot`: someone else's anchor, which the publisher has disowned.
+CREATE TABLE anchors (
+    sequence BIGINT PRIMARY KEY, snapshot BIGINT, anchored_at BIGINT NOT NULL,
+    confirmed BIGINT NOT NULL, disowned BIGINT NOT NULL
+) {clustered};
+CREATE INDEX anchors_by_snapshot ON anchors (snapshot);
+
+-- Every transaction that was signed. `fate`: open, mined, reverted or unused.
+CREATE TABLE attempts (
+    id {id},
+    sender {bytes} NOT NULL, nonce BIGINT NOT NULL, sequence BIGINT NOT NULL, snapshot BIGINT NOT NULL,
+    gas BIGINT NOT NULL, max_fee TEXT NOT NULL, tip TEXT, hash {bytes} NOT NULL UNIQUE, raw {bytes} NOT NULL,
+    priced_at BIGINT NOT NULL, priced_block BIGINT NOT NULL, fate TEXT NOT NULL, paid TEXT
+);
+CREATE INDEX attempts_by_nonce ON attempts (sender, nonce);
+CREATE INDEX attempts_by_snapshot ON attempts (snapshot);
+CREATE INDEX attempts_open ON attempts (id) WHERE fate = 'open';
+
+CREATE TABLE revocations (
+    stream BIGINT NOT NULL, segment BIGINT NOT NULL, record BIGINT NOT NULL,
+    PRIMARY KEY (stream, segment, record)
+) {clustered};
+
+CREATE TABLE sandbox_blocks (number BIGINT PRIMARY KEY, entry {bytes} NOT NULL);

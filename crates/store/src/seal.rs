@@ -1,0 +1,118 @@
+//! Sealing: one tiny write closes the open segments; their trees are then built while others go on writing.
+
+use rootseal_tree::{Hash, IndexedTree, Root, seal};
+
+use crate::{
+    Store,
+    db::{Db, Row, params},
+    error::{Result, StoreError},
+    nodes::{self, NewNode, StoredTree, WINDOW, WINDOW_HEIGHT},
+    placement::{Segment, stream_count},
+};
+
+const SEGMENT_TIER: u8 = 0;
+const STREAM_TIER: u8 = 1;
+const LOG_TIER: u8 = 2;
+
+/// Nodes in one transaction. No reader looks at them before their snapshot has its root.
+const NODES_PER_WRITE: usize = 8192;
+
+/// The root over everything that the log held at one sealing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Snapshot {
+    /// Counts sealings, from 1.
+    pub number: u64,
+    /// What gets anchored.
+    pub root: Root,
+    /// The log's total.
+    pub records: u64,
+}
+
+impl Snapshot {
+    /// Reads `number, root, records`.
+    pub(crate) fn read(row: &dyn Row) -> Result<Self> {
+        Ok(Self { number: row.get(0)?, root: Root(row.get(1)?), records: row.get(2)? })
+    }
+
+    pub(crate) fn latest(db: &mut Db) -> Result<Option<Self>> {
+        let sql =
+            "SELECT number, root, records FROM snapshots WHERE root IS NOT NULL ORDER BY number DESC LIMIT 1";
+        db.optional(sql, &[], Self::read)
+    }
+}
+
+impl Store {
+    /// Closes every open segment and returns the newest snapshot; `None` for an empty log.
+    ///
+    /// With nothing new, that is the snapshot of the sealing before.
+    pub fn seal(&self) -> Result<Option<Snapshot>> {
+        let db = &mut *self.db()?;
+        let closed = db.write(close_segments)?;
+        loop {
+            // Also finishes a sealing that was killed halfway.
+            match Snapshot::latest(db)? {
+                latest if latest.map_or(0, |snapshot| snapshot.number) >= closed => return Ok(latest),
+                latest => build_after(db, latest)?,
+            }
+        }
+    }
+
+    /// The snapshots after `number`, newest first.
+    pub fn snapshots_after(&self, number: u64) -> Result<Vec<Snapshot>> {
+        let sql = "SELECT number, root, records FROM snapshots WHERE number > ?1 AND root IS NOT NULL
+                   ORDER BY number DESC";
+        self.db()?.all(sql, params![number], Snapshot::read)
+    }
+}
+
+/// Returns the number of the newest snapshot, built or not.
+fn close_segments(db: &mut Db) -> Result<u64> {
+    let last = db.number("SELECT MAX(number) FROM snapshots", &[])?;
+    if db.number("SELECT MAX(snapshot) FROM segments", &[])? <= last {
+        return Ok(last);
+    }
+    let streams = stream_count(db)?;
+    db.execute("INSERT INTO snapshots (number, streams) VALUES (?1, ?2)", params![last + 1, streams])?;
+    Ok(last + 1)
+}
+
+fn build_after(db: &mut Db, previous: Option<Snapshot>) -> Result<()> {
+    let (number, mut records) = previous.map_or((1, 0), |previous| (previous.number + 1, previous.records));
+    let streams = db.value("SELECT streams FROM snapshots WHERE number = ?1", params![number])?;
+    let streams = streams.ok_or_else(|| StoreError::damaged(format_args!("snapshot {number} is missing")))?;
+    let sql =
+        "SELECT stream, segment, size, snapshot FROM segments WHERE snapshot = ?1 ORDER BY stream, segment";
+    let segments = db.all(sql, params![number], Segment::read)?;
+
+    let mut new = Vec::new();
+    let mut stream_seals = Vec::new();
+    for segments in segments.chunk_by(|left, right| left.stream == right.stream) {
+        let mut segment_seals = Vec::new();
+        for segment in segments {
+            segment_seals.push((segment.number, seal_segment(db, segment, &mut new)?));
+            records += u64::from(segment.size);
+        }
+        let stream = segments[0].stream;
+        let tree = StoredTree::stream(db, stream, number)?;
+        stream_seals.push((stream, seal(&tree.update(db, segment_seals, &mut new)?, tree.size, STREAM_TIER)));
+    }
+    let root = seal(&StoredTree::log(number, streams).update(db, stream_seals, &mut new)?, streams, LOG_TIER);
+
+    let (early, last) = new.split_at(new.len().saturating_sub(NODES_PER_WRITE));
+    for nodes in early.chunks(NODES_PER_WRITE) {
+        db.write(|db| nodes::insert(db, nodes))?;
+    }
+    db.write(|db| {
+        nodes::insert(db, last)?;
+        let sql = "UPDATE snapshots SET root = ?2, records = ?3 WHERE number = ?1";
+        db.execute(sql, params![number, &root, records]).map(drop)
+    })
+}
+
+fn seal_segment(db: &mut Db, segment: &Segment, new: &mut Vec<NewNode>) -> Result<Hash> {
+    let tree = IndexedTree::from_leaves(segment.leaves(db)?).map_err(StoreError::damaged)?;
+    if let Some(windows) = tree.layer(WINDOW_HEIGHT).filter(|_| segment.size > WINDOW) {
+        StoredTree::segment(segment).update(db, (0..).zip(windows.iter().copied()).collect(), new)?;
+    }
+    Ok(seal(&tree.root(), segment.size, SEGMENT_TIER))
+}

@@ -1,0 +1,123 @@
+//! Creating and opening a store, and the few facts that it keeps about itself.
+
+use std::{fmt, sync::Arc, time::SystemTime};
+
+use alloy_primitives::Address;
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use crate::{
+    Location,
+    db::{Db, Pool, Pooled, params},
+    error::{Result, StoreError},
+};
+
+const FORMAT_VERSION: u64 = 1;
+
+/// Whose log a store holds, and where it is anchored. Every receipt repeats it, so it never changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Identity {
+    /// The chain.
+    pub chain_id: u64,
+    /// The registry contract on that chain.
+    pub registry: Address,
+    /// The address under which the roots are anchored.
+    pub publisher: Address,
+}
+
+/// One publisher's log. Clones share their connections; any number of threads and processes may use one store.
+#[derive(Clone)]
+pub struct Store {
+    pool: Arc<Pool>,
+    identity: Identity,
+}
+
+impl Store {
+    /// Creates an empty store. `settings` are the caller's own, to be read back with [`Store::settings`].
+    pub fn create(location: &Location, identity: Identity, settings: &impl Serialize) -> Result<Self> {
+        let pool = Pool::create(location)?;
+        pool.get()?.write(|db| {
+            if db.has_table("meta")? {
+                return Err(StoreError::AlreadyExists(location.to_string()));
+            }
+            db.define(include_str!("schema.sql"))?;
+            put_meta(db, "version", &FORMAT_VERSION)?;
+            put_meta(db, "identity", &identity)?;
+            put_meta(db, "settings", settings)
+        })?;
+        Ok(Self { pool: Arc::new(pool), identity })
+    }
+
+    /// Opens a store that exists.
+    pub fn open(location: &Location) -> Result<Self> {
+        let pool = Pool::open(location);
+        let mut db = pool.get()?;
+        if !db.has_table("meta")? {
+            return Err(StoreError::NotFound(location.to_string()));
+        }
+        let found = required_meta(&mut *db, "version")?;
+        if found > FORMAT_VERSION {
+            return Err(StoreError::NewerVersion { found, supported: FORMAT_VERSION });
+        }
+        let identity = required_meta(&mut *db, "identity")?;
+        drop(db);
+        Ok(Self { pool: Arc::new(pool), identity })
+    }
+
+    /// Where the store lives.
+    pub fn location(&self) -> &Location {
+        self.pool.location()
+    }
+
+    /// Whose log this is.
+    pub fn identity(&self) -> Identity {
+        self.identity
+    }
+
+    /// The settings as last stored.
+    pub fn settings<T: DeserializeOwned>(&self) -> Result<T> {
+        required_meta(&mut *self.db()?, "settings")
+    }
+
+    /// Replaces the settings.
+    pub fn set_settings(&self, settings: &impl Serialize) -> Result<()> {
+        self.db()?.write(|db| put_meta(db, "settings", settings))
+    }
+
+    pub(crate) fn db(&self) -> Result<Pooled<'_>> {
+        self.pool.get()
+    }
+}
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "Store({})", self.location())
+    }
+}
+
+pub(crate) fn meta<T: DeserializeOwned>(db: &mut Db, name: &str) -> Result<Option<T>> {
+    let json = db.value::<String>("SELECT value FROM meta WHERE name = ?1", params![name])?;
+    // The parser's message is left out: it may quote a key or a URL.
+    let unreadable = |_| StoreError::damaged(format_args!("its {name} cannot be read"));
+    json.map(|json| serde_json::from_str(&json).map_err(unreadable)).transpose()
+}
+
+fn required_meta<T: DeserializeOwned>(db: &mut Db, name: &str) -> Result<T> {
+    meta(db, name)?.ok_or_else(|| StoreError::damaged(format_args!("its {name} is missing")))
+}
+
+pub(crate) fn put_meta(db: &mut Db, name: &str, value: &impl Serialize) -> Result<()> {
+    let json = serde_json::to_string(value).map_err(|error| StoreError::Database(error.to_string()))?;
+    let sql = "INSERT INTO meta VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET value = excluded.value";
+    db.execute(sql, params![name, json.as_str()]).map(drop)
+}
+
+/// Unix milliseconds.
+pub(crate) fn now() -> u64 {
+    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_millis() as u64)
+}
+
+pub(crate) fn fill_random(bytes: &mut [u8]) -> Result<()> {
+    getrandom::fill(bytes)
+        .map_err(|error| StoreError::io("cannot get random bytes")(std::io::Error::other(error.to_string())))
+}

@@ -1,0 +1,125 @@
+//! Totals for `status`.
+
+use rootseal_receipt::StreamName;
+
+use crate::{
+    Snapshot, Store,
+    db::{Db, params},
+    error::{Result, StoreError},
+    placement::stream_count,
+    store::{meta, put_meta},
+};
+
+/// The log's totals. Reading them costs O(waiting segments).
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Records stored.
+    pub records: u64,
+    /// Streams that have a record.
+    pub streams: u64,
+    /// Records that no confirmed anchor covers.
+    pub waiting: u64,
+    /// When the oldest of them was stored, in Unix milliseconds.
+    pub oldest_waiting: Option<u64>,
+    /// What the publisher last said that it was waiting for.
+    pub waiting_for: Option<String>,
+}
+
+/// One stream's totals.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StreamSummary {
+    /// The first entry of its records' indexes.
+    pub index: u64,
+    /// Its name.
+    pub name: StreamName,
+    /// Records stored.
+    pub records: u64,
+    /// Records that no confirmed anchor covers.
+    pub waiting: u64,
+}
+
+/// What anchoring has cost.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Spend {
+    /// Transactions signed.
+    pub attempts: u64,
+    /// Those of them that were mined, and so paid for.
+    pub paid: u64,
+    /// The fees, in wei.
+    pub wei: u128,
+}
+
+impl Store {
+    /// The log's totals.
+    pub fn summary(&self) -> Result<Summary> {
+        let db = &mut *self.db()?;
+        let (snapshot, covered) =
+            anchored(db)?.map_or((0, 0), |snapshot| (snapshot.number, snapshot.records));
+        let records = total_records(db)?;
+        let oldest =
+            db.value("SELECT MIN(opened_at) FROM segments WHERE snapshot > ?1", params![snapshot])?;
+        Ok(Summary {
+            records,
+            streams: stream_count(db)?,
+            waiting: records.saturating_sub(covered),
+            oldest_waiting: oldest.flatten(),
+            waiting_for: meta(db, "waiting_for")?.flatten(),
+        })
+    }
+
+    /// Up to `limit` streams in index order, after the first `skip`.
+    pub fn streams(&self, skip: u64, limit: u32) -> Result<Vec<StreamSummary>> {
+        let db = &mut *self.db()?;
+        let snapshot = anchored(db)?.map_or(0, |snapshot| snapshot.number);
+        let sql = "SELECT 2 * id + 1, name, records,
+                       (SELECT CAST(SUM(size) AS BIGINT) FROM segments WHERE stream = id AND snapshot > ?3)
+                   FROM streams WHERE id >= ?1 ORDER BY id LIMIT ?2";
+        db.all(sql, params![skip, limit, snapshot], |row| {
+            Ok(StreamSummary {
+                index: row.get(0)?,
+                name: StreamName::new(row.get(1)?).map_err(StoreError::damaged)?,
+                records: row.get(2)?,
+                waiting: row.get::<Option<u64>>(3)?.unwrap_or(0),
+            })
+        })
+    }
+
+    /// What anchoring has cost.
+    pub fn spend(&self) -> Result<Spend> {
+        let mut spend = Spend::default();
+        self.db()?.for_each("SELECT paid FROM attempts", &[], &mut |row| {
+            let paid = row.get::<Option<u128>>(0)?;
+            spend.attempts += 1;
+            spend.paid += u64::from(paid.is_some());
+            spend.wei = spend.wei.saturating_add(paid.unwrap_or(0));
+            Ok(())
+        })?;
+        Ok(spend)
+    }
+
+    /// Leaves word of what the publisher is waiting for, or that it is not waiting.
+    pub fn set_waiting_for(&self, reason: Option<&str>) -> Result<()> {
+        let db = &mut *self.db()?;
+        if meta::<Option<String>>(db, "waiting_for")?.flatten().as_deref() == reason {
+            return Ok(());
+        }
+        db.write(|db| put_meta(db, "waiting_for", &reason))
+    }
+}
+
+/// The newest snapshot under a confirmed anchor that is not disowned.
+pub(crate) fn anchored(db: &mut Db) -> Result<Option<Snapshot>> {
+    let sql = "SELECT number, root, records FROM anchors JOIN snapshots ON number = snapshot
+               WHERE confirmed = 1 AND disowned = 0 ORDER BY snapshot DESC LIMIT 1";
+    db.optional(sql, &[], Snapshot::read)
+}
+
+pub(crate) fn total_records(db: &mut Db) -> Result<u64> {
+    let (snapshot, sealed) =
+        Snapshot::latest(db)?.map_or((0, 0), |snapshot| (snapshot.number, snapshot.records));
+    let sql = "SELECT CAST(SUM(size) AS BIGINT) FROM segments WHERE snapshot > ?1";
+    Ok(sealed + db.number(sql, params![snapshot])?)
+}

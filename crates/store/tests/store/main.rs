@@ -1,0 +1,7 @@
+//! The log's behaviour, through its public interface.
+
+mod imports;
+mod ledger;
+mod log;
+mod opening;
+mod support;
