@@ -1,1 +1,19 @@
-//! Anchors a Rootseal log on an EVM chain, unattended.
+#![doc = include_str!("../README.md")]
+
+mod chain;
+mod driver;
+mod error;
+mod machine;
+mod observe;
+mod publisher;
+mod settings;
+mod setup;
+mod units;
+mod wait;
+
+pub use error::{Halt, PublishError};
+pub use publisher::{Progress, Publisher};
+pub use settings::Settings;
+pub use setup::{connect, create_store, ensure_sandbox_registry};
+pub use units::{Ether, Gwei, ParseGweiError};
+pub use wait::Wait;

@@ -1,0 +1,191 @@
+//! All that the driver asks of the outside world, so that a simulation can stand in for it.
+
+use std::time::{Duration, SystemTime};
+
+use alloy::{
+    eips::BlockId,
+    primitives::{Address, B256, U64},
+    providers::Provider,
+    signers::local::PrivateKeySigner,
+};
+use rootseal_registry::{
+    Anchor, Block, Call, Confirmations, Fees, Mined, Node, NodeError, Registry, Signed, sign,
+};
+use rootseal_store::{Identity, Snapshot, Store};
+use rootseal_tree::Root;
+use serde::de::IgnoredAny;
+
+use crate::{PublishError, Settings, connect, machine::Offer};
+
+/// Short, as there may be another URL to try, and there is always a next step.
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
+
+type Answer<T> = Result<T, NodeError>;
+
+/// One publisher's registry, seen through one of several endpoints. `at` is a block number.
+pub(crate) trait Chain {
+    /// Unix milliseconds.
+    fn now(&self) -> u64;
+    fn sender(&self) -> Address;
+    fn endpoints(&self) -> usize;
+    /// Turns to the next endpoint.
+    fn fail_over(&mut self);
+
+    async fn chain_id(&self) -> Answer<u64>;
+    async fn head(&self) -> Answer<Block>;
+    async fn block(&self, number: u64) -> Answer<Option<Block>>;
+    async fn confirmed_block(&self, head: &Block, needed: Confirmations) -> Answer<Option<Block>>;
+    async fn fees(&self, head: &Block) -> Answer<Fees>;
+    async fn nonce(&self, at: u64) -> Answer<u64>;
+    async fn balance(&self, at: u64) -> Answer<u128>;
+
+    async fn anchor_count(&self, at: u64) -> Answer<u64>;
+    async fn anchor_of(&self, root: &Root, at: u64) -> Answer<Option<Anchor>>;
+    async fn was_anchored_by(&self, root: &Root, anchor: &Anchor, block: &Block) -> Answer<bool>;
+    async fn is_disowned(&self, sequence: u64, at: u64) -> Answer<bool>;
+    /// The gas for publishing some new root as `sequence`.
+    async fn estimate(&self, sequence: u64, head: &Block) -> Answer<u64>;
+
+    fn sign(&self, offer: &Offer, snapshot: &Snapshot) -> Answer<Signed>;
+    async fn send(&self, raw: &[u8]) -> Answer<()>;
+    /// Whether the node has the transaction, pending or mined.
+    async fn holds(&self, hash: B256) -> Answer<bool>;
+    async fn receipt(&self, hash: B256) -> Answer<Option<Mined>>;
+}
+
+/// The real thing. Each endpoint is a connection of its own, so that one observation never mixes two.
+pub(crate) struct Endpoints {
+    registries: Vec<Registry>,
+    identity: Identity,
+    key: PrivateKeySigner,
+}
+
+impl Endpoints {
+    pub(crate) fn open(
+        store: &Store,
+        settings: &Settings,
+        key: PrivateKeySigner,
+    ) -> Result<Self, PublishError> {
+        let nodes = match settings.is_sandbox() {
+            true => vec![connect(store, settings)?],
+            // Parsed together first, so that an error can say which URL is bad.
+            false => Node::http(&settings.rpc).and_then(|_| {
+                settings.rpc.chunks(1).map(|url| Node::http_with_timeout(url, REQUEST_TIMEOUT)).collect()
+            })?,
+        };
+        Ok(Self::over(nodes, store.identity(), key))
+    }
+
+    /// `nodes` is not empty.
+    pub(crate) fn over(nodes: Vec<Node>, identity: Identity, key: PrivateKeySigner) -> Self {
+        let registries = nodes.into_iter().map(|node| Registry::at(node, identity.registry)).collect();
+        Self { registries, identity, key }
+    }
+
+    pub(crate) fn node(&self) -> &Node {
+        self.registry().node()
+    }
+
+    fn registry(&self) -> &Registry {
+        &self.registries[0]
+    }
+
+    fn publish_call(&self, sequence: u64, root: &Root, records: u64) -> Call {
+        self.registry().publish_call(self.identity.publisher, sequence, root, records)
+    }
+}
+
+impl Chain for Endpoints {
+    fn now(&self) -> u64 {
+        SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_millis() as u64)
+    }
+
+    fn sender(&self) -> Address {
+        self.key.address()
+    }
+
+    fn endpoints(&self) -> usize {
+        self.registries.len()
+    }
+
+    fn fail_over(&mut self) {
+        self.registries.rotate_left(1);
+    }
+
+    async fn chain_id(&self) -> Answer<u64> {
+        self.node().chain_id().await
+    }
+
+    async fn head(&self) -> Answer<Block> {
+        self.node().head().await
+    }
+
+    async fn block(&self, number: u64) -> Answer<Option<Block>> {
+        self.node().block(number.into()).await
+    }
+
+    async fn confirmed_block(&self, head: &Block, needed: Confirmations) -> Answer<Option<Block>> {
+        self.node().confirmed_block(head, needed).await
+    }
+
+    async fn fees(&self, head: &Block) -> Answer<Fees> {
+        self.node().fees(head).await
+    }
+
+    async fn nonce(&self, at: u64) -> Answer<u64> {
+        self.node().nonce(self.sender(), at.into()).await
+    }
+
+    async fn balance(&self, at: u64) -> Answer<u128> {
+        Ok(self.node().balance(self.sender(), at.into()).await?.saturating_to())
+    }
+
+    async fn anchor_count(&self, at: u64) -> Answer<u64> {
+        self.registry().anchor_count(self.identity.publisher, at.into()).await
+    }
+
+    async fn anchor_of(&self, root: &Root, at: u64) -> Answer<Option<Anchor>> {
+        self.registry().anchor_of(self.identity.publisher, root, at.into()).await
+    }
+
+    async fn was_anchored_by(&self, root: &Root, anchor: &Anchor, block: &Block) -> Answer<bool> {
+        self.registry().was_anchored_by(self.identity.publisher, root, anchor, block).await
+    }
+
+    async fn is_disowned(&self, sequence: u64, at: u64) -> Answer<bool> {
+        self.registry().is_disowned(self.identity.publisher, sequence, at.into()).await
+    }
+
+    async fn estimate(&self, sequence: u64, head: &Block) -> Answer<u64> {
+        const METHOD: &str = "eth_estimateGas";
+        // A block's hash is a root that no one can have anchored by that block, so nothing need be sealed yet.
+        let call = self.publish_call(sequence, &Root(head.hash.0), u64::MAX);
+        let request = serde_json::json!({ "from": self.sender(), "to": call.to, "data": call.data });
+        // Without a block, some nodes count our own pending attempt; a few know no such parameter.
+        let pinned =
+            self.node().provider().client().request::<_, U64>(METHOD, (request, BlockId::from(head.number)));
+        match pinned.await.map_err(|error| NodeError::from_rpc(METHOD, error)) {
+            Err(NodeError::Refused { .. }) => self.node().estimate_gas(self.sender(), &call).await,
+            answer => answer.map(|gas| gas.to()),
+        }
+    }
+
+    fn sign(&self, offer: &Offer, snapshot: &Snapshot) -> Answer<Signed> {
+        let call = self.publish_call(offer.sequence, &snapshot.root, snapshot.records);
+        sign(&self.key, self.identity.chain_id, offer.nonce, offer.gas, offer.fees, &call)
+    }
+
+    async fn send(&self, raw: &[u8]) -> Answer<()> {
+        self.node().send_raw(raw).await.map(drop)
+    }
+
+    async fn holds(&self, hash: B256) -> Answer<bool> {
+        const METHOD: &str = "eth_getTransactionByHash";
+        let found = self.node().provider().client().request::<_, Option<IgnoredAny>>(METHOD, (hash,)).await;
+        found.map(|found| found.is_some()).map_err(|error| NodeError::from_rpc(METHOD, error))
+    }
+
+    async fn receipt(&self, hash: B256) -> Answer<Option<Mined>> {
+        self.node().receipt(hash).await
+    }
+}

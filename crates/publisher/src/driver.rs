@@ -1,0 +1,201 @@
+//! Carries out the machine's actions on a store and a chain, and paces them.
+
+use std::time::Duration;
+
+use rootseal_registry::{Confirmations, Signed};
+use rootseal_store::{Attempt, Change, Fate, Ledger, Store};
+
+use crate::{
+    Halt, Progress, PublishError, Settings, Wait,
+    chain::Chain,
+    machine::{Action, Machine, Offer, View},
+    observe::Observer,
+};
+
+/// The next look comes after a quarter of the time that nothing has happened, within these bounds.
+const PAUSE_MILLIS: (u64, u64) = (50, 10_000);
+/// An endpoint whose head stands still for this long, while there is work, gives way to the next.
+const STALL_MILLIS: u64 = 30_000;
+/// Actions in one step. More means that the chain or another publisher keeps changing things.
+const MAX_ACTIONS: usize = 64;
+
+type Result<T> = std::result::Result<T, PublishError>;
+
+pub(crate) struct Driver<C> {
+    pub(crate) chain: C,
+    store: Store,
+    machine: Machine,
+    confirmations: Confirmations,
+    /// When the ledger last changed, or there last was nothing to do.
+    active_at: u64,
+    /// The highest block seen, and since when on this endpoint.
+    highest: (u64, u64),
+}
+
+impl<C: Chain> Driver<C> {
+    pub(crate) fn new(store: Store, settings: &Settings, chain: C) -> Self {
+        let (machine, now) = (Machine::new(settings.clone(), chain.sender()), chain.now());
+        Self {
+            chain,
+            store,
+            machine,
+            confirmations: settings.confirmations,
+            active_at: now,
+            highest: (0, now),
+        }
+    }
+
+    pub(crate) fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub(crate) fn request(&mut self, records: u64, urgent: bool) {
+        self.machine.handle_request(records, urgent);
+    }
+
+    /// Acts until there is something to wait for. It may be dropped at any point, as by kill -9.
+    pub(crate) async fn step(&mut self) -> Result<Progress> {
+        let outcome = self.advance().await;
+        match &outcome {
+            Ok(wait) => self.store.set_waiting_for(wait.as_ref().map(Wait::to_string).as_deref())?,
+            Err(PublishError::Halted(halt)) => {
+                self.store.set_waiting_for(Some(&format!("the operator: {halt}")))?
+            }
+            Err(_) => {}
+        }
+        let now = self.chain.now();
+        let Some(reason) = outcome? else {
+            self.active_at = now;
+            return Ok(Progress::Done);
+        };
+        let pause = (now.saturating_sub(self.active_at) / 4).clamp(PAUSE_MILLIS.0, PAUSE_MILLIS.1);
+        Ok(Progress::Waiting { reason, retry_in: Duration::from_millis(pause) })
+    }
+
+    async fn advance(&mut self) -> Result<Option<Wait>> {
+        for _ in 0..MAX_ACTIONS {
+            let ledger = self.store.ledger()?;
+            let view = match self.observe(&ledger).await {
+                Err(PublishError::Node(error)) => {
+                    return Ok(Some(Wait::Unreachable { cause: error.to_string() }));
+                }
+                view => view?,
+            };
+            let wait = match self.machine.decide(self.chain.now(), &ledger, &view) {
+                Action::Done => return Ok(None),
+                Action::Halt(halt) => return Err(halt.into()),
+                Action::Note(changes) => {
+                    self.note(&ledger, &view, changes)?;
+                    continue;
+                }
+                Action::Attempt(offer) => {
+                    self.attempt(&ledger, &view, offer).await?;
+                    continue;
+                }
+                Action::Resend(attempt, wait) => {
+                    self.send(&attempt).await;
+                    wait
+                }
+                Action::Wait(wait) => wait,
+            };
+            self.leave_a_stalled_endpoint(&view, &wait);
+            return Ok(Some(wait));
+        }
+        Ok(Some(Wait::Unreachable { cause: "its answers keep changing".into() }))
+    }
+
+    /// Asks each endpoint in turn. One on the wrong chain is fatal only if they all are.
+    async fn observe(&mut self, ledger: &Ledger) -> Result<View> {
+        let mut outage = None;
+        let mut left = self.chain.endpoints();
+        loop {
+            let observer = Observer {
+                chain: &self.chain,
+                store: &self.store,
+                ledger,
+                confirmations: self.confirmations,
+            };
+            let error = match observer.view().await {
+                Err(error @ (PublishError::Node(_) | PublishError::Halted(Halt::WrongChain { .. }))) => error,
+                view => return view,
+            };
+            self.fail_over();
+            left -= 1;
+            match error {
+                _ if left == 0 => return Err(outage.unwrap_or(error)),
+                PublishError::Node(_) => outage = Some(error),
+                _ => {}
+            }
+        }
+    }
+
+    /// Returns false if another publisher changed the ledger first; the next look then starts from its work.
+    fn note(&mut self, ledger: &Ledger, view: &View, mut changes: Vec<Change>) -> Result<bool> {
+        changes.push(Change::Seen { number: view.head.number, timestamp: view.head.timestamp });
+        let applied = self.store.apply(ledger.revision, &changes)?;
+        if applied {
+            self.machine.handle_noted(&changes);
+            self.active_at = self.chain.now();
+        }
+        Ok(applied)
+    }
+
+    async fn attempt(&mut self, ledger: &Ledger, view: &View, offer: Offer) -> Result<()> {
+        let snapshot = match offer.snapshot {
+            Some(owed) => Some(owed),
+            None => self.store.seal()?,
+        };
+        let Some(snapshot) = snapshot else { return Ok(()) };
+        let Signed { hash, raw } = self.chain.sign(&offer, &snapshot)?;
+        let Offer { sequence, nonce, gas, fees, priced_at, priced_block, .. } = offer;
+        let attempt = Attempt {
+            sender: self.chain.sender(),
+            nonce,
+            sequence,
+            snapshot,
+            gas,
+            max_fee: fees.max_fee,
+            tip: fees.tip,
+            hash,
+            raw: raw.into(),
+            priced_at,
+            priced_block,
+            fate: Fate::Open,
+        };
+        if self.note(ledger, view, vec![Change::Signed(attempt.clone())])? {
+            tracing::info!(%hash, nonce, sequence, records = snapshot.records, max_fee = fees.max_fee, "attempt");
+            self.send(&attempt).await;
+        }
+        Ok(())
+    }
+
+    /// An error's words decide nothing: the answer may be lost, or mean "already known". The node is asked instead.
+    async fn send(&mut self, attempt: &Attempt) {
+        let mut refusal = self.chain.send(&attempt.raw).await.err();
+        if refusal.is_some() && self.chain.holds(attempt.hash).await == Ok(true) {
+            refusal = None;
+        }
+        if let Some(error) = &refusal {
+            tracing::warn!(hash = %attempt.hash, %error, "attempt refused");
+            self.fail_over();
+        }
+        self.machine.handle_sent(self.chain.now(), attempt.hash, refusal.map(|error| error.to_string()));
+    }
+
+    fn leave_a_stalled_endpoint(&mut self, view: &View, wait: &Wait) {
+        let now = self.chain.now();
+        if view.head.number > self.highest.0 {
+            self.highest = (view.head.number, now);
+        }
+        if now.abs_diff(self.highest.1) >= STALL_MILLIS
+            || matches!(wait, Wait::NodeBehind { .. } | Wait::Unreachable { .. })
+        {
+            self.fail_over();
+        }
+    }
+
+    fn fail_over(&mut self) {
+        self.chain.fail_over();
+        self.highest.1 = self.chain.now();
+    }
+}

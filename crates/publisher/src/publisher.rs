@@ -1,0 +1,74 @@
+use std::time::Duration;
+
+use alloy::signers::local::PrivateKeySigner;
+use rootseal_store::Store;
+
+use crate::{PublishError, Settings, Wait, chain::Endpoints, driver::Driver, ensure_sandbox_registry};
+
+/// Where publishing stands after a step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// Every record that was asked for is under a confirmed anchor.
+    Done,
+    /// Step again later.
+    Waiting {
+        /// What has yet to happen.
+        reason: Wait,
+        /// When it is worth looking again.
+        retry_in: Duration,
+    },
+}
+
+/// Anchors one store's log. Several may work on one store at once, in any processes.
+///
+/// Its methods block while they use the store, and sealing a million records takes a good part of a second.
+/// Beside other work, give it a thread of its own.
+pub struct Publisher(Driver<Endpoints>);
+
+impl Publisher {
+    /// A publisher that signs with `key`: the store's publisher, or its signer.
+    pub async fn new(store: Store, settings: &Settings, key: PrivateKeySigner) -> Result<Self, PublishError> {
+        let endpoints = Endpoints::open(&store, settings, key)?;
+        if settings.is_sandbox() {
+            ensure_sandbox_registry(&store, endpoints.node()).await?;
+        }
+        Ok(Self(Driver::new(store, settings, endpoints)))
+    }
+
+    /// Asks for every record that is stored by now. An attempt that lacks some of them is replaced at once.
+    pub fn request(&mut self) -> Result<(), PublishError> {
+        self.raise_goal(true)
+    }
+
+    /// As [`request`](Self::request), for timers: a replacement keeps the minimum interval.
+    pub fn schedule(&mut self) -> Result<(), PublishError> {
+        self.raise_goal(false)
+    }
+
+    /// Does all that can be done now. Dropping the future loses nothing.
+    pub async fn step(&mut self) -> Result<Progress, PublishError> {
+        self.0.step().await
+    }
+
+    /// Anchors every record that is stored by now, however long that takes, telling `waiting` of each wait.
+    pub async fn publish(&mut self, mut waiting: impl FnMut(&Wait)) -> Result<(), PublishError> {
+        self.request()?;
+        while let Progress::Waiting { reason, retry_in } = self.step().await? {
+            waiting(&reason);
+            tokio::time::sleep(retry_in).await;
+        }
+        Ok(())
+    }
+
+    fn raise_goal(&mut self, urgent: bool) -> Result<(), PublishError> {
+        let records = self.0.store().ledger()?.records;
+        self.0.request(records, urgent);
+        Ok(())
+    }
+}
+
+impl std::fmt::Debug for Publisher {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_tuple("Publisher").field(self.0.store()).finish()
+    }
+}

@@ -1,0 +1,89 @@
+//! Binding a store to its chain.
+
+use std::io;
+
+use alloy::{primitives::Address, signers::local::PrivateKeySigner};
+use rootseal_receipt::SANDBOX_CHAIN_ID;
+use rootseal_registry::{Node, NodeError, Registry, standard_address};
+use rootseal_sandbox::{Journal, Sandbox};
+use rootseal_store::{Identity, Location, Store, StoreError};
+
+use crate::{PublishError, Settings};
+
+/// Creates a store on the chain that `settings` name.
+///
+/// The publisher is `publisher`, or else the address of `key`; on the sandbox a missing key is made up.
+/// Without a `registry`, the standard one is found, or deployed with `key`.
+pub async fn create_store(
+    location: &Location,
+    mut settings: Settings,
+    key: Option<&PrivateKeySigner>,
+    publisher: Option<Address>,
+    registry: Option<Address>,
+) -> Result<Store, PublishError> {
+    // Asked first, so that no deployment is paid for in vain.
+    match Store::open(location) {
+        Err(StoreError::NotFound(_)) => {}
+        Ok(_) => return Err(StoreError::AlreadyExists(location.to_string()).into()),
+        Err(error) => return Err(error.into()),
+    }
+    let mut publisher = publisher.or(key.map(PrivateKeySigner::address));
+    if settings.is_sandbox() && publisher.is_none() {
+        let key = PrivateKeySigner::random();
+        (settings.sandbox_key, publisher) = (Some(key.to_bytes()), Some(key.address()));
+    }
+    let publisher = publisher.ok_or(PublishError::NoKey)?;
+    let (chain_id, registry) = match registry {
+        None if settings.is_sandbox() => (SANDBOX_CHAIN_ID, standard_address()),
+        Some(address) if settings.is_sandbox() => return Err(NodeError::NoRegistry(address).into()),
+        _ => {
+            let node = Node::http(&settings.rpc)?;
+            (node.chain_id().await?, find_registry(&node, key, registry).await?)
+        }
+    };
+    Ok(Store::create(location, Identity { chain_id, registry, publisher }, &settings)?)
+}
+
+async fn find_registry(
+    node: &Node,
+    key: Option<&PrivateKeySigner>,
+    named: Option<Address>,
+) -> Result<Address, PublishError> {
+    let address = named.unwrap_or_else(standard_address);
+    if Registry::at(node.clone(), address).has_our_code().await? {
+        return Ok(address);
+    }
+    match named {
+        Some(address) => Err(NodeError::NoRegistry(address).into()),
+        None => Ok(Registry::deploy(node, key.ok_or(PublishError::NoKey)?).await?.address()),
+    }
+}
+
+/// A connection to the store's chain, which tries the settings' URLs in turn.
+pub fn connect(store: &Store, settings: &Settings) -> Result<Node, PublishError> {
+    if settings.is_sandbox() {
+        return Ok(Node::new(Sandbox::with_journal(StoredBlocks(store.clone()))));
+    }
+    Ok(Node::http(&settings.rpc)?)
+}
+
+/// Deploys the registry on a sandbox that lacks it. A sandbox store starts without a single block.
+pub async fn ensure_sandbox_registry(store: &Store, node: &Node) -> Result<(), NodeError> {
+    if store.identity().chain_id == SANDBOX_CHAIN_ID {
+        // Every sandbox account is funded, and a throwaway one leaves the publisher's nonce alone.
+        Registry::deploy(node, &PrivateKeySigner::random()).await?;
+    }
+    Ok(())
+}
+
+struct StoredBlocks(Store);
+
+impl Journal for StoredBlocks {
+    fn read_from(&self, number: u64) -> io::Result<Vec<Vec<u8>>> {
+        self.0.sandbox_blocks(number).map_err(io::Error::other)
+    }
+
+    fn append(&self, number: u64, entry: &[u8]) -> io::Result<bool> {
+        self.0.append_sandbox_block(number, entry).map_err(io::Error::other)
+    }
+}

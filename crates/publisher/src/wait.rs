@@ -1,0 +1,70 @@
+use std::fmt;
+
+use alloy::primitives::{Address, B256};
+use rootseal_registry::Confirmations;
+
+use crate::{Ether, Gwei};
+
+/// What the publisher is waiting for. It goes on by itself when that comes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant explains its fields")]
+pub enum Wait {
+    /// A node holds the attempt with this `hash`.
+    Mining { hash: B256 },
+    /// The node would not take the attempt, in these `words`.
+    Refused { words: String },
+    /// Anchor `sequence` is mined, and lacks the confirmations `needed`.
+    Confirmations { sequence: u64, needed: Confirmations },
+    /// The next attempt would have to offer `needed`, which is over the `ceiling`.
+    FeeCeiling { needed: Gwei, ceiling: Gwei },
+    /// The `sender` holds `balance`, and the next attempt may cost up to `needed`.
+    Funds { sender: Address, balance: Ether, needed: Ether },
+    /// The node's `head` is older than block `seen`, which the store has acted on.
+    NodeBehind { head: u64, seen: u64 },
+    /// No node gave a usable answer, for this `cause`.
+    Unreachable { cause: String },
+}
+
+impl Wait {
+    /// A name for programs, which stays the same in later releases.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Mining { .. } => "mining",
+            Self::Refused { .. } => "refused",
+            Self::Confirmations { .. } => "confirmations",
+            Self::FeeCeiling { .. } => "fee_ceiling",
+            Self::Funds { .. } => "funds",
+            Self::NodeBehind { .. } => "node_behind",
+            Self::Unreachable { .. } => "unreachable",
+        }
+    }
+}
+
+/// Completes "waiting for …".
+impl fmt::Display for Wait {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Mining { hash } => write!(f, "transaction {hash} to be mined"),
+            Self::Refused { words } => write!(f, "a node to take the transaction: {words}"),
+            Self::Confirmations { sequence, needed: Confirmations::Finalized } => {
+                write!(f, "anchor {sequence} to be finalized")
+            }
+            Self::Confirmations { sequence, needed } => {
+                write!(f, "{needed} confirmations of anchor {sequence}")
+            }
+            Self::FeeCeiling { needed, ceiling } => write!(
+                f,
+                "fees to fall: the next attempt needs {needed}, and the fee ceiling is {ceiling} (raise it with \
+                 --max-fee)"
+            ),
+            Self::Funds { sender, balance, needed } => {
+                write!(f, "funds: {sender} holds {balance}, and the next attempt needs {needed}")
+            }
+            Self::NodeBehind { head, seen } => {
+                write!(f, "the node to catch up: it is at block {head}, and block {seen} was seen before")
+            }
+            Self::Unreachable { cause } => write!(f, "a node to answer: {cause}"),
+        }
+    }
+}
