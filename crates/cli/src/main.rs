@@ -1,2 +1,55 @@
-//! The command line.
-fn main() {}
+//! The `rootseal` command: arguments in, text and an exit status out.
+
+mod commands;
+mod context;
+mod exit;
+mod inputs;
+mod keys;
+mod output;
+mod path_drawing;
+mod settings_args;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::{commands::Command, context::Context, exit::Exit, output::Output};
+
+const AFTER_HELP: &str = "\
+Examples:
+  rootseal certify readings.csv         Store and anchor the rows; with no store yet, on the sandbox
+  rootseal receipt 1.1.1 > first.json   Get a record's receipt
+  rootseal verify first.json            Check it against the chain
+  rootseal init --rpc URL               Start a store on a real chain instead
+
+Exit status:
+  0 done or valid   1 not valid   2 bad usage or input   3 cannot tell or finish yet";
+
+/// Certify records on any EVM chain, and verify their receipts.
+#[derive(Parser)]
+#[command(name = "rootseal", version, after_help = AFTER_HELP, max_term_width = 110)]
+struct Cli {
+    /// The store's directory
+    #[arg(long, global = true, value_name = "DIR", default_value = "./rootseal-data")]
+    #[arg(env = "ROOTSEAL_STORE", hide_env_values = true, help_heading = "Global options")]
+    store: String,
+    /// Print results as JSON
+    #[arg(long, global = true, help_heading = "Global options")]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+fn main() -> ExitCode {
+    let Cli { store, json, command } = Cli::parse();
+    let context = Context::new(store, Output::new(json));
+    let run = || {
+        tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(command.run(&context))
+    };
+    let exit = run().unwrap_or_else(|error| {
+        let exit = Exit::of(&error);
+        context.out.error(&error);
+        exit
+    });
+    ExitCode::from(exit as u8)
+}

@@ -93,6 +93,13 @@ pub struct Ledger {
     pub open: Vec<Attempt>,
 }
 
+impl Ledger {
+    /// The newest attempt at a sequence that the registry did not have when it was last seen.
+    pub fn in_flight(&self) -> Option<&Attempt> {
+        self.open.iter().rfind(|attempt| attempt.sequence > self.anchor_count)
+    }
+}
+
 /// One change to the ledger.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -154,6 +161,11 @@ impl Store {
     pub fn anchors(&self, sequence: u64, limit: u32) -> Result<Vec<Anchor>> {
         let sql = format!("{ANCHORS} WHERE sequence <= ?1 ORDER BY sequence DESC LIMIT ?2");
         self.db()?.all(&sql, params![sequence, limit], read_anchor)
+    }
+
+    /// A snapshot's anchor, if it has one.
+    pub fn anchor_of(&self, snapshot: &Snapshot) -> Result<Option<Anchor>> {
+        self.db()?.optional(&format!("{ANCHORS} WHERE snapshot = ?1"), params![snapshot.number], read_anchor)
     }
 
     /// The transaction that anchored a snapshot, if it is known.

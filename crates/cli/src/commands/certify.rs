@@ -1,0 +1,73 @@
+use clap::Args;
+use eyre::{Result, WrapErr};
+use rootseal_publisher::{Settings, create_store};
+use rootseal_store::{Store, StoreError};
+
+use super::{add::RecordArgs, publish::PublishArgs};
+use crate::{context::Context, exit::Exit, inputs::is_standard_input, keys};
+
+/// Add files, then publish; with no store yet, make one on the sandbox
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  rootseal certify examples/cold-chain.csv
+  rootseal certify monday.csv tuesday.csv --stream line-4
+  rootseal certify scan.json --format file      The file's exact bytes, not its JSON value")]
+pub(crate) struct Certify {
+    #[command(flatten)]
+    records: RecordArgs,
+    #[command(flatten)]
+    publish: PublishArgs,
+}
+
+impl Certify {
+    pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        let out = &context.out;
+        let store = self.open_or_create(context).await?;
+        let added = self.records.add_to(&store, out)?;
+        let mut report = added.to_json();
+        if added.exit != Exit::Done || added.is_empty() {
+            out.note(match added.exit {
+                Exit::Done => "No records, so no transaction was sent.",
+                _ => "No transaction was sent. Mend the input and run this again: stored rows are not added twice.",
+            });
+            out.json(&report)?;
+            return Ok(added.exit);
+        }
+        let published =
+            self.publish.publish(&store, out).await.wrap_err("the records are stored, but not anchored")?;
+        report["publish"] = published.report;
+        out.json(&report)?;
+        if published.exit == Exit::Done {
+            let (rootseal, index) =
+                (context.invocation(), added.first.map_or("1.1.1".into(), |first| first.to_string()));
+            out.line("")?;
+            out.line("Get a record's receipt, and verify it:")?;
+            out.line(format_args!("  {rootseal} receipt {index} > receipt.json"))?;
+            out.line(format_args!("  {rootseal} verify receipt.json"))?;
+        }
+        Ok(published.exit)
+    }
+
+    async fn open_or_create(&self, context: &Context) -> Result<Store> {
+        let location = context.location()?;
+        match Store::open(&location) {
+            Err(StoreError::NotFound(_)) => {}
+            store => return Ok(store?),
+        }
+        // A mistyped name should not leave a store behind.
+        for path in self.records.files.iter().filter(|path| !is_standard_input(path)) {
+            path.metadata().wrap_err_with(|| format!("cannot read {}", path.display()))?;
+        }
+        let settings = Settings::default();
+        let key = keys::find(&settings)?;
+        match create_store(&location, settings, key.as_ref(), None, None).await {
+            Ok(store) => {
+                context.out.line(format_args!("Created a store in {location}, on the sandbox."))?;
+                Ok(store)
+            }
+            // Another process may have made it meanwhile.
+            Err(error) => Store::open(&location).map_err(|_| error.into()),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+use alloy::{eips::BlockId, primitives::Address};
+use clap::Args;
+use eyre::Result;
+use rootseal_publisher::{Settings, connect, create_store, ensure_sandbox_registry};
+use rootseal_registry::{Registry, standard_address};
+
+use super::config::{settings_json, show_settings};
+use crate::{
+    context::Context,
+    exit::Exit,
+    keys,
+    output::{SANDBOX_WARNING, count},
+    settings_args::{PolicyArgs, RpcArgs},
+};
+
+/// Create a store, on a real chain or on the sandbox
+#[derive(Args)]
+#[command(after_help = "\
+Without --rpc the store anchors on the sandbox, a chain inside the store that needs no key and no funds.
+On a real chain the key comes from ROOTSEAL_PRIVATE_KEY.
+
+Examples:
+  rootseal init
+  rootseal init --rpc http://localhost:8545
+  rootseal init --rpc URL --rpc SECOND_URL --confirmations finalized --max-fee 50")]
+pub(crate) struct Init {
+    #[command(flatten)]
+    rpc: RpcArgs,
+    /// A registry that you trust [default: the standard one, deployed if need be]
+    #[arg(long, value_name = "ADDR")]
+    registry: Option<Address>,
+    /// The address that owns the log, if the key is only its signer [default: the key's]
+    #[arg(long, value_name = "ADDR")]
+    publisher: Option<Address>,
+    #[command(flatten)]
+    policy: PolicyArgs,
+}
+
+impl Init {
+    pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        let (out, location) = (&context.out, context.location()?);
+        let mut settings = Settings::default();
+        settings.rpc = self.rpc.urls().unwrap_or_default().to_vec();
+        self.policy.apply(&mut settings);
+        let key = keys::find(&settings)?;
+        let store =
+            create_store(&location, settings.clone(), key.as_ref(), self.publisher, self.registry).await?;
+        let (identity, node) = (store.identity(), connect(&store, &settings)?);
+        ensure_sandbox_registry(&store, &node).await?;
+
+        out.line(format_args!("Created a store in {location}."))?;
+        show_settings(out, &store, &settings)?;
+        out.json(&settings_json(&store, &settings))?;
+        if settings.is_sandbox() {
+            out.note(SANDBOX_WARNING);
+        }
+        if identity.registry != standard_address() {
+            out.note(format_args!(
+                "This is not the standard registry: verifiers need --registry {}.",
+                identity.registry
+            ));
+        }
+        // Only a courtesy: publishing checks this again, and stops.
+        let anchors =
+            Registry::at(node, identity.registry).anchor_count(identity.publisher, BlockId::latest()).await;
+        if let Ok(anchors @ 1..) = anchors {
+            out.note(format_args!(
+                "warning: this publisher already has {}, from another store. A publisher has one log, so this \
+                 store cannot publish unless they are disowned. Use the other store, or a new key.",
+                count(anchors, "anchor")
+            ));
+        }
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,48 @@
+//! One module for each command.
+
+mod add;
+mod certify;
+mod check;
+mod config;
+mod deploy;
+mod init;
+mod publish;
+mod receipt;
+mod status;
+mod verify;
+
+use clap::Subcommand;
+use eyre::Result;
+
+use crate::{context::Context, exit::Exit};
+
+/// Declares the commands in the order of `--help`. Each one's help stands on its arguments.
+macro_rules! commands {
+    ($($module:ident::$name:ident,)*) => {
+        #[derive(Subcommand)]
+        pub(crate) enum Command {
+            $($name($module::$name),)*
+        }
+
+        impl Command {
+            pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+                match self {
+                    $(Self::$name(command) => command.run(context).await,)*
+                }
+            }
+        }
+    };
+}
+
+commands! {
+    certify::Certify,
+    init::Init,
+    add::Add,
+    publish::Publish,
+    status::Status,
+    receipt::Receipt,
+    verify::Verify,
+    check::Check,
+    config::Config,
+    deploy::Deploy,
+}

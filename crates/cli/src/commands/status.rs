@@ -1,0 +1,168 @@
+use clap::Args;
+use eyre::Result;
+use rootseal_publisher::{Ether, Gwei};
+use rootseal_store::{Anchor, Attempt, Store, StreamSummary};
+use serde_json::{Value, json};
+
+use super::config::{settings_json, show_settings};
+use crate::{
+    context::Context,
+    exit::Exit,
+    output::{Output, SANDBOX_WARNING, count, time},
+};
+
+const SHOWN_BY_DEFAULT: u32 = 10;
+
+/// Show streams, waiting records, the attempt in flight, anchors and spend
+#[derive(Args)]
+#[command(after_help = "\
+It reads only the store, so it shows the chain as the last `publish` saw it.
+
+Examples:
+  rootseal status
+  rootseal status --json | jq .waiting")]
+pub(crate) struct Status {
+    /// List at most this many streams and anchors [default: 10; with --json, all]
+    #[arg(long, value_name = "N")]
+    limit: Option<u32>,
+}
+
+impl Status {
+    pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        let ((store, settings), out) = (context.open_with_settings()?, &context.out);
+        let limit = self.limit.unwrap_or(if out.is_json() { u32::MAX } else { SHOWN_BY_DEFAULT });
+        let (summary, ledger, spend) = (store.summary()?, store.ledger()?, store.spend()?);
+        let (streams, anchors) = (store.streams(0, limit)?, store.anchors(u64::MAX, limit)?);
+        let attempt = ledger.in_flight();
+
+        if out.is_json() {
+            let mut report = settings_json(&store, &settings);
+            report["records"] = summary.records.into();
+            report["waiting"] = summary.waiting.into();
+            report["oldestWaiting"] = summary.oldest_waiting.map(|millis| millis / 1000).into();
+            report["waitingFor"] = summary.waiting_for.into();
+            report["attempt"] = attempt.map(attempt_json).into();
+            report["streamCount"] = summary.streams.into();
+            report["streams"] = streams.iter().map(stream_json).collect();
+            report["anchorCount"] = ledger.anchor_count.into();
+            report["anchors"] =
+                anchors.iter().map(|anchor| anchor_json(&store, anchor)).collect::<Result<_>>()?;
+            report["spend"] = json!({ "wei": spend.wei.to_string(), "transactions": spend.paid, "attempts": spend.attempts });
+            out.json(&report)?;
+            return Ok(Exit::Done);
+        }
+
+        out.line(format_args!("Store {}", store.location()))?;
+        show_settings(out, &store, &settings)?;
+        out.field(
+            "records",
+            format_args!("{} in {}", count(summary.records, "record"), count(summary.streams, "stream")),
+        )?;
+        let since =
+            summary.oldest_waiting.map(|millis| format!(", the oldest since {}", time(millis / 1000)));
+        out.field(
+            "waiting",
+            format_args!("{}{}", count(summary.waiting, "record"), since.unwrap_or_default()),
+        )?;
+        if let Some(Attempt { hash, nonce, max_fee, snapshot, .. }) = attempt {
+            out.field("attempt", hash)?;
+            let records = count(snapshot.records, "record");
+            out.field("", format_args!("nonce {nonce}, up to {}, covers {records}", Gwei(*max_fee)))?;
+        }
+        if let Some(reason) = &summary.waiting_for {
+            out.field("waiting for", reason)?;
+        }
+        let (paid, signed) = (count(spend.paid, "mined transaction"), count(spend.attempts, "attempt"));
+        out.field("spent", format_args!("{} on {paid}, of {signed}", Ether(spend.wei)))?;
+        show_streams(out, &streams, summary.streams)?;
+        show_anchors(out, &anchors, ledger.anchor_count)?;
+        if settings.is_sandbox() {
+            out.note(SANDBOX_WARNING);
+        }
+        Ok(Exit::Done)
+    }
+}
+
+fn show_streams(out: &Output, streams: &[StreamSummary], total: u64) -> Result<()> {
+    let rows =
+        streams.iter().map(|s| format!("{:>8} {:>12} {:>12}  {}", s.index, s.records, s.waiting, s.name));
+    show_table(out, &format!("{:>8} {:>12} {:>12}  name", "stream", "records", "waiting"), rows, total)
+}
+
+fn show_anchors(out: &Output, anchors: &[Anchor], total: u64) -> Result<()> {
+    let rows = anchors.iter().map(|anchor| match anchor.snapshot {
+        Some(snapshot) => {
+            let (time, state) = (time(anchor.timestamp), state_of(anchor));
+            format!(
+                "{:>8} {:>12}  {time:<20}  {state:<9}  {}",
+                anchor.sequence, snapshot.records, snapshot.root
+            )
+        }
+        None => format!(
+            "{:>8} {:>12}  {:<20}  {:<9}  not this store's",
+            anchor.sequence,
+            "",
+            "",
+            state_of(anchor)
+        ),
+    });
+    show_table(
+        out,
+        &format!("{:>8} {:>12}  {:<20}  {:<9}  root", "anchor", "records", "time", "state"),
+        rows,
+        total,
+    )
+}
+
+fn show_table(
+    out: &Output,
+    heading: &str,
+    rows: impl ExactSizeIterator<Item = String>,
+    total: u64,
+) -> Result<()> {
+    let more = total.saturating_sub(rows.len() as u64);
+    if total > 0 {
+        out.line("")?;
+        out.line(heading)?;
+    }
+    for row in rows.chain((more > 0).then(|| format!("  … and {more} more; see --limit"))) {
+        out.line(row)?;
+    }
+    Ok(())
+}
+
+fn state_of(anchor: &Anchor) -> &'static str {
+    match anchor {
+        Anchor { disowned: true, .. } => "disowned",
+        Anchor { confirmed: true, .. } => "confirmed",
+        _ => "mined",
+    }
+}
+
+pub(super) fn anchor_json(store: &Store, anchor: &Anchor) -> Result<Value> {
+    let mut report = json!({ "sequence": anchor.sequence, "state": state_of(anchor) });
+    if let Some(snapshot) = &anchor.snapshot {
+        report["root"] = snapshot.root.to_string().into();
+        report["records"] = snapshot.records.into();
+        report["timestamp"] = anchor.timestamp.into();
+        report["transaction"] = json!(store.transaction_of(snapshot)?);
+    }
+    Ok(report)
+}
+
+fn stream_json(stream: &StreamSummary) -> Value {
+    json!({ "index": stream.index, "name": stream.name.as_str(), "records": stream.records, "waiting": stream.waiting })
+}
+
+fn attempt_json(attempt: &Attempt) -> Value {
+    json!({
+        "transaction": attempt.hash,
+        "sender": attempt.sender,
+        "nonce": attempt.nonce,
+        "sequence": attempt.sequence,
+        "root": attempt.snapshot.root.to_string(),
+        "records": attempt.snapshot.records,
+        "maxFeeWei": attempt.max_fee.to_string(),
+        "tipWei": attempt.tip.map(|tip| tip.to_string()),
+    })
+}

@@ -1,0 +1,142 @@
+mod record_file;
+mod report;
+
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::{Path, PathBuf},
+};
+
+use alloy::primitives::Address;
+use clap::Args;
+use eyre::{Result, WrapErr, eyre};
+use rootseal_publisher::connect;
+use rootseal_receipt::{Receipt, ReceiptEntry, read_receipts};
+use rootseal_registry::{Confirmations, Node, Trust, Verifier};
+use rootseal_store::StoreError;
+
+use self::{record_file::RecordFile, report::Report};
+use crate::{
+    context::Context,
+    exit::Exit,
+    inputs::{is_standard_input, name_of},
+    settings_args::RpcArgs,
+};
+
+/// Receipts that are checked against one block, and so held at once.
+const BATCH: usize = 2000;
+const BATCH_BYTES: usize = 64 << 20;
+
+/// Check receipts against the chain
+#[derive(Args)]
+#[command(after_help = "\
+Nothing in a receipt is trusted: the node is yours to choose, and only the standard registry is accepted
+unless you name another. Without --rpc, the store's node and registry are used.
+
+Examples:
+  rootseal verify receipt.json
+  rootseal verify receipt.json --rpc URL --publisher 0xf39F…2266    Needs no store
+  rootseal verify receipt.json --record contract.pdf
+  rootseal receipt --all | rootseal verify -")]
+pub(crate) struct Verify {
+    /// Files of receipts, as JSON or JSON Lines; `-` is standard input
+    #[arg(value_name = "RECEIPTS", required = true)]
+    files: Vec<PathBuf>,
+    /// Require that the receipt is for this file: its raw bytes, or else its canonical text
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    #[command(flatten)]
+    rpc: RpcArgs,
+    /// Refuse any other publisher
+    #[arg(long, value_name = "ADDR")]
+    publisher: Option<Address>,
+    /// Also accept this registry; you must know how it was deployed
+    #[arg(long, value_name = "ADDR")]
+    registry: Option<Address>,
+    /// Blocks that the anchor must have, or `finalized`
+    #[arg(long, value_name = "N", default_value = "1")]
+    confirmations: Confirmations,
+}
+
+impl Verify {
+    pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        let verifier = self.verifier(context)?;
+        let record = self.record.as_deref().map(RecordFile::read).transpose()?;
+        let mut report = Report::new(&context.out, record);
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        for path in &self.files {
+            let name = name_of(path);
+            let entries = match open(path) {
+                Ok(input) => read_receipts(input),
+                Err(error) => {
+                    report.bad_file(&error);
+                    continue;
+                }
+            };
+            let mut entries = entries.peekable();
+            if entries.peek().is_none() {
+                report.bad_file(&eyre!("{name} holds no receipt"));
+            }
+            for entry in entries {
+                bytes += entry
+                    .receipt
+                    .as_ref()
+                    .ok()
+                    .and_then(|receipt| receipt.record.as_ref())
+                    .map_or(0, String::len);
+                batch.push((name.clone(), entry));
+                if batch.len() >= BATCH || bytes >= BATCH_BYTES {
+                    judge(&verifier, std::mem::take(&mut batch), &mut report).await?;
+                    bytes = 0;
+                }
+            }
+        }
+        judge(&verifier, batch, &mut report).await?;
+        report.finish()
+    }
+
+    fn verifier(&self, context: &Context) -> Result<Verifier> {
+        let mut trust =
+            Trust { registry: self.registry, publisher: self.publisher, confirmations: self.confirmations };
+        if let Some(urls) = self.rpc.urls() {
+            return Ok(Verifier::new(Node::http(urls)?, trust));
+        }
+        let (store, settings) = context.open_with_settings().map_err(|error| match error.downcast_ref() {
+            Some(StoreError::NotFound(location)) => {
+                eyre!("name a node of the receipt's chain with --rpc URL; there is no store at {location} to take one from")
+            }
+            _ => error,
+        })?;
+        trust.registry = trust.registry.or(Some(store.identity().registry));
+        Ok(Verifier::new(connect(&store, &settings)?, trust))
+    }
+}
+
+fn open(path: &Path) -> Result<Box<dyn Read>> {
+    if is_standard_input(path) {
+        return Ok(Box::new(io::stdin()));
+    }
+    Ok(Box::new(File::open(path).wrap_err_with(|| format!("cannot read {}", path.display()))?))
+}
+
+async fn judge(
+    verifier: &Verifier,
+    batch: Vec<(String, ReceiptEntry)>,
+    report: &mut Report<'_>,
+) -> Result<()> {
+    let receipts: Vec<Receipt> =
+        batch.iter().filter_map(|(_, entry)| entry.receipt.as_ref().ok().cloned()).collect();
+    let mut verdicts = verifier.verify_all(&receipts).await.into_iter();
+    for (file, ReceiptEntry { line, receipt }) in batch {
+        match receipt {
+            Ok(receipt) => report.verdict(
+                &file,
+                line,
+                receipt,
+                verdicts.next().expect("one verdict for each receipt"),
+            )?,
+            Err(error) => report.unreadable(&file, line, &error)?,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,203 @@
+//! Tells what `verify` found: all about a lone receipt; of many, those that fail and a tally.
+
+use std::collections::BTreeMap;
+
+use alloy::primitives::Address;
+use eyre::Result;
+use indicatif::{HumanCount, ProgressBar};
+use rootseal_receipt::{Receipt, ReceiptError, SANDBOX_CHAIN_ID};
+use rootseal_registry::{Anchor, Verdict};
+use serde_json::{Value, json};
+
+use super::record_file::RecordFile;
+use crate::{
+    exit::Exit,
+    output::{Output, SANDBOX_WARNING, Work, chain_name, count, excerpt, progress, time},
+};
+
+pub(super) struct Report<'a> {
+    out: &'a Output,
+    bar: ProgressBar,
+    record: Option<RecordFile>,
+    exit: Exit,
+    /// Receipts by exit status.
+    tally: [u64; 4],
+    /// Valid receipts by chain and publisher.
+    publishers: BTreeMap<(u64, Address), u64>,
+    last_valid: Option<(Receipt, Anchor)>,
+    saw_sandbox: bool,
+}
+
+/// What is said of one receipt.
+struct Finding {
+    exit: Exit,
+    code: &'static str,
+    message: String,
+}
+
+impl<'a> Report<'a> {
+    pub(super) fn new(out: &'a Output, record: Option<RecordFile>) -> Self {
+        Self {
+            out,
+            bar: progress("Verifying", Work::Unknown),
+            record,
+            exit: Exit::Done,
+            tally: [0; 4],
+            publishers: BTreeMap::new(),
+            last_valid: None,
+            saw_sandbox: false,
+        }
+    }
+
+    pub(super) fn bad_file(&mut self, error: &eyre::Report) {
+        self.exit = self.exit.or_worse(Exit::BadInput);
+        self.bar.suspend(|| self.out.error(error));
+    }
+
+    pub(super) fn unreadable(&mut self, file: &str, line: u64, error: &ReceiptError) -> Result<()> {
+        let (exit, code) = match error {
+            ReceiptError::Malformed { .. } => (Exit::Invalid, "proof_malformed"),
+            _ => (Exit::BadInput, "unreadable"),
+        };
+        let place = format!("{file}, line {line}");
+        self.tell(
+            &place,
+            Finding { exit, code, message: error.to_string() },
+            json!({ "file": file, "line": line }),
+        )
+    }
+
+    pub(super) fn verdict(
+        &mut self,
+        file: &str,
+        line: u64,
+        receipt: Receipt,
+        verdict: Verdict,
+    ) -> Result<()> {
+        let matched = self.record.as_ref().and_then(|record| record.form_with(&receipt.digest));
+        let finding = match &self.record {
+            Some(RecordFile { name, raw, .. }) if matched.is_none() => Finding {
+                exit: Exit::Invalid,
+                code: "record_edited",
+                message: format!(
+                    "{name} was edited, or is another record: the receipt is for {}, which is the digest of neither \
+                     its raw bytes ({raw}) nor its canonical text",
+                    receipt.digest
+                ),
+            },
+            _ => {
+                Finding { exit: verdict.outcome().into(), code: verdict.code(), message: verdict.to_string() }
+            }
+        };
+        let (claim, index) = (&receipt.anchor, index_of(&receipt));
+        let is_sandbox = claim.chain_id == SANDBOX_CHAIN_ID;
+        self.saw_sandbox |= is_sandbox;
+        let details = json!({
+            "file": file,
+            "line": line,
+            "index": index,
+            "stream": receipt.stream.as_str(),
+            "chainId": claim.chain_id,
+            "registry": claim.registry,
+            "publisher": claim.publisher,
+            "sandbox": is_sandbox,
+            "anchor": verdict.anchor(),
+            "matched": matched,
+        });
+        if let (Exit::Done, Verdict::Valid(anchor)) = (finding.exit, verdict) {
+            *self.publishers.entry((claim.chain_id, claim.publisher)).or_default() += 1;
+            self.last_valid = Some((receipt, anchor));
+        }
+        self.tell(&format!("{file}, line {line}, record {index}"), finding, details)
+    }
+
+    fn tell(
+        &mut self,
+        place: &str,
+        Finding { exit, code, message }: Finding,
+        mut details: Value,
+    ) -> Result<()> {
+        self.exit = self.exit.or_worse(exit);
+        self.tally[exit as usize] += 1;
+        self.bar.set_message(count(self.tally.iter().sum(), "receipt"));
+        if self.out.is_json() {
+            details["valid"] = (exit == Exit::Done).into();
+            details["status"] = code.into();
+            details["message"] = message.into();
+            self.bar.suspend(|| self.out.json(&details))?;
+        } else if exit != Exit::Done {
+            self.bar.suspend(|| self.out.line(format_args!("{}: {place}: {message}", heading(exit))))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Result<Exit> {
+        self.bar.finish_and_clear();
+        match (self.tally.iter().sum(), &self.last_valid) {
+            (1, Some((receipt, anchor))) => self.show_valid(receipt, anchor)?,
+            (total @ 2.., _) => self.show_tally(total)?,
+            _ => {}
+        }
+        if self.saw_sandbox {
+            self.out.note(SANDBOX_WARNING);
+        }
+        Ok(self.exit)
+    }
+
+    fn show_valid(&self, receipt: &Receipt, anchor: &Anchor) -> Result<()> {
+        let (out, claim) = (self.out, &receipt.anchor);
+        out.line(format_args!("VALID: this record existed, unchanged, at {}.", time(anchor.timestamp)))?;
+        match &receipt.record {
+            Some(text) => out.field("record", excerpt(text, 400))?,
+            None => out.field("digest", receipt.digest)?,
+        }
+        match self.record.as_ref().and_then(|file| Some((&file.name, file.form_with(&receipt.digest)?))) {
+            Some((name, form)) => out.field("matches", format_args!("the {form} of {name}"))?,
+            None if receipt.record.is_none() => {
+                out.field("", "no file was compared with it; see --record")?
+            }
+            None => {}
+        }
+        out.field("index", format_args!("{} in stream \"{}\"", index_of(receipt), receipt.stream))?;
+        out.field("publisher", claim.publisher)?;
+        out.field("anchor", format_args!("{} on {}", anchor.sequence, chain_name(claim.chain_id)))?;
+        Ok(out.field("registry", claim.registry)?)
+    }
+
+    fn show_tally(&self, total: u64) -> Result<()> {
+        let labels = ["valid", "not valid", "unreadable", "cannot tell yet"];
+        let parts = self.tally.iter().zip(labels).filter(|(number, _)| **number > 0);
+        let parts: Vec<String> =
+            parts.map(|(&number, label)| format!("{} {label}", HumanCount(number))).collect();
+        self.out.line(format_args!("{}: {}", count(total, "receipt"), parts.join(", ")))?;
+        for (&(chain_id, publisher), &valid) in &self.publishers {
+            self.out.line(format_args!(
+                "  {} valid from publisher {publisher} on {}",
+                HumanCount(valid),
+                chain_name(chain_id)
+            ))?;
+        }
+        Ok(())
+    }
+}
+
+fn heading(exit: Exit) -> &'static str {
+    match exit {
+        Exit::Done => "VALID",
+        Exit::Invalid => "NOT VALID",
+        Exit::BadInput => "UNREADABLE",
+        Exit::NotYet => "CANNOT TELL YET",
+    }
+}
+
+/// As the receipt gives it, which may be malformed.
+fn index_of(receipt: &Receipt) -> String {
+    receipt
+        .proof
+        .index
+        .iter()
+        .take(rootseal_tree::MAX_LEVELS + 1)
+        .map(u32::to_string)
+        .collect::<Vec<_>>()
+        .join(".")
+}

@@ -1,0 +1,52 @@
+use eyre::Result;
+use rootseal_publisher::Settings;
+use rootseal_store::{Location, Store};
+
+use crate::output::Output;
+
+/// What every command is given.
+pub(crate) struct Context {
+    /// Parsed late, so that clap never repeats it in an error: a URL may hold a password.
+    store: String,
+    pub(crate) out: Output,
+}
+
+impl Context {
+    pub(crate) fn new(store: String, out: Output) -> Self {
+        Self { store, out }
+    }
+
+    pub(crate) fn location(&self) -> Result<Location> {
+        Ok(self.store.parse()?)
+    }
+
+    pub(crate) fn open(&self) -> Result<Store> {
+        Ok(Store::open(&self.location()?)?)
+    }
+
+    pub(crate) fn open_with_settings(&self) -> Result<(Store, Settings)> {
+        let store = self.open()?;
+        let settings = store.settings()?;
+        Ok((store, settings))
+    }
+
+    /// How to run this program again on the same store, for a hint that can be pasted.
+    pub(crate) fn invocation(&self) -> String {
+        let program = std::env::args_os().next().map(|path| path.to_string_lossy().into_owned());
+        let program = shell_word(program.as_deref().unwrap_or("rootseal"));
+        let is_implied =
+            std::env::var("ROOTSEAL_STORE").as_deref().unwrap_or("./rootseal-data") == self.store;
+        match self.location() {
+            Ok(location) if !is_implied => format!("{program} --store {}", shell_word(&location.to_string())),
+            _ => program,
+        }
+    }
+}
+
+fn shell_word(word: &str) -> String {
+    if word.chars().all(|c| c.is_alphanumeric() || "-_./:@".contains(c)) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

@@ -1,0 +1,59 @@
+use rootseal_publisher::PublishError;
+use rootseal_registry::{NodeError, Outcome};
+use rootseal_store::StoreError;
+
+/// The process's exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    Done = 0,
+    Invalid = 1,
+    BadInput = 2,
+    NotYet = 3,
+}
+
+impl Exit {
+    /// An error never means "not valid": an outage must not read as a forgery.
+    pub(crate) fn of(error: &eyre::Report) -> Self {
+        let is_passing = error.chain().any(|cause| match cause.downcast_ref() {
+            Some(PublishError::Node(error)) => is_passing_on_node(error),
+            Some(PublishError::Store(error)) => is_passing_in_store(error),
+            _ => {
+                cause.downcast_ref().is_some_and(is_passing_on_node)
+                    || cause.downcast_ref().is_some_and(is_passing_in_store)
+            }
+        });
+        if is_passing { Self::NotYet } else { Self::BadInput }
+    }
+
+    /// The graver of two: not valid, then bad input, then not yet.
+    pub(crate) fn or_worse(self, other: Self) -> Self {
+        [Self::Invalid, Self::BadInput, Self::NotYet]
+            .into_iter()
+            .find(|exit| [self, other].contains(exit))
+            .unwrap_or(Self::Done)
+    }
+}
+
+fn is_passing_on_node(error: &NodeError) -> bool {
+    matches!(
+        error,
+        NodeError::Unreachable(_)
+            | NodeError::Refused { .. }
+            | NodeError::Garbled(_)
+            | NodeError::NotMined(_)
+    )
+}
+
+fn is_passing_in_store(error: &StoreError) -> bool {
+    matches!(error, StoreError::DiskFull | StoreError::Database(_) | StoreError::SourceChanged(_))
+}
+
+impl From<Outcome> for Exit {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Valid => Self::Done,
+            Outcome::Invalid => Self::Invalid,
+            Outcome::Undecided => Self::NotYet,
+        }
+    }
+}
