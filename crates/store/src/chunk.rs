@@ -32,6 +32,15 @@ impl<'a> Body<'a> {
         (self.kind == TEXT).then_some(self.bytes)
     }
 
+    /// Whether this release could have written it.
+    pub(crate) fn is_well_formed(&self) -> bool {
+        match self.kind {
+            TEXT | FILE_NAME => str::from_utf8(self.bytes).is_ok(),
+            NOTHING => self.bytes.is_empty(),
+            _ => false,
+        }
+    }
+
     fn append_to(&self, bodies: &mut Vec<u8>) {
         bodies.push(self.kind);
         bodies.extend((self.bytes.len() as u32).to_le_bytes());

@@ -1,3 +1,5 @@
+use std::io::ErrorKind;
+
 use rootseal_tree::Index;
 
 pub(crate) type Result<T, E = StoreError> = std::result::Result<T, E>;
@@ -40,6 +42,9 @@ pub enum StoreError {
     /// A tree of the log has reached 2^31 leaves.
     #[error("the log cannot hold more than 2^31 {0}")]
     LogFull(&'static str),
+    /// A backup's directory holds something already.
+    #[error("{0} is not empty, and a backup overwrites nothing; name a new directory")]
+    NotEmpty(String),
     /// The disk has no room.
     #[error("the disk is full; free some space and try again")]
     DiskFull,
@@ -62,6 +67,9 @@ impl StoreError {
     }
 
     pub(crate) fn io(action: impl Into<String>) -> impl FnOnce(std::io::Error) -> Self {
-        move |cause| Self::Io { action: action.into(), cause }
+        move |cause| match cause.kind() {
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => Self::DiskFull,
+            _ => Self::Io { action: action.into(), cause },
+        }
     }
 }

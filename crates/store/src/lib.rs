@@ -1,9 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+mod backup;
 mod chunk;
 mod db;
 mod error;
 mod find;
+mod frontier;
+mod fsck;
 mod import;
 mod ledger;
 mod location;
@@ -13,15 +16,17 @@ mod receipts;
 mod repeats;
 mod sandbox;
 mod seal;
+mod singles;
 mod store;
 mod summary;
 
 pub use error::StoreError;
 pub use find::{Found, Standing};
+pub use fsck::{Checked, Fault, Finding};
 pub use import::{Import, Imported};
-pub use ledger::{Anchor, Attempt, Change, Fate, Ledger};
+pub use ledger::{Anchor, Attempt, Change, Fate, Inclusion, Ledger};
 pub use location::Location;
 pub use receipts::{Lookup, Omitted};
 pub use seal::Snapshot;
-pub use store::{Identity, Store};
+pub use store::{Identity, Store, Strategy};
 pub use summary::{Spend, StreamSummary, Summary};

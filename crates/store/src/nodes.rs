@@ -32,6 +32,27 @@ pub(crate) struct NewNode {
     hash: Hash,
 }
 
+impl NewNode {
+    /// Whether the store has exactly this row.
+    pub(crate) fn is_stored(&self, db: &mut Db) -> Result<bool> {
+        let Self { tree, height, place, hash } = self;
+        let sql = "SELECT COUNT(*) FROM nodes
+                   WHERE stream = ?1 AND segment = ?2 AND height = ?3 AND place = ?4 AND snapshot = ?5 AND hash = ?6";
+        Ok(db.number(sql, params![tree.stream, tree.segment, *height, *place, tree.snapshot, hash])? == 1)
+    }
+}
+
+impl std::fmt::Display for NewNode {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "node {} at height {} of ", self.place, self.height)?;
+        match (self.tree.stream, self.tree.segment) {
+            (ABOVE, _) => write!(f, "the log's tree"),
+            (stream, ABOVE) => write!(f, "stream {}", 2 * stream + 1),
+            (stream, segment) => write!(f, "the windows of segment {}.{}", 2 * stream + 1, 2 * segment + 1),
+        }
+    }
+}
+
 impl StoredTree {
     /// The tree over the streams' seals.
     pub(crate) fn log(snapshot: u64, streams: u32) -> Self {
@@ -99,7 +120,7 @@ impl StoredTree {
         Ok(())
     }
 
-    fn node(self, db: &mut Db, height: u32, place: u32) -> Result<Hash> {
+    pub(crate) fn node(self, db: &mut Db, height: u32, place: u32) -> Result<Hash> {
         let sql = "SELECT hash FROM nodes
                    WHERE stream = ?1 AND segment = ?2 AND height = ?3 AND place = ?4 AND snapshot <= ?5
                    ORDER BY snapshot DESC LIMIT 1";

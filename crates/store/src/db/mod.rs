@@ -1,10 +1,12 @@
 //! The storage seam: statements and transactions. The log's SQL is written once, above it.
 
 mod sqlite;
+mod sqlite_copy;
 mod value;
 
 use std::{
     ops::{Deref, DerefMut},
+    path::Path,
     sync::{Mutex, PoisonError},
 };
 
@@ -16,6 +18,12 @@ use crate::{Location, error::Result};
 pub(crate) trait Connection: Send {
     /// Starts a transaction that writes; its commit is durable.
     fn begin(&mut self) -> Result<()>;
+    /// Starts a transaction that sees one state of the database and holds up no writer.
+    fn begin_read(&mut self) -> Result<()>;
+    /// What the database finds wrong with its own files.
+    fn check_integrity(&mut self) -> Result<Vec<String>>;
+    /// Makes a store in a new or empty directory from one state of the database: all of it, or nothing.
+    fn copy_to(&mut self, directory: &Path) -> Result<()>;
     /// Runs several statements, in which `{id}` and `{bytes}` stand for the database's own types.
     fn define(&mut self, schema: &str) -> Result<()>;
     fn has_table(&mut self, name: &str) -> Result<bool>;
@@ -67,6 +75,15 @@ impl Db {
     /// A count, sum, maximum or new id; zero if there is none.
     pub(crate) fn number(&mut self, sql: &str, params: &[Value]) -> Result<u64> {
         Ok(self.value::<Option<u64>>(sql, params)?.flatten().unwrap_or(0))
+    }
+
+    /// Runs `work` on one state of the database, whatever others write meanwhile.
+    pub(crate) fn read<T>(&mut self, work: impl FnOnce(&mut Db) -> Result<T>) -> Result<T> {
+        self.begin_read()?;
+        let result = work(self);
+        // If this fails, the pool drops the connection.
+        let _ = self.execute("ROLLBACK", &[]);
+        result
     }
 
     /// Runs `work` in one durable transaction: all of it is stored, or none.

@@ -1,16 +1,16 @@
 //! The seam on SQLite: one file in the store's directory, with a write-ahead log.
 
-use std::{fs, path::Path, thread, time::Duration};
+use std::{fs, io, path::Path, thread, time::Duration};
 
 use rusqlite::{
-    ErrorCode, OpenFlags, ToSql, params_from_iter,
+    ErrorCode, OpenFlags, ToSql, ffi, params_from_iter,
     types::{Assign, ValueRef},
 };
 
 use super::{Connection, Row, Value};
 use crate::error::{Result, StoreError};
 
-const FILE_NAME: &str = "rootseal.db";
+pub(super) const FILE_NAME: &str = "rootseal.db";
 
 /// `synchronous = FULL` syncs the write-ahead log at each commit; with less, a power cut can undo one.
 const PRAGMAS: &str = "
@@ -24,29 +24,40 @@ const PRAGMAS: &str = "
 
 pub(super) struct Sqlite(rusqlite::Connection);
 
-/// Makes the directory and an empty file that only their owner can read: they will hold salts and RPC URLs.
+/// Makes the directory and an empty database, unless they are there.
 pub(super) fn create(directory: &Path) -> Result<()> {
-    let create = || {
-        let (mut folder, mut file) = (fs::DirBuilder::new(), fs::OpenOptions::new());
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
-            folder.mode(0o700);
-            file.mode(0o600);
-        }
-        folder.recursive(true).create(directory)?;
-        // Closing any descriptor of a file drops the process's POSIX locks on it, so an existing one is left alone.
-        match file.write(true).create_new(true).open(directory.join(FILE_NAME)) {
-            Err(error) if error.kind() != std::io::ErrorKind::AlreadyExists => return Err(error),
-            _ => {}
-        }
-        #[cfg(unix)]
+    // Closing any descriptor of a file drops the process's POSIX locks on it, so an existing one is left alone.
+    match create_private(directory, FILE_NAME) {
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
+        _ => sync_directory(directory),
+    }
+    .map_err(StoreError::io(format!("cannot create a store in {}", directory.display())))
+}
+
+/// Makes a new file, and its directory if need be, that only their owner can read: it will hold salts and RPC URLs.
+pub(super) fn create_private(directory: &Path, name: &str) -> io::Result<fs::File> {
+    let (mut folder, mut file) = (fs::DirBuilder::new(), fs::OpenOptions::new());
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
+        folder.mode(0o700);
+        file.mode(0o600);
+    }
+    folder.recursive(true).create(directory).map_err(|error| match error.kind() {
+        io::ErrorKind::AlreadyExists => io::ErrorKind::NotADirectory.into(),
+        _ => error,
+    })?;
+    file.write(true).create_new(true).open(directory.join(name))
+}
+
+/// Makes the directory's entries durable, and its own entry in its parent.
+pub(super) fn sync_directory(directory: &Path) -> io::Result<()> {
+    if cfg!(unix) {
         for folder in directory.canonicalize()?.ancestors().take(2) {
             fs::File::open(folder)?.sync_all()?;
         }
-        Ok(())
-    };
-    create().map_err(StoreError::io(format!("cannot create a store in {}", directory.display())))
+    }
+    Ok(())
 }
 
 pub(super) fn connect(directory: &Path) -> Result<Sqlite> {
@@ -73,6 +84,24 @@ fn wait_for_other_writer(tries: i32) -> bool {
 impl Connection for Sqlite {
     fn begin(&mut self) -> Result<()> {
         self.execute("BEGIN IMMEDIATE", &[]).map(drop)
+    }
+
+    fn begin_read(&mut self) -> Result<()> {
+        self.execute("BEGIN DEFERRED", &[]).map(drop)
+    }
+
+    fn check_integrity(&mut self) -> Result<Vec<String>> {
+        let mut faults = Vec::new();
+        self.for_each("PRAGMA integrity_check", &[], &mut |row| {
+            let lines = row.get::<&str>(0)?.lines().filter(|line| *line != "ok" && !line.starts_with("***"));
+            faults.extend(lines.map(str::to_owned));
+            Ok(())
+        })?;
+        Ok(faults)
+    }
+
+    fn copy_to(&mut self, directory: &Path) -> Result<()> {
+        super::sqlite_copy::copy(&self.0, directory)
     }
 
     fn define(&mut self, schema: &str) -> Result<()> {
@@ -135,7 +164,22 @@ impl Row for rusqlite::Row<'_> {
 
 impl From<rusqlite::Error> for StoreError {
     fn from(error: rusqlite::Error) -> Self {
+        // SQLite says "full" only when a plain write meets ENOSPC; a quota or a size limit is an I/O error to it.
+        let is_failed_write = matches!(
+            error.sqlite_error().map(|error| error.extended_code.get()),
+            Some(
+                ffi::SQLITE_IOERR_WRITE
+                    | ffi::SQLITE_IOERR_FSYNC
+                    | ffi::SQLITE_IOERR_TRUNCATE
+                    | ffi::SQLITE_IOERR_SHMOPEN
+                    | ffi::SQLITE_IOERR_SHMSIZE
+            )
+        );
         match error.sqlite_error_code() {
+            _ if is_failed_write => Self::Database(
+                "the disk refused a write: it is full, over a quota or failing; free some space and try again"
+                    .into(),
+            ),
             Some(ErrorCode::DiskFull) => Self::DiskFull,
             Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => Self::damaged(error),
             _ => Self::Database(error.to_string()),

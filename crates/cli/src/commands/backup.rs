@@ -1,0 +1,38 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use eyre::Result;
+use serde_json::json;
+
+use crate::{
+    context::Context,
+    exit::Exit,
+    output::{Work, count, progress},
+};
+
+/// Copy the store as of one moment, even while it is in use
+#[derive(Args)]
+#[command(after_help = "\
+The copy is a store: check it with `fsck --store DIR`, and restore it by using it in the old one's place.
+It holds the records, their salts and the RPC URLs, and no keystore.
+
+Examples:
+  rootseal backup backups/monday")]
+pub(crate) struct Backup {
+    /// A new or empty directory
+    #[arg(value_name = "DIR")]
+    directory: PathBuf,
+}
+
+impl Backup {
+    pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        let store = context.open()?;
+        let bar = progress("Copying", Work::Unknown);
+        let records = store.backup(&self.directory)?.summary()?.records;
+        drop(bar);
+        let (out, directory) = (&context.out, self.directory.display());
+        out.line(format_args!("Backed up {} to {directory}.", count(records, "record")))?;
+        out.json(&json!({ "directory": directory.to_string(), "records": records }))?;
+        Ok(Exit::Done)
+    }
+}

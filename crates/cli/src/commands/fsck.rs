@@ -1,0 +1,68 @@
+use clap::Args;
+use eyre::Result;
+use rootseal_store::{Checked, Finding, Store, StoreError};
+use serde_json::json;
+
+use crate::{
+    context::Context,
+    exit::Exit,
+    output::{Output, Work, count, progress},
+};
+
+/// Recompute the store, and name whatever is damaged
+#[derive(Args)]
+#[command(after_help = "\
+It changes nothing, needs no node, and can run while others write. It exits 1 if it finds a fault.
+With --json, each fault is a line, and the last line has the totals.
+
+Examples:
+  rootseal fsck
+  rootseal fsck --store backups/monday")]
+pub(crate) struct Fsck {}
+
+impl Fsck {
+    pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        let out = &context.out;
+        let checked = match Store::open(&context.location()?) {
+            Ok(store) => check(&store, out)?,
+            Err(StoreError::Damaged(cause)) => {
+                let problem = format!("the store cannot be opened: {cause}");
+                out.line(&problem)?;
+                out.json(&json!({ "index": null, "problem": problem }))?;
+                let mut checked = Checked::default();
+                checked.faults = 1;
+                checked
+            }
+            Err(error) => return Err(error.into()),
+        };
+        let Checked { records, snapshots, faults, .. } = checked;
+        let extent = format!("{} and {}", count(records, "record"), count(snapshots, "snapshot"));
+        out.line(match faults {
+            0 => format!("The store is sound: checked {extent}."),
+            _ => format!("The store is damaged: {} in {extent}. Restore a backup.", count(faults, "fault")),
+        })?;
+        out.json(
+            &json!({ "sound": faults == 0, "records": records, "snapshots": snapshots, "faults": faults }),
+        )?;
+        Ok(if faults == 0 { Exit::Done } else { Exit::Invalid })
+    }
+}
+
+fn check(store: &Store, out: &Output) -> Result<Checked> {
+    let bar = progress("Checking", Work::Items(0));
+    let mut printed = Ok(());
+    let checked = store.fsck(|finding| match finding {
+        Finding::Progress { done, total } => {
+            bar.set_length(total);
+            bar.set_position(done);
+        }
+        Finding::Fault(fault) if printed.is_ok() => {
+            let report =
+                json!({ "index": fault.index.map(|index| index.to_string()), "problem": fault.problem });
+            printed = bar.suspend(|| out.line(&fault).and_then(|()| out.json(&report)));
+        }
+        _ => {}
+    })?;
+    printed?;
+    Ok(checked)
+}

@@ -1,0 +1,13 @@
+use std::path::Path;
+
+use crate::{Store, error::Result};
+
+impl Store {
+    /// Copies the store as of one moment, while others go on writing, and opens the copy.
+    ///
+    /// `directory` must be new or empty. The copy is synced and only its owner can read it; a failure leaves none.
+    pub fn backup(&self, directory: &Path) -> Result<Store> {
+        self.db()?.copy_to(directory)?;
+        Store::open(&directory.into())
+    }
+}

@@ -1,0 +1,84 @@
+//! Each record against its own digest and leaf.
+
+use std::ops::Range;
+
+use rootseal_receipt::{Digest, Salt, StreamName, leaves};
+use rootseal_tree::{Hash, keccak_many};
+
+use super::{Checker, Finding};
+use crate::{
+    chunk::{Chunk, bodies},
+    db::Db,
+    error::{Result, StoreError},
+    nodes::WINDOW,
+    placement::{Segment, stream_name},
+};
+
+impl Checker<'_> {
+    /// Returns the segment's stored leaves, if they can all be read.
+    pub(super) fn records(&mut self, db: &mut Db, segment: &Segment) -> Result<Option<Vec<Hash>>> {
+        let place = format_args!("the name of stream {}", 2 * u64::from(segment.stream) + 1);
+        let stream = self.survive(place, stream_name(db, segment.stream))?;
+        let mut leaves = Vec::with_capacity(segment.size as usize);
+        for start in (0..segment.size).step_by(WINDOW as usize) {
+            let end = segment.size.min(start + WINDOW);
+            self.range(db, segment, stream.as_ref(), start..end, &mut leaves)?;
+            self.checked.records += u64::from(end - start);
+            (self.each)(Finding::Progress { done: self.checked.records, total: self.total });
+        }
+        Ok(Some(leaves).filter(|leaves| leaves.len() == segment.size as usize))
+    }
+
+    fn range(
+        &mut self,
+        db: &mut Db,
+        segment: &Segment,
+        stream: Option<&StreamName>,
+        range: Range<u32>,
+        leaves: &mut Vec<Hash>,
+    ) -> Result<()> {
+        match segment.records(db, range.clone()) {
+            Ok(records) => {
+                for (record, flaw) in range.zip(flaws(stream, &records)) {
+                    if let Some(flaw) = flaw {
+                        self.record_fault(segment.at(record).index()?, flaw);
+                    }
+                }
+                leaves.extend(records.leaves);
+            }
+            // One by one, so that only the records that are really lost are named.
+            Err(StoreError::Damaged(_)) if range.len() > 1 => {
+                for record in range {
+                    self.range(db, segment, stream, record..record + 1, leaves)?;
+                }
+            }
+            Err(StoreError::Damaged(cause)) => {
+                self.record_fault(
+                    segment.at(range.start).index()?,
+                    format_args!("it cannot be read: {cause}"),
+                );
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+}
+
+/// What is wrong with each record, if anything. Without the stream's name, leaves cannot be recomputed.
+fn flaws(stream: Option<&StreamName>, records: &Chunk) -> Vec<Option<&'static str>> {
+    let texts: Vec<&[u8]> = bodies(&records.bodies).filter_map(|body| body.text()).collect();
+    let mut hashed = keccak_many(&texts).into_iter();
+    let digests: Vec<Digest> = records.digests.iter().copied().map(Digest).collect();
+    let salts: Vec<Salt> = records.salts.iter().copied().map(Salt).collect();
+    let leaves = stream.map(|stream| leaves(stream, &digests, &salts));
+    let flaws = bodies(&records.bodies).enumerate().map(|(at, body)| {
+        if body.text().and_then(|_| hashed.next()).is_some_and(|digest| digest != records.digests[at]) {
+            Some("its text does not match its digest")
+        } else if leaves.as_ref().is_some_and(|leaves| leaves[at] != records.leaves[at]) {
+            Some("its stream, digest and salt do not match its leaf")
+        } else {
+            (!body.is_well_formed()).then_some("its text or file name is garbled")
+        }
+    });
+    flaws.collect()
+}

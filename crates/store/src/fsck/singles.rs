@@ -1,0 +1,32 @@
+//! The single strategy's queue against the records.
+
+use super::Checker;
+use crate::{
+    db::{Db, params},
+    error::{Result, StoreError},
+    nodes::WINDOW,
+    placement::Segment,
+};
+
+impl Checker<'_> {
+    /// Each record of a sealed segment is queued with its digest, in order, after the first `before` of the log.
+    pub(super) fn singles(&mut self, db: &mut Db, segment: &Segment, before: u64) -> Result<()> {
+        let sql = "SELECT COUNT(*) FROM singles
+                   WHERE number = ?1 AND records = ?1 AND root = ?2 AND stream = ?3 AND segment = ?4 AND record = ?5";
+        for start in (0..segment.size).step_by(WINDOW as usize) {
+            let digests = match segment.records(db, start..segment.size.min(start + WINDOW)) {
+                // The check of the records names these.
+                Err(StoreError::Damaged(_)) => continue,
+                records => records?.digests,
+            };
+            for (record, digest) in (start..).zip(&digests) {
+                let number = before + u64::from(record) + 1;
+                if db.number(sql, params![number, digest, segment.stream, segment.number, record])? != 1 {
+                    let index = segment.at(record).index()?;
+                    self.record_fault(index, "its entry in the queue is missing or does not match");
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,136 @@
+use std::{fs, thread};
+
+use rootseal_store::{Fault, Finding, Identity, Store, StoreError, Strategy};
+
+use crate::support::{IDENTITY, Scratch, add, all_receipts, anchor};
+
+fn faults(store: &Store) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    let checked = store.fsck(|finding| {
+        if let Finding::Fault(fault) = finding {
+            faults.push(fault);
+        }
+    });
+    assert_eq!(checked.unwrap().faults, faults.len() as u64);
+    faults
+}
+
+/// Chunks 1 to 3 hold segment 1.1, chunk 4 holds 3.1, chunk 5 holds 1.3, and chunk 6 the open 3.3.
+fn filled() -> Scratch {
+    let store = Scratch::new();
+    add(&store, None, "a", 100..700);
+    add(&store, None, "b", 100..103);
+    anchor(&store);
+    add(&store, None, "a", 100..102);
+    anchor(&store);
+    add(&store, None, "b", 100..102);
+    store
+}
+
+fn damaged_records(store: &Store) -> Vec<String> {
+    faults(store).iter().filter_map(|fault| Some(fault.index?.to_string())).collect()
+}
+
+#[test]
+fn a_sound_store_has_no_fault() {
+    assert_eq!(faults(&Scratch::new()), []);
+    let checked = filled().fsck(drop).unwrap();
+    assert_eq!((checked.records, checked.snapshots, checked.faults), (607, 2, 0));
+}
+
+#[test]
+fn each_damaged_record_is_named_and_no_other() {
+    let store = filled();
+    let sql = store.sql();
+    for (column, chunk, byte) in
+        [("bodies", 1, 13), ("digests", 2, 0), ("salts", 4, 32), ("leaves", 5, 32), ("bodies", 6, 5)]
+    {
+        let select = format!("SELECT {column} FROM chunks WHERE id = {chunk}");
+        let mut bytes: Vec<u8> = sql.query_row(&select, [], |row| row.get(0)).unwrap();
+        bytes[byte] ^= 1;
+        sql.execute(&format!("UPDATE chunks SET {column} = ?1 WHERE id = {chunk}"), [bytes]).unwrap();
+    }
+    assert_eq!(damaged_records(&store), ["1.1.3", "1.1.513", "3.1.5", "1.3.3", "3.3.1"]);
+
+    let store = filled();
+    let cut = "UPDATE chunks SET salts = substr(salts, 1, 32) WHERE id = 4; DELETE FROM chunks WHERE id = 5";
+    store.sql().execute_batch(cut).unwrap();
+    assert_eq!(damaged_records(&store), ["3.1.5", "1.3.1", "1.3.3"]);
+}
+
+#[test]
+fn damage_above_the_records_is_found() {
+    for (damage, expected) in [
+        ("UPDATE nodes SET hash = zeroblob(32) WHERE segment = 0 AND height = 1", "windows of segment 1.1"),
+        (
+            "UPDATE nodes SET hash = zeroblob(32) WHERE stream = 0 AND segment = -1 AND height = 1",
+            "of stream 1",
+        ),
+        ("DELETE FROM nodes WHERE stream = -1 AND height = 1", "the log's tree"),
+        ("INSERT INTO nodes VALUES (1, -1, 0, 0, 2, zeroblob(32))", "should have"),
+        ("UPDATE snapshots SET root = zeroblob(32) WHERE number = 1", "snapshot 1: its root"),
+        ("UPDATE snapshots SET records = 7 WHERE number = 2", "snapshot 2 claims 7 records"),
+        ("DELETE FROM snapshots WHERE number = 1", "snapshot 1: it is missing"),
+        ("DELETE FROM snapshots WHERE number = 2", "anchor 2"),
+        ("UPDATE streams SET records = 4 WHERE id = 1", "stream 3: its total"),
+        ("UPDATE streams SET name = 'c' WHERE id = 1", "record 3.1.1"),
+        ("UPDATE segments SET size = 0 WHERE stream = 1", "claims 0 records"),
+        ("DELETE FROM segments WHERE stream = 1 AND segment = 1", "segment 3.3: its size"),
+        ("UPDATE placements SET chunk = 1 WHERE chunk = 5", "records 1.3.1 to 1.3.3"),
+    ] {
+        let store = filled();
+        store.sql().execute_batch(damage).unwrap();
+        let faults = faults(&store);
+        assert!(faults.iter().any(|fault| fault.to_string().contains(expected)), "{damage}: {faults:?}");
+    }
+}
+
+#[test]
+fn the_single_strategy_s_queue_is_checked() {
+    let directory = tempfile::tempdir().unwrap();
+    let identity = Identity { strategy: Strategy::Single, ..IDENTITY };
+    let store = Store::create(&directory.path().into(), identity, &()).unwrap();
+    add(&store, None, "a", 0..300);
+    add(&store, None, "b", 0..2);
+    store.seal().unwrap();
+    assert_eq!(faults(&store), []);
+    let damage =
+        "UPDATE singles SET root = zeroblob(32) WHERE number = 2; DELETE FROM singles WHERE number = 301";
+    rusqlite::Connection::open(directory.path().join("rootseal.db")).unwrap().execute_batch(damage).unwrap();
+    assert_eq!(damaged_records(&store), ["1.1.3", "3.1.1"]);
+}
+
+#[test]
+fn backups_and_checks_see_one_moment_while_others_write() {
+    let (store, target) = (filled(), tempfile::tempdir().unwrap());
+    let receipts = all_receipts(&store);
+    let store: &Store = &store;
+    thread::scope(|scope| {
+        let checks = scope.spawn(|| {
+            for round in 0..5 {
+                let acknowledged = store.summary().unwrap().records;
+                let copy = store.backup(&target.path().join(round.to_string())).unwrap();
+                let records = copy.summary().unwrap().records;
+                assert!(records >= acknowledged && (records - 607).is_multiple_of(300), "{records}");
+                assert_eq!((faults(&copy), faults(store)), (vec![], vec![]));
+                assert_eq!(all_receipts(&copy), receipts);
+            }
+        });
+        while !checks.is_finished() {
+            add(store, None, "c", 0..300);
+            store.seal().unwrap();
+        }
+    });
+    assert!(store.summary().unwrap().records > 607);
+}
+
+#[test]
+fn a_backup_overwrites_nothing() {
+    let (store, target) = (filled(), tempfile::tempdir().unwrap());
+    drop(store.backup(target.path()).unwrap());
+    for directory in [target.path(), store.directory.path()] {
+        assert!(matches!(store.backup(directory), Err(StoreError::NotEmpty(_))));
+    }
+    let names: Vec<_> = fs::read_dir(&target).unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    assert_eq!(names, ["rootseal.db"]);
+}
