@@ -1,0 +1,86 @@
+use std::{collections::BTreeSet, ops::RangeInclusive};
+
+use alloy::eips::BlockId;
+use clap::Args;
+use eyre::{Result, ensure};
+use rootseal_store::{Change, Store};
+use serde_json::json;
+
+use crate::{
+    context::Context,
+    exit::Exit,
+    keys::publisher_calls::{CallArgs, PublisherCalls},
+};
+
+const MAX_ANCHORS: usize = 100_000;
+
+/// Withdraw anchors for good, such as a thief's
+#[derive(Args)]
+#[command(after_help = "\
+It takes the publisher's key, and one transaction for each anchor. Anchors that are disowned already are skipped.
+
+Every receipt issued against a disowned anchor stops verifying. If the anchor is this store's, its records need
+new receipts from a later anchor, which prove only that later time.
+
+Examples:
+  rootseal disown 8 --keystore cold.json
+  rootseal disown 8-20 23 --calldata")]
+pub(crate) struct Disown {
+    /// An anchor's sequence, or a range such as 8-20
+    #[arg(required = true, value_name = "SEQUENCE", value_parser = sequences)]
+    sequences: Vec<RangeInclusive<u64>>,
+    #[command(flatten)]
+    call: CallArgs,
+}
+
+impl Disown {
+    pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        let mut sequences = BTreeSet::new();
+        for sequence in self.sequences.into_iter().flatten() {
+            sequences.insert(sequence);
+            ensure!(sequences.len() <= MAX_ANCHORS, "name at most {MAX_ANCHORS} anchors at a time");
+        }
+        let calls = PublisherCalls::open(context, self.call).await?;
+        let (store, registry, publisher) = (&calls.store, &calls.registry, calls.publisher);
+        let count = registry.anchor_count(publisher, BlockId::latest()).await?;
+        let last = sequences.last().copied().unwrap_or(0);
+        ensure!(last <= count, "there is no anchor {last}: the publisher has {count}. Nothing was sent");
+
+        for sequence in sequences {
+            let noted = store.anchors(sequence, 1)?.pop().filter(|anchor| anchor.sequence == sequence);
+            let is_own = noted.is_some_and(|anchor| anchor.snapshot.is_some());
+            let is_disowned = registry.is_disowned(publisher, sequence, BlockId::latest()).await?;
+            if is_own {
+                context.out.note(format_args!(
+                    "warning: anchor {sequence} is this store's own. Once it is disowned, every receipt issued \
+                     against it stops verifying. Its records get new receipts from a later anchor, with that later \
+                     time; if there is none, add a record and publish."
+                ));
+            }
+            let outcome = calls.make(registry.disown_call(sequence), is_disowned).await?;
+            if outcome.is_done() {
+                note_disowned(store, sequence)?;
+            }
+            let report = json!({ "sequence": sequence, "own": is_own });
+            match calls.report(&outcome, &format!("anchor {sequence} is disowned"), report)? {
+                Exit::Done => {}
+                exit => return Ok(exit),
+            }
+        }
+        Ok(Exit::Done)
+    }
+}
+
+/// The change holds at any revision, so it is tried again if a publisher came between.
+fn note_disowned(store: &Store, sequence: u64) -> Result<()> {
+    while !store.apply(store.ledger()?.revision, &[Change::Disowned(sequence)])? {}
+    Ok(())
+}
+
+fn sequences(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (first.parse(), last.parse()) {
+        (Ok(first @ 1..), Ok(last)) if first <= last => Ok(first..=last),
+        _ => Err("expected a sequence from 1, or a rising range such as 8-20"),
+    }
+}
