@@ -2,18 +2,19 @@ use eyre::Result;
 use rootseal_publisher::Settings;
 use rootseal_store::{Location, Store};
 
-use crate::output::Output;
+use crate::{keys::Keys, output::Output};
 
 /// What every command is given.
 pub(crate) struct Context {
     /// Parsed late, so that clap never repeats it in an error: a URL may hold a password.
     store: String,
+    pub(crate) keys: Keys,
     pub(crate) out: Output,
 }
 
 impl Context {
-    pub(crate) fn new(store: String, out: Output) -> Self {
-        Self { store, out }
+    pub(crate) fn new(store: String, keys: Keys, out: Output) -> Self {
+        Self { store, keys, out }
     }
 
     pub(crate) fn location(&self) -> Result<Location> {

@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::{commands::Command, context::Context, exit::Exit, output::Output};
+use crate::{commands::Command, context::Context, exit::Exit, keys::Keys, output::Output};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -36,13 +36,15 @@ struct Cli {
     /// Print results as JSON
     #[arg(long, global = true, help_heading = "Global options")]
     json: bool,
+    #[command(flatten)]
+    keys: Keys,
     #[command(subcommand)]
     command: Command,
 }
 
 fn main() -> ExitCode {
-    let Cli { store, json, command } = Cli::parse();
-    let context = Context::new(store, Output::new(json));
+    let Cli { store, json, keys, command } = Cli::parse();
+    let context = Context::new(store, keys, Output::new(json));
     let run = || {
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(command.run(&context))
     };

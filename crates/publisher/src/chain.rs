@@ -8,12 +8,12 @@ use alloy::{
     providers::Provider,
     signers::local::PrivateKeySigner,
 };
+use rootseal_receipt::Digest;
 use rootseal_registry::{
     Anchor, Block, Call, Confirmations, Fees, Mined, Node, NodeError, Registry, Signed, sign,
 };
-use rootseal_store::{Identity, Snapshot, Store};
+use rootseal_store::{Identity, Snapshot, Store, Strategy};
 use rootseal_tree::Root;
-use serde::de::IgnoredAny;
 
 use crate::{PublishError, Settings, connect, machine::Offer};
 
@@ -34,6 +34,7 @@ pub(crate) trait Chain {
     async fn chain_id(&self) -> Answer<u64>;
     async fn head(&self) -> Answer<Block>;
     async fn block(&self, number: u64) -> Answer<Option<Block>>;
+    async fn transactions_in(&self, block: u64) -> Answer<Option<Vec<B256>>>;
     async fn confirmed_block(&self, head: &Block, needed: Confirmations) -> Answer<Option<Block>>;
     async fn fees(&self, head: &Block) -> Answer<Fees>;
     async fn nonce(&self, at: u64) -> Answer<u64>;
@@ -91,7 +92,10 @@ impl Endpoints {
     }
 
     fn publish_call(&self, sequence: u64, root: &Root, records: u64) -> Call {
-        self.registry().publish_call(self.identity.publisher, sequence, root, records)
+        match self.identity.strategy {
+            Strategy::Tree => self.registry().publish_call(self.identity.publisher, sequence, root, records),
+            Strategy::Single => Call::single(self.identity.publisher, &Digest(root.0)),
+        }
     }
 }
 
@@ -126,6 +130,10 @@ impl Chain for Endpoints {
 
     async fn confirmed_block(&self, head: &Block, needed: Confirmations) -> Answer<Option<Block>> {
         self.node().confirmed_block(head, needed).await
+    }
+
+    async fn transactions_in(&self, block: u64) -> Answer<Option<Vec<B256>>> {
+        self.node().transactions_in(block).await
     }
 
     async fn fees(&self, head: &Block) -> Answer<Fees> {
@@ -180,9 +188,7 @@ impl Chain for Endpoints {
     }
 
     async fn holds(&self, hash: B256) -> Answer<bool> {
-        const METHOD: &str = "eth_getTransactionByHash";
-        let found = self.node().provider().client().request::<_, Option<IgnoredAny>>(METHOD, (hash,)).await;
-        found.map(|found| found.is_some()).map_err(|error| NodeError::from_rpc(METHOD, error))
+        self.node().holds(hash).await
     }
 
     async fn receipt(&self, hash: B256) -> Answer<Option<Mined>> {

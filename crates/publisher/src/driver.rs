@@ -16,7 +16,7 @@ use crate::{
 const PAUSE_MILLIS: (u64, u64) = (50, 10_000);
 /// An endpoint whose head stands still for this long, while there is work, gives way to the next.
 const STALL_MILLIS: u64 = 30_000;
-/// Actions in one step. More means that the chain or another publisher keeps changing things.
+/// Actions in one step, so that the caller gets a turn during a long run of single records.
 const MAX_ACTIONS: usize = 64;
 
 type Result<T> = std::result::Result<T, PublishError>;
@@ -81,6 +81,10 @@ impl<C: Chain> Driver<C> {
                 }
                 view => view?,
             };
+            // Another publisher has written meanwhile, so the ledger and the view may be of different moments.
+            if self.store.ledger()?.revision != ledger.revision {
+                continue;
+            }
             let wait = match self.machine.decide(self.chain.now(), &ledger, &view) {
                 Action::Done => return Ok(None),
                 Action::Halt(halt) => return Err(halt.into()),
@@ -101,7 +105,7 @@ impl<C: Chain> Driver<C> {
             self.leave_a_stalled_endpoint(&view, &wait);
             return Ok(Some(wait));
         }
-        Ok(Some(Wait::Unreachable { cause: "its answers keep changing".into() }))
+        Ok(Some(Wait::NextStep))
     }
 
     /// Asks each endpoint in turn. One on the wrong chain is fatal only if they all are.
@@ -142,7 +146,7 @@ impl<C: Chain> Driver<C> {
 
     async fn attempt(&mut self, ledger: &Ledger, view: &View, offer: Offer) -> Result<()> {
         let snapshot = match offer.snapshot {
-            Some(owed) => Some(owed),
+            Some(next) => Some(next),
             None => self.store.seal()?,
         };
         let Some(snapshot) = snapshot else { return Ok(()) };

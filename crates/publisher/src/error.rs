@@ -18,6 +18,12 @@ pub enum PublishError {
     /// A transaction must be signed, and there is no key.
     #[error("there is no key to sign with; set ROOTSEAL_PRIVATE_KEY or give --keystore")]
     NoKey,
+    /// A registry was named for the single strategy.
+    #[error("the single strategy uses no registry; leave out --registry")]
+    NoRegistryInSingle,
+    /// The single strategy was given a key that is not the publisher's.
+    #[error("the single strategy has no signer; use the key of the publisher, {0}")]
+    NoSignerInSingle(Address),
 }
 
 /// A state that waiting will not end.

@@ -5,15 +5,18 @@ mod driver;
 mod error;
 mod machine;
 mod observe;
+mod observe_single;
 mod publisher;
 mod settings;
 mod setup;
+#[cfg(test)]
+mod simulation;
 mod units;
 mod wait;
 
 pub use error::{Halt, PublishError};
 pub use publisher::{Progress, Publisher};
 pub use settings::Settings;
-pub use setup::{connect, create_store, ensure_sandbox_registry};
+pub use setup::{Setup, connect, create_store, ensure_sandbox_registry};
 pub use units::{Ether, Gwei, ParseGweiError};
 pub use wait::Wait;

@@ -1,7 +1,7 @@
 //! Reads, at one block, all that the machine's next decision rests on.
 
 use rootseal_registry::{Block, Confirmations, NodeError};
-use rootseal_store::{Anchor, Attempt, Ledger, Snapshot, Store};
+use rootseal_store::{Anchor, Attempt, Ledger, Snapshot, Store, Strategy};
 
 use crate::{
     Halt, PublishError,
@@ -14,7 +14,7 @@ const MAX_STRANGERS: usize = 64;
 const MAX_RECEIPTS: usize = 64;
 
 /// Providers show a nonce as used and withhold its receipt for up to tens of minutes.
-const RECEIPT_PATIENCE_MILLIS: u64 = 60 * 60 * 1000;
+pub(crate) const RECEIPT_PATIENCE_MILLIS: u64 = 60 * 60 * 1000;
 
 type Result<T> = std::result::Result<T, PublishError>;
 
@@ -35,7 +35,15 @@ impl<C: Chain> Observer<'_, C> {
         let head = chain.head().await?;
         let (nonce, balance, market) =
             tokio::try_join!(chain.nonce(head.number), chain.balance(head.number), chain.fees(&head))?;
-        let anchors = self.anchors(&head).await?;
+        let (anchors, next) = match self.store.identity().strategy {
+            Strategy::Tree => (self.anchors(&head).await?, self.ledger.owed.first().copied()),
+            Strategy::Single => {
+                let anchors = self.single_anchors(&head, nonce).await?;
+                let next =
+                    (anchors.count < self.ledger.records).then(|| self.store.single(anchors.count + 1));
+                (anchors, next.transpose()?.flatten())
+            }
+        };
         let gas = chain.estimate(anchors.count.saturating_add(1), &head).await;
         let past = self.past_attempts(&head, nonce).await?;
         // The reads named the block by number, which every node understands, so a reorg among them would go unseen.
@@ -43,7 +51,7 @@ impl<C: Chain> Observer<'_, C> {
             return Err(NodeError::Unreachable("its chain changed while it was being read".into()).into());
         }
         let ahead = self.store.attempts_from(chain.sender(), nonce)?;
-        Ok(View { head, nonce, balance, market, gas, anchors, past, ahead })
+        Ok(View { head, nonce, balance, market, gas, anchors, next, past, ahead })
     }
 
     async fn anchors(&self, head: &Block) -> Result<Anchors> {
@@ -106,7 +114,14 @@ impl<C: Chain> Observer<'_, C> {
                 None => false,
             };
             let (sequence, timestamp, disowned) = (shown.sequence, shown.timestamp, shown.disowned);
-            anchors.shown.push(Anchor { sequence, snapshot: Some(snapshot), timestamp, confirmed, disowned });
+            anchors.shown.push(Anchor {
+                sequence,
+                snapshot: Some(snapshot),
+                timestamp,
+                confirmed,
+                disowned,
+                inclusion: None,
+            });
         }
         anchors.shown.sort_by_key(|anchor| anchor.sequence);
         if anchors.shown.windows(2).any(|pair| pair[0].sequence == pair[1].sequence) {
@@ -125,7 +140,14 @@ impl<C: Chain> Observer<'_, C> {
             if find(&anchors.shown, sequence).is_some() {
                 continue;
             }
-            let stranger = Anchor { sequence, snapshot: None, timestamp: 0, confirmed: true, disowned: true };
+            let stranger = Anchor {
+                sequence,
+                snapshot: None,
+                timestamp: 0,
+                confirmed: true,
+                disowned: true,
+                inclusion: None,
+            };
             if find(&anchors.noted, sequence) != Some(stranger) {
                 asked += 1;
                 if asked > MAX_STRANGERS || !self.chain.is_disowned(sequence, head.number).await? {
@@ -165,13 +187,21 @@ impl<C: Chain> Observer<'_, C> {
                 past.iter().any(|other| other.receipt.is_some() && other.shares_nonce_with(attempt));
             let answer = if is_decided { Ok(None) } else { self.chain.receipt(attempt.hash).await };
             let is_overdue = self.chain.now().saturating_sub(attempt.priced_at) > RECEIPT_PATIENCE_MILLIS;
-            let given_up = is_overdue
-                && answer == Ok(None)
-                && self.chain.anchor_of(&attempt.snapshot.root, head.number).await?.is_none();
+            let given_up = is_overdue && answer == Ok(None) && !self.may_have_anchored(attempt, head).await?;
             // A receipt from past the head belongs to a view that the next observation will have.
             let receipt = answer.ok().flatten().filter(|mined| mined.block <= head.number);
             past.push(Past { attempt: attempt.clone(), receipt, given_up });
         }
         Ok(past)
+    }
+
+    async fn may_have_anchored(&self, attempt: &Attempt, head: &Block) -> Result<bool> {
+        Ok(match self.store.identity().strategy {
+            Strategy::Tree => self.chain.anchor_of(&attempt.snapshot.root, head.number).await?.is_some(),
+            Strategy::Single => {
+                let inclusion = self.store.anchor_of(&attempt.snapshot)?.and_then(|anchor| anchor.inclusion);
+                inclusion.is_none_or(|inclusion| inclusion.transaction == attempt.hash)
+            }
+        })
     }
 }

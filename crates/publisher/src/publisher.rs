@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use alloy::signers::local::PrivateKeySigner;
-use rootseal_store::Store;
+use rootseal_store::{Store, Strategy};
 
 use crate::{PublishError, Settings, Wait, chain::Endpoints, driver::Driver, ensure_sandbox_registry};
 
@@ -28,6 +28,10 @@ pub struct Publisher(Driver<Endpoints>);
 impl Publisher {
     /// A publisher that signs with `key`: the store's publisher, or its signer.
     pub async fn new(store: Store, settings: &Settings, key: PrivateKeySigner) -> Result<Self, PublishError> {
+        let identity = store.identity();
+        if identity.strategy == Strategy::Single && key.address() != identity.publisher {
+            return Err(PublishError::NoSignerInSingle(identity.publisher));
+        }
         let endpoints = Endpoints::open(&store, settings, key)?;
         if settings.is_sandbox() {
             ensure_sandbox_registry(&store, endpoints.node()).await?;

@@ -6,20 +6,28 @@ use alloy::{primitives::Address, signers::local::PrivateKeySigner};
 use rootseal_receipt::SANDBOX_CHAIN_ID;
 use rootseal_registry::{Node, NodeError, Registry, standard_address};
 use rootseal_sandbox::{Journal, Sandbox};
-use rootseal_store::{Identity, Location, Store, StoreError};
+use rootseal_store::{Identity, Location, Store, StoreError, Strategy};
 
 use crate::{PublishError, Settings};
 
-/// Creates a store on the chain that `settings` name.
-///
-/// The publisher is `publisher`, or else the address of `key`; on the sandbox a missing key is made up.
-/// Without a `registry`, the standard one is found, or deployed with `key`.
+/// What a new store keeps for ever.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Setup {
+    /// How records are certified.
+    pub strategy: Strategy,
+    /// The log's owner, if that is not the key's address.
+    pub publisher: Option<Address>,
+    /// A registry to use. Without it the standard one is found, or deployed.
+    pub registry: Option<Address>,
+}
+
+/// Creates a store on the chain that `settings` name. On the sandbox a missing key is made up.
 pub async fn create_store(
     location: &Location,
+    Setup { strategy, publisher, registry }: Setup,
     mut settings: Settings,
     key: Option<&PrivateKeySigner>,
-    publisher: Option<Address>,
-    registry: Option<Address>,
 ) -> Result<Store, PublishError> {
     // Asked first, so that no deployment is paid for in vain.
     match Store::open(location) {
@@ -33,15 +41,21 @@ pub async fn create_store(
         (settings.sandbox_key, publisher) = (Some(key.to_bytes()), Some(key.address()));
     }
     let publisher = publisher.ok_or(PublishError::NoKey)?;
-    let (chain_id, registry) = match registry {
-        None if settings.is_sandbox() => (SANDBOX_CHAIN_ID, standard_address()),
-        Some(address) if settings.is_sandbox() => return Err(NodeError::NoRegistry(address).into()),
-        _ => {
-            let node = Node::http(&settings.rpc)?;
-            (node.chain_id().await?, find_registry(&node, key, registry).await?)
-        }
+    let node = (!settings.is_sandbox()).then(|| Node::http(&settings.rpc)).transpose()?;
+    let chain_id = match &node {
+        Some(node) => node.chain_id().await?,
+        None => SANDBOX_CHAIN_ID,
     };
-    Ok(Store::create(location, Identity { chain_id, registry, publisher }, &settings)?)
+    let registry = match (strategy, &node, registry) {
+        (Strategy::Single, _, None) => Address::ZERO,
+        (Strategy::Single, _, Some(_)) => return Err(PublishError::NoRegistryInSingle),
+        (Strategy::Tree, Some(node), named) => find_registry(node, key, named).await?,
+        (Strategy::Tree, None, Some(named)) if named != standard_address() => {
+            return Err(NodeError::NoRegistry(named).into());
+        }
+        (Strategy::Tree, None, _) => standard_address(),
+    };
+    Ok(Store::create(location, Identity { chain_id, strategy, registry, publisher }, &settings)?)
 }
 
 async fn find_registry(
@@ -69,7 +83,7 @@ pub fn connect(store: &Store, settings: &Settings) -> Result<Node, PublishError>
 
 /// Deploys the registry on a sandbox that lacks it. A sandbox store starts without a single block.
 pub async fn ensure_sandbox_registry(store: &Store, node: &Node) -> Result<(), NodeError> {
-    if store.identity().chain_id == SANDBOX_CHAIN_ID {
+    if matches!(store.identity(), Identity { chain_id: SANDBOX_CHAIN_ID, strategy: Strategy::Tree, .. }) {
         // Every sandbox account is funded, and a throwaway one leaves the publisher's nonce alone.
         Registry::deploy(node, &PrivateKeySigner::random()).await?;
     }

@@ -24,6 +24,8 @@ pub enum Wait {
     NodeBehind { head: u64, seen: u64 },
     /// No node gave a usable answer, for this `cause`.
     Unreachable { cause: String },
+    /// Nothing: the step has done its share, and there is more to do.
+    NextStep,
 }
 
 impl Wait {
@@ -37,6 +39,7 @@ impl Wait {
             Self::Funds { .. } => "funds",
             Self::NodeBehind { .. } => "node_behind",
             Self::Unreachable { .. } => "unreachable",
+            Self::NextStep => "next_step",
         }
     }
 }
@@ -65,6 +68,7 @@ impl fmt::Display for Wait {
                 write!(f, "the node to catch up: it is at block {head}, and block {seen} was seen before")
             }
             Self::Unreachable { cause } => write!(f, "a node to answer: {cause}"),
+            Self::NextStep => write!(f, "the next step, as there is more to do"),
         }
     }
 }

@@ -7,6 +7,7 @@ mod parse;
 mod read;
 mod receipt;
 mod record;
+mod single;
 mod stream;
 
 pub use canonical::{
@@ -19,4 +20,5 @@ pub use parse::{MAX_RECEIPT_BYTES, ReceiptError};
 pub use read::{ReceiptEntry, read_receipts};
 pub use receipt::{AnchorRef, Flaw, RECEIPT_VERSION, Receipt, SANDBOX_CHAIN_ID};
 pub use record::{Digest, Record};
+pub use single::{AnyReceipt, SingleReceipt};
 pub use stream::{StreamName, StreamNameError};

@@ -4,11 +4,14 @@
 
 use std::{borrow::Cow, io};
 
-use rootseal_tree::{Proof, Root};
+use rootseal_tree::{Index, Proof, Root};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use crate::{AnchorRef, Digest, MAX_RECORD_BYTES, RECEIPT_VERSION, Receipt, Salt, StreamName, hex};
+use crate::{
+    AnchorRef, AnyReceipt, Digest, MAX_RECORD_BYTES, RECEIPT_VERSION, Receipt, Salt, SingleReceipt,
+    StreamName, hex, single,
+};
 
 /// The size limit of one receipt's JSON. Escaping can double a record, and re-saving adds more.
 pub const MAX_RECEIPT_BYTES: usize = 4 * MAX_RECORD_BYTES;
@@ -62,6 +65,8 @@ type Raw<'a> = Option<&'a RawValue>;
 #[serde(bound(deserialize = "'de: 'a"))]
 struct RawReceipt<'a> {
     version: Raw<'a>,
+    kind: Raw<'a>,
+    index: Raw<'a>,
     stream: Raw<'a>,
     record: Raw<'a>,
     digest: Raw<'a>,
@@ -88,6 +93,7 @@ struct RawAnchor<'a> {
     sequence: Raw<'a>,
     timestamp: Raw<'a>,
     transaction: Raw<'a>,
+    block: Raw<'a>,
 }
 
 /// A string that is copied only if it has escapes.
@@ -95,9 +101,17 @@ struct RawAnchor<'a> {
 struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 
 impl Receipt {
+    /// As [`AnyReceipt::from_json`], for the tree strategy alone. Go on with [`Receipt::check`].
+    pub fn from_json(json: &str) -> Result<Self, ReceiptError> {
+        let receipt = AnyReceipt::from_json(json)?.into_tree();
+        receipt.ok_or_else(|| ReceiptError::not_a_receipt("it is of the single strategy, which has no proof"))
+    }
+}
+
+impl AnyReceipt {
     /// Reads one receipt. Unknown fields are ignored, and a repeated known one is refused.
     ///
-    /// This checks types alone: go on with [`Receipt::check`].
+    /// This checks types alone.
     pub fn from_json(json: &str) -> Result<Self, ReceiptError> {
         if json.len() > MAX_RECEIPT_BYTES {
             return Err(ReceiptError::TooLarge);
@@ -111,17 +125,37 @@ impl Receipt {
         }
         let stream = required("stream", raw.stream)?;
         let digest = required("digest", raw.digest)?;
-        let salt = required("salt", raw.salt)?;
-        let proof = required("proof", raw.proof)?;
+        let stream = StreamName::new(&stream.text()?).map_err(|error| stream.malformed(error))?;
+        let record = optional("record", raw.record).map(Field::text).transpose()?.map(Cow::into_owned);
         let anchor = required("anchor", raw.anchor)?;
-        Ok(Self {
-            stream: StreamName::new(&stream.text()?).map_err(|error| stream.malformed(error))?,
-            record: optional("record", raw.record).map(Field::text).transpose()?.map(Cow::into_owned),
+        let Some(kind) = optional("kind", raw.kind) else {
+            let (salt, proof) = (required("salt", raw.salt)?, required("proof", raw.proof)?);
+            let (digest, salt) = (Digest(digest.bytes()?), Salt(salt.bytes()?));
+            return Ok(Self::Tree(Receipt {
+                stream,
+                record,
+                digest,
+                salt,
+                proof: proof.proof()?,
+                anchor: anchor.anchor()?,
+            }));
+        };
+        if kind.text().ok().as_deref() != Some(single::KIND) {
+            return Err(ReceiptError::not_a_receipt("its `kind` is unknown to this release"));
+        }
+        let index = required("index", raw.index)?;
+        let anchor: RawAnchor = object(anchor.json).map_err(|cause| anchor.malformed(cause))?;
+        Ok(Self::Single(SingleReceipt {
+            stream,
+            index: Index::new(&index.list("a list of uint32")?).map_err(|error| index.malformed(error))?,
+            record,
             digest: Digest(digest.bytes()?),
-            salt: Salt(salt.bytes()?),
-            proof: proof.proof()?,
-            anchor: anchor.anchor()?,
-        })
+            chain_id: required("anchor.chainId", anchor.chain_id)?.integer()?,
+            publisher: required("anchor.publisher", anchor.publisher)?.bytes::<20>()?.into(),
+            transaction: required("anchor.transaction", anchor.transaction)?.bytes::<32>()?.into(),
+            block: optional("anchor.block", anchor.block).map(Field::integer).transpose()?,
+            timestamp: optional("anchor.timestamp", anchor.timestamp).map(Field::integer).transpose()?,
+        }))
     }
 }
 

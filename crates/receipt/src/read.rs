@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use crate::{MAX_RECEIPT_BYTES, Receipt, ReceiptError};
+use crate::{AnyReceipt, MAX_RECEIPT_BYTES, ReceiptError};
 
 /// One receipt of an input, or what stood in its place.
 #[derive(Debug)]
@@ -10,7 +10,7 @@ pub struct ReceiptEntry {
     /// The line where it starts, from 1.
     pub line: u64,
     /// The receipt, not yet checked.
-    pub receipt: Result<Receipt, ReceiptError>,
+    pub receipt: Result<AnyReceipt, ReceiptError>,
 }
 
 /// Streams the receipts of one JSON document, of JSON Lines or of a JSON array, holding one at a time.
@@ -173,7 +173,7 @@ impl Splitter {
         let frame = self.frame.take()?;
         let receipt = match str::from_utf8(&self.text) {
             _ if self.text.len() > MAX_RECEIPT_BYTES => Err(ReceiptError::TooLarge),
-            Ok(json) => Receipt::from_json(json),
+            Ok(json) => AnyReceipt::from_json(json),
             Err(_) => Err(ReceiptError::not_a_receipt("the text is not UTF-8; save it as UTF-8")),
         };
         self.text.clear();

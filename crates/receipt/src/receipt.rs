@@ -82,18 +82,20 @@ impl Receipt {
 
     /// Checks all that needs no chain, and returns the leaf to ask the registry about.
     pub fn check(&self) -> Result<Leaf, Flaw> {
-        if let Some(record) = &self.record {
-            let actual = Digest::of(record.as_bytes());
-            if actual != self.digest {
-                return Err(Flaw::RecordEdited { expected: self.digest, actual });
-            }
-        }
+        check_record(self.record.as_deref(), self.digest)?;
         let leaf = self.leaf();
         let actual = self.proof.root(&leaf).map_err(Flaw::Malformed)?;
         if actual != self.anchor.root {
             return Err(Flaw::RootMismatch { expected: self.anchor.root, actual });
         }
         Ok(leaf)
+    }
+}
+
+pub(crate) fn check_record(record: Option<&str>, expected: Digest) -> Result<(), Flaw> {
+    match record.map(|record| Digest::of(record.as_bytes())) {
+        Some(actual) if actual != expected => Err(Flaw::RecordEdited { expected, actual }),
+        _ => Ok(()),
     }
 }
 

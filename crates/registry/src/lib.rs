@@ -8,6 +8,7 @@ mod http;
 mod node;
 mod quantity;
 mod registry;
+mod single;
 mod text;
 mod transaction;
 mod verdict;

@@ -106,6 +106,9 @@ impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const ASK_AGAIN: &str = "ask the publisher for the original receipt";
         match self {
+            Self::Valid(Anchor { sequence: 0, .. }) => {
+                write!(f, "the record is unchanged since its transaction")
+            }
             Self::Valid(Anchor { sequence, .. }) => {
                 write!(f, "the record is unchanged since anchor {sequence}")
             }
@@ -121,7 +124,7 @@ impl fmt::Display for Verdict {
             ),
             Self::NotAnchored => write!(
                 f,
-                "the root is not anchored by this publisher on this chain, so the receipt proves nothing; \
+                "the record is not anchored by this publisher on this chain, so the receipt proves nothing; \
                  {ASK_AGAIN}"
             ),
             Self::WrongChain { receipt, node } => write!(
@@ -152,6 +155,9 @@ impl fmt::Display for Verdict {
                 "the node's latest block, {head}, may be older than the anchor; try again later or use \
                  another node"
             ),
+            Self::Unconfirmed { anchor: Anchor { sequence: 0, .. }, .. } => {
+                write!(f, "the transaction is mined but not confirmed yet; try again later")
+            }
             Self::Unconfirmed { anchor, needed: Confirmations::Finalized } => {
                 write!(f, "anchor {} is mined but not finalized yet; try again later", anchor.sequence)
             }

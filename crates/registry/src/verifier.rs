@@ -6,11 +6,11 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use alloy::eips::BlockId;
 use alloy::primitives::{Address, Bytes};
 use futures_util::future::try_join_all;
-use rootseal_receipt::{AnchorRef, Receipt, SANDBOX_CHAIN_ID};
+use rootseal_receipt::{AnchorRef, AnyReceipt, Receipt, SANDBOX_CHAIN_ID};
 use rootseal_tree::Leaf;
 
 use crate::{
-    Anchor, Block, Call, Confirmations, Node, NodeError, Registry, Status, Verdict, standard_address,
+    Anchor, Block, Call, Confirmations, Node, NodeError, Registry, Status, Verdict, single, standard_address,
 };
 
 const BATCH: usize = 50;
@@ -27,6 +27,15 @@ pub struct Trust {
     pub publisher: Option<Address>,
     /// How deep an anchor must be. Revoking and disowning count at once.
     pub confirmations: Confirmations,
+}
+
+impl Trust {
+    pub(crate) fn check_publisher(&self, receipt: Address) -> Result<(), Verdict> {
+        match self.publisher {
+            Some(expected) if expected != receipt => Err(Verdict::WrongPublisher { receipt, expected }),
+            _ => Ok(()),
+        }
+    }
 }
 
 /// Checks receipts against the chain of one node.
@@ -77,18 +86,38 @@ impl Verifier {
             .collect()
     }
 
+    /// As [`verify_all`](Self::verify_all), for receipts of both strategies.
+    ///
+    /// The single strategy has no registry, so the anchor in its verdicts has sequence 0.
+    pub async fn verify_any(&self, receipts: &[AnyReceipt]) -> Vec<Verdict> {
+        let trees: Vec<Receipt> = receipts.iter().cloned().filter_map(AnyReceipt::into_tree).collect();
+        let mut of_trees = self.verify_all(&trees).await.into_iter();
+        let (mut verdicts, mut outage) = (Vec::with_capacity(receipts.len()), None);
+        for receipt in receipts {
+            let AnyReceipt::Single(receipt) = receipt else {
+                verdicts.extend(of_trees.next());
+                continue;
+            };
+            let answer = match (single::check_offline(receipt, &self.trust), outage.clone()) {
+                (Err(verdict), _) => Ok(verdict),
+                (Ok(()), Some(error)) => Err(error),
+                (Ok(()), None) => single::ask_chain(&self.node, receipt, &self.trust).await,
+            };
+            if let Err(error @ NodeError::Unreachable(_)) = &answer {
+                outage = Some(error.clone());
+            }
+            verdicts.push(answer.unwrap_or_else(Verdict::Unreachable));
+        }
+        verdicts
+    }
+
     fn check_offline(&self, receipt: &Receipt) -> Result<Leaf, Verdict> {
         let leaf = receipt.check()?;
         let AnchorRef { registry, publisher, .. } = receipt.anchor;
         if registry != standard_address() && Some(registry) != self.trust.registry {
             return Err(Verdict::WrongRegistry { receipt: registry });
         }
-        match self.trust.publisher {
-            Some(expected) if expected != publisher => {
-                Err(Verdict::WrongPublisher { receipt: publisher, expected })
-            }
-            _ => Ok(leaf),
-        }
+        self.trust.check_publisher(publisher).map(|()| leaf)
     }
 
     async fn ask_chain(
@@ -240,14 +269,19 @@ impl<'a> View<'a> {
     /// Whether a root that the head lacks could be in a block that the node has yet to see.
     /// This is all that the hints decide: they can put off a "no", and never make a "yes".
     async fn may_be_behind(&mut self, claim: &AnchorRef) -> Result<bool, NodeError> {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
-        // The sandbox has no peers to lag behind.
-        if claim.chain_id == SANDBOX_CHAIN_ID || !is_too_early(self.head.timestamp, claim.timestamp, now) {
+        if !head_may_precede(claim.chain_id, &self.head, claim.timestamp) {
             return Ok(false);
         }
         let count = self.anchor_count(claim).await?;
         Ok(claim.sequence.is_none_or(|sequence| sequence > count))
     }
+}
+
+/// Whether `head` may be older than a block that claims the time `hint`.
+pub(crate) fn head_may_precede(chain_id: u64, head: &Block, hint: Option<u64>) -> bool {
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
+    // The sandbox has no peers to lag behind.
+    chain_id != SANDBOX_CHAIN_ID && is_too_early(head.timestamp, hint, now)
 }
 
 /// Whether a head mined at `head` may precede an anchor that claims the time `hint`.

@@ -9,8 +9,8 @@ use crate::{
     Store,
     db::params,
     error::Result,
+    frontier::Frontier,
     placement::{Position, Segment, stream_id},
-    summary::anchored,
 };
 
 /// How far a stored record has come. Better standings sort first.
@@ -51,7 +51,7 @@ impl Store {
         wanted.sort_by_key(|&row| &digests[row]);
         // At the first of equal digests: how many of them have a record.
         let mut matched = vec![0_usize; wanted.len()];
-        let anchored = anchored(db)?.map_or(0, |snapshot| snapshot.number);
+        let frontier = Frontier::read(db, self.identity().strategy)?;
         let revoked = db.all("SELECT stream, segment, record FROM revocations", &[], |row| {
             Position { stream: row.get(0)?, segment: row.get(1)?, record: row.get(2)? }.index()
         })?;
@@ -79,7 +79,7 @@ impl Store {
                         continue;
                     }
                     let index = segment.at(record).index()?;
-                    match (revoked.contains(&index), segment.snapshot <= anchored) {
+                    match (revoked.contains(&index), record < frontier.reach_in(&segment)) {
                         (true, _) => {
                             second_choice.push((first, Found { index, standing: Standing::Revoked }))
                         }

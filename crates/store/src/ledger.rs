@@ -8,12 +8,13 @@ use rootseal_tree::Root;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Snapshot, Store,
-    db::{Db, Row, params},
+    Snapshot, Store, Strategy,
+    db::{Db, Row, Value, params},
     error::{Result, StoreError},
+    frontier::Frontier,
     receipts::anchoring_transaction,
     store::{meta, put_meta},
-    summary::{anchored, total_records},
+    summary::total_records,
 };
 
 /// A sequence in the registry.
@@ -29,6 +30,19 @@ pub struct Anchor {
     pub confirmed: bool,
     /// Whether the publisher has disowned it.
     pub disowned: bool,
+    /// Under the single strategy, where the record's transaction is.
+    pub inclusion: Option<Inclusion>,
+}
+
+/// Where a transaction was mined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Inclusion {
+    /// The transaction's hash.
+    pub transaction: B256,
+    /// Its block's number.
+    pub block: u64,
+    /// Its block's hash.
+    pub block_hash: B256,
 }
 
 /// What became of an attempt.
@@ -129,14 +143,25 @@ struct Marks {
     seen: (u64, u64),
 }
 
-const ATTEMPTS: &str = "
-    SELECT number, root, records, sender, nonce, sequence, gas, max_fee, tip, hash, raw, priced_at, priced_block,
-           fate, paid
-    FROM attempts JOIN snapshots ON number = snapshot";
+/// The attempts that meet `condition`, oldest first.
+fn attempts(db: &mut Db, strategy: Strategy, condition: &str, params: &[Value]) -> Result<Vec<Attempt>> {
+    let sql = format!(
+        "SELECT number, root, records, sender, nonce, sequence, gas, max_fee, tip, hash, raw, priced_at, priced_block,
+                fate, paid
+         FROM attempts JOIN {} ON number = snapshot WHERE {condition} ORDER BY id",
+        strategy.cargo()
+    );
+    db.all(&sql, params, read_attempt)
+}
 
-const ANCHORS: &str = "
-    SELECT number, root, records, sequence, anchored_at, confirmed, disowned
-    FROM anchors LEFT JOIN snapshots ON number = snapshot";
+fn anchors(db: &mut Db, strategy: Strategy, clauses: &str, params: &[Value]) -> Result<Vec<Anchor>> {
+    let sql = format!(
+        "SELECT number, root, records, sequence, anchored_at, confirmed, disowned, mined_as, block, block_hash
+         FROM anchors LEFT JOIN {} ON number = snapshot {clauses}",
+        strategy.cargo()
+    );
+    db.all(&sql, params, read_anchor)
+}
 
 impl Store {
     /// The ledger as it stands.
@@ -144,28 +169,38 @@ impl Store {
         let db = &mut *self.db()?;
         // The revision is read first: if the rest is newer, no decision made on it will apply.
         let Marks { revision, seen } = meta(db, "ledger")?.unwrap_or_default();
-        let owed = "SELECT number, root, records FROM snapshots
-                    WHERE owed = 1 AND NOT EXISTS (SELECT 1 FROM anchors WHERE snapshot = number) ORDER BY number";
+        let strategy = self.identity().strategy;
+        let owed = format!(
+            "SELECT number, root, records FROM {}
+             WHERE owed = 1 AND NOT EXISTS (SELECT 1 FROM anchors WHERE snapshot = number) ORDER BY number",
+            strategy.cargo()
+        );
         Ok(Ledger {
             revision,
             seen,
             records: total_records(db)?,
-            anchored: anchored(db)?,
+            anchored: Frontier::read(db, strategy)?.anchored,
             anchor_count: db.number("SELECT MAX(sequence) FROM anchors", &[])?,
-            owed: db.all(owed, &[], Snapshot::read)?,
-            open: db.all(&format!("{ATTEMPTS} WHERE fate = 'open' ORDER BY id"), &[], read_attempt)?,
+            owed: db.all(&owed, &[], Snapshot::read)?,
+            open: attempts(db, strategy, "fate = 'open'", &[])?,
         })
     }
 
     /// Up to `limit` anchors with a sequence of at most `sequence`, newest first.
     pub fn anchors(&self, sequence: u64, limit: u32) -> Result<Vec<Anchor>> {
-        let sql = format!("{ANCHORS} WHERE sequence <= ?1 ORDER BY sequence DESC LIMIT ?2");
-        self.db()?.all(&sql, params![sequence, limit], read_anchor)
+        let clauses = "WHERE sequence <= ?1 ORDER BY sequence DESC LIMIT ?2";
+        anchors(&mut *self.db()?, self.identity().strategy, clauses, params![sequence, limit])
     }
 
     /// A snapshot's anchor, if it has one.
     pub fn anchor_of(&self, snapshot: &Snapshot) -> Result<Option<Anchor>> {
-        self.db()?.optional(&format!("{ANCHORS} WHERE snapshot = ?1"), params![snapshot.number], read_anchor)
+        Ok(anchors(
+            &mut *self.db()?,
+            self.identity().strategy,
+            "WHERE snapshot = ?1",
+            params![snapshot.number],
+        )?
+        .pop())
     }
 
     /// The transaction that anchored a snapshot, if it is known.
@@ -175,8 +210,13 @@ impl Store {
 
     /// A sender's attempts from `nonce` on, oldest first.
     pub fn attempts_from(&self, sender: Address, nonce: u64) -> Result<Vec<Attempt>> {
-        let sql = format!("{ATTEMPTS} WHERE sender = ?1 AND nonce >= ?2 ORDER BY id");
-        self.db()?.all(&sql, params![sender.as_slice(), nonce], read_attempt)
+        let condition = "sender = ?1 AND nonce >= ?2";
+        attempts(&mut *self.db()?, self.identity().strategy, condition, params![sender.as_slice(), nonce])
+    }
+
+    /// The attempts that asked for `sequence`, oldest first.
+    pub fn attempts_at(&self, sequence: u64) -> Result<Vec<Attempt>> {
+        attempts(&mut *self.db()?, self.identity().strategy, "sequence = ?1", params![sequence])
     }
 
     /// Stores `changes` durably, unless the ledger has moved past `revision`; says whether it did.
@@ -190,7 +230,9 @@ impl Store {
             for change in changes {
                 match change {
                     Change::Seen { number, timestamp } => marks.seen = (*number, *timestamp),
-                    Change::AnchorsAfter(sequence, anchors) => replace_anchors(db, *sequence, anchors)?,
+                    Change::AnchorsAfter(sequence, anchors) => {
+                        replace_anchors(db, self.identity().strategy, *sequence, anchors)?
+                    }
                     Change::Disowned(sequence) => {
                         db.execute(
                             "UPDATE anchors SET disowned = 1 WHERE sequence = ?1",
@@ -211,19 +253,31 @@ impl Store {
     }
 }
 
-fn replace_anchors(db: &mut Db, after: u64, anchors: &[Anchor]) -> Result<()> {
-    db.execute(
-        "UPDATE snapshots SET owed = 1
-         WHERE number IN (SELECT snapshot FROM anchors WHERE sequence > ?1 AND confirmed = 1 AND disowned = 0)",
-        params![after],
-    )?;
+fn replace_anchors(db: &mut Db, strategy: Strategy, after: u64, anchors: &[Anchor]) -> Result<()> {
+    let cargo = strategy.cargo();
+    let sql = format!(
+        "UPDATE {cargo} SET owed = 1
+         WHERE number IN (SELECT snapshot FROM anchors WHERE sequence > ?1 AND confirmed = 1 AND disowned = 0)"
+    );
+    db.execute(&sql, params![after])?;
     db.execute("DELETE FROM anchors WHERE sequence > ?1", params![after])?;
-    for &Anchor { sequence, snapshot, timestamp, confirmed, disowned } in anchors {
-        let snapshot = snapshot.map(|snapshot| snapshot.number);
-        let sql = "INSERT INTO anchors VALUES (?1, ?2, ?3, ?4, ?5)";
-        db.execute(sql, params![sequence, snapshot, timestamp, confirmed, disowned])?;
-        if confirmed {
-            db.execute("UPDATE snapshots SET owed = 0 WHERE number = ?1", params![snapshot])?;
+    for Anchor { sequence, snapshot, timestamp, confirmed, disowned, inclusion } in anchors {
+        let (snapshot, inclusion) = (snapshot.map(|snapshot| snapshot.number), inclusion.as_ref());
+        db.execute(
+            "INSERT INTO anchors VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
+            params![
+                *sequence,
+                snapshot,
+                *timestamp,
+                *confirmed,
+                *disowned,
+                inclusion.map(|inclusion| &inclusion.transaction.0),
+                inclusion.map(|inclusion| inclusion.block),
+                inclusion.map(|inclusion| &inclusion.block_hash.0),
+            ],
+        )?;
+        if *confirmed {
+            db.execute(&format!("UPDATE {cargo} SET owed = 0 WHERE number = ?1"), params![snapshot])?;
         }
     }
     Ok(())
@@ -294,7 +348,12 @@ fn read_anchor(row: &dyn Row) -> Result<Anchor> {
         Some(number) => Some(Snapshot { number, root: Root(row.get(1)?), records: row.get(2)? }),
         None => None,
     };
+    let inclusion = match row.get(7)? {
+        Some(transaction) => Some(Inclusion { transaction, block: row.get(8)?, block_hash: row.get(9)? }),
+        None => None,
+    };
     Ok(Anchor {
+        inclusion,
         snapshot,
         sequence: row.get(3)?,
         timestamp: row.get(4)?,

@@ -3,16 +3,18 @@
 use std::ops::Range;
 
 use alloy_primitives::B256;
-use rootseal_receipt::{AnchorRef, Digest, Receipt, Salt};
+use rootseal_receipt::{AnchorRef, AnyReceipt, Digest, Receipt, Salt, StreamName};
 use rootseal_tree::{Hash, Index, IndexedTree, Leaf, Proof, Root, hash_pair};
 
 use crate::{
-    Identity, Store,
+    Identity, Store, Strategy,
     chunk::bodies,
     db::{Db, params},
     error::{Result, StoreError},
+    frontier::Frontier,
     nodes::{StoredTree, WINDOW, WINDOW_HEIGHT},
     placement::{Segment, stream_name},
+    singles,
 };
 
 /// What the store has for an index.
@@ -20,7 +22,7 @@ use crate::{
 #[non_exhaustive]
 pub enum Lookup {
     /// The record is anchored.
-    Anchored(Box<Receipt>),
+    Anchored(Box<AnyReceipt>),
     /// The record is stored, and no confirmed anchor covers it yet.
     Pending,
 }
@@ -38,25 +40,30 @@ impl Store {
     pub fn receipt(&self, index: Index) -> Result<Lookup> {
         let db = &mut *self.db()?;
         let (segment, record) = Segment::holding(db, index)?;
-        let Some(mut prover) = Prover::new(db, self.identity(), segment)? else { return Ok(Lookup::Pending) };
-        prover.prove(db, record..record + 1, &mut |receipt| ensure_sound(receipt))?;
-        Ok(Lookup::Anchored(Box::new(prover.receipt)))
+        let (prover, reach) = Prover::new(db, self.identity(), segment)?;
+        let receipt = match prover.filter(|_| record < reach) {
+            Some(prover) => prover.prove(db, record..record + 1)?.pop(),
+            None => None,
+        };
+        let Some(receipt) = receipt else { return Ok(Lookup::Pending) };
+        receipt.check().map_err(|flaw| StoreError::damaged(format_args!("record {index}: {flaw}")))?;
+        Ok(Lookup::Anchored(Box::new(receipt)))
     }
 
     /// Every anchored record's receipt, in index order and constant memory.
     pub fn receipts<E: From<StoreError>>(
         &self,
-        mut each: impl FnMut(&Receipt) -> Result<(), E>,
+        mut each: impl FnMut(AnyReceipt) -> Result<(), E>,
     ) -> Result<Omitted, E> {
         let mut omitted = Omitted::default();
         Segment::for_each(&mut *self.db()?, |db, segment| {
-            let Some(mut prover) = Prover::new(db, self.identity(), segment)? else {
-                omitted.pending += u64::from(segment.size);
-                return Ok(());
-            };
-            (0..segment.size)
-                .step_by(WINDOW as usize)
-                .try_for_each(|start| prover.prove(db, start..segment.size.min(start + WINDOW), &mut each))
+            let (prover, reach) = Prover::new(db, self.identity(), segment)?;
+            omitted.pending += u64::from(segment.size - reach);
+            let Some(prover) = prover else { return Ok(()) };
+            for start in (0..reach).step_by(WINDOW as usize) {
+                prover.prove(db, start..reach.min(start + WINDOW))?.into_iter().try_for_each(&mut each)?;
+            }
+            Ok::<(), E>(())
         })?;
         Ok(omitted)
     }
@@ -69,22 +76,44 @@ impl Store {
     }
 }
 
-fn ensure_sound(receipt: &Receipt) -> Result<()> {
-    let Err(flaw) = receipt.check() else { return Ok(()) };
-    let index = Index::new(&receipt.proof.index).map_err(StoreError::damaged)?;
-    Err(StoreError::damaged(format_args!("record {index}: {flaw}")))
-}
-
-/// Makes the receipts of one segment, which differ only below its seal.
-struct Prover {
-    segment: Segment,
-    /// The siblings from the segment's seal up to the root.
-    above: Vec<Hash>,
-    /// Overwritten for each record.
-    receipt: Receipt,
+/// Makes the receipts of one segment.
+enum Prover {
+    Tree(Box<TreeProver>),
+    Single(Identity, Segment),
 }
 
 impl Prover {
+    /// Also returns how many of the segment's records, from its first, are anchored.
+    fn new(db: &mut Db, identity: Identity, segment: Segment) -> Result<(Option<Self>, u32)> {
+        if identity.strategy == Strategy::Single {
+            return Ok((
+                Some(Self::Single(identity, segment)),
+                Frontier::read(db, identity.strategy)?.reach_in(&segment),
+            ));
+        }
+        Ok(TreeProver::new(db, identity, segment)?
+            .map_or((None, 0), |prover| (Some(Self::Tree(prover.into())), segment.size)))
+    }
+
+    /// The receipts of `wanted`, which lies within one window.
+    fn prove(&self, db: &mut Db, wanted: Range<u32>) -> Result<Vec<AnyReceipt>> {
+        match self {
+            Self::Tree(prover) => prover.prove(db, wanted),
+            Self::Single(identity, segment) => singles::receipts(db, *identity, segment, wanted),
+        }
+    }
+}
+
+/// What a segment's receipts share: all that lies above its seal.
+struct TreeProver {
+    segment: Segment,
+    stream: StreamName,
+    sizes: [u32; 3],
+    above: Vec<Hash>,
+    anchor: AnchorRef,
+}
+
+impl TreeProver {
     /// `None` while the segment is not anchored.
     fn new(db: &mut Db, identity: Identity, segment: Segment) -> Result<Option<Self>> {
         let sql = "SELECT snapshot, streams, root, sequence, anchored_at FROM anchors JOIN snapshots ON number = snapshot
@@ -99,30 +128,18 @@ impl Prover {
         stream_tree.siblings(db, segment.number, &mut above)?;
         StoredTree::log(snapshot, streams).siblings(db, segment.stream, &mut above)?;
 
-        let Identity { chain_id, registry, publisher } = identity;
+        let Identity { chain_id, registry, publisher, .. } = identity;
         let transaction = anchoring_transaction(db, snapshot)?;
-        let receipt = Receipt {
+        Ok(Some(Self {
+            segment,
             stream: stream_name(db, segment.stream)?,
-            record: None,
-            digest: Digest([0; 32]),
-            salt: Salt([0; 16]),
-            proof: Proof {
-                index: segment.at(0).index()?.entries().to_vec(),
-                sizes: vec![streams, stream_tree.size, segment.size],
-                siblings: Vec::new(),
-            },
+            sizes: [streams, stream_tree.size, segment.size],
+            above,
             anchor: AnchorRef { chain_id, registry, publisher, root, sequence, timestamp, transaction },
-        };
-        Ok(Some(Self { segment, above, receipt }))
+        }))
     }
 
-    /// Visits the receipts of `wanted`, which lies within one window.
-    fn prove<E: From<StoreError>>(
-        &mut self,
-        db: &mut Db,
-        wanted: Range<u32>,
-        each: &mut impl FnMut(&Receipt) -> Result<(), E>,
-    ) -> Result<(), E> {
+    fn prove(&self, db: &mut Db, wanted: Range<u32>) -> Result<Vec<AnyReceipt>> {
         let start = wanted.start - wanted.start % WINDOW;
         let records = self.segment.records(db, start..self.segment.size.min(start + WINDOW))?;
         let window = IndexedTree::from_leaves(records.leaves).map_err(StoreError::damaged)?;
@@ -130,21 +147,23 @@ impl Prover {
 
         let entries =
             (start..wanted.end).zip(bodies(&records.bodies)).zip(records.digests).zip(records.salts);
-        for (((record, body), digest), salt) in entries.skip((wanted.start - start) as usize) {
-            let receipt = &mut self.receipt;
-            receipt.record = body.text().map(|text| String::from_utf8_lossy(text).into_owned());
-            receipt.digest = Digest(digest);
-            receipt.salt = Salt(salt);
-            receipt.proof.index[2] = 2 * record + 1;
-            receipt.proof.siblings.clear();
-            receipt
-                .proof
-                .siblings
-                .extend(window.siblings(2 * (record - start) + 1).map_err(StoreError::damaged)?);
-            receipt.proof.siblings.extend(&upper);
-            each(receipt)?;
-        }
-        Ok(())
+        let receipts =
+            entries.skip((wanted.start - start) as usize).map(|(((record, body), digest), salt)| {
+                let below = window.siblings(2 * (record - start) + 1).map_err(StoreError::damaged)?;
+                Ok(AnyReceipt::Tree(Receipt {
+                    stream: self.stream.clone(),
+                    record: body.text().map(|text| String::from_utf8_lossy(text).into_owned()),
+                    digest: Digest(digest),
+                    salt: Salt(salt),
+                    proof: Proof {
+                        index: self.segment.at(record).index()?.entries().to_vec(),
+                        sizes: self.sizes.to_vec(),
+                        siblings: below.chain(&upper).copied().collect(),
+                    },
+                    anchor: self.anchor.clone(),
+                }))
+            });
+        receipts.collect()
     }
 
     /// The siblings from a window's root up to the log's.

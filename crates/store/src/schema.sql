@@ -41,6 +41,13 @@ CREATE TABLE snapshots (
 ) {clustered};
 CREATE INDEX snapshots_owed ON snapshots (number) WHERE owed = 1;
 
+-- Under the single strategy each record is published by itself, as if it were a snapshot with its digest as the root.
+CREATE TABLE singles (
+    number BIGINT PRIMARY KEY, root {bytes} NOT NULL, records BIGINT NOT NULL, owed BIGINT NOT NULL,
+    stream BIGINT NOT NULL, segment BIGINT NOT NULL, record BIGINT NOT NULL, UNIQUE (stream, segment, record)
+) {clustered};
+CREATE INDEX singles_owed ON singles (number) WHERE owed = 1;
+
 -- A node holds from `snapshot` until a later row replaces it. -1 as stream or segment names the tree above them.
 CREATE TABLE nodes (
     stream BIGINT NOT NULL, segment BIGINT NOT NULL, height BIGINT NOT NULL, place BIGINT NOT NULL,
@@ -49,9 +56,10 @@ CREATE TABLE nodes (
 ) {clustered};
 
 -- The registry as last seen. No `snapshot`: someone else's anchor, which the publisher has disowned.
+-- The last three columns are for the single strategy.
 CREATE TABLE anchors (
     sequence BIGINT PRIMARY KEY, snapshot BIGINT, anchored_at BIGINT NOT NULL,
-    confirmed BIGINT NOT NULL, disowned BIGINT NOT NULL
+    confirmed BIGINT NOT NULL, disowned BIGINT NOT NULL, mined_as {bytes}, block BIGINT, block_hash {bytes}
 ) {clustered};
 CREATE INDEX anchors_by_snapshot ON anchors (snapshot);
 
@@ -63,6 +71,7 @@ CREATE TABLE attempts (
     priced_at BIGINT NOT NULL, priced_block BIGINT NOT NULL, fate TEXT NOT NULL, paid TEXT
 );
 CREATE INDEX attempts_by_nonce ON attempts (sender, nonce);
+CREATE INDEX attempts_by_sequence ON attempts (sequence);
 CREATE INDEX attempts_by_snapshot ON attempts (snapshot);
 CREATE INDEX attempts_open ON attempts (id) WHERE fate = 'open';
 

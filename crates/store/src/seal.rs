@@ -3,11 +3,12 @@
 use rootseal_tree::{Hash, IndexedTree, Root, seal};
 
 use crate::{
-    Store,
+    Store, Strategy,
     db::{Db, Row, params},
     error::{Result, StoreError},
     nodes::{self, NewNode, StoredTree, WINDOW, WINDOW_HEIGHT},
     placement::{Segment, stream_count},
+    singles,
 };
 
 const SEGMENT_TIER: u8 = 0;
@@ -52,7 +53,7 @@ impl Store {
             // Also finishes a sealing that was killed halfway.
             match Snapshot::latest(db)? {
                 latest if latest.map_or(0, |snapshot| snapshot.number) >= closed => return Ok(latest),
-                latest => build_after(db, latest)?,
+                latest => build_after(db, self.identity().strategy, latest)?,
             }
         }
     }
@@ -76,7 +77,7 @@ fn close_segments(db: &mut Db) -> Result<u64> {
     Ok(last + 1)
 }
 
-fn build_after(db: &mut Db, previous: Option<Snapshot>) -> Result<()> {
+fn build_after(db: &mut Db, strategy: Strategy, previous: Option<Snapshot>) -> Result<()> {
     let (number, mut records) = previous.map_or((1, 0), |previous| (previous.number + 1, previous.records));
     let streams = db.value("SELECT streams FROM snapshots WHERE number = ?1", params![number])?;
     let streams = streams.ok_or_else(|| StoreError::damaged(format_args!("snapshot {number} is missing")))?;
@@ -90,6 +91,9 @@ fn build_after(db: &mut Db, previous: Option<Snapshot>) -> Result<()> {
         let mut segment_seals = Vec::new();
         for segment in segments {
             segment_seals.push((segment.number, seal_segment(db, segment, &mut new)?));
+            if strategy == Strategy::Single {
+                singles::queue(db, segment, records)?;
+            }
             records += u64::from(segment.size);
         }
         let stream = segments[0].stream;

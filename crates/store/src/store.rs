@@ -13,13 +13,36 @@ use crate::{
 
 const FORMAT_VERSION: u64 = 1;
 
+/// The paper's two ways to certify.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Strategy {
+    /// One root over all records, in the registry.
+    #[default]
+    Tree,
+    /// One transaction for each record, with its digest as the data.
+    Single,
+}
+
+impl Strategy {
+    /// The table of what attempts carry.
+    pub(crate) fn cargo(self) -> &'static str {
+        match self {
+            Self::Tree => "snapshots",
+            Self::Single => "singles",
+        }
+    }
+}
+
 /// Whose log a store holds, and where it is anchored. Every receipt repeats it, so it never changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Identity {
     /// The chain.
     pub chain_id: u64,
-    /// The registry contract on that chain.
+    /// How the records are certified.
+    pub strategy: Strategy,
+    /// The registry contract on that chain; zero under the single strategy, which has none.
     pub registry: Address,
     /// The address under which the roots are anchored.
     pub publisher: Address,

@@ -6,7 +6,8 @@ use crate::{
     Snapshot, Store,
     db::{Db, params},
     error::{Result, StoreError},
-    placement::stream_count,
+    frontier::Frontier,
+    placement::{Segment, stream_count},
     store::{meta, put_meta},
 };
 
@@ -56,16 +57,15 @@ impl Store {
     /// The log's totals.
     pub fn summary(&self) -> Result<Summary> {
         let db = &mut *self.db()?;
-        let (snapshot, covered) =
-            anchored(db)?.map_or((0, 0), |snapshot| (snapshot.number, snapshot.records));
-        let records = total_records(db)?;
-        let oldest =
-            db.value("SELECT MIN(opened_at) FROM segments WHERE snapshot > ?1", params![snapshot])?;
+        let frontier = Frontier::read(db, self.identity().strategy)?;
+        let (records, covered) = (total_records(db)?, frontier.records());
+        let sql = "SELECT MIN(opened_at) FROM segments WHERE snapshot >= ?1";
+        let oldest = db.value::<Option<u64>>(sql, params![frontier.first_open_snapshot()])?;
         Ok(Summary {
             records,
             streams: stream_count(db)?,
             waiting: records.saturating_sub(covered),
-            oldest_waiting: oldest.flatten(),
+            oldest_waiting: oldest.flatten().filter(|_| records > covered),
             waiting_for: meta(db, "waiting_for")?.flatten(),
         })
     }
@@ -73,18 +73,23 @@ impl Store {
     /// Up to `limit` streams in index order, after the first `skip`.
     pub fn streams(&self, skip: u64, limit: u32) -> Result<Vec<StreamSummary>> {
         let db = &mut *self.db()?;
-        let snapshot = anchored(db)?.map_or(0, |snapshot| snapshot.number);
-        let sql = "SELECT 2 * id + 1, name, records,
-                       (SELECT CAST(SUM(size) AS BIGINT) FROM segments WHERE stream = id AND snapshot > ?3)
-                   FROM streams WHERE id >= ?1 ORDER BY id LIMIT ?2";
-        db.all(sql, params![skip, limit, snapshot], |row| {
-            Ok(StreamSummary {
-                index: row.get(0)?,
-                name: StreamName::new(row.get(1)?).map_err(StoreError::damaged)?,
-                records: row.get(2)?,
-                waiting: row.get::<Option<u64>>(3)?.unwrap_or(0),
-            })
-        })
+        let frontier = Frontier::read(db, self.identity().strategy)?;
+        let sql = "SELECT 2 * id + 1, name, records FROM streams WHERE id >= ?1 ORDER BY id LIMIT ?2";
+        let mut streams = db.all(sql, params![skip, limit], |row| {
+            let name = StreamName::new(row.get(1)?).map_err(StoreError::damaged)?;
+            Ok(StreamSummary { index: row.get(0)?, name, records: row.get(2)?, waiting: 0 })
+        })?;
+        let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE snapshot >= ?1";
+        db.for_each(sql, params![frontier.first_open_snapshot()], &mut |row| {
+            let segment = Segment::read(row)?;
+            let listed =
+                u64::from(segment.stream).checked_sub(skip).and_then(|at| streams.get_mut(at as usize));
+            if let Some(stream) = listed {
+                stream.waiting += u64::from(segment.size - frontier.reach_in(&segment));
+            }
+            Ok(())
+        })?;
+        Ok(streams)
     }
 
     /// What anchoring has cost.
@@ -108,13 +113,6 @@ impl Store {
         }
         db.write(|db| put_meta(db, "waiting_for", &reason))
     }
-}
-
-/// The newest snapshot under a confirmed anchor that is not disowned.
-pub(crate) fn anchored(db: &mut Db) -> Result<Option<Snapshot>> {
-    let sql = "SELECT number, root, records FROM anchors JOIN snapshots ON number = snapshot
-               WHERE confirmed = 1 AND disowned = 0 ORDER BY snapshot DESC LIMIT 1";
-    db.optional(sql, &[], Snapshot::read)
 }
 
 pub(crate) fn total_records(db: &mut Db) -> Result<u64> {

@@ -1,10 +1,10 @@
 use clap::Args;
 use eyre::{Result, WrapErr};
-use rootseal_publisher::{Settings, create_store};
+use rootseal_publisher::{Settings, Setup, create_store};
 use rootseal_store::{Store, StoreError};
 
 use super::{add::RecordArgs, publish::PublishArgs};
-use crate::{context::Context, exit::Exit, inputs::is_standard_input, keys};
+use crate::{context::Context, exit::Exit, inputs::is_standard_input};
 
 /// Add files, then publish; with no store yet, make one on the sandbox
 #[derive(Args)]
@@ -34,8 +34,11 @@ impl Certify {
             out.json(&report)?;
             return Ok(added.exit);
         }
-        let published =
-            self.publish.publish(&store, out).await.wrap_err("the records are stored, but not anchored")?;
+        let published = self
+            .publish
+            .publish(&store, context)
+            .await
+            .wrap_err("the records are stored, but not anchored")?;
         report["publish"] = published.report;
         out.json(&report)?;
         if published.exit == Exit::Done {
@@ -59,9 +62,10 @@ impl Certify {
         for path in self.records.files.iter().filter(|path| !is_standard_input(path)) {
             path.metadata().wrap_err_with(|| format!("cannot read {}", path.display()))?;
         }
-        let settings = Settings::default();
-        let key = keys::find(&settings)?;
-        match create_store(&location, settings, key.as_ref(), None, None).await {
+        let mut settings = Settings::default();
+        context.keys.remember(&mut settings)?;
+        let key = context.keys.find(&settings)?;
+        match create_store(&location, Setup::default(), settings, key.as_ref()).await {
             Ok(store) => {
                 context.out.line(format_args!("Created a store in {location}, on the sandbox."))?;
                 Ok(store)

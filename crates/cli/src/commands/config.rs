@@ -4,7 +4,7 @@ use clap::Args;
 use eyre::{Result, ensure};
 use rootseal_publisher::{Halt, Settings};
 use rootseal_registry::Node;
-use rootseal_store::Store;
+use rootseal_store::{Store, Strategy};
 use serde_json::{Value, json};
 
 use crate::{
@@ -46,6 +46,7 @@ impl Config {
             settings.rpc = self.rpc;
         }
         self.policy.apply(&mut settings);
+        context.keys.remember(&mut settings)?;
         store.set_settings(&settings)?;
         context.out.line(format_args!("Store {}", store.location()))?;
         show_settings(&context.out, &store, &settings)?;
@@ -62,7 +63,10 @@ pub(super) fn show_settings(out: &Output, store: &Store, settings: &Settings) ->
         urls => format!(", through {}", count(urls as u64, "RPC URL")),
     };
     out.field("anchors on", format_args!("{}{through}", chain_name(identity.chain_id)))?;
-    out.field("registry", identity.registry)?;
+    match identity.strategy {
+        Strategy::Tree => out.field("registry", identity.registry)?,
+        Strategy::Single => out.field("strategy", "single: one transaction for each record")?,
+    }
     out.field("publisher", identity.publisher)?;
     out.field("confirmations", settings.confirmations)?;
     out.field("fee ceiling", settings.max_fee)?;
@@ -75,7 +79,8 @@ pub(super) fn settings_json(store: &Store, settings: &Settings) -> Value {
         "store": store.location().to_string(),
         "sandbox": settings.is_sandbox(),
         "chainId": identity.chain_id,
-        "registry": identity.registry,
+        "strategy": identity.strategy,
+        "registry": (identity.strategy == Strategy::Tree).then_some(identity.registry),
         "publisher": identity.publisher,
         "rpcUrls": settings.rpc.len(),
         "confirmations": settings.confirmations,

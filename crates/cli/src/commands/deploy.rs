@@ -7,7 +7,6 @@ use serde_json::json;
 use crate::{
     context::Context,
     exit::Exit,
-    keys,
     output::{Work, chain_name, progress},
     settings_args::RpcArgs,
 };
@@ -39,7 +38,7 @@ impl Deploy {
         let address = if is_there {
             address
         } else {
-            let key = keys::require(&settings)?;
+            let key = context.keys.require(&settings)?;
             let _bar = progress("Deploying", Work::Unknown);
             Registry::deploy(&node, &key).await?.address()
         };

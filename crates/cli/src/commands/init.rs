@@ -1,14 +1,17 @@
 use alloy::{eips::BlockId, primitives::Address};
-use clap::Args;
+use clap::{
+    Args,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
 use eyre::Result;
-use rootseal_publisher::{Settings, connect, create_store, ensure_sandbox_registry};
+use rootseal_publisher::{Settings, Setup, connect, create_store, ensure_sandbox_registry};
 use rootseal_registry::{Registry, standard_address};
+use rootseal_store::Strategy;
 
 use super::config::{settings_json, show_settings};
 use crate::{
     context::Context,
     exit::Exit,
-    keys,
     output::{SANDBOX_WARNING, count},
     settings_args::{PolicyArgs, RpcArgs},
 };
@@ -17,7 +20,7 @@ use crate::{
 #[derive(Args)]
 #[command(after_help = "\
 Without --rpc the store anchors on the sandbox, a chain inside the store that needs no key and no funds.
-On a real chain the key comes from ROOTSEAL_PRIVATE_KEY.
+On a real chain the key comes from --keystore, which the store remembers, or from ROOTSEAL_PRIVATE_KEY.
 
 Examples:
   rootseal init
@@ -32,8 +35,15 @@ pub(crate) struct Init {
     /// The address that owns the log, if the key is only its signer [default: the key's]
     #[arg(long, value_name = "ADDR")]
     publisher: Option<Address>,
+    /// tree: one transaction for all records. single: one for each, with no salt and no registry
+    #[arg(long, default_value = "tree", value_parser = PossibleValuesParser::new(["tree", "single"]).map(strategy))]
+    strategy: Strategy,
     #[command(flatten)]
     policy: PolicyArgs,
+}
+
+fn strategy(name: String) -> Strategy {
+    if name == "single" { Strategy::Single } else { Strategy::Tree }
 }
 
 impl Init {
@@ -42,9 +52,11 @@ impl Init {
         let mut settings = Settings::default();
         settings.rpc = self.rpc.urls().unwrap_or_default().to_vec();
         self.policy.apply(&mut settings);
-        let key = keys::find(&settings)?;
-        let store =
-            create_store(&location, settings.clone(), key.as_ref(), self.publisher, self.registry).await?;
+        context.keys.remember(&mut settings)?;
+        let key = context.keys.find(&settings)?;
+        let mut setup = Setup::default();
+        (setup.strategy, setup.publisher, setup.registry) = (self.strategy, self.publisher, self.registry);
+        let store = create_store(&location, setup, settings.clone(), key.as_ref()).await?;
         let (identity, node) = (store.identity(), connect(&store, &settings)?);
         ensure_sandbox_registry(&store, &node).await?;
 
@@ -53,6 +65,9 @@ impl Init {
         out.json(&settings_json(&store, &settings))?;
         if settings.is_sandbox() {
             out.note(SANDBOX_WARNING);
+        }
+        if identity.strategy == Strategy::Single {
+            return Ok(Exit::Done);
         }
         if identity.registry != standard_address() {
             out.note(format_args!(

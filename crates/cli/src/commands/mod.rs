@@ -1,6 +1,13 @@
 //! One module for each command.
 
 mod add;
+mod backup;
+mod cost;
+mod disown;
+mod fsck;
+mod keygen;
+mod revoke;
+mod signer;
 mod certify;
 mod check;
 mod config;
@@ -45,4 +52,11 @@ commands! {
     check::Check,
     config::Config,
     deploy::Deploy,
+    keygen::Keygen,
+    signer::Signer,
+    revoke::Revoke,
+    disown::Disown,
+    fsck::Fsck,
+    backup::Backup,
+    cost::Cost,
 }

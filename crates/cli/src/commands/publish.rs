@@ -3,14 +3,13 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use eyre::Result;
 use rootseal_publisher::{Ether, Progress, Publisher, Settings, Wait};
-use rootseal_store::Store;
+use rootseal_store::{Anchor, Store};
 use serde_json::{Value, json};
 
 use super::status::anchor_json;
 use crate::{
     context::Context,
     exit::Exit,
-    keys,
     output::{Output, SANDBOX_WARNING, Work, chain_name, count, printable, progress, time},
     settings_args::{PolicyArgs, duration},
 };
@@ -36,7 +35,7 @@ pub(crate) struct Publish {
 
 impl Publish {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let published = self.publish.publish(&context.open()?, &context.out).await?;
+        let published = self.publish.publish(&context.open()?, context).await?;
         context.out.json(&published.report)?;
         Ok(published.exit)
     }
@@ -61,13 +60,15 @@ pub(super) struct Published {
 }
 
 impl PublishArgs {
-    pub(super) async fn publish(&self, store: &Store, out: &Output) -> Result<Published> {
+    pub(super) async fn publish(&self, store: &Store, context: &Context) -> Result<Published> {
+        let out = &context.out;
         let mut settings: Settings = store.settings()?;
         self.policy.apply(&mut settings);
         let (before, spent_before) = (store.ledger()?, store.spend()?.wei);
         let mut wait = None;
         if before.records > 0 {
-            let publisher = Publisher::new(store.clone(), &settings, keys::require(&settings)?).await?;
+            let publisher =
+                Publisher::new(store.clone(), &settings, context.keys.require(&settings)?).await?;
             wait = self.drive(publisher, out).await?;
         }
 
@@ -76,18 +77,8 @@ impl PublishArgs {
         let waiting = store.summary()?.waiting;
         let paid = store.spend()?.wei.saturating_sub(spent_before);
         let is_new = after.anchored != before.anchored || paid > 0;
-        if let Some((anchor, snapshot)) = anchor.zip(after.anchored).filter(|_| is_new) {
-            let chain = chain_name(store.identity().chain_id);
-            out.line(format_args!(
-                "Anchor {} on {chain} covers {}.",
-                anchor.sequence,
-                count(snapshot.records, "record")
-            ))?;
-            out.field("root", snapshot.root)?;
-            out.field("time", time(anchor.timestamp))?;
-            if let Some(hash) = store.transaction_of(&snapshot)? {
-                out.field("transaction", hash)?;
-            }
+        if let Some(anchor) = anchor.filter(|_| is_new) {
+            show_anchor(out, store, &anchor)?;
             if paid > 0 {
                 out.field("fee", Ether(paid))?;
             }
@@ -134,4 +125,21 @@ impl PublishArgs {
         }
         Ok(None)
     }
+}
+
+fn show_anchor(out: &Output, store: &Store, anchor: &Anchor) -> Result<()> {
+    let Some(snapshot) = anchor.snapshot else { return Ok(()) };
+    let (chain, records) = (chain_name(store.identity().chain_id), count(snapshot.records, "record"));
+    if anchor.inclusion.is_some() {
+        return Ok(
+            out.line(format_args!("Anchored on {chain}, each by its own transaction: {records} in all."))?
+        );
+    }
+    out.line(format_args!("Anchor {} on {chain} covers {records}.", anchor.sequence))?;
+    out.field("root", snapshot.root)?;
+    out.field("time", time(anchor.timestamp))?;
+    if let Some(hash) = store.transaction_of(&snapshot)? {
+        out.field("transaction", hash)?;
+    }
+    Ok(())
 }

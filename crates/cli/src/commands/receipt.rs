@@ -1,7 +1,7 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 
 use clap::Args;
-use eyre::Result;
+use eyre::{OptionExt, Result};
 use rootseal_store::{Lookup, Store};
 use rootseal_tree::Index;
 use serde_json::json;
@@ -46,7 +46,7 @@ impl Receipt {
             return Ok(Exit::NotYet);
         };
         if self.explain {
-            explain(out, index, &receipt)?;
+            explain(out, index, &receipt.into_tree().ok_or_eyre("the single strategy has no tree to draw")?)?;
         } else {
             out.document(&receipt)?;
         }
@@ -84,9 +84,9 @@ fn print_all(store: &Store, out: &Output) -> Result<Exit> {
     let mut written = 0_u64;
     let omitted = store.receipts(|receipt| -> Result<()> {
         if is_terminal {
-            stdout.write_all(printable_json(&serde_json::to_string(receipt)?).as_bytes())?;
+            stdout.write_all(printable_json(&serde_json::to_string(&receipt)?).as_bytes())?;
         } else {
-            serde_json::to_writer(&mut stdout, receipt).map_err(io::Error::from)?;
+            serde_json::to_writer(&mut stdout, &receipt).map_err(io::Error::from)?;
         }
         written += 1;
         if let Some(bar) = bar.as_ref().filter(|_| written.is_multiple_of(4096)) {

@@ -145,7 +145,9 @@ pub(super) fn anchor_json(store: &Store, anchor: &Anchor) -> Result<Value> {
         report["root"] = snapshot.root.to_string().into();
         report["records"] = snapshot.records.into();
         report["timestamp"] = anchor.timestamp.into();
-        report["transaction"] = json!(store.transaction_of(snapshot)?);
+        report["transaction"] = json!(
+            anchor.inclusion.map(|inclusion| inclusion.transaction).or(store.transaction_of(snapshot)?)
+        );
     }
     Ok(report)
 }

@@ -34,7 +34,7 @@ pub(crate) enum Action {
 
 /// The terms of a new attempt.
 pub(crate) struct Offer {
-    /// A snapshot that is owed; `None` to seal, and carry all there is.
+    /// `None` to seal, and carry all there is.
     pub(crate) snapshot: Option<Snapshot>,
     pub(crate) sequence: u64,
     pub(crate) nonce: u64,
@@ -140,12 +140,11 @@ impl Machine {
 
     /// Starts, replaces or keeps up the attempt at the next nonce.
     fn pursue(&self, now: u64, ledger: &Ledger, view: &View, gas: u64) -> Action {
-        let owed = ledger.owed.first().copied();
         let sequence = view.anchors.count.saturating_add(1);
         let limit = self.settings.max_fee.0.min(view.balance / u128::from(gas));
         let going_rate = view.head.base_fee.map_or(view.market.max_fee, u128::from);
         let offer = |floor| Offer {
-            snapshot: owed,
+            snapshot: view.next,
             sequence,
             nonce: view.nonce,
             gas,
@@ -169,8 +168,10 @@ impl Machine {
             .filter(|sent| sent.hash == last.hash)
             .and_then(|sent| sent.refusal.clone());
         let is_wrong = last.sequence != sequence
-            || owed.map_or(last.snapshot.records <= view.anchors.records(), |owed| owed != last.snapshot);
-        let lacks = |records| owed.is_none() && last.snapshot.records < records;
+            || view
+                .next
+                .map_or(last.snapshot.records <= view.anchors.records(), |next| next != last.snapshot);
+        let lacks = |records| view.next.is_none() && last.snapshot.records < records;
         // A clock that was set back must not hold a replacement up.
         let is_due = now.abs_diff(last.priced_at) >= self.settings.replace_after.as_millis() as u64;
         let was_passed_over =

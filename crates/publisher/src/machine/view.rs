@@ -1,7 +1,7 @@
 //! What the machine is told about the chain.
 
 use rootseal_registry::{Block, Fees, Mined, NodeError};
-use rootseal_store::{Anchor, Attempt};
+use rootseal_store::{Anchor, Attempt, Snapshot};
 
 /// The chain at one block, beside the parts of the ledger that concern it.
 pub(crate) struct View {
@@ -14,6 +14,8 @@ pub(crate) struct View {
     /// The estimate for the next anchor.
     pub(crate) gas: Result<u64, NodeError>,
     pub(crate) anchors: Anchors,
+    /// What the next anchor must be: a snapshot that is owed, or the single strategy's next record.
+    pub(crate) next: Option<Snapshot>,
     pub(crate) past: Vec<Past>,
     /// The sender's attempts from `nonce` on, oldest first.
     pub(crate) ahead: Vec<Attempt>,

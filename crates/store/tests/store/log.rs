@@ -152,7 +152,7 @@ fn writers_and_sealers_in_parallel_leave_no_gap_and_no_repeat() {
                 let write = |n: u32| {
                     let text = (writer * 100 + n).to_string();
                     let index = add(store, None, &format!("s{}", n % 3), [&text]).first.unwrap();
-                    if n % 4 == 0 {
+                    if n.is_multiple_of(4) {
                         store.seal().unwrap();
                     }
                     (index, text)

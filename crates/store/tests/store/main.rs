@@ -5,3 +5,4 @@ mod ledger;
 mod log;
 mod opening;
 mod support;
+mod upkeep;

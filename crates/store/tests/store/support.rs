@@ -1,10 +1,14 @@
 use alloy_primitives::Address;
-use rootseal_receipt::{Receipt, Record, StreamName};
+use rootseal_receipt::{AnyReceipt, Receipt, Record, StreamName};
 use rootseal_store::{Anchor, Change, Identity, Imported, Location, Lookup, Snapshot, Store, StoreError};
 use tempfile::TempDir;
 
-pub(crate) const IDENTITY: Identity =
-    Identity { chain_id: 5, registry: Address::repeat_byte(1), publisher: Address::repeat_byte(2) };
+pub(crate) const IDENTITY: Identity = Identity {
+    chain_id: 5,
+    strategy: rootseal_store::Strategy::Tree,
+    registry: Address::repeat_byte(1),
+    publisher: Address::repeat_byte(2),
+};
 
 /// A new store that is removed when dropped.
 pub(crate) struct Scratch {
@@ -61,6 +65,7 @@ pub(crate) fn confirmed(sequence: u64, snapshot: Snapshot) -> Anchor {
         timestamp: 1000 + sequence,
         confirmed: true,
         disowned: false,
+        inclusion: None,
     }
 }
 
@@ -78,15 +83,15 @@ pub(crate) fn anchor(store: &Store) -> Snapshot {
 
 pub(crate) fn receipt(store: &Store, index: &str) -> Receipt {
     match store.receipt(index.parse().unwrap()).unwrap() {
-        Lookup::Anchored(receipt) => *receipt,
+        Lookup::Anchored(receipt) => receipt.into_tree().unwrap(),
         other => panic!("{index} is {other:?}"),
     }
 }
 
 pub(crate) fn all_receipts(store: &Store) -> Vec<Receipt> {
     let mut receipts = Vec::new();
-    let keep = |receipt: &Receipt| {
-        receipts.push(receipt.clone());
+    let keep = |receipt: AnyReceipt| {
+        receipts.push(receipt.into_tree().unwrap());
         Ok::<_, StoreError>(())
     };
     store.receipts(keep).unwrap();

@@ -11,7 +11,7 @@ use alloy::primitives::Address;
 use clap::Args;
 use eyre::{Result, WrapErr, eyre};
 use rootseal_publisher::connect;
-use rootseal_receipt::{Receipt, ReceiptEntry, read_receipts};
+use rootseal_receipt::{AnyReceipt, ReceiptEntry, read_receipts};
 use rootseal_registry::{Confirmations, Node, Trust, Verifier};
 use rootseal_store::StoreError;
 
@@ -78,12 +78,7 @@ impl Verify {
                 report.bad_file(&eyre!("{name} holds no receipt"));
             }
             for entry in entries {
-                bytes += entry
-                    .receipt
-                    .as_ref()
-                    .ok()
-                    .and_then(|receipt| receipt.record.as_ref())
-                    .map_or(0, String::len);
+                bytes += entry.receipt.as_ref().ok().and_then(AnyReceipt::record).map_or(0, str::len);
                 batch.push((name.clone(), entry));
                 if batch.len() >= BATCH || bytes >= BATCH_BYTES {
                     judge(&verifier, std::mem::take(&mut batch), &mut report).await?;
@@ -124,9 +119,9 @@ async fn judge(
     batch: Vec<(String, ReceiptEntry)>,
     report: &mut Report<'_>,
 ) -> Result<()> {
-    let receipts: Vec<Receipt> =
+    let receipts: Vec<AnyReceipt> =
         batch.iter().filter_map(|(_, entry)| entry.receipt.as_ref().ok().cloned()).collect();
-    let mut verdicts = verifier.verify_all(&receipts).await.into_iter();
+    let mut verdicts = verifier.verify_any(&receipts).await.into_iter();
     for (file, ReceiptEntry { line, receipt }) in batch {
         match receipt {
             Ok(receipt) => report.verdict(

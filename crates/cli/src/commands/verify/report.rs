@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use alloy::primitives::Address;
 use eyre::Result;
 use indicatif::{HumanCount, ProgressBar};
-use rootseal_receipt::{Receipt, ReceiptError, SANDBOX_CHAIN_ID};
+use rootseal_receipt::{AnyReceipt, ReceiptError, SANDBOX_CHAIN_ID};
 use rootseal_registry::{Anchor, Verdict};
 use serde_json::{Value, json};
 
@@ -24,7 +24,7 @@ pub(super) struct Report<'a> {
     tally: [u64; 4],
     /// Valid receipts by chain and publisher.
     publishers: BTreeMap<(u64, Address), u64>,
-    last_valid: Option<(Receipt, Anchor)>,
+    last_valid: Option<(AnyReceipt, Anchor)>,
     saw_sandbox: bool,
 }
 
@@ -71,10 +71,10 @@ impl<'a> Report<'a> {
         &mut self,
         file: &str,
         line: u64,
-        receipt: Receipt,
+        receipt: AnyReceipt,
         verdict: Verdict,
     ) -> Result<()> {
-        let matched = self.record.as_ref().and_then(|record| record.form_with(&receipt.digest));
+        let matched = self.record.as_ref().and_then(|record| record.form_with(&receipt.digest()));
         let finding = match &self.record {
             Some(RecordFile { name, raw, .. }) if matched.is_none() => Finding {
                 exit: Exit::Invalid,
@@ -82,30 +82,30 @@ impl<'a> Report<'a> {
                 message: format!(
                     "{name} was edited, or is another record: the receipt is for {}, which is the digest of neither \
                      its raw bytes ({raw}) nor its canonical text",
-                    receipt.digest
+                    receipt.digest()
                 ),
             },
             _ => {
                 Finding { exit: verdict.outcome().into(), code: verdict.code(), message: verdict.to_string() }
             }
         };
-        let (claim, index) = (&receipt.anchor, index_of(&receipt));
-        let is_sandbox = claim.chain_id == SANDBOX_CHAIN_ID;
+        let index = index_of(&receipt);
+        let is_sandbox = receipt.chain_id() == SANDBOX_CHAIN_ID;
         self.saw_sandbox |= is_sandbox;
         let details = json!({
             "file": file,
             "line": line,
             "index": index,
-            "stream": receipt.stream.as_str(),
-            "chainId": claim.chain_id,
-            "registry": claim.registry,
-            "publisher": claim.publisher,
+            "stream": receipt.stream().as_str(),
+            "chainId": receipt.chain_id(),
+            "registry": registry_of(&receipt),
+            "publisher": receipt.publisher(),
             "sandbox": is_sandbox,
             "anchor": verdict.anchor(),
             "matched": matched,
         });
         if let (Exit::Done, Verdict::Valid(anchor)) = (finding.exit, verdict) {
-            *self.publishers.entry((claim.chain_id, claim.publisher)).or_default() += 1;
+            *self.publishers.entry((receipt.chain_id(), receipt.publisher())).or_default() += 1;
             self.last_valid = Some((receipt, anchor));
         }
         self.tell(&format!("{file}, line {line}, record {index}"), finding, details)
@@ -144,24 +144,33 @@ impl<'a> Report<'a> {
         Ok(self.exit)
     }
 
-    fn show_valid(&self, receipt: &Receipt, anchor: &Anchor) -> Result<()> {
-        let (out, claim) = (self.out, &receipt.anchor);
+    fn show_valid(&self, receipt: &AnyReceipt, anchor: &Anchor) -> Result<()> {
+        let out = self.out;
         out.line(format_args!("VALID: this record existed, unchanged, at {}.", time(anchor.timestamp)))?;
-        match &receipt.record {
+        match receipt.record() {
             Some(text) => out.field("record", excerpt(text, 400))?,
-            None => out.field("digest", receipt.digest)?,
+            None => out.field("digest", receipt.digest())?,
         }
-        match self.record.as_ref().and_then(|file| Some((&file.name, file.form_with(&receipt.digest)?))) {
+        match self.record.as_ref().and_then(|file| Some((&file.name, file.form_with(&receipt.digest())?))) {
             Some((name, form)) => out.field("matches", format_args!("the {form} of {name}"))?,
-            None if receipt.record.is_none() => {
+            None if receipt.record().is_none() => {
                 out.field("", "no file was compared with it; see --record")?
             }
             None => {}
         }
-        out.field("index", format_args!("{} in stream \"{}\"", index_of(receipt), receipt.stream))?;
-        out.field("publisher", claim.publisher)?;
-        out.field("anchor", format_args!("{} on {}", anchor.sequence, chain_name(claim.chain_id)))?;
-        Ok(out.field("registry", claim.registry)?)
+        out.field("publisher", receipt.publisher())?;
+        let chain = chain_name(receipt.chain_id());
+        match receipt {
+            AnyReceipt::Tree(tree) => {
+                out.field("index", format_args!("{} in stream \"{}\"", index_of(receipt), tree.stream))?;
+                out.field("anchor", format_args!("{} on {chain}", anchor.sequence))?;
+                out.field("registry", tree.anchor.registry)?;
+            }
+            AnyReceipt::Single(single) => {
+                out.field("transaction", format_args!("{} on {chain}", single.transaction))?
+            }
+        }
+        Ok(())
     }
 
     fn show_tally(&self, total: u64) -> Result<()> {
@@ -191,13 +200,19 @@ fn heading(exit: Exit) -> &'static str {
 }
 
 /// As the receipt gives it, which may be malformed.
-fn index_of(receipt: &Receipt) -> String {
+fn index_of(receipt: &AnyReceipt) -> String {
     receipt
-        .proof
-        .index
+        .index()
         .iter()
         .take(rootseal_tree::MAX_LEVELS + 1)
         .map(u32::to_string)
         .collect::<Vec<_>>()
         .join(".")
+}
+
+fn registry_of(receipt: &AnyReceipt) -> Option<Address> {
+    match receipt {
+        AnyReceipt::Tree(tree) => Some(tree.anchor.registry),
+        AnyReceipt::Single(_) => None,
+    }
 }

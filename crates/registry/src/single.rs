@@ -1,0 +1,111 @@
+//! The single strategy: a digest as the data of a transaction that the publisher sends to itself.
+
+use alloy::eips::BlockNumberOrTag;
+use alloy::primitives::{Address, B256, Bytes};
+use rootseal_receipt::{Digest, SingleReceipt};
+use serde::Deserialize;
+
+use crate::quantity::Quantity;
+use crate::{Anchor, Call, Node, NodeError, Trust, Verdict, verifier::head_may_precede};
+
+impl Call {
+    /// The transaction that certifies one digest under the single strategy.
+    pub fn single(publisher: Address, digest: &Digest) -> Self {
+        Self { to: Some(publisher), data: digest.0.into() }
+    }
+}
+
+/// Other chains add transaction types of their own, so nothing more is required of one.
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Transaction {
+    hash: B256,
+    from: Option<Address>,
+    to: Option<Address>,
+    input: Option<Bytes>,
+    block_number: Option<Quantity<u64>>,
+}
+
+#[derive(Debug, Deserialize)]
+struct Body<T> {
+    transactions: Vec<T>,
+}
+
+impl Node {
+    /// The hashes of a block's transactions, if the node has the block.
+    pub async fn transactions_in(&self, block: u64) -> Result<Option<Vec<B256>>, NodeError> {
+        let body: Option<Body<B256>> =
+            self.request("eth_getBlockByNumber", (BlockNumberOrTag::from(block), false)).await?;
+        Ok(body.map(|body| body.transactions))
+    }
+
+    /// Whether the node has a transaction, pending or mined.
+    pub async fn holds(&self, hash: B256) -> Result<bool, NodeError> {
+        Ok(self.request::<Option<Transaction>>("eth_getTransactionByHash", (hash,)).await?.is_some())
+    }
+
+    /// A mined transaction and its block: by its hash, or else in the block `hint`, as nodes drop old indexes.
+    async fn mined_transaction(
+        &self,
+        hash: B256,
+        hint: Option<u64>,
+    ) -> Result<Option<(Transaction, u64)>, NodeError> {
+        let by_hash = self.request::<Option<Transaction>>("eth_getTransactionByHash", (hash,)).await;
+        let refusal = match by_hash {
+            Ok(Some(found @ Transaction { block_number: Some(Quantity(block)), .. }))
+                if found.hash == hash =>
+            {
+                return Ok(Some((found, block)));
+            }
+            Ok(_) => None,
+            Err(error @ NodeError::Refused { .. }) => Some(error),
+            Err(error) => return Err(error),
+        };
+        // Nodes refuse a number past `i64`, and a forged hint must not read as an outage.
+        if let Some(block) = hint.filter(|&block| i64::try_from(block).is_ok()) {
+            let body: Option<Body<Transaction>> =
+                self.request("eth_getBlockByNumber", (BlockNumberOrTag::from(block), true)).await?;
+            if let Some(found) =
+                body.into_iter().flat_map(|body| body.transactions).find(|found| found.hash == hash)
+            {
+                return Ok(Some((found, block)));
+            }
+        }
+        refusal.map_or(Ok(None), Err)
+    }
+}
+
+pub(crate) fn check_offline(receipt: &SingleReceipt, trust: &Trust) -> Result<(), Verdict> {
+    receipt.check()?;
+    trust.check_publisher(receipt.publisher)
+}
+
+pub(crate) async fn ask_chain(
+    node: &Node,
+    receipt: &SingleReceipt,
+    trust: &Trust,
+) -> Result<Verdict, NodeError> {
+    let chain_id = node.chain_id().await?;
+    if chain_id != receipt.chain_id {
+        return Ok(Verdict::WrongChain { receipt: receipt.chain_id, node: chain_id });
+    }
+    let head = node.head().await?;
+    let Some((transaction, number)) = node.mined_transaction(receipt.transaction, receipt.block).await?
+    else {
+        let is_behind = receipt.block.is_none_or(|block| block > head.number)
+            && head_may_precede(chain_id, &head, receipt.timestamp);
+        let behind = Verdict::NodeBehind { head: head.number, timestamp: head.timestamp };
+        return Ok(if is_behind { behind } else { Verdict::NotAnchored });
+    };
+    let Call { to, data } = Call::single(receipt.publisher, &receipt.digest);
+    if (transaction.from, transaction.to, transaction.input) != (to, to, Some(data)) {
+        return Ok(Verdict::NotAnchored);
+    }
+    let block = node.block(number.into()).await?.ok_or(NodeError::Garbled("eth_getBlockByNumber"))?;
+    let inclusion = Anchor { sequence: 0, timestamp: block.timestamp, records: 1, disowned: false };
+    let confirmed = node.confirmed_block(&head, trust.confirmations).await?;
+    Ok(match confirmed.is_some_and(|confirmed| confirmed.number >= number) {
+        true => Verdict::Valid(inclusion),
+        false => Verdict::Unconfirmed { anchor: inclusion, needed: trust.confirmations },
+    })
+}
