@@ -1,11 +1,13 @@
-//! Test support that the workspace's crates share: a local node and the repository's tools.
+//! Test support that the workspace's crates share: a local node, a faulty proxy and the repository's tools.
 
 mod anvil;
+mod proxy;
 
 use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::path::{Path, PathBuf};
 
 pub use anvil::Anvil;
+pub use proxy::{Proxy, Treatment};
 
 /// The repository's top directory.
 pub fn repo_root() -> PathBuf {
