@@ -35,6 +35,8 @@ pub(crate) trait Chain {
     async fn head(&self) -> Answer<Block>;
     async fn block(&self, number: u64) -> Answer<Option<Block>>;
     async fn transactions_in(&self, block: u64) -> Answer<Option<Vec<B256>>>;
+    /// The sender's transaction with this nonce in this block, if it certifies a record under the single strategy.
+    async fn single_in(&self, block: u64, nonce: u64) -> Answer<Option<B256>>;
     async fn confirmed_block(&self, head: &Block, needed: Confirmations) -> Answer<Option<Block>>;
     async fn fees(&self, head: &Block) -> Answer<Fees>;
     async fn nonce(&self, at: u64) -> Answer<u64>;
@@ -134,6 +136,10 @@ impl Chain for Endpoints {
 
     async fn transactions_in(&self, block: u64) -> Answer<Option<Vec<B256>>> {
         self.node().transactions_in(block).await
+    }
+
+    async fn single_in(&self, block: u64, nonce: u64) -> Answer<Option<B256>> {
+        self.node().single_in(block, self.sender(), nonce).await
     }
 
     async fn fees(&self, head: &Block) -> Answer<Fees> {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use rootseal_registry::{Confirmations, Signed};
+use rootseal_registry::{NodeError, Signed};
 use rootseal_store::{Attempt, Change, Fate, Ledger, Store};
 
 use crate::{
@@ -16,6 +16,8 @@ use crate::{
 const PAUSE_MILLIS: (u64, u64) = (50, 10_000);
 /// An endpoint whose head stands still for this long, while there is work, gives way to the next.
 const STALL_MILLIS: u64 = 30_000;
+/// An endpoint whose head is older than this may be frozen, so the others are asked too.
+const STALE_SECONDS: u64 = 120;
 /// Actions in one step, so that the caller gets a turn during a long run of single records.
 const MAX_ACTIONS: usize = 64;
 
@@ -25,7 +27,7 @@ pub(crate) struct Driver<C> {
     pub(crate) chain: C,
     store: Store,
     machine: Machine,
-    confirmations: Confirmations,
+    settings: Settings,
     /// When the ledger last changed, or there last was nothing to do.
     active_at: u64,
     /// The highest block seen, and since when on this endpoint.
@@ -35,14 +37,7 @@ pub(crate) struct Driver<C> {
 impl<C: Chain> Driver<C> {
     pub(crate) fn new(store: Store, settings: &Settings, chain: C) -> Self {
         let (machine, now) = (Machine::new(settings.clone(), chain.sender()), chain.now());
-        Self {
-            chain,
-            store,
-            machine,
-            confirmations: settings.confirmations,
-            active_at: now,
-            highest: (0, now),
-        }
+        Self { chain, store, machine, settings: settings.clone(), active_at: now, highest: (0, now) }
     }
 
     pub(crate) fn store(&self) -> &Store {
@@ -96,10 +91,11 @@ impl<C: Chain> Driver<C> {
                     self.attempt(&ledger, &view, offer).await?;
                     continue;
                 }
-                Action::Resend(attempt, wait) => {
-                    self.send(&attempt).await;
-                    wait
-                }
+                Action::Resend(attempt, wait) => match (self.send(&attempt).await, wait) {
+                    (Some(words), Wait::Mining { .. } | Wait::Refused { .. }) => Wait::Refused { words },
+                    (None, Wait::Refused { .. }) => Wait::Mining { hash: attempt.hash },
+                    (_, wait) => wait,
+                },
                 Action::Wait(wait) => wait,
             };
             self.leave_a_stalled_endpoint(&view, &wait);
@@ -108,29 +104,33 @@ impl<C: Chain> Driver<C> {
         Ok(Some(Wait::NextStep))
     }
 
-    /// Asks each endpoint in turn. One on the wrong chain is fatal only if they all are.
+    /// Asks each endpoint in turn, until one shows a recent block; failing that, takes the highest.
+    /// One on the wrong chain is fatal only if they all are.
     async fn observe(&mut self, ledger: &Ledger) -> Result<View> {
-        let mut outage = None;
-        let mut left = self.chain.endpoints();
-        loop {
-            let observer = Observer {
-                chain: &self.chain,
-                store: &self.store,
-                ledger,
-                confirmations: self.confirmations,
+        let mut best = Err(NodeError::Unreachable("no endpoint is set".into()).into());
+        for turn in 0..self.chain.endpoints() {
+            let observer =
+                Observer { chain: &self.chain, store: &self.store, ledger, settings: &self.settings };
+            best = match (observer.view().await, best) {
+                (Ok(view), _)
+                    if (self.chain.now() / 1000).saturating_sub(view.head.timestamp) < STALE_SECONDS =>
+                {
+                    return Ok(view);
+                }
+                (Ok(view), Ok(other)) => {
+                    Ok(std::cmp::max_by_key(view, other, |view: &View| view.head.number))
+                }
+                (Ok(view), Err(_)) => Ok(view),
+                (Err(PublishError::Node(_)), Ok(other)) => Ok(other),
+                (Err(PublishError::Halted(Halt::WrongChain { .. })), best) if turn > 0 => best,
+                (Err(error @ (PublishError::Node(_) | PublishError::Halted(Halt::WrongChain { .. }))), _) => {
+                    Err(error)
+                }
+                (Err(error), _) => return Err(error),
             };
-            let error = match observer.view().await {
-                Err(error @ (PublishError::Node(_) | PublishError::Halted(Halt::WrongChain { .. }))) => error,
-                view => return view,
-            };
-            self.fail_over();
-            left -= 1;
-            match error {
-                _ if left == 0 => return Err(outage.unwrap_or(error)),
-                PublishError::Node(_) => outage = Some(error),
-                _ => {}
-            }
+            self.chain.fail_over();
         }
+        best
     }
 
     /// Returns false if another publisher changed the ledger first; the next look then starts from its work.
@@ -165,6 +165,7 @@ impl<C: Chain> Driver<C> {
             priced_at,
             priced_block,
             fate: Fate::Open,
+            promised: false,
         };
         if self.note(ledger, view, vec![Change::Signed(attempt.clone())])? {
             tracing::info!(%hash, nonce, sequence, records = snapshot.records, max_fee = fees.max_fee, "attempt");
@@ -173,8 +174,10 @@ impl<C: Chain> Driver<C> {
         Ok(())
     }
 
+    /// Returns the node's words if it refused.
+    ///
     /// An error's words decide nothing: the answer may be lost, or mean "already known". The node is asked instead.
-    async fn send(&mut self, attempt: &Attempt) {
+    async fn send(&mut self, attempt: &Attempt) -> Option<String> {
         let mut refusal = self.chain.send(&attempt.raw).await.err();
         if refusal.is_some() && self.chain.holds(attempt.hash).await == Ok(true) {
             refusal = None;
@@ -183,7 +186,9 @@ impl<C: Chain> Driver<C> {
             tracing::warn!(hash = %attempt.hash, %error, "attempt refused");
             self.fail_over();
         }
-        self.machine.handle_sent(self.chain.now(), attempt.hash, refusal.map(|error| error.to_string()));
+        let words = refusal.map(|error| error.to_string());
+        self.machine.handle_sent(self.chain.now(), attempt.hash, words.clone());
+        words
     }
 
     fn leave_a_stalled_endpoint(&mut self, view: &View, wait: &Wait) {

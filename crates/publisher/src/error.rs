@@ -1,4 +1,4 @@
-use alloy::primitives::Address;
+use alloy::primitives::{Address, B256};
 use rootseal_registry::NodeError;
 use rootseal_store::StoreError;
 
@@ -37,6 +37,12 @@ pub enum Halt {
          receipts, run `rootseal disown {sequence}`"
     )]
     UnknownAnchor { sequence: u64 },
+    #[error(
+        "this key certified a record in transaction {hash}, which this store did not send: the store is an old \
+         backup, or a second store uses this key. Restore the newer store; or, to pay again for what both hold, run \
+         `rootseal publish --despite-other-store`"
+    )]
+    UnknownTransaction { hash: B256 },
     #[error("this store anchors on chain {expected}, and the node serves chain {actual}; check the RPC URL")]
     WrongChain { expected: u64, actual: u64 },
     #[error(

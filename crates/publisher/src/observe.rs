@@ -1,10 +1,10 @@
 //! Reads, at one block, all that the machine's next decision rests on.
 
-use rootseal_registry::{Block, Confirmations, NodeError};
+use rootseal_registry::{Block, NodeError};
 use rootseal_store::{Anchor, Attempt, Ledger, Snapshot, Store, Strategy};
 
 use crate::{
-    Halt, PublishError,
+    Halt, PublishError, Settings,
     chain::Chain,
     machine::{Anchors, Past, View},
 };
@@ -22,7 +22,7 @@ pub(crate) struct Observer<'a, C> {
     pub(crate) chain: &'a C,
     pub(crate) store: &'a Store,
     pub(crate) ledger: &'a Ledger,
-    pub(crate) confirmations: Confirmations,
+    pub(crate) settings: &'a Settings,
 }
 
 impl<C: Chain> Observer<'_, C> {
@@ -39,6 +39,7 @@ impl<C: Chain> Observer<'_, C> {
             Strategy::Tree => (self.anchors(&head).await?, self.ledger.owed.first().copied()),
             Strategy::Single => {
                 let anchors = self.single_anchors(&head, nonce).await?;
+                self.refuse_another_store(&head, nonce).await?;
                 let next =
                     (anchors.count < self.ledger.records).then(|| self.store.single(anchors.count + 1));
                 (anchors, next.transpose()?.flatten())
@@ -98,7 +99,7 @@ impl<C: Chain> Observer<'_, C> {
         let mut candidates: Vec<Snapshot> = likely.collect();
         candidates.extend(later.into_iter().filter(|later| !candidates.contains(later)).collect::<Vec<_>>());
 
-        let confirmed_block = self.chain.confirmed_block(head, self.confirmations).await?;
+        let confirmed_block = self.chain.confirmed_block(head, self.settings.confirmations).await?;
         for snapshot in candidates {
             if anchors.shown.len() as u64 == anchors.count - base {
                 break;

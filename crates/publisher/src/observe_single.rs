@@ -2,10 +2,10 @@
 
 use alloy::primitives::B256;
 use rootseal_registry::{Block, NodeError};
-use rootseal_store::{Anchor, Attempt, Inclusion};
+use rootseal_store::{Anchor, Attempt, Fate, Inclusion};
 
 use crate::{
-    PublishError,
+    Halt, PublishError,
     chain::Chain,
     machine::Anchors,
     observe::{Observer, RECEIPT_PATIENCE_MILLIS},
@@ -31,7 +31,7 @@ impl<C: Chain> Observer<'_, C> {
 
         anchors.count = anchors.base_sequence();
         let mut confirmed_to =
-            self.chain.confirmed_block(head, self.confirmations).await?.map(|block| block.number);
+            self.chain.confirmed_block(head, self.settings.confirmations).await?.map(|block| block.number);
         loop {
             let attempts = self.store.attempts_at(anchors.count + 1)?;
             let Some((transaction, block)) = self.find_mined(&attempts, head, nonce).await? else {
@@ -64,7 +64,7 @@ impl<C: Chain> Observer<'_, C> {
         for rivals in used {
             let number = match self.block_by_receipt(rivals, head).await {
                 Some(number) => Ok(number),
-                None => self.block_that_used(&rivals[0], head).await,
+                None => self.block_that_used(rivals[0].nonce, rivals[0].priced_block, head).await,
             };
             let is_overdue = |attempt: &Attempt| {
                 self.chain.now().saturating_sub(attempt.priced_at) > RECEIPT_PATIENCE_MILLIS
@@ -97,15 +97,47 @@ impl<C: Chain> Observer<'_, C> {
         None
     }
 
-    /// Bisects for the block in which the sender's nonce moved past the attempt's.
-    async fn block_that_used(&self, attempt: &Attempt, head: &Block) -> std::result::Result<u64, NodeError> {
-        let (mut before, mut after) = (attempt.priced_block.min(head.number), head.number);
-        if self.chain.nonce(before).await? > attempt.nonce {
+    /// Stops if the key's last transaction certified a record that this store did not send.
+    /// A node that has pruned the state of that time cannot say, and publishing goes on.
+    pub(crate) async fn refuse_another_store(&self, head: &Block, nonce: u64) -> Result<()> {
+        let Some(last) = nonce.checked_sub(1).filter(|_| !self.settings.despite_other_store) else {
+            return Ok(());
+        };
+        let ours = self.store.attempts_from(self.chain.sender(), last)?;
+        let is_accounted_for =
+            |attempt: &Attempt| attempt.nonce > last || matches!(attempt.fate, Fate::Mined(_));
+        if ours.iter().any(is_accounted_for) {
+            return Ok(());
+        }
+        let found = match self.block_that_used(last, self.ledger.seen.0, head).await {
+            Ok(block) => self.chain.single_in(block, last).await,
+            Err(error) => Err(error),
+        };
+        // Read again: another process on this store may just have sent it.
+        let ours = self.store.attempts_from(self.chain.sender(), last)?;
+        match found {
+            Ok(Some(hash)) if ours.iter().all(|attempt| attempt.hash != hash) => {
+                Err(Halt::UnknownTransaction { hash }.into())
+            }
+            Ok(_) | Err(NodeError::Refused { .. }) => Ok(()),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// Bisects for the block in which the sender's nonce moved past `nonce`, which is most likely after `since`.
+    async fn block_that_used(
+        &self,
+        nonce: u64,
+        since: u64,
+        head: &Block,
+    ) -> std::result::Result<u64, NodeError> {
+        let (mut before, mut after) = (since.min(head.number), head.number);
+        if self.chain.nonce(before).await? > nonce {
             (before, after) = (0, before);
         }
         while after - before > 1 {
             let middle = before.midpoint(after);
-            *if self.chain.nonce(middle).await? > attempt.nonce { &mut after } else { &mut before } = middle;
+            *if self.chain.nonce(middle).await? > nonce { &mut after } else { &mut before } = middle;
         }
         Ok(after)
     }

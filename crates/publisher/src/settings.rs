@@ -21,6 +21,9 @@ pub struct Settings {
     pub replace_after: Duration,
     /// The encrypted key to sign with.
     pub keystore: Option<PathBuf>,
+    /// Under the single strategy: go on although another store has sent records with this key. Never stored.
+    #[serde(skip)]
+    pub despite_other_store: bool,
     /// The publisher's key, kept only where it guards nothing: on the sandbox.
     pub(crate) sandbox_key: Option<B256>,
 }
@@ -33,6 +36,7 @@ impl Default for Settings {
             max_fee: Gwei(200_000_000_000),
             replace_after: Duration::from_secs(60),
             keystore: None,
+            despite_other_store: false,
             sandbox_key: None,
         }
     }

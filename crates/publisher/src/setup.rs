@@ -78,7 +78,7 @@ pub fn connect(store: &Store, settings: &Settings) -> Result<Node, PublishError>
     if settings.is_sandbox() {
         return Ok(Node::new(Sandbox::with_journal(StoredBlocks(store.clone()))));
     }
-    Ok(Node::http(&settings.rpc)?)
+    Ok(Node::http_on_chain(&settings.rpc, store.identity().chain_id)?)
 }
 
 /// Deploys the registry on a sandbox that lacks it. A sandbox store starts without a single block.

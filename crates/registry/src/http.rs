@@ -128,7 +128,7 @@ struct Endpoints {
     all: Vec<Endpoint>,
     /// The one that answered last, and is asked first.
     current: AtomicUsize,
-    /// The chain of the first one that answered.
+    /// The chain that was asked for, or else that of the first one that answered.
     chain_id: OnceLock<u64>,
 }
 
@@ -178,7 +178,7 @@ impl Endpoints {
 pub(crate) struct Http(Arc<Endpoints>);
 
 impl Http {
-    pub(crate) fn new(urls: &[String], timeout: Duration) -> Result<Self, NodeError> {
+    pub(crate) fn new(urls: &[String], timeout: Duration, chain_id: Option<u64>) -> Result<Self, NodeError> {
         if urls.is_empty() {
             return Err(NodeError::BadUrl("there is no RPC URL".into()));
         }
@@ -187,7 +187,11 @@ impl Http {
         let _ = rustls::crypto::ring::default_provider().install_default();
         let all = (1..).zip(urls).map(|(number, url)| Endpoint::new(number, url, timeout));
         let all = all.collect::<Result<_, _>>()?;
-        Ok(Self(Arc::new(Endpoints { all, current: AtomicUsize::new(0), chain_id: OnceLock::new() })))
+        Ok(Self(Arc::new(Endpoints {
+            all,
+            current: AtomicUsize::new(0),
+            chain_id: chain_id.map_or_else(OnceLock::new, OnceLock::from),
+        })))
     }
 }
 

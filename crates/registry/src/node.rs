@@ -87,7 +87,12 @@ impl Node {
 
     /// As [`http`](Self::http), with another limit than 30 seconds for each request to each URL.
     pub fn http_with_timeout(urls: &[String], timeout: Duration) -> Result<Self, NodeError> {
-        Http::new(urls, timeout).map(Self::new)
+        Http::new(urls, timeout, None).map(Self::new)
+    }
+
+    /// As [`http`](Self::http), but among several URLs those of another chain than this are passed over.
+    pub fn http_on_chain(urls: &[String], chain_id: u64) -> Result<Self, NodeError> {
+        Http::new(urls, TIMEOUT, Some(chain_id)).map(Self::new)
     }
 
     /// The alloy provider underneath, which has no fillers. [`NodeError::from_rpc`] converts its errors.

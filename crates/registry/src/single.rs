@@ -22,6 +22,7 @@ struct Transaction {
     hash: B256,
     from: Option<Address>,
     to: Option<Address>,
+    nonce: Option<Quantity<u64>>,
     input: Option<Bytes>,
     block_number: Option<Quantity<u64>>,
 }
@@ -37,6 +38,27 @@ impl Node {
         let body: Option<Body<B256>> =
             self.request("eth_getBlockByNumber", (BlockNumberOrTag::from(block), false)).await?;
         Ok(body.map(|body| body.transactions))
+    }
+
+    /// The hash of the transaction that `publisher` has in a block at `nonce`, if it is one of the single strategy.
+    pub async fn single_in(
+        &self,
+        block: u64,
+        publisher: Address,
+        nonce: u64,
+    ) -> Result<Option<B256>, NodeError> {
+        let is_wanted = |found: &Transaction| {
+            (found.from, found.to) == (Some(publisher), Some(publisher))
+                && found.nonce.is_some_and(|found| found.0 == nonce)
+                && found.input.as_ref().is_some_and(|input| input.len() == size_of::<Digest>())
+        };
+        Ok(self.full_transactions_in(block).await?.into_iter().find(is_wanted).map(|found| found.hash))
+    }
+
+    async fn full_transactions_in(&self, block: u64) -> Result<Vec<Transaction>, NodeError> {
+        let body: Option<Body<Transaction>> =
+            self.request("eth_getBlockByNumber", (BlockNumberOrTag::from(block), true)).await?;
+        Ok(body.map_or_else(Vec::new, |body| body.transactions))
     }
 
     /// Whether the node has a transaction, pending or mined.
@@ -62,14 +84,11 @@ impl Node {
             Err(error) => return Err(error),
         };
         // Nodes refuse a number past `i64`, and a forged hint must not read as an outage.
-        if let Some(block) = hint.filter(|&block| i64::try_from(block).is_ok()) {
-            let body: Option<Body<Transaction>> =
-                self.request("eth_getBlockByNumber", (BlockNumberOrTag::from(block), true)).await?;
-            if let Some(found) =
-                body.into_iter().flat_map(|body| body.transactions).find(|found| found.hash == hash)
-            {
-                return Ok(Some((found, block)));
-            }
+        if let Some(block) = hint.filter(|&block| i64::try_from(block).is_ok())
+            && let Some(found) =
+                self.full_transactions_in(block).await?.into_iter().find(|found| found.hash == hash)
+        {
+            return Ok(Some((found, block)));
         }
         refusal.map_or(Ok(None), Err)
     }

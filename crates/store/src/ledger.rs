@@ -85,6 +85,8 @@ pub struct Attempt {
     pub priced_block: u64,
     /// What became of it.
     pub fate: Fate,
+    /// Under the single strategy: it has been confirmed, so a receipt may name its hash.
+    pub promised: bool,
 }
 
 /// What a publisher needs for its next decision, as of one revision.
@@ -147,7 +149,7 @@ struct Marks {
 fn attempts(db: &mut Db, strategy: Strategy, condition: &str, params: &[Value]) -> Result<Vec<Attempt>> {
     let sql = format!(
         "SELECT number, root, records, sender, nonce, sequence, gas, max_fee, tip, hash, raw, priced_at, priced_block,
-                fate, paid
+                fate, paid, promised
          FROM attempts JOIN {} ON number = snapshot WHERE {condition} ORDER BY id",
         strategy.cargo()
     );
@@ -276,6 +278,12 @@ fn replace_anchors(db: &mut Db, strategy: Strategy, after: u64, anchors: &[Ancho
                 inclusion.map(|inclusion| &inclusion.block_hash.0),
             ],
         )?;
+        if let Some(inclusion) = inclusion.filter(|_| *confirmed) {
+            db.execute(
+                "UPDATE attempts SET promised = 1 WHERE hash = ?1",
+                params![&inclusion.transaction.0],
+            )?;
+        }
         if *confirmed {
             db.execute(&format!("UPDATE {cargo} SET owed = 0 WHERE number = ?1"), params![snapshot])?;
         }
@@ -333,6 +341,7 @@ fn read_attempt(row: &dyn Row) -> Result<Attempt> {
         raw: row.get(10)?,
         priced_at: row.get(11)?,
         priced_block: row.get(12)?,
+        promised: row.get(15)?,
         fate: match row.get(13)? {
             "open" => Fate::Open,
             "mined" => Fate::Mined(row.get(14)?),

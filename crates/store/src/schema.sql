@@ -63,12 +63,13 @@ CREATE TABLE anchors (
 ) {clustered};
 CREATE INDEX anchors_by_snapshot ON anchors (snapshot);
 
--- Every transaction that was signed. `fate`: open, mined, reverted or unused.
+-- Every transaction that was signed. `fate`: open, mined, reverted or unused. `promised`: a single receipt names it.
 CREATE TABLE attempts (
     id {id},
     sender {bytes} NOT NULL, nonce BIGINT NOT NULL, sequence BIGINT NOT NULL, snapshot BIGINT NOT NULL,
     gas BIGINT NOT NULL, max_fee TEXT NOT NULL, tip TEXT, hash {bytes} NOT NULL UNIQUE, raw {bytes} NOT NULL,
-    priced_at BIGINT NOT NULL, priced_block BIGINT NOT NULL, fate TEXT NOT NULL, paid TEXT
+    priced_at BIGINT NOT NULL, priced_block BIGINT NOT NULL, fate TEXT NOT NULL, paid TEXT,
+    promised BIGINT NOT NULL DEFAULT 0
 );
 CREATE INDEX attempts_by_nonce ON attempts (sender, nonce);
 CREATE INDEX attempts_by_sequence ON attempts (sequence);

@@ -2,19 +2,19 @@
 
 mod add;
 mod backup;
-mod cost;
-mod disown;
-mod fsck;
-mod keygen;
-mod revoke;
-mod signer;
 mod certify;
 mod check;
 mod config;
+mod cost;
 mod deploy;
+mod disown;
+mod fsck;
 mod init;
+mod keygen;
 mod publish;
 mod receipt;
+mod revoke;
+mod signer;
 mod status;
 mod verify;
 

@@ -50,6 +50,9 @@ pub(super) struct PublishArgs {
     /// Stop waiting after this long, and exit 3 [default: 30m, or 20s without a node]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     timeout: Option<Duration>,
+    /// Single strategy: go on although another store has sent records with this key
+    #[arg(long)]
+    despite_other_store: bool,
     #[command(flatten)]
     policy: PolicyArgs,
 }
@@ -64,6 +67,7 @@ impl PublishArgs {
         let out = &context.out;
         let mut settings: Settings = store.settings()?;
         self.policy.apply(&mut settings);
+        settings.despite_other_store = self.despite_other_store;
         let (before, spent_before) = (store.ledger()?, store.spend()?.wei);
         let mut wait = None;
         if before.records > 0 {

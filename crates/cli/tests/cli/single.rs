@@ -79,3 +79,18 @@ fn it_runs_on_the_sandbox_and_takes_no_other_key() {
     user.run(&["receipt", "1.1.1", "--explain"]).exits(2);
     user.with("ROOTSEAL_PRIVATE_KEY", Anvil::key(1)).run(&["publish"]).exits(2).says("no signer");
 }
+
+#[test]
+fn an_old_backup_stops_until_it_is_told_to_pay_again() {
+    let anvil = Anvil::start(&[]);
+    let user = operator(&anvil);
+    user.run_with_input(&["add", "-"], "1\n").exits(0);
+    user.run(&["backup", "old"]).exits(0);
+    user.run(&["publish"]).exits(0);
+    user.run_with_input(&["certify", "-"], "2\n").exits(0);
+    user.run(&["publish", "--store", "old"]).exits(2).says("old backup");
+    assert_eq!(mined(&anvil, &address(0)), 2);
+    user.run(&["publish", "--store", "old", "--despite-other-store"]).exits(0);
+    user.run_with_input(&["certify", "-", "--store", "old"], "3\n").exits(0);
+    assert_eq!(mined(&anvil, &address(0)), 4);
+}

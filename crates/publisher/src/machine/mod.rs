@@ -19,6 +19,9 @@ const MAX_REVERTS: u32 = 3;
 /// An attempt is sent again after a quarter of its age, within these bounds: nodes drop transactions in silence.
 const RESEND_MILLIS: (u64, u64) = (1000, 30_000);
 
+/// How long a promised attempt may stay under the going rate before it is replaced after all.
+const PROMISE_PATIENCE_SECONDS: u64 = 60 * 60;
+
 pub(crate) enum Action {
     /// Store these, then look again.
     Note(Vec<Change>),
@@ -161,6 +164,19 @@ impl Machine {
                 Action::Wait(self.short_of(needed, view, gas))
             };
         };
+
+        // A single receipt names its transaction, so one that a reorg undid is sent again as it was, while it has a chance.
+        let is_hopeless = |attempt: &Attempt| {
+            going_rate > attempt.max_fee
+                && view.head.timestamp.saturating_sub(ledger.seen.1) > PROMISE_PATIENCE_SECONDS
+        };
+        let promised = view
+            .ahead
+            .iter()
+            .rfind(|attempt| attempt.promised && (attempt.nonce, attempt.sequence) == (view.nonce, sequence));
+        if let Some(attempt) = promised.filter(|attempt| !is_hopeless(attempt)) {
+            return self.keep_sent(now, attempt, Wait::Mining { hash: attempt.hash });
+        }
 
         let refusal = self
             .last_sending

@@ -141,6 +141,13 @@ impl Chain for Endpoint {
         Ok(Some(inside.map(|executed| executed.transaction.hash).collect()))
     }
 
+    async fn single_in(&self, block: u64, nonce: u64) -> Answer<Option<B256>> {
+        let world = self.state_at(block).await?;
+        let found =
+            world.paid().find(|executed| (executed.block, executed.transaction.nonce) == (block, nonce));
+        Ok(found.map(|executed| executed.transaction.hash))
+    }
+
     async fn confirmed_block(&self, head: &Block, _: Confirmations) -> Answer<Option<Block>> {
         let depth = self.world.borrow().depth;
         match (head.number + 1).checked_sub(depth) {

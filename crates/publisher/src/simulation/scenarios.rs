@@ -252,3 +252,28 @@ fn two_publishers_at_once_share_one_fee() {
         assert_eq!(operator.finish(), 1);
     }
 }
+
+#[test]
+fn a_single_transaction_that_a_receipt_names_comes_back_with_its_hash() {
+    let mut operator = with_a_record(Strategy::Single, 1);
+    operator.finish();
+    let named = operator.world().executed[0].transaction.hash;
+    operator.world().reorg(20, false);
+    operator.world().congested = true;
+    for _ in 0..20 {
+        assert_waits!(operator.step(), Wait::Mining { .. });
+        operator.world().mine();
+    }
+    assert_eq!(operator.finish(), 1);
+    assert_eq!(operator.world().executed[0].transaction.hash, named);
+}
+
+#[test]
+fn a_frozen_endpoint_is_passed_over_by_a_process_that_looks_only_once() {
+    let mut operator = with_a_record(Strategy::Tree, 1);
+    operator.world().nodes.push(Node::healthy(Client::Geth));
+    operator.publish().unwrap();
+    (0..20).for_each(|_| operator.world().mine());
+    operator.world().nodes[0].lag = 20;
+    assert_eq!(operator.publish(), Ok(None));
+}

@@ -17,6 +17,7 @@ fn attempt(hash: u8, snapshot: Snapshot) -> Attempt {
         priced_at: 9,
         priced_block: 8,
         fate: Fate::Open,
+        promised: false,
     }
 }
 
