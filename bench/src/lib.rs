@@ -1,6 +1,10 @@
 //! Timing and tables for the sections of `script/bench`.
 
+pub mod service;
+
 use std::hint::black_box;
+use std::path::PathBuf;
+use std::process::Command;
 use std::time::Instant;
 
 /// How many runs each figure is the best of: `BENCH_RUNS`, or 5.
@@ -31,4 +35,44 @@ pub fn best_of<I, O>(mut prepare: impl FnMut() -> I, mut work: impl FnMut(I) -> 
 /// Prints a title and the head of a Markdown table.
 pub fn table(title: &str, columns: &[&str]) {
     println!("\n### {title}\n\n| {} |\n|---{}|", columns.join(" | "), "|--:".repeat(columns.len() - 1));
+}
+
+/// The binary that `ROOTSEAL_BIN` names, on a store.
+pub fn rootseal(store: &str, args: &[&str]) -> Command {
+    let mut command = Command::new(std::env::var_os("ROOTSEAL_BIN").expect("script/bench sets ROOTSEAL_BIN"));
+    command.env_clear().env("ROOTSEAL_STORE", store).args(args);
+    command
+}
+
+/// How many records a store holds.
+pub fn stored_records(store: &str) -> usize {
+    let status =
+        rootseal(store, &["status", "--json", "--limit", "0"]).output().expect("rootseal runs").stdout;
+    let status = String::from_utf8_lossy(&status);
+    let digits = status.split_once(r#""records":"#).and_then(|(_, rest)| rest.split([',', '}']).next());
+    digits.and_then(|digits| digits.parse().ok()).expect("the status has a count")
+}
+
+/// A directory under bench/target, which is on a real disk where /tmp may not be. It is removed on drop.
+pub struct Scratch(PathBuf);
+
+impl Scratch {
+    /// Makes it, empty.
+    pub fn new(name: &str) -> Self {
+        let directory = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("target/scratch").join(name);
+        std::fs::remove_dir_all(&directory).ok();
+        std::fs::create_dir_all(&directory).expect("bench/target can be written");
+        Self(directory)
+    }
+
+    /// The path of a file in it.
+    pub fn path(&self, name: &str) -> String {
+        self.0.join(name).display().to_string()
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        std::fs::remove_dir_all(&self.0).ok();
+    }
 }

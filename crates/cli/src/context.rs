@@ -1,6 +1,6 @@
 use eyre::Result;
-use rootseal_publisher::Settings;
-use rootseal_store::{Location, Store};
+use rootseal_publisher::{Settings, Setup, create_store};
+use rootseal_store::{Location, Store, StoreError};
 
 use crate::{keys::Keys, output::Output};
 
@@ -23,6 +23,26 @@ impl Context {
 
     pub(crate) fn open(&self) -> Result<Store> {
         Ok(Store::open(&self.location()?)?)
+    }
+
+    /// With no store yet, makes one on the sandbox.
+    pub(crate) async fn open_or_create(&self) -> Result<Store> {
+        let location = self.location()?;
+        match Store::open(&location) {
+            Err(StoreError::NotFound(_)) => {}
+            store => return Ok(store?),
+        }
+        let mut settings = Settings::default();
+        self.keys.remember(&mut settings)?;
+        let key = self.keys.find(&settings)?;
+        match create_store(&location, Setup::default(), settings, key.as_ref()).await {
+            Ok(store) => {
+                self.out.line(format_args!("Created a store in {location}, on the sandbox."))?;
+                Ok(store)
+            }
+            // Another process may have made it meanwhile.
+            Err(error) => Store::open(&location).map_err(|_| error.into()),
+        }
     }
 
     pub(crate) fn open_with_settings(&self) -> Result<(Store, Settings)> {

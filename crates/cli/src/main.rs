@@ -12,6 +12,7 @@ mod settings_args;
 use std::process::ExitCode;
 
 use clap::Parser;
+use tokio::runtime::Builder;
 
 use crate::{commands::Command, context::Context, exit::Exit, keys::Keys, output::Output};
 
@@ -45,9 +46,11 @@ struct Cli {
 fn main() -> ExitCode {
     let Cli { store, json, keys, command } = Cli::parse();
     let context = Context::new(store, keys, Output::new(json));
-    let run = || {
-        tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(command.run(&context))
+    let mut runtime = match command {
+        Command::Serve(_) => Builder::new_multi_thread(),
+        _ => Builder::new_current_thread(),
     };
+    let run = || runtime.enable_all().build()?.block_on(command.run(&context));
     let exit = run().unwrap_or_else(|error| {
         let exit = Exit::of(&error);
         context.out.error(&error);

@@ -25,6 +25,8 @@ type Result<T> = std::result::Result<T, PublishError>;
 
 pub(crate) struct Driver<C> {
     pub(crate) chain: C,
+    /// The sender's, when the chain was last read.
+    pub(crate) balance: Option<u128>,
     store: Store,
     machine: Machine,
     settings: Settings,
@@ -37,11 +39,23 @@ pub(crate) struct Driver<C> {
 impl<C: Chain> Driver<C> {
     pub(crate) fn new(store: Store, settings: &Settings, chain: C) -> Self {
         let (machine, now) = (Machine::new(settings.clone(), chain.sender()), chain.now());
-        Self { chain, store, machine, settings: settings.clone(), active_at: now, highest: (0, now) }
+        Self {
+            chain,
+            store,
+            machine,
+            settings: settings.clone(),
+            balance: None,
+            active_at: now,
+            highest: (0, now),
+        }
     }
 
     pub(crate) fn store(&self) -> &Store {
         &self.store
+    }
+
+    pub(crate) fn goal(&self) -> u64 {
+        self.machine.goal()
     }
 
     pub(crate) fn request(&mut self, records: u64, urgent: bool) {
@@ -76,6 +90,7 @@ impl<C: Chain> Driver<C> {
                 }
                 view => view?,
             };
+            self.balance = Some(view.balance);
             // Another publisher has written meanwhile, so the ledger and the view may be of different moments.
             if self.store.ledger()?.revision != ledger.revision {
                 continue;

@@ -7,6 +7,7 @@ mod machine;
 mod observe;
 mod observe_single;
 mod publisher;
+pub mod report;
 mod settings;
 mod setup;
 #[cfg(test)]

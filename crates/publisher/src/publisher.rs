@@ -49,6 +49,26 @@ impl Publisher {
         self.raise_goal(false)
     }
 
+    /// Asks for what an earlier or another process has set out to anchor, and for nothing newer.
+    pub fn take_over(&mut self) -> Result<(), PublishError> {
+        let (store, ledger) = (self.0.store(), self.0.store().ledger()?);
+        let mined = store.anchors(ledger.anchor_count, 1)?.pop().filter(|anchor| !anchor.confirmed);
+        let begun =
+            ledger.in_flight().map(|attempt| attempt.snapshot).or(mined.and_then(|anchor| anchor.snapshot));
+        self.0.request(begun.map_or(0, |snapshot| snapshot.records), false);
+        Ok(())
+    }
+
+    /// How many of the log's records have been asked for.
+    pub fn goal(&self) -> u64 {
+        self.0.goal()
+    }
+
+    /// The paying account's balance in wei, when the chain was last read.
+    pub fn balance(&self) -> Option<u128> {
+        self.0.balance
+    }
+
     /// Does all that can be done now. Dropping the future loses nothing.
     pub async fn step(&mut self) -> Result<Progress, PublishError> {
         self.0.step().await

@@ -18,6 +18,7 @@ const FULL_BYTES: usize = 256 << 10;
 const TEXT: u8 = 0;
 const FILE_NAME: u8 = 1;
 const NOTHING: u8 = 2;
+const FORGOTTEN: u8 = 3;
 
 /// What is kept of a record besides its digest, as stored: a kind, a little-endian `u32` length, the bytes.
 #[derive(Clone, Copy)]
@@ -32,11 +33,16 @@ impl<'a> Body<'a> {
         (self.kind == TEXT).then_some(self.bytes)
     }
 
+    pub(crate) fn is_forgotten(&self) -> bool {
+        self.kind == FORGOTTEN
+    }
+
     /// Whether this release could have written it.
     pub(crate) fn is_well_formed(&self) -> bool {
         match self.kind {
             TEXT | FILE_NAME => str::from_utf8(self.bytes).is_ok(),
             NOTHING => self.bytes.is_empty(),
+            FORGOTTEN => self.bytes.iter().all(|&byte| byte == 0),
             _ => false,
         }
     }
@@ -135,6 +141,25 @@ impl Chunk {
         self.leaves.len() * (32 + 32 + 16) + self.bodies.len()
     }
 
+    /// The same records, in as few chunks as whole ones can be joined into.
+    pub(crate) fn pack<'a>(chunks: impl Iterator<Item = &'a Self>) -> Vec<Self> {
+        let mut packed: Vec<Self> = Vec::new();
+        for chunk in chunks {
+            let fits = |last: &Self| {
+                last.leaves.len() + chunk.leaves.len() <= MAX_RECORDS && last.bodies.len() < FULL_BYTES
+            };
+            if !packed.last().is_some_and(fits) {
+                packed.push(Self::default());
+            }
+            let last = packed.last_mut().expect("there is one by now");
+            last.digests.extend(&chunk.digests);
+            last.leaves.extend(&chunk.leaves);
+            last.salts.extend(&chunk.salts);
+            last.bodies.extend(&chunk.bodies);
+        }
+        packed
+    }
+
     /// Stores the chunk and returns its id. No reader sees it until it is placed.
     pub(crate) fn insert(&self, db: &mut Db) -> Result<u64> {
         db.number(
@@ -157,6 +182,29 @@ impl Chunk {
             bodies(column).skip(part.skip).take(part.size).inspect(|body| body.append_to(&mut self.bodies));
         if found.count() == part.size { Ok(()) } else { Err(cut_short()) }
     }
+}
+
+/// Zeroes all of a stored record but its leaf, and returns the digest that it had; `None` if that is done already.
+///
+/// The row keeps its size, so the database overwrites it where it is and moves no other.
+pub(crate) fn erase(db: &mut Db, chunk: u64, at: usize) -> Result<Option<Hash>> {
+    let sql = "SELECT digests, salts, bodies FROM chunks WHERE id = ?1";
+    let columns =
+        db.optional(sql, params![chunk], |row| Ok([row.get::<Vec<u8>>(0)?, row.get(1)?, row.get(2)?]))?;
+    let [mut digests, mut salts, column] = columns.ok_or_else(cut_short)?;
+    let target = bodies(&column).nth(at).ok_or_else(cut_short)?;
+    if target.is_forgotten() {
+        return Ok(None);
+    }
+    let digest = std::mem::take(digests.as_chunks_mut::<32>().0.get_mut(at).ok_or_else(cut_short)?);
+    *salts.as_chunks_mut::<16>().0.get_mut(at).ok_or_else(cut_short)? = [0; 16];
+    let (zeros, mut blanked) = (vec![0; target.bytes.len()], Vec::with_capacity(column.len()));
+    for (place, body) in bodies(&column).enumerate() {
+        if place == at { Body { kind: FORGOTTEN, bytes: &zeros } } else { body }.append_to(&mut blanked);
+    }
+    let sql = "UPDATE chunks SET digests = ?2, salts = ?3, bodies = ?4 WHERE id = ?1";
+    db.execute(sql, params![chunk, digests.as_slice(), salts.as_slice(), blanked.as_slice()])?;
+    Ok(Some(digest))
 }
 
 /// Some consecutive records of a chunk.

@@ -33,6 +33,9 @@ pub enum StoreError {
     /// No record has this index.
     #[error("no record has the index {0}; an index is stream.segment.record, such as 1.1.3")]
     NoSuchRecord(Index),
+    /// The single strategy has yet to send this record's digest.
+    #[error("record {0} is not anchored yet, and its transaction needs its digest; publish, then forget it")]
+    StillNeeded(Index),
     /// Another writer added from the same source meanwhile, so repeats could not be told from new rows.
     #[error("{0} was being added by another process at the same time; add it again")]
     SourceChanged(String),

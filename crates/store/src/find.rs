@@ -1,13 +1,13 @@
 //! Finding records by their digests, for checking a file against the log.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use rootseal_receipt::{Digest, StreamName};
-use rootseal_tree::Index;
+use rootseal_tree::{Hash, Index};
 
 use crate::{
     Store,
-    db::params,
+    db::{Db, params},
     error::Result,
     frontier::Frontier,
     placement::{Position, Segment, stream_id},
@@ -23,6 +23,8 @@ pub enum Standing {
     Pending,
     /// Withdrawn by the publisher.
     Revoked,
+    /// Erased from the store.
+    Forgotten,
 }
 
 /// A stored record that has a wanted digest.
@@ -94,7 +96,29 @@ impl Store {
         })?;
         second_choice.sort_by_key(|(_, record)| record.standing);
         second_choice.into_iter().for_each(|(first, record)| assign(first, record));
+        self.find_forgotten(db, digests, only, &mut found)?;
         Ok(found)
+    }
+
+    fn find_forgotten(
+        &self,
+        db: &mut Db,
+        digests: &[Digest],
+        stream: Option<u32>,
+        found: &mut [Option<Found>],
+    ) -> Result<()> {
+        let erasures = db.all("SELECT marker, stream, segment, record FROM erasures", &[], |row| {
+            Ok((row.get(0)?, Position { stream: row.get(1)?, segment: row.get(2)?, record: row.get(3)? }))
+        })?;
+        let in_scope = erasures.into_iter().filter(|(_, at)| stream.is_none_or(|stream| stream == at.stream));
+        let erasures: HashMap<Hash, Position> = in_scope.collect();
+        for (digest, found) in
+            digests.iter().zip(found).filter(|(_, found)| found.is_none() && !erasures.is_empty())
+        {
+            let index = erasures.get(&self.marker(&digest.0)).map(|at| at.index()).transpose()?;
+            *found = index.map(|index| Found { index, standing: Standing::Forgotten });
+        }
+        Ok(())
     }
 
     /// Notes that the registry has revoked a record, so that [`Store::find`] can say so.

@@ -1,18 +1,22 @@
 //! Adding a file: its records are staged unseen, then attached in one short commit.
 
-use std::{collections::HashMap, mem};
+use std::{
+    collections::{HashMap, HashSet},
+    mem,
+};
 
 use rootseal_receipt::{Record, StreamName};
-use rootseal_tree::Index;
+use rootseal_tree::{Hash, Index};
 
 use crate::{
     Store,
     chunk::{Chunk, Draft},
     db::{Db, params},
     error::{Result, StoreError},
+    forget::HAS_MOVED_CHUNKS,
     placement::{self, Position, Run, Unplaced},
     repeats::{Repeats, Source},
-    store::{fill_random, now},
+    store::{now, put_meta, random_bytes},
 };
 
 /// How much one staging transaction writes, and so how long another writer may have to wait.
@@ -30,6 +34,8 @@ pub struct Imported {
     pub added: u64,
     /// Rows that the same source had given before.
     pub skipped: u64,
+    /// Rows that were left out because they were forgotten in their stream.
+    pub forgotten: u64,
     /// Streams that got a record.
     pub streams: u64,
     /// The lowest new index.
@@ -54,6 +60,7 @@ pub struct Import<'a> {
     /// The row in `imports`, once something is staged.
     staging: Option<u64>,
     skipped: u64,
+    forgotten: u64,
     /// A push failed, so some records are lost and the rest must not be committed.
     failed: bool,
 }
@@ -62,6 +69,8 @@ pub struct Import<'a> {
 struct Inflow {
     name: StreamName,
     repeats: Repeats,
+    /// The markers of its forgotten records.
+    erased: HashSet<Hash>,
     draft: Draft,
     stored: Vec<Unplaced>,
 }
@@ -76,7 +85,9 @@ impl Store {
         }
         Ok(Import {
             store: self,
-            source: source.map(|name| Source::read(db, name)).transpose()?,
+            source: source
+                .map(|name| Source::read(db, name, self.keyed("source", name.as_bytes())))
+                .transpose()?,
             streams: Vec::new(),
             by_name: HashMap::new(),
             current: 0,
@@ -85,6 +96,7 @@ impl Store {
             ready_bytes: 0,
             staging: None,
             skipped: 0,
+            forgotten: 0,
             failed: false,
         })
     }
@@ -102,7 +114,8 @@ impl Import<'_> {
             return Err(StoreError::Database("an import cannot be committed after a failed write".into()));
         }
         self.finish_drafts()?;
-        let mut imported = Imported { skipped: self.skipped, ..Imported::default() };
+        let mut imported =
+            Imported { skipped: self.skipped, forgotten: self.forgotten, ..Imported::default() };
         if self.ready.is_empty() && self.staging.is_none() {
             return Ok(imported);
         }
@@ -148,10 +161,17 @@ impl Import<'_> {
             (Some(source), Some(stream)) => Repeats::read(db, source, stream)?,
             _ => Repeats::default(),
         };
+        let erased = self
+            .store
+            .erasures_in(db, name)?
+            .map(|erasures| erasures.markers(db))
+            .transpose()?
+            .unwrap_or_default();
         self.by_name.insert(name.clone(), self.streams.len());
         self.streams.push(Inflow {
             name: name.clone(),
             repeats,
+            erased,
             draft: Draft::default(),
             stored: Vec::new(),
         });
@@ -163,9 +183,13 @@ impl Import<'_> {
     }
 
     fn finish_draft(&mut self, inflow: usize) -> Result<()> {
-        let Inflow { name, repeats, draft, .. } = &mut self.streams[inflow];
+        let Inflow { name, repeats, erased, draft, .. } = &mut self.streams[inflow];
         self.draft_bytes -= draft.weight();
         let chunk = mem::take(draft).finish(name, |digest| {
+            if !erased.is_empty() && erased.contains(&self.store.marker(&digest.0)) {
+                self.forgotten += 1;
+                return false;
+            }
             let is_repeat = repeats.take(digest);
             self.skipped += u64::from(is_repeat);
             !is_repeat
@@ -230,9 +254,7 @@ fn touch(db: &mut Db, staging: Option<u64>) -> Result<u64> {
         return db.value(sql, params![id, now()])?.ok_or(StoreError::ImportExpired);
     }
     // Random, so that the id of a swept import never comes to mean another.
-    let mut random = [0; 8];
-    fill_random(&mut random)?;
-    let id = u64::from_le_bytes(random) >> 1;
+    let id = u64::from_le_bytes(random_bytes()?) >> 1;
     db.execute("INSERT INTO imports VALUES (?1, ?2)", params![id, now()])?;
     Ok(id)
 }
@@ -253,7 +275,7 @@ fn discard(db: &mut Db, id: u64) -> Result<()> {
                     db.execute("DELETE FROM chunks WHERE id = ?1", params![chunk])?;
                 }
             }
-            Ok(())
+            put_meta(db, HAS_MOVED_CHUNKS, &true)
         })?;
     }
 }

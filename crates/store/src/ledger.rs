@@ -34,6 +34,17 @@ pub struct Anchor {
     pub inclusion: Option<Inclusion>,
 }
 
+impl Anchor {
+    /// `disowned`, `confirmed` or `mined`.
+    pub fn state(&self) -> &'static str {
+        match self {
+            Self { disowned: true, .. } => "disowned",
+            Self { confirmed: true, .. } => "confirmed",
+            _ => "mined",
+        }
+    }
+}
+
 /// Where a transaction was mined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Inclusion {

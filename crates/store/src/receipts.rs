@@ -25,6 +25,8 @@ pub enum Lookup {
     Anchored(Box<AnyReceipt>),
     /// The record is stored, and no confirmed anchor covers it yet.
     Pending,
+    /// The record was erased.
+    Forgotten,
 }
 
 /// The records for which [`Store::receipts`] had no receipt.
@@ -33,6 +35,8 @@ pub enum Lookup {
 pub struct Omitted {
     /// Not yet anchored.
     pub pending: u64,
+    /// Erased.
+    pub forgotten: u64,
 }
 
 impl Store {
@@ -45,7 +49,10 @@ impl Store {
             Some(prover) => prover.prove(db, record..record + 1)?.pop(),
             None => None,
         };
-        let Some(receipt) = receipt else { return Ok(Lookup::Pending) };
+        let Some(receipt) = receipt else {
+            let is_forgotten = forgotten_among(db, &segment, record..record + 1)? > 0;
+            return Ok(if is_forgotten { Lookup::Forgotten } else { Lookup::Pending });
+        };
         receipt.check().map_err(|flaw| StoreError::damaged(format_args!("record {index}: {flaw}")))?;
         Ok(Lookup::Anchored(Box::new(receipt)))
     }
@@ -58,10 +65,17 @@ impl Store {
         let mut omitted = Omitted::default();
         Segment::for_each(&mut *self.db()?, |db, segment| {
             let (prover, reach) = Prover::new(db, self.identity(), segment)?;
-            omitted.pending += u64::from(segment.size - reach);
+            if reach < segment.size {
+                let forgotten = forgotten_among(db, &segment, reach..segment.size)?;
+                omitted.forgotten += forgotten;
+                omitted.pending += u64::from(segment.size - reach).saturating_sub(forgotten);
+            }
             let Some(prover) = prover else { return Ok(()) };
             for start in (0..reach).step_by(WINDOW as usize) {
-                prover.prove(db, start..reach.min(start + WINDOW))?.into_iter().try_for_each(&mut each)?;
+                let window = start..reach.min(start + WINDOW);
+                let receipts = prover.prove(db, window.clone())?;
+                omitted.forgotten += (window.len() - receipts.len()) as u64;
+                receipts.into_iter().try_for_each(&mut each)?;
             }
             Ok::<(), E>(())
         })?;
@@ -74,6 +88,12 @@ impl Store {
         let (segment, record) = Segment::holding(db, index)?;
         Ok(Leaf(segment.records(db, record..record + 1)?.leaves[0]))
     }
+}
+
+fn forgotten_among(db: &mut Db, segment: &Segment, records: Range<u32>) -> Result<u64> {
+    let sql =
+        "SELECT COUNT(*) FROM erasures WHERE stream = ?1 AND segment = ?2 AND record >= ?3 AND record < ?4";
+    db.number(sql, params![segment.stream, segment.number, records.start, records.end])
 }
 
 /// Makes the receipts of one segment.
@@ -95,7 +115,7 @@ impl Prover {
             .map_or((None, 0), |prover| (Some(Self::Tree(prover.into())), segment.size)))
     }
 
-    /// The receipts of `wanted`, which lies within one window.
+    /// The receipts of `wanted`, which lies within one window, but for the forgotten.
     fn prove(&self, db: &mut Db, wanted: Range<u32>) -> Result<Vec<AnyReceipt>> {
         match self {
             Self::Tree(prover) => prover.prove(db, wanted),
@@ -147,22 +167,23 @@ impl TreeProver {
 
         let entries =
             (start..wanted.end).zip(bodies(&records.bodies)).zip(records.digests).zip(records.salts);
-        let receipts =
-            entries.skip((wanted.start - start) as usize).map(|(((record, body), digest), salt)| {
-                let below = window.siblings(2 * (record - start) + 1).map_err(StoreError::damaged)?;
-                Ok(AnyReceipt::Tree(Receipt {
-                    stream: self.stream.clone(),
-                    record: body.text().map(|text| String::from_utf8_lossy(text).into_owned()),
-                    digest: Digest(digest),
-                    salt: Salt(salt),
-                    proof: Proof {
-                        index: self.segment.at(record).index()?.entries().to_vec(),
-                        sizes: self.sizes.to_vec(),
-                        siblings: below.chain(&upper).copied().collect(),
-                    },
-                    anchor: self.anchor.clone(),
-                }))
-            });
+        let entries =
+            entries.skip((wanted.start - start) as usize).filter(|(((_, body), _), _)| !body.is_forgotten());
+        let receipts = entries.map(|(((record, body), digest), salt)| {
+            let below = window.siblings(2 * (record - start) + 1).map_err(StoreError::damaged)?;
+            Ok(AnyReceipt::Tree(Receipt {
+                stream: self.stream.clone(),
+                record: body.text().map(|text| String::from_utf8_lossy(text).into_owned()),
+                digest: Digest(digest),
+                salt: Salt(salt),
+                proof: Proof {
+                    index: self.segment.at(record).index()?.entries().to_vec(),
+                    sizes: self.sizes.to_vec(),
+                    siblings: below.chain(&upper).copied().collect(),
+                },
+                anchor: self.anchor.clone(),
+            }))
+        });
         receipts.collect()
     }
 

@@ -12,16 +12,17 @@ use crate::{
 /// A file's path or given name, as it stood when an import began.
 pub(crate) struct Source {
     name: String,
+    key: Hash,
     id: Option<u64>,
     revision: u64,
 }
 
 impl Source {
-    pub(crate) fn read(db: &mut Db, name: &str) -> Result<Self> {
+    pub(crate) fn read(db: &mut Db, name: &str, key: Hash) -> Result<Self> {
         let sql = "SELECT id, revision FROM sources WHERE name = ?1";
-        let row = db.optional(sql, params![name], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        let row = db.optional(sql, params![&key], |row| Ok((row.get(0)?, row.get(1)?)))?;
         let (id, revision) = row.unwrap_or((None, 0));
-        Ok(Self { name: name.to_owned(), id, revision })
+        Ok(Self { name: name.to_owned(), key, id, revision })
     }
 
     /// Marks that the source has given more, and returns its id. Fails if another import did so first.
@@ -29,7 +30,7 @@ impl Source {
         let sql = "INSERT INTO sources (name, revision) VALUES (?1, 1)
                    ON CONFLICT (name) DO UPDATE SET revision = sources.revision + 1 WHERE sources.revision = ?2
                    RETURNING id";
-        db.value(sql, params![self.name.as_str(), self.revision])?
+        db.value(sql, params![&self.key, self.revision])?
             .ok_or_else(|| StoreError::SourceChanged(self.name.clone()))
     }
 }

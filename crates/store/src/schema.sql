@@ -28,7 +28,21 @@ CREATE TABLE placements (
 ) {clustered};
 CREATE INDEX placements_by_source ON placements (source, stream) WHERE source IS NOT NULL;
 
-CREATE TABLE sources (id {id}, name TEXT NOT NULL UNIQUE, revision BIGINT NOT NULL);
+-- `name` is a keyed hash, as a path may say what a forgotten record was.
+CREATE TABLE sources (id {id}, name {bytes} NOT NULL UNIQUE, revision BIGINT NOT NULL);
+
+-- What was stored under an idempotency key. Both hashes are keyed.
+CREATE TABLE submissions (
+    key {bytes} PRIMARY KEY, fingerprint {bytes} NOT NULL,
+    stream BIGINT NOT NULL, segment BIGINT NOT NULL, start BIGINT NOT NULL, size BIGINT NOT NULL
+) {clustered};
+
+-- Forgotten records. `marker` is a keyed hash of the digest.
+CREATE TABLE erasures (
+    marker {bytes} NOT NULL, stream BIGINT NOT NULL, segment BIGINT NOT NULL, record BIGINT NOT NULL,
+    PRIMARY KEY (stream, segment, record)
+) {clustered};
+CREATE INDEX erasures_by_marker ON erasures (marker, stream);
 
 -- Imports under way, and the chunks that they have written but not placed.
 CREATE TABLE imports (id BIGINT PRIMARY KEY, touched_at BIGINT NOT NULL) {clustered};
@@ -80,5 +94,7 @@ CREATE TABLE revocations (
     stream BIGINT NOT NULL, segment BIGINT NOT NULL, record BIGINT NOT NULL,
     PRIMARY KEY (stream, segment, record)
 ) {clustered};
+
+CREATE TABLE documents (kind TEXT NOT NULL, name TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, name));
 
 CREATE TABLE sandbox_blocks (number BIGINT PRIMARY KEY, entry {bytes} NOT NULL);

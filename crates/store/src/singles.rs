@@ -45,7 +45,7 @@ pub(crate) fn queue(db: &mut Db, segment: &Segment, before: u64) -> Result<()> {
     Ok(())
 }
 
-/// The receipts of `wanted`, all of which are anchored.
+/// The receipts of `wanted`, all of which are anchored, but for the forgotten.
 pub(crate) fn receipts(
     db: &mut Db,
     identity: Identity,
@@ -63,18 +63,20 @@ pub(crate) fn receipts(
     }
     let (stream, records) = (stream_name(db, segment.stream)?, segment.records(db, wanted.clone())?);
     let entries = wanted.zip(anchors).zip(bodies(&records.bodies)).zip(records.digests);
-    let receipts = entries.map(|(((record, (transaction, block, timestamp)), body), digest)| {
-        Ok(AnyReceipt::Single(SingleReceipt {
-            stream: stream.clone(),
-            index: segment.at(record).index()?,
-            record: body.text().map(|text| String::from_utf8_lossy(text).into_owned()),
-            digest: Digest(digest),
-            chain_id: identity.chain_id,
-            publisher: identity.publisher,
-            transaction,
-            block,
-            timestamp,
-        }))
-    });
+    let receipts = entries.filter(|((_, body), _)| !body.is_forgotten()).map(
+        |(((record, (transaction, block, timestamp)), body), digest)| {
+            Ok(AnyReceipt::Single(SingleReceipt {
+                stream: stream.clone(),
+                index: segment.at(record).index()?,
+                record: body.text().map(|text| String::from_utf8_lossy(text).into_owned()),
+                digest: Digest(digest),
+                chain_id: identity.chain_id,
+                publisher: identity.publisher,
+                transaction,
+                block,
+                timestamp,
+            }))
+        },
+    );
     receipts.collect()
 }

@@ -2,7 +2,8 @@
 
 use std::{fmt, sync::Arc, time::SystemTime};
 
-use alloy_primitives::Address;
+use alloy_primitives::{Address, B256};
+use rootseal_tree::{Hash, Hasher};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
@@ -53,12 +54,13 @@ pub struct Identity {
 pub struct Store {
     pool: Arc<Pool>,
     identity: Identity,
+    secret: B256,
 }
 
 impl Store {
     /// Creates an empty store. `settings` are the caller's own, to be read back with [`Store::settings`].
     pub fn create(location: &Location, identity: Identity, settings: &impl Serialize) -> Result<Self> {
-        let pool = Pool::create(location)?;
+        let (pool, secret) = (Pool::create(location)?, B256::new(random_bytes()?));
         pool.get()?.write(|db| {
             if db.has_table("meta")? {
                 return Err(StoreError::AlreadyExists(location.to_string()));
@@ -66,9 +68,10 @@ impl Store {
             db.define(include_str!("schema.sql"))?;
             put_meta(db, "version", &FORMAT_VERSION)?;
             put_meta(db, "identity", &identity)?;
+            put_meta(db, "secret", &secret)?;
             put_meta(db, "settings", settings)
         })?;
-        Ok(Self { pool: Arc::new(pool), identity })
+        Ok(Self { pool: Arc::new(pool), identity, secret })
     }
 
     /// Opens a store that exists.
@@ -83,8 +86,9 @@ impl Store {
             return Err(StoreError::NewerVersion { found, supported: FORMAT_VERSION });
         }
         let identity = required_meta(&mut *db, "identity")?;
+        let secret = required_meta(&mut *db, "secret")?;
         drop(db);
-        Ok(Self { pool: Arc::new(pool), identity })
+        Ok(Self { pool: Arc::new(pool), identity, secret })
     }
 
     /// Where the store lives.
@@ -107,6 +111,15 @@ impl Store {
         self.db()?.write(|db| put_meta(db, "settings", settings))
     }
 
+    /// A hash of `data` that only those who can read the store can compute. Each `purpose` gives unrelated ones.
+    pub fn keyed(&self, purpose: &str, data: &[u8]) -> Hash {
+        let mut hasher = Hasher::new();
+        for part in [self.secret.as_slice(), &purpose.len().to_le_bytes()[..4], purpose.as_bytes(), data] {
+            hasher.update(part);
+        }
+        hasher.finish()
+    }
+
     pub(crate) fn db(&self) -> Result<Pooled<'_>> {
         self.pool.get()
     }
@@ -120,9 +133,16 @@ impl fmt::Debug for Store {
 
 pub(crate) fn meta<T: DeserializeOwned>(db: &mut Db, name: &str) -> Result<Option<T>> {
     let json = db.value::<String>("SELECT value FROM meta WHERE name = ?1", params![name])?;
+    json.map(|json| from_json(name, &json)).transpose()
+}
+
+pub(crate) fn from_json<T: DeserializeOwned>(name: &str, json: &str) -> Result<T> {
     // The parser's message is left out: it may quote a key or a URL.
-    let unreadable = |_| StoreError::damaged(format_args!("its {name} cannot be read"));
-    json.map(|json| serde_json::from_str(&json).map_err(unreadable)).transpose()
+    serde_json::from_str(json).map_err(|_| StoreError::damaged(format_args!("its {name} cannot be read")))
+}
+
+pub(crate) fn to_json(value: &impl Serialize) -> Result<String> {
+    serde_json::to_string(value).map_err(|error| StoreError::Database(error.to_string()))
 }
 
 fn required_meta<T: DeserializeOwned>(db: &mut Db, name: &str) -> Result<T> {
@@ -130,7 +150,7 @@ fn required_meta<T: DeserializeOwned>(db: &mut Db, name: &str) -> Result<T> {
 }
 
 pub(crate) fn put_meta(db: &mut Db, name: &str, value: &impl Serialize) -> Result<()> {
-    let json = serde_json::to_string(value).map_err(|error| StoreError::Database(error.to_string()))?;
+    let json = to_json(value)?;
     let sql = "INSERT INTO meta VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET value = excluded.value";
     db.execute(sql, params![name, json.as_str()]).map(drop)
 }
@@ -138,6 +158,12 @@ pub(crate) fn put_meta(db: &mut Db, name: &str, value: &impl Serialize) -> Resul
 /// Unix milliseconds.
 pub(crate) fn now() -> u64 {
     SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_millis() as u64)
+}
+
+/// Bytes from the operating system's generator, fit for secrets.
+pub fn random_bytes<const N: usize>() -> Result<[u8; N]> {
+    let mut bytes = [0; N];
+    fill_random(&mut bytes).map(|()| bytes)
 }
 
 pub(crate) fn fill_random(bytes: &mut [u8]) -> Result<()> {

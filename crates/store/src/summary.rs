@@ -105,6 +105,21 @@ impl Store {
         Ok(spend)
     }
 
+    /// Asks whichever service publishes this log to do so now, and returns the totals that this covers.
+    pub fn request_publishing(&self) -> Result<Summary> {
+        let summary = self.summary()?;
+        self.db()?.write(|db| {
+            let (count, records): (u64, u64) = meta(db, "requests")?.unwrap_or_default();
+            put_meta(db, "requests", &(count + 1, records.max(summary.records)))
+        })?;
+        Ok(summary)
+    }
+
+    /// How many times publishing was requested, and how many records the log held the last time.
+    pub fn publishing_requests(&self) -> Result<(u64, u64)> {
+        Ok(meta(&mut *self.db()?, "requests")?.unwrap_or_default())
+    }
+
     /// Leaves word of what the publisher is waiting for, or that it is not waiting.
     pub fn set_waiting_for(&self, reason: Option<&str>) -> Result<()> {
         let db = &mut *self.db()?;

@@ -88,6 +88,7 @@ impl RecordArgs {
                         "input": name,
                         "added": imported.added,
                         "skipped": imported.skipped,
+                        "forgotten": imported.forgotten,
                         "first": imported.first.map(|index| index.to_string()),
                         "last": imported.last.map(|index| index.to_string()),
                     }));
@@ -129,11 +130,14 @@ impl RecordArgs {
         let mut text = match imported.first.zip(imported.last) {
             Some((first, last)) if first == last => format!("{added}, at index {first}"),
             Some((first, last)) => format!("{added}, at indexes {first} to {last}"),
-            None if imported.skipped > 0 => "nothing new".into(),
+            None if imported.skipped + imported.forgotten > 0 => "nothing new".into(),
             None => "it holds no records".into(),
         };
         if imported.skipped > 0 {
             text += &format!("; skipped {} already stored", count(imported.skipped, "row"));
+        }
+        if imported.forgotten > 0 {
+            text += &format!("; left out {} forgotten in this stream", count(imported.forgotten, "row"));
         }
         text
     }

@@ -1,7 +1,6 @@
 use clap::Args;
 use eyre::{Result, WrapErr};
-use rootseal_publisher::{Settings, Setup, create_store};
-use rootseal_store::{Store, StoreError};
+use rootseal_store::Store;
 
 use super::{add::RecordArgs, publish::PublishArgs};
 use crate::{context::Context, exit::Exit, inputs::is_standard_input};
@@ -52,26 +51,13 @@ impl Certify {
         Ok(published.exit)
     }
 
+    /// A mistyped name should not leave a new store behind.
     async fn open_or_create(&self, context: &Context) -> Result<Store> {
-        let location = context.location()?;
-        match Store::open(&location) {
-            Err(StoreError::NotFound(_)) => {}
-            store => return Ok(store?),
-        }
-        // A mistyped name should not leave a store behind.
-        for path in self.records.files.iter().filter(|path| !is_standard_input(path)) {
-            path.metadata().wrap_err_with(|| format!("cannot read {}", path.display()))?;
-        }
-        let mut settings = Settings::default();
-        context.keys.remember(&mut settings)?;
-        let key = context.keys.find(&settings)?;
-        match create_store(&location, Setup::default(), settings, key.as_ref()).await {
-            Ok(store) => {
-                context.out.line(format_args!("Created a store in {location}, on the sandbox."))?;
-                Ok(store)
+        if context.open().is_err() {
+            for path in self.records.files.iter().filter(|path| !is_standard_input(path)) {
+                path.metadata().wrap_err_with(|| format!("cannot read {}", path.display()))?;
             }
-            // Another process may have made it meanwhile.
-            Err(error) => Store::open(&location).map_err(|_| error.into()),
         }
+        context.open_or_create().await
     }
 }

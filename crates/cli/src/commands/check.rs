@@ -44,6 +44,7 @@ enum State {
     Certified,
     Pending,
     Revoked,
+    Forgotten,
     NotCertified,
 }
 
@@ -65,6 +66,7 @@ struct Report {
     certified: u64,
     pending: u64,
     revoked: u64,
+    forgotten: u64,
     not_certified: u64,
     rows: Vec<RowReport>,
 }
@@ -98,7 +100,9 @@ impl Check {
         }
         out.line(report.describe())?;
         Ok(match report {
-            Report { not_certified: 1.., .. } | Report { revoked: 1.., .. } => Exit::Invalid,
+            Report { not_certified: 1.., .. }
+            | Report { revoked: 1.., .. }
+            | Report { forgotten: 1.., .. } => Exit::Invalid,
             Report { pending: 1.., .. } => Exit::NotYet,
             _ => Exit::Done,
         })
@@ -111,6 +115,7 @@ impl Check {
                 Some(Standing::Anchored) => (State::Certified, &mut report.certified),
                 Some(Standing::Pending) => (State::Pending, &mut report.pending),
                 Some(Standing::Revoked) => (State::Revoked, &mut report.revoked),
+                Some(Standing::Forgotten) => (State::Forgotten, &mut report.forgotten),
                 _ => (State::NotCertified, &mut report.not_certified),
             };
             *tally += 1;
@@ -133,6 +138,7 @@ impl RowReport {
             State::Certified => "certified",
             State::Pending => "stored, not anchored yet",
             State::Revoked => "REVOKED",
+            State::Forgotten => "FORGOTTEN",
             State::NotCertified => "NOT CERTIFIED",
         };
         let index = self.index.as_ref().map(|index| format!(", index {index}")).unwrap_or_default();
@@ -148,9 +154,12 @@ impl Report {
             indicatif::HumanCount(self.certified),
             count(self.total, "row")
         );
-        for (number, label) in
-            [(self.not_certified, "not certified"), (self.revoked, "revoked"), (self.pending, "pending")]
-        {
+        for (number, label) in [
+            (self.not_certified, "not certified"),
+            (self.revoked, "revoked"),
+            (self.forgotten, "forgotten"),
+            (self.pending, "pending"),
+        ] {
             if number > 0 {
                 text += &format!(", {} {label}", indicatif::HumanCount(number));
             }

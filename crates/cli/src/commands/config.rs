@@ -2,10 +2,9 @@ use std::io;
 
 use clap::Args;
 use eyre::{Result, ensure};
-use rootseal_publisher::{Halt, Settings};
+use rootseal_publisher::{Halt, Settings, report};
 use rootseal_registry::Node;
 use rootseal_store::{Store, Strategy};
-use serde_json::{Value, json};
 
 use crate::{
     context::Context,
@@ -50,7 +49,7 @@ impl Config {
         store.set_settings(&settings)?;
         context.out.line(format_args!("Store {}", store.location()))?;
         show_settings(&context.out, &store, &settings)?;
-        context.out.json(&settings_json(&store, &settings))?;
+        context.out.json(&report::settings(&store, &settings))?;
         Ok(Exit::Done)
     }
 }
@@ -71,20 +70,4 @@ pub(super) fn show_settings(out: &Output, store: &Store, settings: &Settings) ->
     out.field("confirmations", settings.confirmations)?;
     out.field("fee ceiling", settings.max_fee)?;
     out.field("replace after", show_duration(settings.replace_after))
-}
-
-pub(super) fn settings_json(store: &Store, settings: &Settings) -> Value {
-    let identity = store.identity();
-    json!({
-        "store": store.location().to_string(),
-        "sandbox": settings.is_sandbox(),
-        "chainId": identity.chain_id,
-        "strategy": identity.strategy,
-        "registry": (identity.strategy == Strategy::Tree).then_some(identity.registry),
-        "publisher": identity.publisher,
-        "rpcUrls": settings.rpc.len(),
-        "confirmations": settings.confirmations,
-        "maxFeeWei": settings.max_fee.0.to_string(),
-        "replaceAfterSeconds": settings.replace_after.as_secs_f64(),
-    })
 }

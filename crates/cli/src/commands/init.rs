@@ -4,11 +4,11 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use eyre::Result;
-use rootseal_publisher::{Settings, Setup, connect, create_store, ensure_sandbox_registry};
+use rootseal_publisher::{Settings, Setup, connect, create_store, ensure_sandbox_registry, report};
 use rootseal_registry::{Registry, standard_address};
 use rootseal_store::Strategy;
 
-use super::config::{settings_json, show_settings};
+use super::config::show_settings;
 use crate::{
     context::Context,
     exit::Exit,
@@ -62,7 +62,7 @@ impl Init {
 
         out.line(format_args!("Created a store in {location}."))?;
         show_settings(out, &store, &settings)?;
-        out.json(&settings_json(&store, &settings))?;
+        out.json(&report::settings(&store, &settings))?;
         if settings.is_sandbox() {
             out.note(SANDBOX_WARNING);
         }

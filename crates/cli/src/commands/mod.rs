@@ -8,14 +8,17 @@ mod config;
 mod cost;
 mod deploy;
 mod disown;
+mod forget;
 mod fsck;
 mod init;
 mod keygen;
 mod publish;
 mod receipt;
 mod revoke;
+mod serve;
 mod signer;
 mod status;
+mod token;
 mod verify;
 
 use clap::Subcommand;
@@ -50,12 +53,15 @@ commands! {
     receipt::Receipt,
     verify::Verify,
     check::Check,
+    serve::Serve,
+    token::Token,
     config::Config,
     deploy::Deploy,
     keygen::Keygen,
     signer::Signer,
     revoke::Revoke,
     disown::Disown,
+    forget::Forget,
     fsck::Fsck,
     backup::Backup,
     cost::Cost,

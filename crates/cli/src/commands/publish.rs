@@ -2,11 +2,10 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use eyre::Result;
-use rootseal_publisher::{Ether, Progress, Publisher, Settings, Wait};
+use rootseal_publisher::{Ether, Progress, Publisher, Settings, Wait, report};
 use rootseal_store::{Anchor, Store};
 use serde_json::{Value, json};
 
-use super::status::anchor_json;
 use crate::{
     context::Context,
     exit::Exit,
@@ -98,7 +97,7 @@ impl PublishArgs {
         }
         let report = json!({
             "status": if wait.is_some() { "pending" } else if is_new { "anchored" } else { "unchanged" },
-            "anchor": anchor.map(|anchor| anchor_json(store, &anchor)).transpose()?,
+            "anchor": anchor.map(|anchor| report::anchor(store, &anchor)).transpose()?,
             "waiting": waiting,
             "waitingFor": wait.as_ref().map(|wait| json!({ "code": wait.code(), "message": wait.to_string() })),
             "feeWei": paid.to_string(),

@@ -1,7 +1,7 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 
 use clap::Args;
-use eyre::{OptionExt, Result};
+use eyre::{OptionExt, Result, ensure, eyre};
 use rootseal_store::{Lookup, Store};
 use rootseal_tree::Index;
 use serde_json::json;
@@ -32,13 +32,25 @@ pub(crate) struct Receipt {
     /// Draw the path from the root to the record
     #[arg(long, conflicts_with = "all")]
     explain: bool,
+    /// Print the record's id instead: the service shows its receipt at /r/ID
+    #[arg(long, conflicts_with_all = ["all", "explain"])]
+    id: bool,
 }
 
 impl Receipt {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (store, out) = (context.open()?, &context.out);
         let Some(index) = self.index else { return print_all(&store, out) };
-        let Lookup::Anchored(receipt) = store.receipt(index)? else {
+        let forgotten = || eyre!("record {index} was forgotten, so it has no receipt");
+        if self.id {
+            let id = store.link(index)?.ok_or_else(forgotten)?.to_string();
+            out.line(&id)?;
+            out.json(&json!({ "id": id, "index": index.to_string() }))?;
+            return Ok(Exit::Done);
+        }
+        let lookup = store.receipt(index)?;
+        ensure!(lookup != Lookup::Forgotten, forgotten());
+        let Lookup::Anchored(receipt) = lookup else {
             out.json(&json!({ "status": "pending", "index": index.to_string() }))?;
             out.note(format_args!(
                 "Record {index} is pending: it is stored, but not anchored yet. Run `rootseal publish`."
@@ -103,6 +115,9 @@ fn print_all(store: &Store, out: &Output) -> Result<Exit> {
         omitted => omitted?,
     };
     drop(bar);
+    if omitted.forgotten > 0 {
+        out.note(format_args!("Left out {}.", count(omitted.forgotten, "forgotten record")));
+    }
     if omitted.pending > 0 {
         out.note(format_args!("Left out {} not anchored yet.", count(omitted.pending, "record")));
     }

@@ -1,10 +1,9 @@
 use clap::Args;
 use eyre::Result;
-use rootseal_publisher::{Ether, Gwei};
-use rootseal_store::{Anchor, Attempt, Store, StreamSummary};
-use serde_json::{Value, json};
+use rootseal_publisher::{Ether, Gwei, report};
+use rootseal_store::{Anchor, Attempt, StreamSummary};
 
-use super::config::{settings_json, show_settings};
+use super::config::show_settings;
 use crate::{
     context::Context,
     exit::Exit,
@@ -31,26 +30,12 @@ impl Status {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let ((store, settings), out) = (context.open_with_settings()?, &context.out);
         let limit = self.limit.unwrap_or(if out.is_json() { u32::MAX } else { SHOWN_BY_DEFAULT });
-        let (summary, ledger, spend) = (store.summary()?, store.ledger()?, store.spend()?);
-        let (streams, anchors) = (store.streams(0, limit)?, store.anchors(u64::MAX, limit)?);
-        let attempt = ledger.in_flight();
-
         if out.is_json() {
-            let mut report = settings_json(&store, &settings);
-            report["records"] = summary.records.into();
-            report["waiting"] = summary.waiting.into();
-            report["oldestWaiting"] = summary.oldest_waiting.map(|millis| millis / 1000).into();
-            report["waitingFor"] = summary.waiting_for.into();
-            report["attempt"] = attempt.map(attempt_json).into();
-            report["streamCount"] = summary.streams.into();
-            report["streams"] = streams.iter().map(stream_json).collect();
-            report["anchorCount"] = ledger.anchor_count.into();
-            report["anchors"] =
-                anchors.iter().map(|anchor| anchor_json(&store, anchor)).collect::<Result<_>>()?;
-            report["spend"] = json!({ "wei": spend.wei.to_string(), "transactions": spend.paid, "attempts": spend.attempts });
-            out.json(&report)?;
+            out.json(&report::status(&store, &settings, limit)?)?;
             return Ok(Exit::Done);
         }
+        let (summary, ledger, spend) = (store.summary()?, store.ledger()?, store.spend()?);
+        let (streams, anchors) = (store.streams(0, limit)?, store.anchors(u64::MAX, limit)?);
 
         out.line(format_args!("Store {}", store.location()))?;
         show_settings(out, &store, &settings)?;
@@ -64,7 +49,7 @@ impl Status {
             "waiting",
             format_args!("{}{}", count(summary.waiting, "record"), since.unwrap_or_default()),
         )?;
-        if let Some(Attempt { hash, nonce, max_fee, snapshot, .. }) = attempt {
+        if let Some(Attempt { hash, nonce, max_fee, snapshot, .. }) = ledger.in_flight() {
             out.field("attempt", hash)?;
             let records = count(snapshot.records, "record");
             out.field("", format_args!("nonce {nonce}, up to {}, covers {records}", Gwei(*max_fee)))?;
@@ -92,19 +77,15 @@ fn show_streams(out: &Output, streams: &[StreamSummary], total: u64) -> Result<(
 fn show_anchors(out: &Output, anchors: &[Anchor], total: u64) -> Result<()> {
     let rows = anchors.iter().map(|anchor| match anchor.snapshot {
         Some(snapshot) => {
-            let (time, state) = (time(anchor.timestamp), state_of(anchor));
+            let (time, state) = (time(anchor.timestamp), anchor.state());
             format!(
                 "{:>8} {:>12}  {time:<20}  {state:<9}  {}",
                 anchor.sequence, snapshot.records, snapshot.root
             )
         }
-        None => format!(
-            "{:>8} {:>12}  {:<20}  {:<9}  not this store's",
-            anchor.sequence,
-            "",
-            "",
-            state_of(anchor)
-        ),
+        None => {
+            format!("{:>8} {:>12}  {:<20}  {:<9}  not this store's", anchor.sequence, "", "", anchor.state())
+        }
     });
     show_table(
         out,
@@ -129,42 +110,4 @@ fn show_table(
         out.line(row)?;
     }
     Ok(())
-}
-
-fn state_of(anchor: &Anchor) -> &'static str {
-    match anchor {
-        Anchor { disowned: true, .. } => "disowned",
-        Anchor { confirmed: true, .. } => "confirmed",
-        _ => "mined",
-    }
-}
-
-pub(super) fn anchor_json(store: &Store, anchor: &Anchor) -> Result<Value> {
-    let mut report = json!({ "sequence": anchor.sequence, "state": state_of(anchor) });
-    if let Some(snapshot) = &anchor.snapshot {
-        report["root"] = snapshot.root.to_string().into();
-        report["records"] = snapshot.records.into();
-        report["timestamp"] = anchor.timestamp.into();
-        report["transaction"] = json!(
-            anchor.inclusion.map(|inclusion| inclusion.transaction).or(store.transaction_of(snapshot)?)
-        );
-    }
-    Ok(report)
-}
-
-fn stream_json(stream: &StreamSummary) -> Value {
-    json!({ "index": stream.index, "name": stream.name.as_str(), "records": stream.records, "waiting": stream.waiting })
-}
-
-fn attempt_json(attempt: &Attempt) -> Value {
-    json!({
-        "transaction": attempt.hash,
-        "sender": attempt.sender,
-        "nonce": attempt.nonce,
-        "sequence": attempt.sequence,
-        "root": attempt.snapshot.root.to_string(),
-        "records": attempt.snapshot.records,
-        "maxFeeWei": attempt.max_fee.to_string(),
-        "tipWei": attempt.tip.map(|tip| tip.to_string()),
-    })
 }

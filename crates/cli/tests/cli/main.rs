@@ -6,6 +6,7 @@ mod faults;
 mod keys;
 mod real_node;
 mod samples;
+mod service;
 mod single;
 mod support;
 mod upkeep;

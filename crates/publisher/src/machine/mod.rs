@@ -69,6 +69,10 @@ impl Machine {
         Self { settings, sender, goal: 0, urgent: false, last_sending: None, reverts: 0 }
     }
 
+    pub(crate) fn goal(&self) -> u64 {
+        self.goal
+    }
+
     pub(crate) fn handle_request(&mut self, records: u64, urgent: bool) {
         self.goal = self.goal.max(records);
         if urgent {

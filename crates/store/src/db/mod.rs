@@ -24,6 +24,8 @@ pub(crate) trait Connection: Send {
     fn check_integrity(&mut self) -> Result<Vec<String>>;
     /// Makes a store in a new or empty directory from one state of the database: all of it, or nothing.
     fn copy_to(&mut self, directory: &Path) -> Result<()>;
+    /// Removes the copies that an overwritten row may have left in logs and, if `thoroughly`, in any page.
+    fn scrub(&mut self, thoroughly: bool) -> Result<()>;
     /// Runs several statements, in which `{id}` and `{bytes}` stand for the database's own types.
     fn define(&mut self, schema: &str) -> Result<()>;
     fn has_table(&mut self, name: &str) -> Result<bool>;

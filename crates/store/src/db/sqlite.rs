@@ -1,6 +1,11 @@
 //! The seam on SQLite: one file in the store's directory, with a write-ahead log.
 
-use std::{fs, io, path::Path, thread, time::Duration};
+use std::{
+    fs, io,
+    path::Path,
+    thread,
+    time::{Duration, Instant},
+};
 
 use rusqlite::{
     ErrorCode, OpenFlags, ToSql, ffi, params_from_iter,
@@ -18,6 +23,7 @@ const PRAGMAS: &str = "
     PRAGMA journal_mode = WAL;
     PRAGMA synchronous = FULL;
     PRAGMA fullfsync = ON;
+    PRAGMA secure_delete = ON;
     PRAGMA journal_size_limit = 67108864;
     PRAGMA cache_size = -16384;
 ";
@@ -102,6 +108,22 @@ impl Connection for Sqlite {
 
     fn copy_to(&mut self, directory: &Path) -> Result<()> {
         super::sqlite_copy::copy(&self.0, directory)
+    }
+
+    fn scrub(&mut self, thoroughly: bool) -> Result<()> {
+        if thoroughly {
+            self.0.execute_batch("VACUUM")?;
+        }
+        // A checkpoint that is under way elsewhere makes this one give up at once.
+        let start = Instant::now();
+        while self.0.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0))? {
+            if start.elapsed() > Duration::from_secs(30) {
+                let cause = "a long reader keeps old pages in the write-ahead log; run this again when it has finished";
+                return Err(StoreError::Database(cause.into()));
+            }
+            thread::sleep(Duration::from_millis(10));
+        }
+        Ok(())
     }
 
     fn define(&mut self, schema: &str) -> Result<()> {

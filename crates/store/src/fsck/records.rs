@@ -72,7 +72,12 @@ fn flaws(stream: Option<&StreamName>, records: &Chunk) -> Vec<Option<&'static st
     let salts: Vec<Salt> = records.salts.iter().copied().map(Salt).collect();
     let leaves = stream.map(|stream| leaves(stream, &digests, &salts));
     let flaws = bodies(&records.bodies).enumerate().map(|(at, body)| {
-        if body.text().and_then(|_| hashed.next()).is_some_and(|digest| digest != records.digests[at]) {
+        if body.is_forgotten() {
+            let is_blank =
+                body.is_well_formed() && records.digests[at] == [0; 32] && records.salts[at] == [0; 16];
+            (!is_blank).then_some("it is marked as forgotten, but is not erased")
+        } else if body.text().and_then(|_| hashed.next()).is_some_and(|digest| digest != records.digests[at])
+        {
             Some("its text does not match its digest")
         } else if leaves.as_ref().is_some_and(|leaves| leaves[at] != records.leaves[at]) {
             Some("its stream, digest and salt do not match its leaf")

@@ -8,6 +8,9 @@ use crate::{
     placement::Segment,
 };
 
+/// What stands in place of a forgotten record's digest.
+const FORGOTTEN: [u8; 32] = [0; 32];
+
 impl Checker<'_> {
     /// Each record of a sealed segment is queued with its digest, in order, after the first `before` of the log.
     pub(super) fn singles(&mut self, db: &mut Db, segment: &Segment, before: u64) -> Result<()> {
@@ -19,7 +22,7 @@ impl Checker<'_> {
                 Err(StoreError::Damaged(_)) => continue,
                 records => records?.digests,
             };
-            for (record, digest) in (start..).zip(&digests) {
+            for (record, digest) in (start..).zip(&digests).filter(|(_, digest)| **digest != FORGOTTEN) {
                 let number = before + u64::from(record) + 1;
                 if db.number(sql, params![number, digest, segment.stream, segment.number, record])? != 1 {
                     let index = segment.at(record).index()?;

@@ -1,6 +1,7 @@
 //! The log's behaviour, through its public interface.
 
 mod imports;
+mod intake;
 mod ledger;
 mod log;
 mod opening;

@@ -36,6 +36,13 @@ impl Scratch {
         rusqlite::Connection::open(self.directory.path().join("rootseal.db")).unwrap()
     }
 
+    /// Whether any of the store's files has these bytes. Another process reads them, as closing one here would drop SQLite's locks.
+    pub(crate) fn holds_bytes(&self, wanted: &[u8]) -> bool {
+        let files = std::fs::read_dir(self.directory.path()).unwrap().map(|file| file.unwrap().path());
+        let bytes = std::process::Command::new("cat").args(files).output().unwrap().stdout;
+        bytes.windows(wanted.len()).any(|window| window == wanted)
+    }
+
     pub(crate) fn rows_in(&self, table: &str) -> i64 {
         self.sql().query_row(&format!("SELECT COUNT(*) FROM {table}"), [], |row| row.get(0)).unwrap()
     }

@@ -1,0 +1,109 @@
+//! The release binary as a service, and a load generator for it.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::process::{Child, Stdio};
+use std::time::{Duration, Instant};
+
+const TOKEN: &str = "bench";
+
+/// `rootseal serve` on a free loopback port, killed on drop.
+pub struct Service {
+    child: Child,
+    address: String,
+}
+
+impl Service {
+    /// Serves `store` with these further arguments.
+    pub fn start(store: &str, args: &[&str]) -> Self {
+        let mut command = crate::rootseal(store, &["serve", "--listen", "127.0.0.1:0", "--log", "error"]);
+        command.args(args).env("ROOTSEAL_TOKEN", TOKEN).stdout(Stdio::piped());
+        let mut child = command.spawn().expect("rootseal starts");
+        let lines = BufReader::new(child.stdout.as_mut().expect("piped")).lines();
+        let address = lines
+            .map_while(Result::ok)
+            .find_map(|line| Some(line.strip_prefix("Listening on http://")?.to_owned()));
+        Self { address: address.expect("the service listens"), child }
+    }
+}
+
+impl Drop for Service {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
+}
+
+/// A request that posts `body` to a stream.
+pub fn post(stream: &str, media_type: &str, body: &str) -> String {
+    format!(
+        "POST /v1/streams/{stream}/records HTTP/1.1\r\nHost: bench\r\nAuthorization: Bearer {TOKEN}\r\n\
+         Content-Type: {media_type}\r\nContent-Length: {}\r\n\r\n{body}",
+        body.len()
+    )
+}
+
+/// A sensor's reading of about 100 bytes.
+pub fn reading(n: usize) -> String {
+    format!(
+        r#"{{"time":"2026-03-02T06:00:00Z","sensor":"line-4/{}","reading":{n},"temp_c":4.2,"humidity_pct":82}}"#,
+        n % 100
+    )
+}
+
+/// What a load came to. Every request was answered 200.
+pub struct Load {
+    /// Requests answered.
+    pub requests: usize,
+    /// Requests a second.
+    pub rate: f64,
+    /// The median answer's time, in milliseconds.
+    pub p50: f64,
+    /// The 99th percentile, in milliseconds.
+    pub p99: f64,
+}
+
+/// Sends `request(connection)` over and over, on connections spread over `services`, each waiting for its answer.
+pub fn load(
+    services: &[Service],
+    connections: usize,
+    time: Duration,
+    request: impl Fn(usize) -> String,
+) -> Load {
+    let start = Instant::now();
+    let mut waits: Vec<Duration> = std::thread::scope(|scope| {
+        let client = |connection: usize| {
+            let (address, request) = (&services[connection % services.len()].address, request(connection));
+            scope.spawn(move || converse(address, request.as_bytes(), start + time))
+        };
+        let clients: Vec<_> = (0..connections).map(client).collect();
+        clients.into_iter().flat_map(|client| client.join().expect("every request succeeds")).collect()
+    });
+    let rate = waits.len() as f64 / start.elapsed().as_secs_f64();
+    waits.sort();
+    let percentile = |percent: usize| waits[waits.len() * percent / 100].as_secs_f64() * 1e3;
+    Load { requests: waits.len(), rate, p50: percentile(50), p99: percentile(99) }
+}
+
+fn converse(address: &str, request: &[u8], until: Instant) -> Vec<Duration> {
+    let mut stream = BufReader::new(TcpStream::connect(address).expect("the service accepts"));
+    stream.get_ref().set_nodelay(true).expect("a TCP socket");
+    let (mut waits, mut line, mut body) = (Vec::new(), String::new(), Vec::new());
+    while Instant::now() < until {
+        let sent = Instant::now();
+        stream.get_mut().write_all(request).expect("the service reads");
+        line.clear();
+        stream.read_line(&mut line).expect("the service answers");
+        assert!(line.starts_with("HTTP/1.1 200"), "{line}");
+        while line != "\r\n" {
+            line.clear();
+            assert!(stream.read_line(&mut line).expect("a header") > 0);
+            if let Some(length) = line.strip_prefix("content-length:") {
+                body.resize(length.trim().parse().expect("a length"), 0);
+            }
+        }
+        stream.read_exact(&mut body).expect("a body");
+        waits.push(sent.elapsed());
+    }
+    waits
+}

@@ -1,0 +1,43 @@
+use clap::Args;
+use eyre::Result;
+use rootseal_store::Strategy;
+use rootseal_tree::Index;
+use serde_json::json;
+
+use crate::{
+    context::Context,
+    exit::Exit,
+    output::{Work, count, progress},
+};
+
+/// Erase records from the store for good, keeping only their leaves
+#[derive(Args)]
+#[command(after_help = "\
+The text, digest, salt and link go, also from the database's free space. Other receipts and audits still hold, and the
+same record is refused if it comes to that stream again. Backups, exports and receipts already handed out keep it.
+
+Examples:
+  rootseal forget 3.1.13
+  rootseal revoke 3.1.13 && rootseal forget 3.1.13      Also end the receipts that are out there")]
+pub(crate) struct Forget {
+    /// The records' indexes
+    #[arg(value_name = "INDEX", required = true)]
+    indexes: Vec<Index>,
+}
+
+impl Forget {
+    pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        let (store, out) = (context.open()?, &context.out);
+        let bar = progress("Erasing", Work::Unknown);
+        let forgotten = store.forget(&self.indexes)?;
+        drop(bar);
+        let before = self.indexes.len() - forgotten;
+        let remark = if before > 0 { format!("; {before} had been forgotten before") } else { String::new() };
+        out.line(format_args!("Forgot {}{remark}.", count(forgotten as u64, "record")))?;
+        out.json(&json!({ "forgotten": forgotten, "alreadyForgotten": before }))?;
+        if store.identity().strategy == Strategy::Single {
+            out.note("Under the single strategy the digest stays on the chain, and in the store's copy of its transaction.");
+        }
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,77 @@
+use clap::{Args, Subcommand};
+use eyre::{Result, ensure, eyre};
+use rootseal_receipt::StreamName;
+use rootseal_server::{create_token, list_tokens, revoke_token};
+use serde_json::json;
+
+use crate::{context::Context, exit::Exit};
+
+/// Make, list and revoke the tokens with which producers write to the service
+#[derive(Args)]
+#[command(after_help = "\
+Such a token can only add records. A running service takes a new one at once, and drops a revoked one within a second.
+
+Examples:
+  rootseal token create press-7 --stream line-4
+  rootseal token list
+  rootseal token revoke press-7")]
+pub(crate) struct Token {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Make a token and show it, this once
+    Create {
+        /// Your name for it
+        name: String,
+        /// Limit it to this stream; may be repeated [default: all]
+        #[arg(long, value_name = "NAME")]
+        stream: Vec<StreamName>,
+    },
+    /// List the tokens' names and streams
+    List,
+    /// End a token
+    Revoke {
+        /// Its name
+        name: String,
+    },
+}
+
+impl Token {
+    pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        let (store, out) = (context.open()?, &context.out);
+        match self.action {
+            Action::Create { name, stream } => {
+                let token = create_token(&store, &name, &stream)?;
+                let token = token.ok_or_else(|| {
+                    eyre!("a token is already called \"{name}\"; revoke it, or choose another name")
+                })?;
+                out.line(&token)?;
+                out.json(&json!({ "name": name, "token": token }))?;
+            }
+            Action::List => {
+                let tokens = list_tokens(&store)?;
+                for token in &tokens {
+                    let streams = if token.streams.is_empty() {
+                        "all streams".into()
+                    } else {
+                        token.streams.join(", ")
+                    };
+                    out.line(format_args!("{}: {streams}", token.name))?;
+                }
+                out.json(&tokens)?;
+            }
+            Action::Revoke { name } => {
+                ensure!(
+                    revoke_token(&store, &name)?,
+                    "no token is called \"{name}\"; see `rootseal token list`"
+                );
+                out.line(format_args!("Revoked the token \"{name}\"."))?;
+                out.json(&json!({ "revoked": name }))?;
+            }
+        }
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,7 @@
+//! `rootseal serve`, over HTTP.
+
+mod durability;
+mod intake;
+mod limits;
+mod operations;
+pub(crate) mod served;

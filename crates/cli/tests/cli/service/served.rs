@@ -1,0 +1,153 @@
+//! A running service, and just enough of an HTTP client to misbehave with.
+
+use std::{
+    fs,
+    io::{self, BufRead, BufReader, Read, Write},
+    net::TcpStream,
+    path::PathBuf,
+    process::{Child, Command},
+    sync::atomic::{AtomicU32, Ordering},
+    thread,
+    time::{Duration, Instant},
+};
+
+use serde_json::Value;
+
+use crate::support::User;
+
+pub(crate) struct Served {
+    pub(crate) child: Child,
+    pub(crate) address: String,
+    pub(crate) token: String,
+    log: PathBuf,
+}
+
+#[derive(Debug)]
+pub(crate) struct Answer {
+    pub(crate) status: u16,
+    /// In lower case.
+    pub(crate) head: String,
+    pub(crate) body: String,
+}
+
+impl Answer {
+    pub(crate) fn read(stream: &mut TcpStream) -> io::Result<Self> {
+        let mut text = String::new();
+        stream.read_to_string(&mut text)?;
+        let (head, body) = text.split_once("\r\n\r\n").ok_or(io::ErrorKind::UnexpectedEof)?;
+        Ok(Self { status: head[9..12].parse().unwrap(), head: head.to_lowercase(), body: body.into() })
+    }
+
+    #[track_caller]
+    pub(crate) fn json(&self, status: u16) -> Value {
+        assert_eq!(self.status, status, "{:.2000}", self.body);
+        serde_json::from_str(&self.body).unwrap()
+    }
+
+    /// The detail of a problem+json answer.
+    #[track_caller]
+    pub(crate) fn problem(&self, status: u16) -> String {
+        let problem = self.json(status);
+        assert!(
+            self.head.contains("content-type: application/problem+json") && problem["status"] == status,
+            "{self:?}"
+        );
+        problem["detail"].as_str().unwrap().into()
+    }
+}
+
+impl Served {
+    pub(crate) fn start(user: &User, args: &[&str]) -> Self {
+        static STARTED: AtomicU32 = AtomicU32::new(0);
+        let log = user.path(&format!("serve-{}.log", STARTED.fetch_add(1, Ordering::Relaxed)));
+        let mut command = user.command(&[&["serve", "--listen", "127.0.0.1:0", "--json"], args].concat());
+        let mut child = command.stderr(fs::File::create(&log).unwrap()).spawn().unwrap();
+        let mut line = String::new();
+        BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
+        let started: Value =
+            serde_json::from_str(&line).unwrap_or_else(|_| panic!("{}", fs::read_to_string(&log).unwrap()));
+        let address = started["url"].as_str().unwrap().trim_start_matches("http://").into();
+        Self { child, address, token: started["token"].as_str().unwrap_or_default().into(), log }
+    }
+
+    pub(crate) fn log(&self) -> String {
+        fs::read_to_string(&self.log).unwrap()
+    }
+
+    /// Sends a request's head, and leaves its body to the caller.
+    pub(crate) fn open(&self, request: &str, headers: &[&str]) -> io::Result<TcpStream> {
+        let mut stream = TcpStream::connect(&self.address)?;
+        stream.set_read_timeout(Some(Duration::from_secs(90)))?;
+        let headers: String = headers.iter().flat_map(|header| [header, "\r\n"]).collect();
+        let head =
+            format!("{request} HTTP/1.1\r\nHost: {}\r\nConnection: close\r\n{headers}\r\n", self.address);
+        stream.write_all(head.as_bytes())?;
+        Ok(stream)
+    }
+
+    pub(crate) fn try_send(&self, request: &str, headers: &[&str], body: &[u8]) -> io::Result<Answer> {
+        let mut stream =
+            self.open(request, &[headers, &[&format!("Content-Length: {}", body.len())]].concat())?;
+        stream.write_all(body)?;
+        Answer::read(&mut stream)
+    }
+
+    pub(crate) fn send(&self, request: &str, headers: &[&str], body: impl AsRef<[u8]>) -> Answer {
+        self.try_send(request, headers, body.as_ref()).unwrap()
+    }
+
+    pub(crate) fn bearer(&self) -> String {
+        format!("Authorization: Bearer {}", self.token)
+    }
+
+    pub(crate) fn get(&self, path: &str) -> Answer {
+        self.send(&format!("GET {path}"), &[], "")
+    }
+
+    /// With the operator's token.
+    pub(crate) fn post(&self, path: &str, headers: &[&str], body: impl AsRef<[u8]>) -> Answer {
+        self.send(&format!("POST {path}"), &[headers, &[&self.bearer()]].concat(), body)
+    }
+
+    /// Returns the record's ticket.
+    pub(crate) fn add(&self, stream: &str, record: &str) -> Value {
+        self.post(&format!("/v1/streams/{stream}/records"), &[], record).json(200)
+    }
+
+    pub(crate) fn status(&self) -> Value {
+        self.send("GET /v1/status", &[&self.bearer()], "").json(200)
+    }
+
+    pub(crate) fn look_up(&self, ticket: &Value) -> Answer {
+        self.get(&format!("/v1/receipts/{}", ticket["id"].as_str().unwrap()))
+    }
+
+    /// Waits for the record to be anchored.
+    pub(crate) fn receipt(&self, ticket: &Value) -> Value {
+        eventually("a receipt", || Some(self.look_up(ticket)).filter(|answer| answer.status != 202)).json(200)
+    }
+
+    pub(crate) fn signal(&self, name: &str) {
+        let kill = format!("kill -{name} {}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+}
+
+impl Drop for Served {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
+}
+
+#[track_caller]
+pub(crate) fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        if let Some(found) = look() {
+            return found;
+        }
+        assert!(start.elapsed() < Duration::from_secs(90), "waited in vain for {what}");
+        thread::sleep(Duration::from_millis(20));
+    }
+}

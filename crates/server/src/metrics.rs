@@ -1,0 +1,77 @@
+//! Prometheus metrics. The service counts its own work; the rest is read from the store at each scrape.
+
+use std::{sync::atomic::AtomicU64, time::Duration};
+
+use axum::http::StatusCode;
+use prometheus_client::{
+    encoding::{EncodeLabelSet, text},
+    metrics::{
+        counter::{ConstCounter, Counter},
+        family::Family,
+        gauge::ConstGauge,
+        histogram::{Histogram, exponential_buckets},
+    },
+    registry::Registry,
+};
+
+use crate::{
+    app::{App, now},
+    problem::Problem,
+};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
+struct Answer {
+    /// The pattern, never the path: a path may hold a link.
+    route: String,
+    status: u16,
+}
+
+pub(crate) struct Metrics {
+    pub(crate) stored: Counter,
+    answers: Family<Answer, Counter<u64, AtomicU64>>,
+    seconds: Histogram,
+}
+
+impl Metrics {
+    pub(crate) fn new() -> Self {
+        Self { stored: Counter::default(), answers: Family::default(), seconds: Histogram::new(exponential_buckets(0.001, 2.0, 14)) }
+    }
+
+    pub(crate) fn count_answer(&self, route: &str, status: StatusCode, took: Duration) {
+        self.answers.get_or_create(&Answer { route: route.into(), status: status.as_u16() }).inc();
+        self.seconds.observe(took.as_secs_f64());
+    }
+}
+
+/// The metrics in the OpenMetrics text format.
+pub(crate) async fn render(app: &App) -> Result<String, Problem> {
+    let (summary, spend, anchors) =
+        app.with_store(|store| Ok((store.summary()?, store.spend()?, store.ledger()?.anchor_count))).await?;
+    let (health, own) = (app.publishing.health(), &app.metrics);
+    let age = summary.oldest_waiting.map_or(0, |since| now().saturating_sub(since));
+
+    let mut registry = Registry::with_prefix("rootseal");
+    let gauges = [
+        ("records", "Records in the log", Some(summary.records as f64)),
+        ("streams", "Streams in the log", Some(summary.streams as f64)),
+        ("waiting_records", "Records that no confirmed anchor covers", Some(summary.waiting as f64)),
+        ("oldest_waiting_seconds", "Age of the oldest waiting record, or 0", Some(age as f64 / 1000.0)),
+        ("anchors", "Anchors in the registry", Some(anchors as f64)),
+        ("balance_wei", "Balance of the account that pays", health.balance.map(|wei| wei as f64)),
+        ("halted", "1 while publishing needs the operator", Some(f64::from(u8::from(health.is_halted)))),
+        ("queued_bytes", "Memory held by requests that wait to be stored", Some(app.intake.queued_bytes() as f64)),
+    ];
+    for (name, help, value) in gauges {
+        value.into_iter().for_each(|value| registry.register(name, help, ConstGauge::new(value)));
+    }
+    registry.register("attempts", "Transactions signed", ConstCounter::new(spend.attempts));
+    registry.register("mined_transactions", "Transactions paid for", ConstCounter::new(spend.paid));
+    registry.register("spent_wei", "Fees paid", ConstCounter::new(spend.wei as f64));
+    registry.register("stored_records", "Records that this instance has stored", own.stored.clone());
+    registry.register("http_requests", "Requests answered", own.answers.clone());
+    registry.register("http_request_seconds", "Time to answer a request", own.seconds.clone());
+
+    let mut rendered = String::new();
+    text::encode(&mut rendered, &registry).expect("a String takes any write");
+    Ok(rendered)
+}

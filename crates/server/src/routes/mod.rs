@@ -1,0 +1,90 @@
+//! The routes, their OpenAPI description, and what is done to every answer.
+
+mod operations;
+mod pages;
+mod receipts;
+mod records;
+mod sandbox_rpc;
+
+use std::{sync::Arc, time::Instant};
+
+use axum::{
+    Router,
+    extract::{MatchedPath, Request, State},
+    http::{HeaderName, HeaderValue, header},
+    middleware::{self, Next},
+    response::Response,
+    routing::get,
+};
+use utoipa::{
+    OpenApi,
+    openapi::security::{Http, HttpAuthScheme, SecurityScheme},
+};
+use utoipa_axum::{router::OpenApiRouter, routes};
+
+use crate::{
+    app::App,
+    attendance,
+    problem::{self, Problem},
+};
+
+/// Nothing runs or loads but the service's own files. A page may ask any node, as the visitor chooses it.
+const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
+    img-src 'self' blob:; connect-src 'self' http: https:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+const ON_EVERY_ANSWER: [(HeaderName, &str); 4] = [
+    (header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY),
+    (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    (header::REFERRER_POLICY, "no-referrer"),
+    // An answer may hold a record, or turn from pending to certified.
+    (header::CACHE_CONTROL, "no-store"),
+];
+
+/// Routes that a verification page on another host needs. None of them takes a token.
+const OPEN_TO_OTHER_ORIGINS: [&str; 3] = ["/rpc", "/v1/chain", "/v1/receipts/{id}"];
+
+#[derive(OpenApi)]
+#[openapi(
+    info(title = "Rootseal", description = "Store records, have them anchored, and fetch their receipts."),
+    components(schemas(Problem))
+)]
+struct Api;
+
+pub(crate) fn router(app: &Arc<App>) -> Router {
+    let (router, mut api) = OpenApiRouter::with_openapi(Api::openapi())
+        .routes(routes!(records::add_records))
+        .routes(routes!(records::add_digests))
+        .routes(routes!(receipts::receipt))
+        .routes(routes!(receipts::qr_code))
+        .routes(routes!(receipts::open_link))
+        .routes(routes!(operations::publish))
+        .routes(routes!(operations::status))
+        .routes(routes!(operations::chain))
+        .routes(routes!(operations::health))
+        .routes(routes!(operations::readiness))
+        .routes(routes!(operations::metrics))
+        .routes(routes!(sandbox_rpc::call, sandbox_rpc::preflight))
+        .merge(attendance::routes())
+        .split_for_parts();
+    api.components.get_or_insert_default().add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
+    router
+        .route("/openapi.json", get(axum::Json(api)))
+        .fallback(pages::file)
+        .layer(middleware::from_fn_with_state(app.clone(), finish))
+        .with_state(app.clone())
+}
+
+async fn finish(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
+    let (start, method, matched) = (Instant::now(), request.method().clone(), request.extensions().get::<MatchedPath>().cloned());
+    let route = matched.as_ref().map_or("other", MatchedPath::as_str);
+    let mut response = problem::normalize(next.run(request).await).await;
+    let headers = response.headers_mut();
+    headers.extend(ON_EVERY_ANSWER.map(|(name, value)| (name, HeaderValue::from_static(value))));
+    if OPEN_TO_OTHER_ORIGINS.contains(&route) {
+        headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
+    }
+    let (status, took) = (response.status(), start.elapsed());
+    app.metrics.count_answer(route, status, took);
+    tracing::debug!(%method, route, status = status.as_u16(), micros = took.as_micros() as u64, "request");
+    response
+}

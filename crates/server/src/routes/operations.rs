@@ -1,0 +1,114 @@
+//! Publishing on request, and the service's state.
+
+use std::sync::Arc;
+
+use axum::{
+    Json,
+    extract::{Query, State},
+    http::{StatusCode, header},
+    response::IntoResponse,
+};
+use rootseal_publisher::report;
+use rootseal_store::Strategy;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::{app::App, problem::Problem, tokens::Operator};
+
+const MAX_LISTED: u32 = 10_000;
+
+/// What a request to publish will cover.
+#[derive(Serialize, ToSchema)]
+pub(super) struct Requested {
+    /// Records in the log; all will be anchored.
+    records: u64,
+    /// Those of them that are not anchored yet. With none, no transaction is sent.
+    waiting: u64,
+}
+
+/// Certify now
+#[utoipa::path(post, path = "/v1/publish", tag = "operator", security(("token" = [])), responses(
+    (status = 202, description = "The request is stored; receipts turn from pending once the anchor is confirmed", body = Requested),
+    (status = "4XX", description = "The token is not the operator's", body = Problem, content_type = "application/problem+json"),
+))]
+pub(super) async fn publish(_: Operator, State(app): State<Arc<App>>) -> Result<(StatusCode, Json<Requested>), Problem> {
+    let summary = app.with_store(|store| store.request_publishing()).await?;
+    app.publishing.nudge();
+    Ok((StatusCode::ACCEPTED, Json(Requested { records: summary.records, waiting: summary.waiting })))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Listing {
+    /// List at most this many streams and anchors: 100 unless given, and never over 10,000.
+    limit: Option<u32>,
+}
+
+/// Get streams, waiting records, the attempt in flight, anchors and spend
+#[utoipa::path(get, path = "/v1/status", tag = "operator", security(("token" = [])), params(Listing), responses(
+    (status = 200, description = "As `rootseal status --json`, with `balanceWei`, `halted` and `everySeconds`", body = Object),
+    (status = "4XX", description = "The token is not the operator's", body = Problem, content_type = "application/problem+json"),
+))]
+pub(super) async fn status(_: Operator, State(app): State<Arc<App>>, Query(listing): Query<Listing>) -> Result<Json<Value>, Problem> {
+    let (settings, limit) = (app.settings.clone(), listing.limit.unwrap_or(100).min(MAX_LISTED));
+    let mut status = app.with_store(move |store| report::status(store, &settings, limit)).await?;
+    let health = app.publishing.health();
+    status["balanceWei"] = health.balance.map(|wei| wei.to_string()).into();
+    status["halted"] = health.is_halted.into();
+    status["everySeconds"] = app.options.every.as_secs_f64().into();
+    Ok(Json(status))
+}
+
+/// What the service says of its chain. A verifier takes it as a suggestion only.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Chain {
+    chain_id: u64,
+    /// Null under the single strategy.
+    registry: Option<String>,
+    publisher: String,
+    sandbox: bool,
+    /// A public node, perhaps relative to the service's root; null if the operator named none.
+    rpc: Option<String>,
+}
+
+/// Get the chain that the service anchors on
+#[utoipa::path(get, path = "/v1/chain", tag = "receipts", responses((status = 200, description = "The chain", body = Chain)))]
+pub(super) async fn chain(State(app): State<Arc<App>>) -> Json<Chain> {
+    let (identity, sandbox) = (app.store.identity(), app.sandbox.is_some());
+    Json(Chain {
+        chain_id: identity.chain_id,
+        registry: (identity.strategy == Strategy::Tree).then(|| identity.registry.to_string()),
+        publisher: identity.publisher.to_string(),
+        sandbox,
+        rpc: app.options.public_rpc.clone().or(sandbox.then(|| "rpc".into())),
+    })
+}
+
+/// Ask whether the process is alive
+#[utoipa::path(get, path = "/healthz", tag = "monitoring", responses((status = 200, description = "It is", body = Object)))]
+pub(super) async fn health() -> Json<Value> {
+    Json(json!({ "status": "ok" }))
+}
+
+/// Ask whether records can be stored
+///
+/// A chain that is down does not count: records are still taken, and anchored later.
+#[utoipa::path(get, path = "/readyz", tag = "monitoring", responses(
+    (status = 200, description = "The store answers", body = Object),
+    (status = "5XX", description = "It does not", body = Problem, content_type = "application/problem+json"),
+))]
+pub(super) async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Value>, Problem> {
+    app.with_store(|store| store.publishing_requests()).await?;
+    Ok(Json(json!({ "status": "ready" })))
+}
+
+/// Get Prometheus metrics
+#[utoipa::path(get, path = "/metrics", tag = "monitoring", responses(
+    (status = 200, description = "The metrics", content_type = "application/openmetrics-text"),
+))]
+pub(super) async fn metrics(State(app): State<Arc<App>>) -> Result<impl IntoResponse, Problem> {
+    let media_type = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+    Ok(([(header::CONTENT_TYPE, media_type)], crate::metrics::render(&app).await?))
+}

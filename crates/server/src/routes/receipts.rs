@@ -1,0 +1,69 @@
+//! Receipts by link. They take no token: the id is the key.
+
+use std::sync::Arc;
+
+use axum::{
+    Json,
+    extract::{Path, State},
+    http::{HeaderMap, StatusCode, header},
+    response::{IntoResponse, Redirect, Response},
+};
+use rootseal_store::{Link, Lookup};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::{app::App, problem::Problem, qr};
+
+/// A record that is stored, and not yet anchored.
+#[derive(Serialize, ToSchema)]
+struct Pending {
+    /// Always `pending`.
+    status: &'static str,
+    #[schema(example = "3.1.13")]
+    index: String,
+}
+
+fn unknown() -> Problem {
+    Problem::new(StatusCode::NOT_FOUND, "no record has this id")
+}
+
+fn link_in(id: &str) -> Result<Link, Problem> {
+    id.parse().map_err(|_| unknown())
+}
+
+/// Get a record's receipt
+#[utoipa::path(get, path = "/v1/receipts/{id}", tag = "receipts", params(("id" = String, Path)), responses(
+    (status = 200, description = "The receipt", body = Object),
+    (status = 202, description = "Not anchored yet", body = Pending),
+    (status = 404, description = "No record has this id", body = Problem, content_type = "application/problem+json"),
+))]
+pub(super) async fn receipt(State(app): State<Arc<App>>, Path(id): Path<String>) -> Result<Response, Problem> {
+    let link = link_in(&id)?;
+    match app.with_store(move |store| store.follow(&link)).await? {
+        Some((_, Lookup::Anchored(receipt))) => Ok(Json(receipt).into_response()),
+        Some((index, Lookup::Pending)) => {
+            let pending = Pending { status: "pending", index: index.to_string() };
+            Ok((StatusCode::ACCEPTED, [(header::RETRY_AFTER, "5")], Json(pending)).into_response())
+        }
+        _ => Err(unknown()),
+    }
+}
+
+/// Get a record's link as a QR code
+#[utoipa::path(get, path = "/v1/receipts/{id}/qr.svg", tag = "receipts", params(("id" = String, Path)), responses(
+    (status = 200, description = "The QR code of /r/{id}", content_type = "image/svg+xml"),
+    (status = 404, description = "Not an id", body = Problem, content_type = "application/problem+json"),
+))]
+pub(super) async fn qr_code(State(app): State<Arc<App>>, Path(id): Path<String>, headers: HeaderMap) -> Result<Response, Problem> {
+    qr::image(&format!("{}/r/{}", app.base_url(&headers)?, link_in(&id)?))
+}
+
+/// Open a record on the verification page
+#[utoipa::path(get, path = "/r/{id}", tag = "receipts", params(("id" = String, Path)), responses(
+    (status = 303, description = "To the verification page"),
+    (status = 404, description = "Not an id", body = Problem, content_type = "application/problem+json"),
+))]
+pub(super) async fn open_link(Path(id): Path<String>) -> Result<Redirect, Problem> {
+    // Relative, so that it works under a proxy's prefix.
+    Ok(Redirect::to(&format!("../#id={}", link_in(&id)?)))
+}

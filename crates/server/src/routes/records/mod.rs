@@ -1,0 +1,145 @@
+//! Intake over HTTP. An answer is sent only once its records are durable.
+
+mod parse;
+
+use std::sync::Arc;
+
+use axum::{
+    Json,
+    body::Body,
+    extract::{Path, State},
+    http::{HeaderMap, HeaderValue, StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use rootseal_receipt::StreamName;
+use rootseal_store::{Appended, Submission};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use self::parse::{Parsed, Shape};
+use crate::{app::App, body, problem::Problem, tokens::Writer};
+
+const MAX_BODY_BYTES: usize = 32 << 20;
+const MAX_KEY_BYTES: usize = 255;
+/// A longer body is parsed and hashed off the runtime's threads.
+const INLINE_BYTES: usize = 8 << 10;
+
+/// A stored record.
+#[derive(Serialize, ToSchema)]
+pub(crate) struct Ticket {
+    /// The key to its receipt. Whoever has it can read the record.
+    id: String,
+    /// Its permanent index.
+    #[schema(example = "3.1.13")]
+    index: String,
+}
+
+impl From<&rootseal_store::Ticket> for Ticket {
+    fn from(ticket: &rootseal_store::Ticket) -> Self {
+        Self { id: ticket.link.to_string(), index: ticket.index.to_string() }
+    }
+}
+
+/// One ticket for one record; for a batch, a list in its order.
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+enum Tickets {
+    One(Ticket),
+    Many(Vec<Ticket>),
+}
+
+/// Add a JSON record, or a batch as JSON Lines
+///
+/// A batch is stored whole or not at all. With a JSON Lines media type the answer is always a list.
+#[utoipa::path(post, path = "/v1/streams/{name}/records", tag = "intake", security(("token" = [])),
+    params(
+        ("name" = String, Path, description = "The stream: 1 to 200 bytes"),
+        ("Idempotency-Key" = Option<String>, Header, description = "Makes the request safe to repeat; per stream"),
+    ),
+    request_body(content((Object = "application/json"), (String = "application/x-ndjson"))),
+    responses(
+        (status = 200, description = "Stored durably, now or before under the same key", body = Tickets),
+        (status = "4XX", body = Problem, content_type = "application/problem+json", description = "Nothing was stored. \
+            400: bad JSON or nesting. 401, 403: the token. 408: too slow. 409: the key was used for other records. \
+            410: a record was forgotten. 413: too large. 429: the queue is full"),
+    ),
+)]
+pub(super) async fn add_records(writer: Writer, State(app): State<Arc<App>>, Path(name): Path<String>, headers: HeaderMap, body: Body) -> Result<Response, Problem> {
+    let parse = if is_json_lines(&headers) { parse::json_lines } else { parse::json_or_lines };
+    add(&app, &writer, &name, &headers, body, parse).await
+}
+
+/// Add bare digests, for records that the service never sees
+///
+/// `{"digest": "0x…"}` is answered with one ticket. A JSON list of digests, or text with one on each line, with a list.
+#[utoipa::path(post, path = "/v1/streams/{name}/digests", tag = "intake", security(("token" = [])),
+    params(("name" = String, Path), ("Idempotency-Key" = Option<String>, Header)),
+    request_body(content((Object = "application/json"), (String = "text/plain"))),
+    responses(
+        (status = 200, description = "Stored durably, now or before under the same key", body = Tickets),
+        (status = "4XX", description = "Nothing was stored; as for records", body = Problem, content_type = "application/problem+json"),
+    ),
+)]
+pub(super) async fn add_digests(writer: Writer, State(app): State<Arc<App>>, Path(name): Path<String>, headers: HeaderMap, body: Body) -> Result<Response, Problem> {
+    add(&app, &writer, &name, &headers, body, parse::digests).await
+}
+
+fn is_json_lines(headers: &HeaderMap) -> bool {
+    let media_type = headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let media_type = media_type.to_ascii_lowercase();
+    ["ndjson", "jsonl", "json-lines"].iter().any(|name| media_type.contains(name))
+}
+
+async fn add(
+    app: &App,
+    writer: &Writer,
+    name: &str,
+    headers: &HeaderMap,
+    body: Body,
+    parse: fn(&str) -> Result<Parsed, Problem>,
+) -> Result<Response, Problem> {
+    let stream = StreamName::new(name).map_err(Problem::bad_request)?;
+    writer.may_write(&stream)?;
+    let key = headers.get("idempotency-key").cloned();
+    if key.as_ref().is_some_and(|key| !(1..=MAX_KEY_BYTES).contains(&key.len())) {
+        return Err(Problem::bad_request(format_args!("an Idempotency-Key has 1 to {MAX_KEY_BYTES} bytes")));
+    }
+    if headers.get(header::CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
+        return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "send the body uncompressed"));
+    }
+    let mut room = app.intake.reserve()?;
+    let bytes = body::read(body, MAX_BODY_BYTES, |more| room.grow(more)).await?;
+
+    let is_short = bytes.len() <= INLINE_BYTES;
+    let prepare = move || prepare(stream, key, &bytes, parse);
+    let (submission, shape) = if is_short { prepare()? } else { tokio::task::spawn_blocking(prepare).await?? };
+    let (tickets, is_replay) = match app.intake.submit(submission, room).await? {
+        Appended::Stored(tickets) => (tickets, false),
+        Appended::Repeated(tickets) => (tickets, true),
+        Appended::Conflict(_) => {
+            return Err(Problem::new(StatusCode::CONFLICT, "this Idempotency-Key was used in this stream for other records"));
+        }
+        Appended::Forgotten(at) => {
+            let detail = format_args!("record {} was forgotten in this stream and may not be added again; nothing was stored", at + 1);
+            return Err(Problem::new(StatusCode::GONE, detail));
+        }
+    };
+    let tickets = match (shape, tickets.as_slice()) {
+        (Shape::One, [ticket]) => Tickets::One(ticket.into()),
+        _ => Tickets::Many(tickets.iter().map(Ticket::from).collect()),
+    };
+    Ok((is_replay.then_some([("idempotent-replayed", "true")]), Json(tickets)).into_response())
+}
+
+fn prepare(
+    stream: StreamName,
+    key: Option<HeaderValue>,
+    bytes: &[u8],
+    parse: fn(&str) -> Result<Parsed, Problem>,
+) -> Result<(Submission, Shape), Problem> {
+    let parsed = parse(parse::text(bytes)?)?;
+    let submission = Submission::new(stream, parsed.records())?;
+    // Prefixed, so that a producer's key cannot meet one that the service makes for a check-in or a broker's message.
+    let keyed = key.into_iter().fold(submission, |submission, key| submission.with_key(&[b"http:", key.as_bytes()].concat()));
+    Ok((keyed, parsed.shape))
+}

@@ -1,0 +1,99 @@
+//! Erasing a record. Its leaf stays, so every other proof still holds; without the salt the leaf says nothing.
+
+use std::collections::HashSet;
+
+use rootseal_receipt::StreamName;
+use rootseal_tree::{Hash, Index};
+
+use crate::{
+    Store, Strategy,
+    chunk::erase,
+    db::{Db, params},
+    error::{Result, StoreError},
+    frontier::Frontier,
+    placement::{Segment, stream_id},
+    store::{meta, put_meta},
+};
+
+/// Set once chunks were deleted: that moves their neighbours between pages, which can leave copies behind.
+pub(crate) const HAS_MOVED_CHUNKS: &str = "has_moved_chunks";
+
+impl Store {
+    /// Erases the records' text, digest, salt and link, also from the database's own leftovers. All or none.
+    ///
+    /// A keyed marker stays, by which the same record is refused if it comes to that stream again.
+    /// Returns how many were not forgotten already. After an error, call it again.
+    pub fn forget(&self, indexes: &[Index]) -> Result<usize> {
+        let db = &mut *self.db()?;
+        let erased =
+            db.write(|db| indexes.iter().map(|&index| self.erase(db, index).map(usize::from)).sum())?;
+        let has_moved_chunks = meta(db, HAS_MOVED_CHUNKS)?.unwrap_or(false);
+        if has_moved_chunks {
+            db.write(|db| put_meta(db, HAS_MOVED_CHUNKS, &false))?;
+        }
+        let scrubbed = db.scrub(has_moved_chunks);
+        if scrubbed.is_err() && has_moved_chunks {
+            db.write(|db| put_meta(db, HAS_MOVED_CHUNKS, &true))?;
+        }
+        scrubbed.map(|()| erased)
+    }
+
+    fn erase(&self, db: &mut Db, index: Index) -> Result<bool> {
+        let (segment, record) = Segment::holding(db, index)?;
+        let strategy = self.identity().strategy;
+        if strategy == Strategy::Single && record >= Frontier::read(db, strategy)?.reach_in(&segment) {
+            return Err(StoreError::StillNeeded(index));
+        }
+        let mut place = (0, 0);
+        segment.read_parts(db, "id", record..record + 1, |row, part| {
+            place = (row.get(3)?, part.skip);
+            Ok(())
+        })?;
+        let Some(digest) = erase(db, place.0, place.1)? else { return Ok(false) };
+        db.execute(
+            "INSERT INTO erasures VALUES (?1, ?2, ?3, ?4)",
+            params![&self.marker(&digest), segment.stream, segment.number, record],
+        )?;
+        Ok(true)
+    }
+
+    pub(crate) fn marker(&self, digest: &Hash) -> Hash {
+        self.keyed("forgotten", digest)
+    }
+
+    /// `None` for a stream in which nothing is forgotten, which spares it all further work.
+    pub(crate) fn erasures_in(&self, db: &mut Db, name: &StreamName) -> Result<Option<Erasures<'_>>> {
+        let Some(stream) = stream_id(db, name)? else { return Ok(None) };
+        let any =
+            db.value::<u32>("SELECT stream FROM erasures WHERE stream = ?1 LIMIT 1", params![stream])?;
+        Ok(any.map(|stream| Erasures { store: self, stream }))
+    }
+}
+
+/// The forgotten records of one stream.
+pub(crate) struct Erasures<'a> {
+    store: &'a Store,
+    stream: u32,
+}
+
+impl Erasures<'_> {
+    /// The place of the first digest that is forgotten.
+    pub(crate) fn first_among<'a>(
+        &self,
+        db: &mut Db,
+        digests: impl Iterator<Item = &'a Hash>,
+    ) -> Result<Option<usize>> {
+        for (at, digest) in digests.enumerate() {
+            let sql = "SELECT COUNT(*) FROM erasures WHERE marker = ?1 AND stream = ?2";
+            if db.number(sql, params![&self.store.marker(digest), self.stream])? > 0 {
+                return Ok(Some(at));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn markers(&self, db: &mut Db) -> Result<HashSet<Hash>> {
+        let sql = "SELECT marker FROM erasures WHERE stream = ?1";
+        Ok(db.all(sql, params![self.stream], |row| row.get(0))?.into_iter().collect())
+    }
+}
