@@ -59,6 +59,7 @@ export function svg(tag, attributes = {}, ...children) {
  */
 export function byId(id, type) {
   const element = document.getElementById(id);
-  if (!(element instanceof (type ?? HTMLElement))) throw new Error(`the page has no fitting #${id}`);
-  return /** @type {E} */ (element);
+  const fits = element instanceof (type ?? HTMLElement);
+  if (!fits) throw new Error(`the page has no fitting #${id}`);
+  return /** @type {E} */ (/** @type {Element} */ (element));
 }

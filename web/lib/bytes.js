@@ -1,0 +1,33 @@
+/** @typedef {string} Hex `0x` and lower-case hex digits. */
+
+const encoder = new TextEncoder();
+const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+
+/** @param {string} text */
+export const utf8 = (text) => encoder.encode(text);
+
+/** @param {Uint8Array} bytes */
+export const toHex = (bytes) => bytes.reduce((hex, byte) => hex + PAIRS[byte], "0x");
+
+/** @param {Hex} hex */
+export const fromHex = (hex) => new Uint8Array(hex.length / 2 - 1).map((_, at) => parseInt(hex.slice(2 * at + 2, 2 * at + 4), 16));
+
+/**
+ * `value` in lower case, if it is exactly `length` bytes of hex.
+ * @param {unknown} value
+ * @param {number} length
+ */
+export function asHex(value, length) {
+  const fits = typeof value === "string" && value.length === 2 + 2 * length && /^0x[0-9a-f]*$/i.test(value);
+  return fits ? value.toLowerCase() : undefined;
+}
+
+/**
+ * Text as editors save it: UTF-8, or UTF-16 after its byte order mark. Throws on anything else.
+ * @param {Uint8Array} bytes
+ */
+export function decodeText(bytes) {
+  const mark = toHex(bytes.subarray(0, 2));
+  const encoding = mark === "0xfffe" ? "utf-16le" : mark === "0xfeff" ? "utf-16be" : "utf-8";
+  return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+}
