@@ -55,7 +55,7 @@ export function svg(tag, attributes = {}, ...children) {
  * @template {Element} [E=HTMLElement]
  * @param {string} id
  * @param {new () => E} [type]
- * @returns {E}
+ * @returns {NoInfer<E>}
  */
 export function byId(id, type) {
   const element = document.getElementById(id);

@@ -4,7 +4,7 @@ import { MAX_RECEIPT_BYTES, ReceiptError, matchFile, parseReceipt, verify } from
 import { byId } from "../dom.js";
 import { offerDownload, offerLink } from "./keep.js";
 import { fetchReceipt } from "./service.js";
-import { applySettings, trustFor } from "./settings.js";
+import { applySettings, askForNode, trustFor } from "./settings.js";
 import { show } from "./view.js";
 
 /** @import { Receipt } from "../../lib/index.js" */
@@ -67,7 +67,7 @@ async function check(subject) {
     if (signal.aborted) return;
     if (subject.id && outcome.status !== "unknown_link") offerLink(subject.id);
     show(outcome, subject.id !== undefined);
-    if (outcome.status !== last && NEEDS_A_NODE.includes(outcome.status)) byId("settings", HTMLDetailsElement).open = true;
+    if (outcome.status !== last && NEEDS_A_NODE.includes(outcome.status)) askForNode();
     if (!MAY_CHANGE.includes(outcome.status)) return;
     last = outcome.status;
     await new Promise((wake) => setTimeout(wake, pause));

@@ -23,6 +23,14 @@ function summarize(rpc) {
   byId("node-summary").textContent = rpc ? `· node ${new URL(rpc).host}, ${whose}` : "· no node chosen";
 }
 
+/** Opens the form, right under the verdict. */
+export function askForNode() {
+  const settings = byId("settings", HTMLDetailsElement);
+  settings.open = true;
+  // Moving it would take the focus from someone who is typing.
+  if (!settings.contains(document.activeElement)) byId("caveats").after(settings);
+}
+
 /** Takes over what the form holds, which the browser has validated. */
 export function applySettings() {
   const [rpc, publisher, registry, depth] = ["rpc", "publisher", "registry", "confirmations"].map(

@@ -57,7 +57,7 @@ function verdictView({ status, cause, anchor, receipt, file }) {
 /** @param {Outcome} outcome */
 function caveats({ status, receipt, node }) {
   const sandbox = "The sandbox is a practice chain that its operator can rewrite at will.";
-  const suggested = "This site suggested it. For an independent answer, enter a node of your own under “Whom to trust”.";
+  const suggested = "For an independent answer, enter your own under “Whom to trust”.";
   return [
     receipt && isSandbox(receipt) && notice("warn", "Sandbox: this proves nothing to others.", sandbox),
     node?.isSuggested && FROM_NODE.includes(status) && notice("unsure", "The operator chose the node that answered.", suggested),
@@ -126,7 +126,7 @@ export function show(outcome, hasLink) {
   update("keep-why", [
     receipt
       ? "Anyone who has it can see this record. Download the receipt too: it still works if this site closes."
-      : "It is your only way back to this record, and nobody can send it again. Bookmark it, copy it or take a screenshot.",
+      : "It is your only way back to this record. Bookmark it, copy it or take a screenshot.",
   ]);
   byId("start").hidden = true;
   byId("another").hidden = false;

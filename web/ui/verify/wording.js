@@ -25,7 +25,7 @@ const NO_FAULT = "This says nothing against the record.";
 const WORDING = {
   valid: ["good", "tick", "Certified", "It has not changed since."],
   checking: ["unsure", "clock", "Checking…", "This takes a moment."],
-  pending: ["wait", "clock", "Received, not certified yet", "The service says that your record is saved. You can close this page: keep its link, and it will show when the record is certified."],
+  pending: ["wait", "clock", "Received, not certified yet", "The service has your record, and will certify it with its next batch. Keep this link and come back, or wait here: the page updates by itself."],
   unconfirmed: ["wait", "clock", "Waiting for confirmations", "The record is on the chain, but not yet as deep as you asked. This page keeps checking."],
   revoked: ["warn", "barred", "Revoked", "The publisher certified this record, and has since withdrawn it. Do not rely on it."],
   disowned: ["warn", "barred", "Disowned", "The publisher has withdrawn the anchor that this receipt rests on. Ask for a new receipt."],
