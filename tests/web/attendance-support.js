@@ -5,11 +5,14 @@ import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { assertAccessible } from "./support.js";
+import { assertAccessible, launchBrowser, startServer } from "./support.js";
 
 export const PHONE = { viewport: { width: 360, height: 740 } };
 export const MARKUP = `<img src=x onerror="alert(1)"><b>&amp;`;
 export const newVisitor = () => randomBytes(16).toString("hex");
+
+/** The browser comes first so that it also ends first, and no page polls a service that is gone. */
+export const startBoth = async (t) => ({ browser: await launchBrowser(t), server: await startServer(t) });
 
 /** Waits until `probe` gives something truthy, and gives that. */
 export async function until(probe) {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { MARKUP, PHONE, checkIn, currentCode, inspect, receiptOnceCertified, signIn, until } from "./attendance-support.js";
+import { MARKUP, PHONE, checkIn, currentCode, inspect, receiptOnceCertified, signIn, startBoth, until } from "./attendance-support.js";
 import { ANVIL_KEY, launchBrowser, newPage, newStore, readQrCode, startAnvil, startServer } from "./support.js";
 
 const ADDRESS = "0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed";
@@ -10,7 +10,8 @@ const posterOf = (server, event) => `${server.url}/poster#event=${event.id}&key=
 const scan = (page) => until(() => readQrCode(page.getByAltText("QR code")));
 
 test("two attractions, a failed transaction, more visitors, one mined transaction, every visitor verified", async (t) => {
-  const [anvil, browser] = await Promise.all([startAnvil(t), launchBrowser(t)]);
+  const browser = await launchBrowser(t);
+  const anvil = await startAnvil(t);
   const store = newStore(t, { ROOTSEAL_PRIVATE_KEY: ANVIL_KEY });
   await store.cli("init", "--rpc", anvil.url, "--confirmations", "1");
   await anvil.rpc("evm_setAutomine", false);
@@ -51,7 +52,8 @@ test("two attractions, a failed transaction, more visitors, one mined transactio
   await visit("Clock Tower", "Ada Quill");
   await visit("Maritime Museum", "Grace Wren");
   const failed = await attemptFor(2);
-  await operator.getByText(`Waiting for transaction ${failed.transaction} to be mined`).waitFor();
+  await operator.getByText(/Waiting for transaction \S+ to be mined/).waitFor();
+  await operator.getByText(failed.transaction).waitFor();
   await inspect(operator, "operator-in-flight");
   assert.equal(await anvil.rpc("anvil_dropTransaction", failed.transaction), failed.transaction);
 
@@ -71,7 +73,7 @@ test("two attractions, a failed transaction, more visitors, one mined transactio
     const askedChain = phone.waitForRequest((request) => request.url().startsWith(anvil.url) && request.postData()?.includes("eth_call"));
     await phone.getByRole("link", { name: "Open my proof" }).click();
     await askedChain;
-    await phone.getByRole("heading", { name: /^Certified/ }).waitFor();
+    await phone.getByRole("heading", { name: "Certified", exact: true }).waitFor();
     const text = await phone.getByRole("main").innerText();
     assert.ok(text.includes(title));
     assert.deepEqual(visits.map((each) => each.name).filter((each) => text.includes(each)), [name]);
@@ -79,7 +81,7 @@ test("two attractions, a failed transaction, more visitors, one mined transactio
 });
 
 test("on a phone, by keyboard: a typo, a double tap, a reload, and markup that stays text", async (t) => {
-  const [server, browser] = await Promise.all([startServer(t), launchBrowser(t)]);
+  const { server, browser } = await startBoth(t);
   const event = await server.api("POST", "v1/events", { title: MARKUP });
   const phone = await newPage(t, browser, { ...PHONE, allow: [/status of 4(00|10)/] });
   await phone.goto(posterOf(server, event));
@@ -118,7 +120,7 @@ test("on a phone, by keyboard: a typo, a double tap, a reload, and markup that s
 });
 
 test("a screen rotates its code; an old one fails, but whoever scanned it in time can finish", async (t) => {
-  const [server, browser] = await Promise.all([startServer(t), launchBrowser(t)]);
+  const { server, browser } = await startBoth(t);
   const event = await server.api("POST", "v1/events", { title: "Harbour Lights Festival", rotateSeconds: 4, endsAt: "2099-06-01T22:00:00Z" });
   const [screen, slow, late] = await Promise.all([{}, PHONE, PHONE].map((options) => newPage(t, browser, { ...options, allow: [/status of 403/] })));
   await screen.goto(posterOf(server, event));
@@ -145,8 +147,8 @@ test("a screen rotates its code; an old one fails, but whoever scanned it in tim
 });
 
 test("a poster prints on one sheet, however long its title", async (t) => {
-  const [server, browser] = await Promise.all([startServer(t), launchBrowser(t)]);
-  for (const title of ["Clock Tower", "W".repeat(50), "Wide Words ".repeat(18)]) {
+  const { server, browser } = await startBoth(t);
+  for (const title of ["Clock Tower", "W".repeat(30), "Wide Words ".repeat(18)]) {
     const page = await newPage(t, browser, { viewport: { width: 688, height: 1017 } });
     await page.goto(posterOf(server, await server.api("POST", "v1/events", { title, endsAt: "2099-06-01T22:00:00Z" })));
     await page.emulateMedia({ media: "print" });

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 
-import { MARKUP, PHONE, checkIn, currentCode, inspect, receiptOnceCertified, signIn } from "./attendance-support.js";
-import { launchBrowser, newPage, startServer } from "./support.js";
+import { MARKUP, PHONE, checkIn, currentCode, inspect, receiptOnceCertified, signIn, startBoth } from "./attendance-support.js";
+import { newPage } from "./support.js";
 
 /** Presses Tab until the focus is on `target`. */
 async function tabTo(page, target) {
@@ -14,7 +15,7 @@ async function tabTo(page, target) {
 }
 
 test("the page shows nothing without the token, and keeps it for the tab alone", async (t) => {
-  const [server, browser] = await Promise.all([startServer(t), launchBrowser(t)]);
+  const { server, browser } = await startBoth(t);
   const page = await newPage(t, browser, { allow: [/status of 401/] });
   await page.goto(`${server.url}/operator`);
   await page.getByLabel("Token").fill("wrong");
@@ -33,7 +34,7 @@ test("the page shows nothing without the token, and keeps it for the tab alone",
 });
 
 test("by keyboard at a phone's width: create, certify and close, with markup as text", async (t) => {
-  const [server, browser] = await Promise.all([startServer(t), launchBrowser(t)]);
+  const { server, browser } = await startBoth(t);
   const page = await newPage(t, browser, PHONE);
   const press = async (target) => {
     await tabTo(page, target);
@@ -70,13 +71,15 @@ test("by keyboard at a phone's width: create, certify and close, with markup as 
 });
 
 test("anchors and spend are charted and listed, and an outage is said", async (t) => {
-  const [server, browser] = await Promise.all([startServer(t), launchBrowser(t)]);
+  const { server, browser } = await startBoth(t);
   await server.api("POST", "v1/events", { title: "Clock Tower", everySeconds: 300 });
   for (const [stream, size] of [["cold-chain", 120], ["line-4", 300], ["cold-chain", 80], ["line-4", 700]]) {
     const lines = Array.from({ length: size }, (_, n) => `{"n":${n}}`).join("\n");
     const [{ id }] = await server.api("POST", `v1/streams/${stream}/records`, lines);
     await server.api("POST", "v1/publish");
     await receiptOnceCertified(server, id);
+    // Blocks are dated to the second.
+    await sleep(1000);
   }
   const page = await newPage(t, browser, { allow: [/ERR_CONNECTION/] });
   await signIn(page, server);

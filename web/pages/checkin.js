@@ -122,6 +122,7 @@ form.addEventListener("submit", async (event) => {
   } catch (error) {
     if (statusOf(error) === 410) turnAway(error);
     else tell(problem, error);
+    problem.scrollIntoView({ block: "nearest" });
   }
   fill(submit, "Check in");
   isSending = false;

@@ -7,7 +7,7 @@ import { call, sleep, statusOf, tell } from "./service.js";
 /** @typedef {{ title: string, open: boolean, endsAt: string | null, url: string, svg: string, changesIn: number | null }} Poster */
 
 const LONGEST_PAUSE_MS = 5000;
-const LONG_TITLE = 50;
+const LONG_TITLE = 30;
 const fragment = new URLSearchParams(location.hash.slice(1));
 const [problem, qr] = [byId("problem"), byId("qr", HTMLImageElement)];
 let shownUrl = "";
@@ -18,8 +18,8 @@ function show({ title, open, endsAt, url, svg, changesIn }) {
   document.title = `${title} · Rootseal`;
   document.body.classList.toggle("rotating", rotates);
   fill(byId("title"), title).classList.toggle("long", title.length > LONG_TITLE);
-  fill(byId("invitation"), open ? "Scan to prove you were here" : "Check-in has closed");
-  fill(byId("caption"), rotates && "The code keeps changing. ", endsAt && `Check-in closes ${time(endsAt)}.`);
+  fill(byId("invitation"), open ? "Scan for a lasting record of your visit" : "Check-in has closed");
+  fill(byId("caption"), rotates && "The code keeps changing.\n", endsAt && `Check-in closes ${time(endsAt)}.`);
   byId("code").hidden = byId("steps").hidden = !open;
   byId("print").hidden = rotates || !open;
   byId("timer").hidden = !rotates;

@@ -42,8 +42,9 @@ const TONES = { confirmed: "good", mined: "wait", disowned: "bad" };
  * @param {...(Child | Child[])} children
  */
 function update(id, ...children) {
-  const [part, fresh] = [byId(id), el("div", {}, ...children)];
-  if (part.innerHTML !== fresh.innerHTML) fill(part, [...fresh.childNodes]);
+  const [part, fresh] = [byId(id), [...el("div", {}, ...children).childNodes]];
+  const isSame = part.childNodes.length === fresh.length && fresh.every((node, place) => node.isEqualNode(part.childNodes[place]));
+  if (!isSame) fill(part, fresh);
 }
 
 /** @param {Status} status */
@@ -66,15 +67,17 @@ function showTotals({ records, streamCount, waiting, oldestWaiting, spend, balan
     ["Spent", money(spend.wei), `${count(spend.transactions, "transaction")}, ${count(spend.attempts, "attempt")}`],
     ["Balance", balanceWei === null ? "Unknown" : money(balanceWei), balanceWei === null ? "not read from the chain" : "of the paying account"],
   ];
-  const cards = totals.map(([name, figure, note]) =>
-    el("div", { class: "card" }, el("dt", {}, name), el("dd", { class: "figure" }, figure), el("dd", { class: "muted small" }, note)),
-  );
+  const cards = totals.map(([name, text, note]) => {
+    const [amount, unit] = text.split(" ");
+    const figure = el("dd", { class: "figure" }, amount, unit && el("span", { class: "unit" }, ` ${unit}`));
+    return el("div", { class: "card" }, el("dt", {}, name), figure, el("dd", { class: "muted small" }, note));
+  });
   update("totals", cards);
 }
 
 /** @param {Status} status */
 function publishingState({ halted, attempt, waitingFor, waiting, records, everySeconds }) {
-  const why = waitingFor ? `Waiting for ${waitingFor}.` : "";
+  const why = waitingFor ? `Waiting for ${waitingFor.replace(/0x[0-9a-f]{64}/g, shortHash)}.` : "";
   const rule = `A record is published within ${duration(everySeconds)}, or when you ask.`;
   if (halted) return ["bad", "Publishing has stopped", why];
   if (attempt) return ["wait", "An attempt is in flight", why];
@@ -105,7 +108,7 @@ function showAnchors({ anchors, anchorCount, spend }) {
     sequence,
     timestamp ? time(timestamp * 1000) : "–",
     el("span", { class: `badge ${TONES[state]}` }, state),
-    transaction ? el("code", { title: transaction }, `${transaction.slice(0, 10)}…${transaction.slice(-6)}`) : "–",
+    transaction ? el("code", { title: transaction }, shortHash(transaction)) : "–",
     records === undefined ? "–" : number(records),
     feeWei === undefined ? "–" : money(feeWei),
   ]);
@@ -127,6 +130,9 @@ function showAnchors({ anchors, anchorCount, spend }) {
     stepChart("Spend", spending, spentBefore, money),
   );
 }
+
+/** @param {string} hash */
+const shortHash = (hash) => `${hash.slice(0, 10)}…${hash.slice(-6)}`;
 
 /** @param {string} text */
 const muted = (text) => el("p", { class: "muted" }, text);
