@@ -6,7 +6,9 @@ use rootseal_registry::Node;
 use rootseal_store::{Store, StoreError};
 use tokio::sync::Semaphore;
 
-use crate::{Options, intake::Intake, metrics::Metrics, problem::Problem, publishing::Publishing, tokens::Tokens};
+use crate::{
+    Options, intake::Intake, metrics::Metrics, problem::Problem, publishing::Publishing, tokens::Tokens,
+};
 
 /// Requests that may use the store at once, besides intake. Each holds a connection and a thread.
 const READERS: usize = 8;
@@ -49,7 +51,8 @@ impl App {
             return Ok(url.trim_end_matches('/').to_owned());
         }
         let host = headers.get(header::HOST).and_then(|host| Authority::try_from(host.as_bytes()).ok());
-        host.map(|host| format!("http://{host}")).ok_or_else(|| Problem::new(StatusCode::BAD_REQUEST, "the request names no host"))
+        host.map(|host| format!("http://{host}"))
+            .ok_or_else(|| Problem::new(StatusCode::BAD_REQUEST, "the request names no host"))
     }
 }
 

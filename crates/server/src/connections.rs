@@ -23,7 +23,8 @@ const GRACE: Duration = Duration::from_secs(15);
 const LINGER: Duration = Duration::from_secs(2);
 
 pub(crate) async fn serve(listener: TcpListener, router: Router, shutdown: impl Future<Output = ()>) {
-    let (places, (stop, stopping)) = (Arc::new(Semaphore::new(MAX_CONNECTIONS as usize)), watch::channel(false));
+    let (places, (stop, stopping)) =
+        (Arc::new(Semaphore::new(MAX_CONNECTIONS as usize)), watch::channel(false));
     let accept = async {
         while let Ok(place) = places.clone().acquire_owned().await {
             match listener.accept().await {

@@ -50,14 +50,18 @@ impl Reservation {
     pub(crate) fn grow(&mut self, bytes: usize) -> Result<(), Problem> {
         // A request larger than the whole queue may have all of it.
         let bytes = bytes.min(self.capacity - self.permit.num_permits());
-        let more = self.permit.semaphore().clone().try_acquire_many_owned(bytes as u32).map_err(|_| queue_full())?;
+        let more =
+            self.permit.semaphore().clone().try_acquire_many_owned(bytes as u32).map_err(|_| queue_full())?;
         self.permit.merge(more);
         Ok(())
     }
 }
 
 fn queue_full() -> Problem {
-    Problem::new(StatusCode::TOO_MANY_REQUESTS, "too much is waiting to be stored; nothing was stored, so send it again")
+    Problem::new(
+        StatusCode::TOO_MANY_REQUESTS,
+        "too much is waiting to be stored; nothing was stored, so send it again",
+    )
 }
 
 fn stopping() -> Problem {
@@ -80,7 +84,11 @@ impl Intake {
     }
 
     /// Answers once the submission is durable.
-    pub(crate) async fn submit(&self, submission: Submission, mut room: Reservation) -> Result<Appended, Problem> {
+    pub(crate) async fn submit(
+        &self,
+        submission: Submission,
+        mut room: Reservation,
+    ) -> Result<Appended, Problem> {
         room.grow(submission.weight())?;
         let (sender, answer) = oneshot::channel();
         {

@@ -34,7 +34,11 @@ pub(crate) struct Metrics {
 
 impl Metrics {
     pub(crate) fn new() -> Self {
-        Self { stored: Counter::default(), answers: Family::default(), seconds: Histogram::new(exponential_buckets(0.001, 2.0, 14)) }
+        Self {
+            stored: Counter::default(),
+            answers: Family::default(),
+            seconds: Histogram::new(exponential_buckets(0.001, 2.0, 14)),
+        }
     }
 
     pub(crate) fn count_answer(&self, route: &str, status: StatusCode, took: Duration) {
@@ -59,7 +63,11 @@ pub(crate) async fn render(app: &App) -> Result<String, Problem> {
         ("anchors", "Anchors in the registry", Some(anchors as f64)),
         ("balance_wei", "Balance of the account that pays", health.balance.map(|wei| wei as f64)),
         ("halted", "1 while publishing needs the operator", Some(f64::from(u8::from(health.is_halted)))),
-        ("queued_bytes", "Memory held by requests that wait to be stored", Some(app.intake.queued_bytes() as f64)),
+        (
+            "queued_bytes",
+            "Memory held by requests that wait to be stored",
+            Some(app.intake.queued_bytes() as f64),
+        ),
     ];
     for (name, help, value) in gauges {
         value.into_iter().for_each(|value| registry.register(name, help, ConstGauge::new(value)));

@@ -43,7 +43,9 @@ impl IntoResponse for Problem {
         let headers = response.headers_mut();
         headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(MEDIA_TYPE));
         match status {
-            StatusCode::UNAUTHORIZED => headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer")),
+            StatusCode::UNAUTHORIZED => {
+                headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))
+            }
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
                 headers.insert(header::RETRY_AFTER, HeaderValue::from_static("1"))
             }
@@ -59,7 +61,9 @@ impl From<StoreError> for Problem {
         tracing::error!(%error, "the store failed");
         match error {
             StoreError::DiskFull => Self::new(StatusCode::INSUFFICIENT_STORAGE, "the store's disk is full"),
-            StoreError::Damaged(_) => Self::new(StatusCode::INTERNAL_SERVER_ERROR, "the store is damaged; see the service's log"),
+            StoreError::Damaged(_) => {
+                Self::new(StatusCode::INTERNAL_SERVER_ERROR, "the store is damaged; see the service's log")
+            }
             _ => Self::new(StatusCode::SERVICE_UNAVAILABLE, "the store is not available; try again"),
         }
     }
@@ -75,13 +79,21 @@ impl From<tokio::task::JoinError> for Problem {
 /// Rewrites axum's own plain-text refusals, so that every error has one form.
 pub(crate) async fn normalize(response: Response) -> Response {
     let status = response.status();
-    if status.as_u16() < 400 || response.headers().get(header::CONTENT_TYPE).is_some_and(|kind| kind == MEDIA_TYPE) {
+    if status.as_u16() < 400
+        || response.headers().get(header::CONTENT_TYPE).is_some_and(|kind| kind == MEDIA_TYPE)
+    {
         return response;
     }
     let (parts, body) = response.into_parts();
     let text = axum::body::to_bytes(body, 1024).await.unwrap_or_default();
-    let detail = if text.is_empty() { "see /openapi.json for the routes".into() } else { String::from_utf8_lossy(&text) };
+    let detail = if text.is_empty() {
+        "see /openapi.json for the routes".into()
+    } else {
+        String::from_utf8_lossy(&text)
+    };
     let mut response = Problem::new(status, detail).into_response();
-    response.headers_mut().extend(parts.headers.get(header::ALLOW).map(|allowed| (header::ALLOW, allowed.clone())));
+    response
+        .headers_mut()
+        .extend(parts.headers.get(header::ALLOW).map(|allowed| (header::ALLOW, allowed.clone())));
     response
 }

@@ -87,7 +87,14 @@ async fn keep_publishing(app: &App, key: PrivateKeySigner) {
         }
         sleep(ERROR_PAUSE).await;
     };
-    let mut duty = Duty { app, publisher, next_step: Instant::now(), triggered_at: 0, requests: None, told: String::new() };
+    let mut duty = Duty {
+        app,
+        publisher,
+        next_step: Instant::now(),
+        triggered_at: 0,
+        requests: None,
+        told: String::new(),
+    };
     loop {
         if let Err(error) = duty.tick().await {
             if duty.is_news(error.to_string()) {
@@ -118,7 +125,10 @@ impl Duty<'_> {
             return Ok(());
         }
         let progress = self.publisher.step().await;
-        let health = Health { balance: self.publisher.balance(), is_halted: matches!(progress, Err(PublishError::Halted(_))) };
+        let health = Health {
+            balance: self.publisher.balance(),
+            is_halted: matches!(progress, Err(PublishError::Halted(_))),
+        };
         *self.app.publishing.health.lock().unwrap_or_else(PoisonError::into_inner) = health;
         let pause = match progress? {
             Progress::Done => {

@@ -152,7 +152,9 @@ fn check(options: &Options) -> Result<(), ServeError> {
         return Err(ServeError::Option("a token is one or more printable ASCII characters, without spaces"));
     }
     if !options.public_url.iter().chain(&options.public_rpc).all(is_url) {
-        return Err(ServeError::Option("a public URL starts with http:// or https://, and has no user name or fragment"));
+        return Err(ServeError::Option(
+            "a public URL starts with http:// or https://, and has no user name or fragment",
+        ));
     }
     Ok(())
 }

@@ -87,7 +87,8 @@ impl Tokens {
         }
         let read_at = Instant::now();
         let stored: Vec<StoredToken> = app.with_store(|store| store.documents(KIND)).await?;
-        let producers: Producers = stored.into_iter().map(|token| (token.hash, Arc::new(token.info))).collect();
+        let producers: Producers =
+            stored.into_iter().map(|token| (token.hash, Arc::new(token.info))).collect();
         let info = producers.get(hash).cloned();
         *self.producers.lock().unwrap_or_else(PoisonError::into_inner) = Some((read_at, Arc::new(producers)));
         Ok(info)
@@ -100,7 +101,9 @@ pub(crate) struct Writer(Option<Arc<TokenInfo>>);
 impl Writer {
     pub(crate) fn may_write(&self, stream: &StreamName) -> Result<(), Problem> {
         match &self.0 {
-            Some(info) if !info.streams.is_empty() && !info.streams.iter().any(|name| name == stream.as_str()) => {
+            Some(info)
+                if !info.streams.is_empty() && !info.streams.iter().any(|name| name == stream.as_str()) =>
+            {
                 Err(Problem::new(StatusCode::FORBIDDEN, "this token may not write to this stream"))
             }
             _ => Ok(()),
@@ -112,16 +115,21 @@ impl FromRequestParts<Arc<App>> for Writer {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Problem> {
-        let credentials = parts.headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+        let credentials =
+            parts.headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
         let Some((_, token)) = credentials.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) else {
-            return Err(Problem::new(StatusCode::UNAUTHORIZED, "send a token as `Authorization: Bearer TOKEN`"));
+            return Err(Problem::new(
+                StatusCode::UNAUTHORIZED,
+                "send a token as `Authorization: Bearer TOKEN`",
+            ));
         };
         let hash = hash_of(token.trim());
         if hash == app.tokens.operator {
             return Ok(Self(None));
         }
         let info = app.tokens.producer(app, &hash).await?;
-        info.map(|info| Self(Some(info))).ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, "the token is not valid"))
+        info.map(|info| Self(Some(info)))
+            .ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, "the token is not valid"))
     }
 }
 

@@ -7,7 +7,7 @@ use crate::{
     db::{Db, params},
     error::{Result, StoreError},
     frontier::Frontier,
-    placement::{Segment, stream_count},
+    placement::{Segment, stream_count, stream_id},
     store::{meta, put_meta},
 };
 
@@ -70,6 +70,12 @@ impl Store {
         })
     }
 
+    /// One stream's totals, if it has a record.
+    pub fn stream(&self, name: &StreamName) -> Result<Option<StreamSummary>> {
+        let id = stream_id(&mut *self.db()?, name)?;
+        Ok(id.map(|id| self.streams(id.into(), 1)).transpose()?.and_then(|mut streams| streams.pop()))
+    }
+
     /// Up to `limit` streams in index order, after the first `skip`.
     pub fn streams(&self, skip: u64, limit: u32) -> Result<Vec<StreamSummary>> {
         let db = &mut *self.db()?;
@@ -79,8 +85,12 @@ impl Store {
             let name = StreamName::new(row.get(1)?).map_err(StoreError::damaged)?;
             Ok(StreamSummary { index: row.get(0)?, name, records: row.get(2)?, waiting: 0 })
         })?;
-        let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE snapshot >= ?1";
-        db.for_each(sql, params![frontier.first_open_snapshot()], &mut |row| {
+        // Either index would do; the narrower question picks the cheaper one.
+        let streams_in_scope = if limit == 1 { "stream = ?2" } else { "stream + 0 >= ?2" };
+        let sql = format!(
+            "SELECT stream, segment, size, snapshot FROM segments WHERE snapshot >= ?1 AND {streams_in_scope}"
+        );
+        db.for_each(&sql, params![frontier.first_open_snapshot(), skip], &mut |row| {
             let segment = Segment::read(row)?;
             let listed =
                 u64::from(segment.stream).checked_sub(skip).and_then(|at| streams.get_mut(at as usize));

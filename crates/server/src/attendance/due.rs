@@ -1,14 +1,14 @@
 //! When check-ins must be certified. It is all read from the store, so a restart loses no trigger.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
+use rootseal_receipt::StreamName;
 use rootseal_store::{Store, StoreError, StreamSummary};
 
 use super::event::Event;
 
 /// A check-in that was admitted before the end has been stored by this long after it.
 const LATE_MILLIS: u64 = 10 * 60_000;
-const STREAMS_PER_READ: u32 = 4096;
 
 /// Whether check-ins that have waited from `since` must be certified by `now`; both are Unix milliseconds.
 ///
@@ -34,24 +34,16 @@ pub(super) fn streams_of(
     store: &Store,
     events: &[Event],
 ) -> Result<HashMap<String, StreamSummary>, StoreError> {
-    let titles: HashSet<&str> = events.iter().map(|event| event.title.as_str()).collect();
-    let (mut found, mut skip) = (HashMap::new(), 0);
-    while found.len() < titles.len() {
-        let page = store.streams(skip, STREAMS_PER_READ)?;
-        let is_last = page.len() < STREAMS_PER_READ as usize;
-        let wanted = page.into_iter().filter(|stream| titles.contains(stream.name.as_str()));
-        found.extend(wanted.map(|stream| (stream.name.to_string(), stream)));
-        if is_last {
-            break;
-        }
-        skip += u64::from(STREAMS_PER_READ);
+    let mut found = HashMap::new();
+    for name in events.iter().filter_map(|event| StreamName::new(&event.title).ok()) {
+        found.extend(store.stream(&name)?.map(|stream| (name.to_string(), stream)));
     }
     Ok(found)
 }
 
 #[cfg(test)]
 pub(super) mod tests {
-    use rootseal_receipt::{Record, StreamName};
+    use rootseal_receipt::Record;
     use rootseal_store::{Identity, Strategy, Submission};
     use tempfile::TempDir;
 

@@ -66,7 +66,9 @@ pub(crate) fn router(app: &Arc<App>) -> Router {
         .routes(routes!(sandbox_rpc::call, sandbox_rpc::preflight))
         .merge(attendance::routes())
         .split_for_parts();
-    api.components.get_or_insert_default().add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
+    api.components
+        .get_or_insert_default()
+        .add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     router
         .route("/openapi.json", get(axum::Json(api)))
         .fallback(pages::file)
@@ -75,7 +77,8 @@ pub(crate) fn router(app: &Arc<App>) -> Router {
 }
 
 async fn finish(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
-    let (start, method, matched) = (Instant::now(), request.method().clone(), request.extensions().get::<MatchedPath>().cloned());
+    let (start, method, matched) =
+        (Instant::now(), request.method().clone(), request.extensions().get::<MatchedPath>().cloned());
     let route = matched.as_ref().map_or("other", MatchedPath::as_str);
     let mut response = problem::normalize(next.run(request).await).await;
     let headers = response.headers_mut();

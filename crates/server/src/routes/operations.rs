@@ -32,7 +32,10 @@ pub(super) struct Requested {
     (status = 202, description = "The request is stored; receipts turn from pending once the anchor is confirmed", body = Requested),
     (status = "4XX", description = "The token is not the operator's", body = Problem, content_type = "application/problem+json"),
 ))]
-pub(super) async fn publish(_: Operator, State(app): State<Arc<App>>) -> Result<(StatusCode, Json<Requested>), Problem> {
+pub(super) async fn publish(
+    _: Operator,
+    State(app): State<Arc<App>>,
+) -> Result<(StatusCode, Json<Requested>), Problem> {
     let summary = app.with_store(|store| store.request_publishing()).await?;
     app.publishing.nudge();
     Ok((StatusCode::ACCEPTED, Json(Requested { records: summary.records, waiting: summary.waiting })))
@@ -50,7 +53,11 @@ pub(super) struct Listing {
     (status = 200, description = "As `rootseal status --json`, with `balanceWei`, `halted` and `everySeconds`", body = Object),
     (status = "4XX", description = "The token is not the operator's", body = Problem, content_type = "application/problem+json"),
 ))]
-pub(super) async fn status(_: Operator, State(app): State<Arc<App>>, Query(listing): Query<Listing>) -> Result<Json<Value>, Problem> {
+pub(super) async fn status(
+    _: Operator,
+    State(app): State<Arc<App>>,
+    Query(listing): Query<Listing>,
+) -> Result<Json<Value>, Problem> {
     let (settings, limit) = (app.settings.clone(), listing.limit.unwrap_or(100).min(MAX_LISTED));
     let mut status = app.with_store(move |store| report::status(store, &settings, limit)).await?;
     let health = app.publishing.health();

@@ -37,7 +37,10 @@ fn link_in(id: &str) -> Result<Link, Problem> {
     (status = 202, description = "Not anchored yet", body = Pending),
     (status = 404, description = "No record has this id", body = Problem, content_type = "application/problem+json"),
 ))]
-pub(super) async fn receipt(State(app): State<Arc<App>>, Path(id): Path<String>) -> Result<Response, Problem> {
+pub(super) async fn receipt(
+    State(app): State<Arc<App>>,
+    Path(id): Path<String>,
+) -> Result<Response, Problem> {
     let link = link_in(&id)?;
     match app.with_store(move |store| store.follow(&link)).await? {
         Some((_, Lookup::Anchored(receipt))) => Ok(Json(receipt).into_response()),
@@ -54,7 +57,11 @@ pub(super) async fn receipt(State(app): State<Arc<App>>, Path(id): Path<String>)
     (status = 200, description = "The QR code of /r/{id}", content_type = "image/svg+xml"),
     (status = 404, description = "Not an id", body = Problem, content_type = "application/problem+json"),
 ))]
-pub(super) async fn qr_code(State(app): State<Arc<App>>, Path(id): Path<String>, headers: HeaderMap) -> Result<Response, Problem> {
+pub(super) async fn qr_code(
+    State(app): State<Arc<App>>,
+    Path(id): Path<String>,
+    headers: HeaderMap,
+) -> Result<Response, Problem> {
     qr::image(&format!("{}/r/{}", app.base_url(&headers)?, link_in(&id)?))
 }
 

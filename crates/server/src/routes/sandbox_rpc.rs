@@ -43,12 +43,16 @@ static TURN: Semaphore = Semaphore::const_new(1);
 ))]
 pub(super) async fn call(State(app): State<Arc<App>>, body: Body) -> Result<Json<Value>, Problem> {
     let Some(node) = &app.sandbox else {
-        return Err(Problem::new(StatusCode::NOT_FOUND, "this store is on a real chain; ask one of its nodes"));
+        return Err(Problem::new(
+            StatusCode::NOT_FOUND,
+            "this store is on a real chain; ask one of its nodes",
+        ));
     };
     match body::json(body, MAX_BODY_BYTES).await? {
-        Value::Array(batch) if batch.len() > MAX_BATCH => {
-            Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format_args!("a batch holds at most {MAX_BATCH} calls")))
-        }
+        Value::Array(batch) if batch.len() > MAX_BATCH => Err(Problem::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            format_args!("a batch holds at most {MAX_BATCH} calls"),
+        )),
         Value::Array(batch) => {
             let mut answers = Vec::new();
             for request in &batch {
@@ -79,6 +83,9 @@ async fn answer(node: &Node, request: &Value) -> Value {
 /// Let pages on other hosts call /rpc
 #[utoipa::path(options, path = "/rpc", tag = "receipts", responses((status = 204, description = "They may")))]
 pub(super) async fn preflight() -> impl IntoResponse {
-    let allowed = [(header::ACCESS_CONTROL_ALLOW_METHODS, "POST"), (header::ACCESS_CONTROL_ALLOW_HEADERS, "content-type")];
+    let allowed = [
+        (header::ACCESS_CONTROL_ALLOW_METHODS, "POST"),
+        (header::ACCESS_CONTROL_ALLOW_HEADERS, "content-type"),
+    ];
     (StatusCode::NO_CONTENT, allowed)
 }

@@ -64,7 +64,13 @@ enum Tickets {
             410: a record was forgotten. 413: too large. 429: the queue is full"),
     ),
 )]
-pub(super) async fn add_records(writer: Writer, State(app): State<Arc<App>>, Path(name): Path<String>, headers: HeaderMap, body: Body) -> Result<Response, Problem> {
+pub(super) async fn add_records(
+    writer: Writer,
+    State(app): State<Arc<App>>,
+    Path(name): Path<String>,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Response, Problem> {
     let parse = if is_json_lines(&headers) { parse::json_lines } else { parse::json_or_lines };
     add(&app, &writer, &name, &headers, body, parse).await
 }
@@ -80,12 +86,19 @@ pub(super) async fn add_records(writer: Writer, State(app): State<Arc<App>>, Pat
         (status = "4XX", description = "Nothing was stored; as for records", body = Problem, content_type = "application/problem+json"),
     ),
 )]
-pub(super) async fn add_digests(writer: Writer, State(app): State<Arc<App>>, Path(name): Path<String>, headers: HeaderMap, body: Body) -> Result<Response, Problem> {
+pub(super) async fn add_digests(
+    writer: Writer,
+    State(app): State<Arc<App>>,
+    Path(name): Path<String>,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Response, Problem> {
     add(&app, &writer, &name, &headers, body, parse::digests).await
 }
 
 fn is_json_lines(headers: &HeaderMap) -> bool {
-    let media_type = headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let media_type =
+        headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
     let media_type = media_type.to_ascii_lowercase();
     ["ndjson", "jsonl", "json-lines"].iter().any(|name| media_type.contains(name))
 }
@@ -112,15 +125,22 @@ async fn add(
 
     let is_short = bytes.len() <= INLINE_BYTES;
     let prepare = move || prepare(stream, key, &bytes, parse);
-    let (submission, shape) = if is_short { prepare()? } else { tokio::task::spawn_blocking(prepare).await?? };
+    let (submission, shape) =
+        if is_short { prepare()? } else { tokio::task::spawn_blocking(prepare).await?? };
     let (tickets, is_replay) = match app.intake.submit(submission, room).await? {
         Appended::Stored(tickets) => (tickets, false),
         Appended::Repeated(tickets) => (tickets, true),
         Appended::Conflict(_) => {
-            return Err(Problem::new(StatusCode::CONFLICT, "this Idempotency-Key was used in this stream for other records"));
+            return Err(Problem::new(
+                StatusCode::CONFLICT,
+                "this Idempotency-Key was used in this stream for other records",
+            ));
         }
         Appended::Forgotten(at) => {
-            let detail = format_args!("record {} was forgotten in this stream and may not be added again; nothing was stored", at + 1);
+            let detail = format_args!(
+                "record {} was forgotten in this stream and may not be added again; nothing was stored",
+                at + 1
+            );
             return Err(Problem::new(StatusCode::GONE, detail));
         }
     };
@@ -140,6 +160,8 @@ fn prepare(
     let parsed = parse(parse::text(bytes)?)?;
     let submission = Submission::new(stream, parsed.records())?;
     // Prefixed, so that a producer's key cannot meet one that the service makes for a check-in or a broker's message.
-    let keyed = key.into_iter().fold(submission, |submission, key| submission.with_key(&[b"http:", key.as_bytes()].concat()));
+    let keyed = key
+        .into_iter()
+        .fold(submission, |submission, key| submission.with_key(&[b"http:", key.as_bytes()].concat()));
     Ok((keyed, parsed.shape))
 }

@@ -44,7 +44,8 @@ impl Parsed {
     }
 
     fn push_digest(&mut self, hex: &str, place: impl FnOnce() -> String) -> Result<(), Problem> {
-        self.digests.push(hex.parse().map_err(|error| Problem::bad_request(format_args!("{}: {error}", place())))?);
+        self.digests
+            .push(hex.parse().map_err(|error| Problem::bad_request(format_args!("{}: {error}", place())))?);
         self.check_size()
     }
 
@@ -52,7 +53,9 @@ impl Parsed {
         if self.texts.len() + self.digests.len() <= MAX_RECORDS && self.text.len() <= MAX_TEXT_BYTES {
             return Ok(());
         }
-        let detail = format_args!("a batch holds at most {MAX_RECORDS} records and {MAX_TEXT_BYTES} bytes of canonical text; split it");
+        let detail = format_args!(
+            "a batch holds at most {MAX_RECORDS} records and {MAX_TEXT_BYTES} bytes of canonical text; split it"
+        );
         Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail))
     }
 }
@@ -115,9 +118,13 @@ pub(super) fn digests(text: &str) -> Result<Parsed, Problem> {
         }
         Some('[') => {
             let list: Vec<&str> = serde_json::from_str(text).map_err(Problem::bad_request)?;
-            (1..).zip(list).try_for_each(|(number, hex)| parsed.push_digest(hex, || format!("digest {number}")))?;
+            (1..)
+                .zip(list)
+                .try_for_each(|(number, hex)| parsed.push_digest(hex, || format!("digest {number}")))?;
         }
-        _ => lines(text).try_for_each(|(number, hex)| parsed.push_digest(hex.trim_ascii(), || format!("line {number}")))?,
+        _ => lines(text).try_for_each(|(number, hex)| {
+            parsed.push_digest(hex.trim_ascii(), || format!("line {number}"))
+        })?,
     }
     Ok(parsed)
 }
