@@ -91,6 +91,7 @@ async fn keep_publishing(app: &App, key: PrivateKeySigner) {
         app,
         publisher,
         next_step: Instant::now(),
+        look_took: Duration::ZERO,
         triggered_at: 0,
         requests: None,
         told: String::new(),
@@ -102,7 +103,9 @@ async fn keep_publishing(app: &App, key: PrivateKeySigner) {
             }
             duty.next_step = Instant::now() + ERROR_PAUSE;
         }
-        let pause = duty.next_step.saturating_duration_since(Instant::now()).min(TICK);
+        // A look costs more as more segments wait, and must not take the time that intake needs.
+        let tick = TICK.max(10 * duty.look_took);
+        let pause = duty.next_step.saturating_duration_since(Instant::now()).min(tick);
         let _ = timeout(pause, app.publishing.nudge.notified()).await;
     }
 }
@@ -111,6 +114,7 @@ struct Duty<'a> {
     app: &'a App,
     publisher: Publisher,
     next_step: Instant,
+    look_took: Duration,
     /// When a trigger last fired, in Unix milliseconds.
     triggered_at: u64,
     /// How many requests to publish the store had counted at the last look.
@@ -121,7 +125,10 @@ struct Duty<'a> {
 
 impl Duty<'_> {
     async fn tick(&mut self) -> Result<(), PublishError> {
-        if !self.fire_triggers()? && Instant::now() < self.next_step {
+        let start = Instant::now();
+        let has_new_work = self.fire_triggers()?;
+        self.look_took = start.elapsed().min(TICK);
+        if !has_new_work && Instant::now() < self.next_step {
             return Ok(());
         }
         let progress = self.publisher.step().await;

@@ -11,6 +11,7 @@ use crate::{
     error::Result,
     frontier::Frontier,
     placement::{Position, Segment, stream_id},
+    repeats::Multiset,
 };
 
 /// How far a stored record has come. Better standings sort first.
@@ -49,10 +50,7 @@ impl Store {
             Some(None) => return Ok(found),
             only => only.flatten(),
         };
-        let mut wanted: Vec<usize> = (0..digests.len()).collect();
-        wanted.sort_by_key(|&row| &digests[row]);
-        // At the first of equal digests: how many of them have a record.
-        let mut matched = vec![0_usize; wanted.len()];
+        let mut wanted = Multiset::new(digests.iter().map(|digest| digest.0).zip(0_usize..).collect());
         let frontier = Frontier::read(db, self.identity().strategy)?;
         let revoked = db.all("SELECT stream, segment, record FROM revocations", &[], |row| {
             Position { stream: row.get(0)?, segment: row.get(1)?, record: row.get(2)? }.index()
@@ -61,14 +59,6 @@ impl Store {
 
         // Worse standings wait until the anchored records have had their turn.
         let mut second_choice = Vec::new();
-        let mut assign = |first: usize, record: Found| {
-            if let Some(&row) =
-                wanted.get(first + matched[first]).filter(|&&row| digests[row] == digests[wanted[first]])
-            {
-                found[row] = Some(record);
-                matched[first] += 1;
-            }
-        };
         Segment::for_each(db, |db, segment| {
             if only.is_some_and(|stream| stream != segment.stream) {
                 return Ok(());
@@ -76,10 +66,7 @@ impl Store {
             let mut records = 0..;
             segment.read_parts(db, "digests", 0..segment.size, |row, part| {
                 for (digest, record) in part.of::<32>(row.get(3)?)?.iter().zip(&mut records) {
-                    let first = wanted.partition_point(|&row| digests[row].0 < *digest);
-                    if wanted.get(first).is_none_or(|&row| digests[row].0 != *digest) {
-                        continue;
-                    }
+                    let Some(first) = wanted.place_of(digest) else { continue };
                     let index = segment.at(record).index()?;
                     match (revoked.contains(&index), record < frontier.reach_in(&segment)) {
                         (true, _) => {
@@ -88,14 +75,19 @@ impl Store {
                         (_, false) => {
                             second_choice.push((first, Found { index, standing: Standing::Pending }))
                         }
-                        (_, true) => assign(first, Found { index, standing: Standing::Anchored }),
+                        (_, true) => wanted
+                            .take_at(first)
+                            .into_iter()
+                            .for_each(|row| found[row] = Some(Found { index, standing: Standing::Anchored })),
                     }
                 }
                 Ok(())
             })
         })?;
         second_choice.sort_by_key(|(_, record)| record.standing);
-        second_choice.into_iter().for_each(|(first, record)| assign(first, record));
+        for (first, record) in second_choice {
+            wanted.take_at(first).into_iter().for_each(|row| found[row] = Some(record));
+        }
         self.find_forgotten(db, digests, only, &mut found)?;
         Ok(found)
     }

@@ -15,7 +15,7 @@ use crate::{
     error::{Result, StoreError},
     forget::HAS_MOVED_CHUNKS,
     placement::{self, Position, Run, Unplaced},
-    repeats::{Repeats, Source},
+    repeats::{Multiset, Source, given_before},
     store::{now, put_meta, random_bytes},
 };
 
@@ -68,7 +68,7 @@ pub struct Import<'a> {
 /// What an import holds for one stream.
 struct Inflow {
     name: StreamName,
-    repeats: Repeats,
+    repeats: Multiset<()>,
     /// The markers of its forgotten records.
     erased: HashSet<Hash>,
     draft: Draft,
@@ -158,8 +158,8 @@ impl Import<'_> {
         }
         let db = &mut *self.store.db()?;
         let repeats = match (&self.source, placement::stream_id(db, name)?) {
-            (Some(source), Some(stream)) => Repeats::read(db, source, stream)?,
-            _ => Repeats::default(),
+            (Some(source), Some(stream)) => given_before(db, source, stream)?,
+            _ => Multiset::default(),
         };
         let erased = self
             .store
@@ -190,7 +190,7 @@ impl Import<'_> {
                 self.forgotten += 1;
                 return false;
             }
-            let is_repeat = repeats.take(digest);
+            let is_repeat = repeats.take(&digest.0).is_some();
             self.skipped += u64::from(is_repeat);
             !is_repeat
         })?;

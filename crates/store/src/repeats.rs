@@ -1,6 +1,5 @@
-//! Tells the rows that a source has given before from its new ones.
+//! Matching rows by digest, each only once: a file's against a source's earlier ones, or against the log.
 
-use rootseal_receipt::Digest;
 use rootseal_tree::Hash;
 
 use crate::{
@@ -38,34 +37,85 @@ impl Source {
 /// The digests that one source has put in one stream, each as often as it occurred.
 ///
 /// They are read from the chunks when a source comes back, so a first import pays for no index.
-#[derive(Default)]
-pub(crate) struct Repeats {
-    sorted: Vec<Hash>,
-    /// At the first of equal digests: how many of them this import has met.
-    met: Vec<u32>,
-}
-
-impl Repeats {
-    pub(crate) fn read(db: &mut Db, source: &Source, stream: u32) -> Result<Self> {
-        let Some(source) = source.id else { return Ok(Self::default()) };
-        let sql = "SELECT skip, size, digests FROM placements JOIN chunks ON id = chunk
-                   WHERE source = ?1 AND stream = ?2";
-        let mut sorted = Vec::new();
+pub(crate) fn given_before(db: &mut Db, source: &Source, stream: u32) -> Result<Multiset<()>> {
+    let sql = "SELECT skip, size, digests FROM placements JOIN chunks ON id = chunk WHERE source = ?1 AND stream = ?2";
+    let mut entries = Vec::new();
+    if let Some(source) = source.id {
         db.for_each(sql, params![source, stream], &mut |row| {
             let part = Part { skip: row.get::<u32>(0)? as usize, size: row.get::<u32>(1)? as usize };
-            sorted.extend(part.of::<32>(row.get(2)?)?);
+            entries.extend(part.of::<32>(row.get(2)?)?.iter().map(|&digest| (digest, ())));
             Ok(())
         })?;
-        sorted.sort_unstable();
-        Ok(Self { met: vec![0; sorted.len()], sorted })
+    }
+    Ok(Multiset::new(entries))
+}
+
+/// Digests, each with a value, that can be taken out one occurrence at a time. It costs 5 bytes more than an entry.
+#[derive(Default)]
+pub(crate) struct Multiset<T> {
+    sorted: Vec<(Hash, T)>,
+    /// Where each bucket starts in `sorted`, and where the last ends. A bucket spares a search most of its cache misses.
+    starts: Vec<usize>,
+    /// At the first of equal digests: how many of them are taken.
+    taken: Vec<u32>,
+}
+
+impl<T: Copy + Ord> Multiset<T> {
+    pub(crate) fn new(mut sorted: Vec<(Hash, T)>) -> Self {
+        let prefix = |digest: &Hash| u64::from_be_bytes(*digest.first_chunk().expect("a hash has 8 bytes"));
+        sorted.sort_unstable_by(|left, right| {
+            prefix(&left.0).cmp(&prefix(&right.0)).then_with(|| left.cmp(right))
+        });
+        let buckets = sorted.len().div_ceil(8);
+        let mut starts = Vec::new();
+        for (at, (digest, _)) in sorted.iter().enumerate() {
+            starts.resize(bucket_of(digest, buckets) + 1, at);
+        }
+        starts.resize(if sorted.is_empty() { 0 } else { buckets + 1 }, sorted.len());
+        Self { taken: vec![0; sorted.len()], sorted, starts }
     }
 
-    /// Whether the next occurrence of `digest` is stored already.
-    pub(crate) fn take(&mut self, digest: &Digest) -> bool {
-        let first = self.sorted.partition_point(|stored| *stored < digest.0);
-        let Some(met) = self.met.get_mut(first) else { return false };
-        let is_repeat = self.sorted.get(first + *met as usize) == Some(&digest.0);
-        *met += u32::from(is_repeat);
-        is_repeat
+    /// The place of the first occurrence of `digest`, taken or not.
+    pub(crate) fn place_of(&self, digest: &Hash) -> Option<usize> {
+        let bucket = bucket_of(digest, self.starts.len().checked_sub(1)?);
+        let (start, end) = (self.starts[bucket], self.starts[bucket + 1]);
+        let first = start + self.sorted[start..end].partition_point(|(stored, _)| stored < digest);
+        self.sorted.get(first).filter(|(stored, _)| stored == digest).map(|_| first)
+    }
+
+    /// Takes the next occurrence of the digest at `first`, in order of value.
+    pub(crate) fn take_at(&mut self, first: usize) -> Option<T> {
+        let next = self.sorted.get(first + self.taken[first] as usize);
+        let &(_, value) = next.filter(|(digest, _)| *digest == self.sorted[first].0)?;
+        self.taken[first] += 1;
+        Some(value)
+    }
+
+    pub(crate) fn take(&mut self, digest: &Hash) -> Option<T> {
+        self.take_at(self.place_of(digest)?)
+    }
+}
+
+fn bucket_of(digest: &Hash, buckets: usize) -> usize {
+    let prefix = u32::from_be_bytes(*digest.first_chunk().expect("a hash has 4 bytes"));
+    ((u64::from(prefix) * buckets as u64) >> 32) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_occurrence_is_taken_once_however_the_digests_are_spread() {
+        for spread in [0, 1, 5] {
+            let digest = |n: u8| std::array::from_fn(|at| if at < 8 { n * spread } else { n });
+            let mut set = Multiset::new((0..150_u8).rev().map(|n| (digest(n % 50), n)).collect());
+            for n in 0..50 {
+                let taken: Vec<_> = (0..4).map(|_| set.take(&digest(n))).collect();
+                assert_eq!(taken, [Some(n), Some(n + 50), Some(n + 100), None]);
+            }
+            assert_eq!((set.take(&digest(51)), set.take(&[0xff; 32])), (None, None));
+        }
+        assert_eq!(Multiset::<()>::default().take(&[0; 32]), None);
     }
 }

@@ -77,7 +77,14 @@ pub(super) fn connect(directory: &Path) -> Result<Sqlite> {
     let mut connection = rusqlite::Connection::open_with_flags(path, flags)?;
     connection.busy_handler(Some(wait_for_other_writer))?;
     connection.set_prepared_statement_cache_capacity(96);
-    connection.execute_batch(PRAGMAS)?;
+    // Of two processes that turn a new database to the write-ahead log at once, one is refused without waiting.
+    let mut tries = 0..;
+    while let Err(error) = connection.execute_batch(PRAGMAS) {
+        if error.sqlite_error_code() != Some(ErrorCode::DatabaseBusy) || tries.next() > Some(20) {
+            return Err(error.into());
+        }
+        thread::sleep(Duration::from_millis(10));
+    }
     Ok(Sqlite(connection))
 }
 
@@ -135,7 +142,9 @@ impl Connection for Sqlite {
     }
 
     fn has_table(&mut self, name: &str) -> Result<bool> {
-        Ok(self.0.table_exists(None, name)?)
+        Ok(self
+            .0
+            .query_row("SELECT COUNT(*) > 0 FROM sqlite_schema WHERE name = ?1", [name], |row| row.get(0))?)
     }
 
     fn execute(&mut self, sql: &str, params: &[Value]) -> Result<u64> {
