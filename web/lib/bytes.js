@@ -1,4 +1,4 @@
-/** @typedef {string} Hex `0x` and lower-case hex digits. */
+/** @typedef {`0x${string}`} Hex `0x` and lower-case hex digits. */
 
 const encoder = new TextEncoder();
 const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
@@ -6,8 +6,8 @@ const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStar
 /** @param {string} text */
 export const utf8 = (text) => encoder.encode(text);
 
-/** @param {Uint8Array} bytes */
-export const toHex = (bytes) => bytes.reduce((hex, byte) => hex + PAIRS[byte], "0x");
+/** @type {(bytes: Uint8Array) => Hex} */
+export const toHex = (bytes) => `0x${bytes.reduce((hex, byte) => hex + PAIRS[byte], "")}`;
 
 /** @param {Hex} hex */
 export const fromHex = (hex) => new Uint8Array(hex.length / 2 - 1).map((_, at) => parseInt(hex.slice(2 * at + 2, 2 * at + 4), 16));
@@ -19,7 +19,7 @@ export const fromHex = (hex) => new Uint8Array(hex.length / 2 - 1).map((_, at) =
  */
 export function asHex(value, length) {
   const fits = typeof value === "string" && value.length === 2 + 2 * length && /^0x[0-9a-f]*$/i.test(value);
-  return fits ? value.toLowerCase() : undefined;
+  return fits ? /** @type {Hex} */ (value.toLowerCase()) : undefined;
 }
 
 /**

@@ -16,7 +16,7 @@ const STATUSES = /** @type {const} */ (["unknown", "valid", "revoked", "disowned
 
 /** @type {(signature: string, words: (Hex | number)[]) => Hex} */
 const encode = (signature, words) =>
-  keccak(utf8(signature)).slice(0, 10) + words.map((word) => BigInt(word).toString(16).padStart(64, "0")).join("");
+  `0x${keccak(utf8(signature)).slice(2, 10)}${words.map((word) => BigInt(word).toString(16).padStart(64, "0")).join("")}`;
 
 /** @type {(publisher: Hex, leaf: Hex, proof: Proof) => Hex} */
 export function encodeCheck(publisher, leaf, { index, sizes, siblings }) {

@@ -1,0 +1,78 @@
+// The npm package as a user gets it: packed, then installed in another project.
+
+import assert from "node:assert/strict";
+import { cpSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import test from "node:test";
+
+import { certifiedReadings, codeBlock, run } from "./dapp-support.js";
+import { ROOT } from "./support.js";
+
+// Each expected error shows that a type is exact, and not `any`.
+const TYPED_USE = `
+import { type Proof, STANDARD_REGISTRY as address, parseReceipt, registryAbi as abi, verify } from "rootseal";
+import type { PublicClient } from "viem";
+
+declare const client: PublicClient, proof: Proof;
+const [, anchor] = await client.readContract({ address, abi, functionName: "check", args: [address, "0x", proof] });
+anchor.timestamp satisfies bigint;
+// @ts-expect-error
+anchor.timestamp satisfies string;
+// @ts-expect-error
+await client.readContract({ address, abi, functionName: "check", args: [address, proof] });
+// @ts-expect-error
+(await verify(parseReceipt(""))).status === "fine";
+`;
+
+test("the ABI and the types are not stale", () => run(process.execPath, [join(ROOT, "web/types/generate.mjs"), "--check"]));
+
+test("the installed tarball", async (t) => {
+  const { anvil, store, receipt } = await certifiedReadings(t);
+  const write = (name, text) => writeFileSync(join(store.dir, name), text);
+  const node = (...args) => run(process.execPath, args, { cwd: store.dir });
+  const npm = (...args) => run("npm", [...args, "--offline", "--no-audit", "--cache", "npm-cache"], { cwd: store.dir });
+  const modules = join(store.dir, "node_modules");
+
+  write("package.json", '{ "type": "module" }');
+  const [{ filename, files, version }] = JSON.parse(await npm("pack", join(ROOT, "web"), "--json"));
+  await npm("install", `./${filename}`);
+  write("receipt.json", JSON.stringify(receipt));
+  const { publisher } = receipt.anchor;
+
+  await t.test("holds only the verifier, and needs nothing else", async () => {
+    const others = files.map(({ path }) => path).filter((path) => !/^(lib\/\w+\.js|types\/\w+\.d\.ts)$/.test(path));
+    assert.deepEqual(others.sort(), ["README.md", "package.json"]);
+    assert.deepEqual(readdirSync(modules).filter((name) => !name.startsWith(".")), ["rootseal"]);
+    assert.equal(version, readFileSync(join(ROOT, "Cargo.toml"), "utf8").match(/^version = "(.*)"/m)[1]);
+    write("readme.js", codeBlock("web/README.md", "js"));
+    assert.equal(await node("readme.js", "receipt.json", anvil.url, publisher), "valid");
+  });
+
+  for (const name of ["viem", "@types"]) symlinkSync(join(ROOT, "node_modules", name), join(modules, name));
+  cpSync(join(ROOT, "examples/viem/verify.js"), join(store.dir, "verify.js"));
+
+  await t.test("has types that viem infers from", async () => {
+    const tsc = [join(ROOT, "node_modules/typescript/bin/tsc"), "--noEmit", "--strict", "--module", "nodenext"];
+    write("use.ts", TYPED_USE);
+    await Promise.all([
+      node(...tsc, "--checkJs", "--skipLibCheck", "--types", "node", "use.ts", "verify.js"),
+      // The package's own declarations, without `--skipLibCheck` to hide their errors.
+      node(...tsc, "--skipDefaultLibCheck", "--typeRoots", "none", "node_modules/rootseal/types/index.d.ts"),
+    ]);
+  });
+
+  await t.test("runs the viem example", async () => {
+    const example = (file, by = publisher) => node("verify.js", file, anvil.url, by);
+    const notValid = { code: 1, stdout: "not valid\n" };
+    write("edited.json", JSON.stringify({ ...receipt, record: '{"temp":9}' }));
+    await Promise.all([
+      example("receipt.json").then((answer) => assert.equal(answer, "valid")),
+      assert.rejects(example("edited.json"), notValid),
+      assert.rejects(example("receipt.json", `0x${"12".repeat(20)}`), notValid),
+    ]);
+    await store.cli("revoke", "1.1.3");
+    await assert.rejects(example("receipt.json"), notValid);
+    await anvil.stop();
+    await assert.rejects(example("receipt.json"), ({ code, stderr }) => code === 2 && !stderr.includes(anvil.url));
+  });
+});

@@ -1,0 +1,29 @@
+// Written by `npm run types`. Do not edit.
+/**
+ * @param {string} text
+ * @returns {Json}
+ * @throws {SyntaxError}
+ */
+export function parseJson(text: string): Json;
+/**
+ * RFC 8785's text, except that no number is rounded.
+ * @param {Json} value
+ * @returns {string}
+ * @throws {SyntaxError} For a repeated key, a lone surrogate or a vast exponent.
+ */
+export function canonicalText(value: Json): string;
+/** @typedef {null | boolean | string | JsonNumber | JsonObject | JsonArray} Json */
+/** @typedef {Json[]} JsonArray */
+export class JsonNumber {
+    /** @param {string} text */
+    constructor(text: string);
+    text: string;
+}
+export class JsonObject {
+    /** @param {[string, Json][]} entries */
+    constructor(entries: [string, Json][]);
+    entries: [string, Json][];
+}
+export function hasLoneSurrogate(text: string): boolean;
+export type Json = null | boolean | string | JsonNumber | JsonObject | JsonArray;
+export type JsonArray = Json[];

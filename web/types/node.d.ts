@@ -1,0 +1,35 @@
+// Written by `npm run types`. Do not edit.
+export function quantity(value: unknown, method: string): bigint;
+/** The node gave no usable answer. */
+export class NodeError extends Error {
+}
+/** The node answered with a JSON-RPC error. */
+export class Refusal extends NodeError {
+}
+export function garbled(method: string): NodeError;
+export function toQuantity(number: bigint): string;
+export class ChainNode {
+    /** @param {string | undefined} url */
+    constructor(url: string | undefined);
+    request(method: string, ...params: unknown[]): Promise<any>;
+    chainId(): Promise<bigint>;
+    /**
+     * @param {bigint | "latest" | "finalized"} which
+     * @returns {Promise<Block | undefined>}
+     */
+    block(which: bigint | "latest" | "finalized"): Promise<Block | undefined>;
+    /** @param {bigint | "latest"} which A block that the node must have. */
+    knownBlock(which: bigint | "latest"): Promise<Block>;
+    /**
+     * The newest block that is deep enough, if there is one.
+     * @param {Block} head
+     * @param {Confirmations} confirmations
+     */
+    confirmedBlock(head: Block, confirmations: Confirmations): Promise<Block | undefined>;
+    #private;
+}
+export type Block = {
+    number: bigint;
+    timestamp: bigint;
+};
+export type Confirmations = number | "finalized";

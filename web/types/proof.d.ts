@@ -1,0 +1,46 @@
+// Written by `npm run types`. Do not edit.
+/**
+ * Why a proof leads to no root, if that is so.
+ * @param {Proof} proof
+ */
+export function flawOf({ index, sizes, siblings }: Proof): string | undefined;
+/**
+ * Runs a proof that has no flaw.
+ * @param {Hex} leaf
+ * @param {Proof} proof
+ * @returns {Path}
+ */
+export function walk(leaf: Hex, { index, sizes, siblings }: Proof): Path;
+export function leafOf({ stream, digest, salt }: {
+    stream: string;
+    digest: Hex;
+    salt: Hex;
+}): `0x${string}`;
+export function isIndex(index: number[]): boolean;
+export type Proof = {
+    index: number[];
+    sizes: number[];
+    siblings: Hex[];
+};
+/**
+ * The sibling, and the side that it is on.
+ */
+export type Step = {
+    sibling: Hex;
+    side: "left" | "right";
+};
+export type Level = {
+    position: number;
+    size: number;
+    steps: Step[];
+    seal: Hex;
+};
+/**
+ * Its levels go from the leaf upward.
+ */
+export type Path = {
+    leaf: Hex;
+    levels: Level[];
+    root: Hex;
+};
+import type { Hex } from "./bytes.js";

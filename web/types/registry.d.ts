@@ -1,0 +1,57 @@
+// Written by `npm run types`. Do not edit.
+export function encodeCheck(publisher: Hex, leaf: Hex, proof: Proof): Hex;
+/** @import { Hex } from "./bytes.js" */
+/** @import { Block, ChainNode } from "./node.js" */
+/** @import { Proof } from "./proof.js" */
+/** @typedef {{ sequence: bigint, timestamp: bigint, records: bigint }} Anchor What the chain says. */
+/** The registry's CREATE2 address, on every chain that has the standard factory. */
+export const STANDARD_REGISTRY: "0xf50b44b797af2f6e6b2989e7a5ad50949759f069";
+/** One publisher's part of a registry. Where no registry is deployed, nothing is anchored. */
+export class Registry {
+    /**
+     * @param {ChainNode} node
+     * @param {{ registry: Hex, publisher: Hex }} claim
+     */
+    constructor(node: ChainNode, { registry, publisher }: {
+        registry: Hex;
+        publisher: Hex;
+    });
+    node: ChainNode;
+    address: `0x${string}`;
+    publisher: `0x${string}`;
+    /**
+     * @param {Hex} leaf
+     * @param {Proof} proof
+     * @param {Block} block
+     */
+    check(leaf: Hex, proof: Proof, block: Block): Promise<{
+        status: "disowned" | "unknown" | "valid" | "revoked";
+        anchor: {
+            sequence: bigint;
+            timestamp: bigint;
+            records: bigint;
+        };
+    }>;
+    /** @param {Block} block */
+    anchorCount(block: Block): Promise<bigint>;
+    /**
+     * Whether an anchor was there by `block`. Times settle most cases, as nodes soon prune a block's state.
+     * @param {Hex} root
+     * @param {Anchor} anchor
+     * @param {Block} block
+     */
+    wasAnchoredBy(root: Hex, anchor: Anchor, block: Block): Promise<boolean>;
+    #private;
+}
+/**
+ * What the chain says.
+ */
+export type Anchor = {
+    sequence: bigint;
+    timestamp: bigint;
+    records: bigint;
+};
+import type { Hex } from "./bytes.js";
+import type { Proof } from "./proof.js";
+import type { ChainNode } from "./node.js";
+import type { Block } from "./node.js";

@@ -1,0 +1,44 @@
+// Written by `npm run types`. Do not edit.
+/**
+ * Judges a receipt from `parseReceipt`. It throws only if `trust` is not well formed.
+ * @param {Receipt} receipt
+ * @param {Trust} [trust]
+ * @returns {Promise<Verdict>}
+ */
+export function verify(receipt: Receipt, { rpc, registry, publisher, confirmations }?: Trust): Promise<Verdict>;
+export function isSandbox(receipt: Receipt): boolean;
+export function pathOf(receipt: Receipt): import("./proof.js").Path | undefined;
+export type Status = "valid" | "record_edited" | "proof_malformed" | "root_mismatch" | "not_anchored" | "wrong_chain" | "wrong_registry" | "wrong_publisher" | "revoked" | "disowned" | "unreadable" | "unconfirmed" | "node_behind" | "unreachable";
+export type Verdict = {
+    status: Status;
+    /**
+     * What the chain says. A single receipt's has sequence 0.
+     */
+    anchor?: import("./registry.js").Anchor | undefined;
+    /**
+     * Details for a person to read.
+     */
+    cause?: string | undefined;
+};
+/**
+ * What the user accepts. None of it may come from the receipt.
+ */
+export type Trust = {
+    /**
+     * The node to believe. Without one, a receipt that holds together is `unreachable`.
+     */
+    rpc?: string | undefined;
+    /**
+     * A registry to accept besides the standard one.
+     */
+    registry?: string | undefined;
+    /**
+     * The only publisher to accept.
+     */
+    publisher?: string | undefined;
+    /**
+     * How deep the anchor must be; 1 by default.
+     */
+    confirmations?: import("./node.js").Confirmations | undefined;
+};
+import type { Receipt } from "./receipt.js";
