@@ -1,4 +1,4 @@
-//! The Rust verifier and the bytecode must reach the same root, or both refuse.
+//! The Rust verifier, the bytecode and the JavaScript verifier must reach the same root, or all refuse.
 
 use std::collections::BTreeSet;
 
@@ -10,6 +10,7 @@ use rootseal_tree::{Hash, MAX_LEVELS, Root, hash_pair, seal};
 use crate::cases::{Case, numbered_tree, random_tree};
 use crate::corruption::{Corruption, EDITS, corruptions};
 use crate::evm::Registry;
+use crate::javascript;
 
 pub(crate) fn assert_both_accept(registry: &mut Registry, case: &Case) {
     assert_eq!(case.proof.root(&case.leaf).ok(), Some(case.root), "Rust: {case:?}");
@@ -62,36 +63,43 @@ fn every_size_from_1_to_257() {
     }
 }
 
-#[test]
-fn random_multi_level_shapes() {
+/// Five true claims from each of 200 trees, of every depth.
+fn valid_cases() -> Vec<Case> {
     let rng = &mut StdRng::seed_from_u64(1);
-    let mut registry = Registry::deploy();
-    let mut depths = BTreeSet::new();
+    let mut cases = Vec::new();
     for _ in 0..200 {
         let tree = random_tree(rng);
-        depths.insert(tree.levels());
-        registry.anchor(tree.root());
-        for _ in 0..5 {
-            assert_both_accept(&mut registry, &Case::random(&tree, rng));
-        }
+        cases.extend((0..5).map(|_| Case::random(&tree, rng)));
     }
+    let depths: BTreeSet<_> = cases.iter().map(|case| case.proof.index.len()).collect();
     assert_eq!(depths.len(), MAX_LEVELS);
+    cases
 }
 
 #[test]
-fn seeded_corruptions() {
-    let corruptions = corruptions();
+fn rust_solidity_and_javascript_agree_on_valid_and_corrupted_proofs() {
+    let (valid, corruptions) = (valid_cases(), corruptions());
     let names: BTreeSet<_> = corruptions.iter().map(|corruption| corruption.name).collect();
     assert_eq!(names.len(), EDITS.len());
     assert!(corruptions.len() >= 10_000, "only {}", corruptions.len());
 
+    let all: Vec<_> = valid.iter().chain(corruptions.iter().map(|corruption| &corruption.case)).collect();
+    let in_javascript = javascript::roots_reached(&all);
+    let (of_valid, of_corrupted) = in_javascript.split_at(valid.len());
+
     let mut registry = Registry::deploy();
+    for (case, &reached) in valid.iter().zip(of_valid) {
+        registry.anchor(case.root);
+        assert_both_accept(&mut registry, case);
+        assert_eq!(reached, Some(case.root), "JavaScript: {case:?}");
+    }
     let mut malformed = 0;
-    for Corruption { name, case } in &corruptions {
+    for (Corruption { name, case }, &reached) in corruptions.iter().zip(of_corrupted) {
         malformed += usize::from(assert_both_refuse(&mut registry, name, case));
+        assert_eq!(reached, case.proof.root(&case.leaf).ok(), "JavaScript, {name}: {case:?}");
     }
     let elsewhere = corruptions.len() - malformed;
-    println!("{malformed} malformed, {elsewhere} lead to another root");
+    println!("{} valid, {malformed} malformed, {elsewhere} lead to another root", valid.len());
     assert!(malformed > 3_000 && elsewhere > 3_000);
 }
 

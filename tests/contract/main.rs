@@ -8,4 +8,5 @@ mod deployment;
 mod differential;
 mod evm;
 mod gas;
+mod javascript;
 mod vectors;
