@@ -19,7 +19,7 @@ use crate::entry::{AccountChange, Entry, Mined, Slot};
 use crate::error::RequestError;
 
 /// EIP-7825's limit for a transaction, applied to calls too.
-const GAS_CAP: u64 = 1 << 24;
+pub(crate) const GAS_CAP: u64 = 1 << 24;
 const MAX_TRANSACTION_BYTES: usize = 128 * 1024;
 
 struct StateAfter<'a> {

@@ -16,17 +16,17 @@ const MAX_LOGS: usize = 10_000;
 const MAX_FEE_HISTORY: u64 = 1024;
 const MAX_PERCENTILES: usize = 100;
 
-struct Params<'a>(Vec<&'a RawValue>);
+pub(crate) struct Params<'a>(Vec<&'a RawValue>);
 
 impl<'a> Params<'a> {
-    fn parse(raw: Option<&'a RawValue>) -> Result<Self, RequestError> {
+    pub(crate) fn parse(raw: Option<&'a RawValue>) -> Result<Self, RequestError> {
         let list: Option<Vec<_>> = serde_json::from_str(raw.map_or("null", RawValue::get))
             .map_err(|_| RequestError::BadParam { position: 0, cause: "params must be an array".into() })?;
         Ok(Self(list.unwrap_or_default()))
     }
 
     /// An absent parameter reads as null, which only an `Option` accepts.
-    fn get<T: DeserializeOwned>(&self, position: usize) -> Result<T, RequestError> {
+    pub(crate) fn get<T: DeserializeOwned>(&self, position: usize) -> Result<T, RequestError> {
         serde_json::from_str(self.0.get(position).map_or("null", |raw| raw.get()))
             .map_err(|error| RequestError::BadParam { position, cause: error.to_string() })
     }

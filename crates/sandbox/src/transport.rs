@@ -7,6 +7,7 @@ use alloy::transports::{TransportError, TransportErrorKind, TransportFut};
 use tokio::runtime::Handle;
 
 use crate::chain::Chain;
+use crate::error::RequestError;
 use crate::{Journal, rpc};
 
 const MAX_BATCH: usize = 1000;
@@ -29,11 +30,7 @@ impl Sandbox {
     }
 
     fn serve(&self, packet: &RequestPacket) -> Result<ResponsePacket, TransportError> {
-        if packet.len() > MAX_BATCH {
-            return Err(TransportErrorKind::custom_str(&format!(
-                "a batch holds at most {MAX_BATCH} requests"
-            )));
-        }
+        check_size(packet)?;
         // Journals and revm run before the chain changes, so a panic in either leaves it whole.
         let mut chain = self.chain.lock().unwrap_or_else(PoisonError::into_inner);
         chain.catch_up().map_err(TransportErrorKind::custom)?;
@@ -47,7 +44,21 @@ impl Sandbox {
 }
 
 fn respond(chain: &mut Chain, request: &SerializedRequest) -> Result<Response, TransportError> {
-    let payload = match rpc::answer(chain, request.method(), request.params()) {
+    response(request, rpc::answer(chain, request.method(), request.params()))
+}
+
+pub(crate) fn check_size(packet: &RequestPacket) -> Result<(), TransportError> {
+    if packet.len() > MAX_BATCH {
+        return Err(TransportErrorKind::custom_str(&format!("a batch holds at most {MAX_BATCH} requests")));
+    }
+    Ok(())
+}
+
+pub(crate) fn response(
+    request: &SerializedRequest,
+    answer: Result<serde_json::Value, RequestError>,
+) -> Result<Response, TransportError> {
+    let payload = match answer {
         Ok(value) => ResponsePayload::Success(
             serde_json::value::to_raw_value(&value).map_err(TransportError::ser_err)?,
         ),

@@ -1,0 +1,110 @@
+//! What a fork asks of its node. Every failure is an outage.
+
+use std::fmt::Display;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use alloy::primitives::{U64, U256};
+use alloy::providers::{Provider, RootProvider};
+use alloy::rpc::client::BatchRequest;
+use alloy::transports::{TransportError, TransportErrorKind, TransportResult};
+use futures_util::future::try_join_all;
+use serde_json::{Value, json};
+
+use crate::{PartialState, StateKey};
+
+const BATCH: usize = 50;
+const CONCURRENT_REQUESTS: usize = 8;
+
+pub(crate) struct Upstream {
+    provider: RootProvider,
+    pub(crate) block: u64,
+    takes_batches: AtomicBool,
+}
+
+impl Upstream {
+    pub(crate) fn new(provider: RootProvider, block: u64) -> Self {
+        Self { provider, block, takes_batches: AtomicBool::new(true) }
+    }
+
+    pub(crate) fn outage(&self, cause: impl Display) -> TransportError {
+        TransportErrorKind::custom_str(&format!("cannot fork block {}: {cause}", self.block))
+    }
+
+    pub(crate) fn garbled(&self, method: &str) -> TransportError {
+        self.outage(format_args!("the answer to {method} makes no sense"))
+    }
+
+    pub(crate) async fn ask(&self, method: &'static str, params: Value) -> TransportResult<Value> {
+        self.provider.client().request(method, params).await.map_err(|error| match error {
+            TransportError::ErrorResp(refusal) => {
+                self.outage(format_args!("{method} was refused: {}", refusal.message))
+            }
+            TransportError::Transport(cause) => self.outage(cause),
+            _ => self.garbled(method),
+        })
+    }
+
+    fn request_for(&self, key: StateKey) -> (&'static str, Value) {
+        let block = U64::from(self.block);
+        match key {
+            StateKey::Code(address) => ("eth_getCode", json!([address, block])),
+            StateKey::Slot(address, slot) => ("eth_getStorageAt", json!([address, slot, block])),
+        }
+    }
+
+    /// Reads `keys` in batches or, where the node refuses those, a few at a time.
+    pub(crate) async fn fetch(&self, keys: &[StateKey]) -> TransportResult<PartialState> {
+        let mut state = PartialState::default();
+        for keys in keys.chunks(BATCH) {
+            let answers = match self.ask_batch(keys).await {
+                Some(answers) => answers,
+                None => self.ask_each(keys).await?,
+            };
+            for (key, answer) in keys.iter().zip(answers) {
+                note(&mut state, *key, &answer).ok_or_else(|| self.garbled(self.request_for(*key).0))?;
+            }
+        }
+        Ok(state)
+    }
+
+    async fn ask_batch(&self, keys: &[StateKey]) -> Option<Vec<Value>> {
+        if keys.len() < 2 || !self.takes_batches.load(Ordering::Relaxed) {
+            return None;
+        }
+        let mut batch = BatchRequest::new(self.provider.client());
+        let mut waiters = Vec::with_capacity(keys.len());
+        for (method, params) in keys.iter().map(|key| self.request_for(*key)) {
+            waiters.push(batch.add_call::<_, Value>(method, &params).ok()?);
+        }
+        batch.send().await.ok()?;
+        let answers = try_join_all(waiters).await.ok();
+        self.takes_batches.store(answers.is_some(), Ordering::Relaxed);
+        answers
+    }
+
+    async fn ask_each(&self, keys: &[StateKey]) -> TransportResult<Vec<Value>> {
+        let mut answers = Vec::with_capacity(keys.len());
+        for keys in keys.chunks(CONCURRENT_REQUESTS) {
+            let mut pending = Vec::with_capacity(keys.len());
+            for key in keys {
+                let (method, params) = self.request_for(*key);
+                pending.push(self.ask(method, params));
+            }
+            answers.extend(try_join_all(pending).await?);
+        }
+        Ok(answers)
+    }
+}
+
+fn note(state: &mut PartialState, key: StateKey, answer: &Value) -> Option<()> {
+    let digits = answer.as_str()?.strip_prefix("0x")?;
+    match key {
+        StateKey::Code(address) => state.set_code(address, digits.parse().ok()?),
+        // Some nodes answer `0x` for state that they lack.
+        StateKey::Slot(..) if digits.is_empty() => return None,
+        StateKey::Slot(address, slot) => {
+            state.set_slot(address, slot, U256::from_str_radix(digits, 16).ok()?)
+        }
+    }
+    Some(())
+}
