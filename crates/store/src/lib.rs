@@ -6,6 +6,7 @@ mod chunk;
 mod db;
 mod documents;
 mod error;
+mod export;
 mod find;
 mod forget;
 mod frontier;
@@ -26,6 +27,7 @@ mod summary;
 
 pub use append::{Appended, Submission};
 pub use error::StoreError;
+pub use export::{Exported, Piece};
 pub use find::{Found, Standing};
 pub use fsck::{Checked, Fault, Finding};
 pub use import::{Import, Imported};

@@ -1,0 +1,69 @@
+//! The whole `rootseal audit` process on leaves-only bundles, beside building their trees in memory.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::process::Stdio;
+use std::time::Duration;
+
+use rootseal_bench::service::reading;
+use rootseal_bench::{Scratch, best_of, rootseal, table};
+use rootseal_tree::{Hash, IndexedTree, keccak};
+
+const MILLION: usize = 1_000_000;
+
+fn run(store: &str, args: &[&str]) -> String {
+    let output = rootseal(store, args).output().expect("rootseal runs");
+    assert!(output.status.success(), "{args:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).into_owned()
+}
+
+/// The kernel's high-water mark of an audit's resident memory, in MiB, as last seen before it ends. Linux only.
+fn peak_memory(store: &str, bundle: &str) -> Option<u64> {
+    let mut command = rootseal(store, &["audit", bundle]);
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("rootseal starts");
+    let mut peak = None;
+    while child.try_wait().expect("the child is ours").is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let mark = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+        peak = mark.and_then(|kib| kib.trim().parse::<u64>().ok()).or(peak);
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    peak.map(|kib| kib / 1024)
+}
+
+fn main() {
+    let scratch = Scratch::new("audit");
+    let (store, input, bundle) =
+        (scratch.path("store"), scratch.path("in.jsonl"), scratch.path("log.bundle"));
+    let mut file = BufWriter::new(File::create(&input).expect("the scratch directory can be written"));
+    (0..MILLION)
+        .try_for_each(|n| writeln!(file, "{}", reading(n)))
+        .and_then(|()| file.flush())
+        .expect("there is room");
+    let leaves: Vec<Hash> = (0..MILLION).map(|n| keccak(&n.to_be_bytes())).collect();
+
+    table(
+        "Audit of a leaves-only bundle, with 100 proofs",
+        &["Records", "Bundle, MB", "Building the trees, ms", "Audit, ms", "Ratio", "Peak memory, MiB"],
+    );
+    for millions in 1..=4 {
+        run(&store, &["certify", &input, "--source", &format!("part-{millions}")]);
+        if !matches!(millions, 1 | 4) {
+            continue;
+        }
+        run(&store, &["export", "--out", &bundle]);
+        let build = |leaves| IndexedTree::from_leaves(leaves).expect("there are leaves").root();
+        let trees = best_of(|| leaves.clone(), build).0 * millions as f64;
+        let (audit, report) = best_of(|| (), |()| run(&store, &["audit", &bundle, "--json"]));
+        let records = millions * MILLION;
+        assert!(report.contains(&format!(r#""records":{records},"#)) && report.contains(r#""valid":100,"#));
+        println!(
+            "| {records} | {} | {:.0} | {:.0} | {:.2}x | {} |",
+            fs::metadata(&bundle).expect("the bundle is there").len() / 1_000_000,
+            trees * 1e3,
+            audit * 1e3,
+            audit / trees,
+            peak_memory(&store, &bundle).map_or("not measured".into(), |mib| mib.to_string()),
+        );
+    }
+}

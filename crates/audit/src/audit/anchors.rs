@@ -1,0 +1,215 @@
+//! Recomputed snapshots against the registry, and the account of every sequence.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rootseal_registry::NodeError;
+use rootseal_registry::abi::{Anchor, anchorOfCall, isDisownedCall};
+use rootseal_tree::Hash;
+
+use super::chain::{BATCH, Chain};
+use crate::bundle::SnapshotClaim;
+use crate::report::time;
+use crate::{Entry, Kind, Report, Standing};
+
+/// Sequences without a snapshot that are looked up. The count comes from a node, so it needs a bound.
+const MAX_GAPS: usize = 100_000;
+
+/// A snapshot as the audit worked it out.
+pub(super) struct Recomputed {
+    pub(super) claim: SnapshotClaim,
+    pub(super) root: Hash,
+    pub(super) records: u64,
+    /// False if it holds a segment with a fault.
+    pub(super) is_sound: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Anchors {
+    waiting: Vec<Recomputed>,
+    entries: BTreeMap<u64, Entry>,
+    /// Sequences that the bundle claims for a root that is not in the registry.
+    contradicted: BTreeSet<u64>,
+    /// The snapshots whose recomputed roots are in the registry.
+    pub(super) anchored: BTreeSet<u64>,
+    /// Records under any anchor, and under one that is not disowned.
+    reach: (u64, u64),
+    is_node_behind: bool,
+}
+
+impl Anchors {
+    pub(super) async fn push(
+        &mut self,
+        snapshot: Recomputed,
+        chain: &Chain,
+        report: &mut Report,
+    ) -> Result<(), NodeError> {
+        self.waiting.push(snapshot);
+        if self.waiting.len() == BATCH { self.look_up(chain, report).await } else { Ok(()) }
+    }
+
+    pub(super) async fn look_up(&mut self, chain: &Chain, report: &mut Report) -> Result<(), NodeError> {
+        let (waiting, publisher) = (std::mem::take(&mut self.waiting), report.publisher);
+        // Where the stated root is not the recomputed one, that is a fault already; this tells whose anchor it is.
+        let calls: Vec<_> =
+            waiting.iter().map(|it| anchorOfCall { publisher, root: it.claim.root.into() }).collect();
+        let mut answers = match report.anchor_count {
+            0 => Vec::new(),
+            _ => chain.views(&calls).await?,
+        }
+        .into_iter();
+        for snapshot in &waiting {
+            match answers.next().filter(|anchor| anchor.sequence != 0) {
+                Some(anchor) => self.found(snapshot, &anchor, report),
+                None => self.absent(snapshot, chain, report),
+            }
+        }
+        Ok(())
+    }
+
+    fn found(&mut self, snapshot: &Recomputed, anchor: &Anchor, report: &mut Report) {
+        let (Recomputed { claim, records, .. }, &Anchor { sequence, timestamp, .. }) = (snapshot, anchor);
+        let place = format_args!("anchor {sequence}");
+        let mut is_true = snapshot.is_sound && snapshot.root == claim.root;
+        if snapshot.root == claim.root {
+            self.anchored.insert(claim.number);
+            if anchor.records != *records && !anchor.disowned {
+                is_true = false;
+                let message =
+                    format_args!("it asserts {} records, and its root covers {records}", anchor.records);
+                report.add(Kind::FalseCount, place, message);
+            }
+        }
+        if let Some(stated) = claim.anchor.filter(|it| (it.sequence, it.timestamp) != (sequence, timestamp)) {
+            is_true = false;
+            let (then, now) = (time(stated.timestamp), time(timestamp));
+            let message = format_args!(
+                "the bundle calls it anchor {} of {then}, and the chain's time is {now}; \
+                 if a reorg has moved it since, ask for a new bundle",
+                stated.sequence
+            );
+            report.add(Kind::FalseClaim, place, message);
+        }
+        if anchor.disowned {
+            report.add(
+                Kind::Disowned,
+                place,
+                format_args!("the publisher has disowned it (snapshot {})", claim.number),
+            );
+        } else {
+            self.reach.1 = *records;
+        }
+        self.reach.0 = *records;
+        let standing = match (is_true, anchor.disowned) {
+            (false, _) => Standing::Faulty,
+            (true, true) => Standing::Disowned,
+            (true, false) => Standing::Verified,
+        };
+        let (snapshot, root) = (Some(claim.number), Some(claim.root.into()));
+        let entry =
+            Entry { sequence, standing, snapshot, root, timestamp: Some(timestamp), records: Some(*records) };
+        self.entries.insert(sequence, entry);
+    }
+
+    fn absent(&mut self, snapshot: &Recomputed, chain: &Chain, report: &mut Report) {
+        let Some(stated) = snapshot.claim.anchor else { return };
+        // The claimed time can put off a "no", and never makes a "yes".
+        if stated.sequence > report.anchor_count && chain.block.timestamp <= stated.timestamp {
+            self.is_node_behind = true;
+            return;
+        }
+        self.contradicted.insert(stated.sequence);
+        let message = format_args!(
+            "the bundle says that it is snapshot {}, whose root the publisher has not anchored",
+            snapshot.claim.number
+        );
+        report.add(Kind::NotAnchored, format_args!("anchor {}", stated.sequence), message);
+    }
+
+    /// Accounts for each sequence. `stated_last` is the trailer's; a bundle that was not read to it hides nothing.
+    pub(super) async fn account(
+        mut self,
+        stated_last: Option<u64>,
+        chain: &Chain,
+        report: &mut Report,
+    ) -> Result<(), NodeError> {
+        if let Some(stated_last) = stated_last {
+            let named = self.entries.keys().chain(&self.contradicted).copied().max().unwrap_or(0);
+            let last = stated_last.max(named);
+            self.fill_gaps(last.min(report.anchor_count), chain, report).await?;
+            self.compare_ends(stated_last, last, chain, report);
+        }
+        let mut newest = 0;
+        for entry in self.entries.values() {
+            let Some(snapshot) = entry.snapshot else { continue };
+            if snapshot < newest {
+                let message = format_args!(
+                    "it holds snapshot {snapshot}, which is older than snapshot {newest} before it, as after a deep reorg"
+                );
+                report.add(Kind::AnchoredOutOfOrder, format_args!("anchor {}", entry.sequence), message);
+            }
+            newest = newest.max(snapshot);
+        }
+        report.timeline = self.entries.into_values().collect();
+        Ok(())
+    }
+
+    async fn fill_gaps(&mut self, last: u64, chain: &Chain, report: &mut Report) -> Result<(), NodeError> {
+        let publisher = report.publisher;
+        let mut gaps = (1..=last).filter(|sequence| !self.entries.contains_key(sequence));
+        let calls: Vec<_> =
+            gaps.by_ref().take(MAX_GAPS).map(|sequence| isDisownedCall { publisher, sequence }).collect();
+        if let Some(sequence) = gaps.next() {
+            let message =
+                format_args!("over {MAX_GAPS} anchors have no snapshot; from here on none was looked up");
+            report.add(Kind::HiddenAnchor, format_args!("anchor {sequence}"), message);
+        }
+        for (&isDisownedCall { sequence, .. }, is_disowned) in calls.iter().zip(chain.views(&calls).await?) {
+            let place = format_args!("anchor {sequence}");
+            let standing = if self.contradicted.contains(&sequence) {
+                Standing::Faulty
+            } else if is_disowned {
+                report.add(
+                    Kind::Disowned,
+                    place,
+                    "the publisher has disowned it; its root is not in the bundle",
+                );
+                Standing::Disowned
+            } else {
+                report.add(
+                    Kind::HiddenAnchor,
+                    place,
+                    "it is no snapshot of this bundle, and is not disowned",
+                );
+                Standing::Hidden
+            };
+            let entry =
+                Entry { sequence, standing, snapshot: None, root: None, timestamp: None, records: None };
+            self.entries.insert(sequence, entry);
+        }
+        Ok(())
+    }
+
+    fn compare_ends(&self, stated_last: u64, last: u64, chain: &Chain, report: &mut Report) {
+        let (count, records) = (report.anchor_count, report.records);
+        if count > last {
+            let message = format_args!(
+                "the bundle is older than the chain, which has anchors up to {count}; a later anchor that rewrites \
+                 history would look the same, so ask for a new bundle"
+            );
+            report.add(Kind::OlderThanChain, format_args!("anchor {}", last + 1), message);
+        }
+        if self.is_node_behind || (stated_last > count && self.contradicted.is_empty()) {
+            let message = format_args!(
+                "the bundle reaches past its {count} anchors; try a later block, or a node that is up to date"
+            );
+            report.add(Kind::NodeBehind, format_args!("block {}", chain.block.number), message);
+        } else if self.reach.0 < records && self.contradicted.is_empty() {
+            let message = format_args!("no anchor covers its last {} records", records - self.reach.0);
+            report.add(Kind::UnanchoredRecords, "bundle", message);
+        }
+        if self.reach.1 < self.reach.0 {
+            let message = format_args!("only disowned anchors cover {} records", self.reach.0 - self.reach.1);
+            report.add(Kind::Disowned, "bundle", message);
+        }
+    }
+}

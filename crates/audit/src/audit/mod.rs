@@ -1,0 +1,109 @@
+//! The audit: whom to trust, which block to read, and then one pass over the bundle.
+
+mod anchors;
+mod chain;
+mod pass;
+mod proofs;
+mod segment;
+mod trees;
+
+use std::io::Read;
+
+use alloy::primitives::Address;
+use rootseal_registry::abi::anchorCountCall;
+use rootseal_registry::{Node, runtime_code, standard_address};
+
+use self::{chain::Chain, pass::Pass};
+use crate::bundle::{Header, Reader};
+use crate::{AuditError, Conclusion, Kind, Pinned, Report};
+
+/// What the auditor accepts and asks for. The default: the standard registry, any publisher, the node's head.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// A registry to accept besides the one at the standard address.
+    pub registry: Option<Address>,
+    /// The only publisher to accept.
+    pub publisher: Option<Address>,
+    /// The block whose state is read.
+    pub block: Option<u64>,
+    /// Which proofs the registry's bytecode runs.
+    pub proofs: Proofs,
+}
+
+/// Which proofs the registry's bytecode runs. Every leaf is hashed either way.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Proofs {
+    /// So many, drawn evenly with the operating system's randomness. The default is 100.
+    Sample(u32),
+    /// Every record's. Only this finds every revoked record.
+    All,
+}
+
+impl Default for Proofs {
+    fn default() -> Self {
+        Self::Sample(100)
+    }
+}
+
+/// Audits a bundle against the chain of `node`, which the auditor must choose.
+///
+/// It reads and hashes on the calling thread.
+pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<Report, AuditError> {
+    let (reader, header) = Reader::open(bundle)?;
+    let mut report = Report::new(header);
+    check_names(header, options, &mut report);
+    if report.conclusion == Conclusion::Failed {
+        return Ok(report);
+    }
+    let chain_id = node.chain_id().await?;
+    if chain_id != header.chain_id {
+        let message =
+            format_args!("it is for chain {}, and the node serves chain {chain_id}", header.chain_id);
+        report.add(Kind::WrongChain, "bundle", message);
+        return Ok(report);
+    }
+    let block = match options.block {
+        Some(number) => node.block(number.into()).await?.ok_or(AuditError::NoSuchBlock(number))?,
+        None => node.head().await?,
+    };
+    report.block = Some(Pinned { number: block.number, hash: block.hash, timestamp: block.timestamp });
+    let (chain, place) = (Chain::fork(node, header.registry, block), format!("block {}", block.number));
+    let code = node.code(header.registry, block.number.into()).await?;
+    if code.is_empty() {
+        report.add(Kind::NodeBehind, &place, "it has no registry at that address yet");
+    } else if code.as_ref() == runtime_code() {
+        report.anchor_count = chain.views(&[anchorCountCall { publisher: header.publisher }]).await?[0];
+    } else {
+        report.add(
+            Kind::WrongRegistry,
+            format_args!("registry {}", header.registry),
+            "its code is not the registry's",
+        );
+        return Ok(report);
+    }
+
+    let mut report = Pass::new(&chain, options.proofs, report)?.run(reader).await?;
+    if node.block(block.number.into()).await?.is_none_or(|now| now.hash != block.hash) {
+        // The state that was read may be of two chains, so none of the findings stands.
+        report = Report::new(header);
+        report.add(Kind::Reorganised, place, "it was replaced during the audit; run it again");
+    }
+    Ok(report)
+}
+
+fn check_names(Header { registry, publisher, .. }: Header, options: &Options, report: &mut Report) {
+    if registry != standard_address() && Some(registry) != options.registry {
+        let message = "it is not the standard registry, and a look-alike can hold backdated anchors; \
+                       name it with --registry only if you know how it was deployed";
+        report.add(Kind::WrongRegistry, format_args!("registry {registry}"), message);
+    }
+    if let Some(expected) = options.publisher.filter(|expected| *expected != publisher) {
+        report.add(
+            Kind::WrongPublisher,
+            format_args!("publisher {publisher}"),
+            format_args!("you expected {expected}"),
+        );
+    }
+}

@@ -1,0 +1,122 @@
+//! One segment: its records against their leaves, and its leaves against its seal.
+
+use rootseal_receipt::{Digest, StreamName, leaf};
+use rootseal_tree::{Hash, IndexedTree, seal};
+
+use super::trees::other_pad;
+use crate::bundle::{Disclosed, SegmentClaim};
+use crate::{Kind, Report};
+
+pub(super) struct OpenSegment {
+    pub(super) claim: SegmentClaim,
+    /// Whether a record's leaf has borne out the stream's name.
+    pub(super) proves_name: bool,
+    /// The position that the next record line should state, and how many leaves were read when that was set.
+    expected: (u64, usize),
+    /// Runs of positions that were passed over and have not turned up since, as first and last.
+    gaps: Vec<(u64, u64)>,
+}
+
+/// Past this many gaps the segment's own finding has to do.
+const MAX_GAPS: usize = 200;
+
+impl OpenSegment {
+    pub(super) fn new(claim: SegmentClaim) -> Self {
+        Self { claim, proves_name: false, expected: (0, 0), gaps: Vec::new() }
+    }
+
+    fn place(&self, position: u64) -> String {
+        format!("record {}.{}.{}", 2 * self.claim.stream + 1, 2 * self.claim.number + 1, 2 * position + 1)
+    }
+
+    /// Checks a record, whose leaf is the last of the `read` so far.
+    pub(super) fn record(&mut self, record: &Disclosed, name: &StreamName, read: usize, report: &mut Report) {
+        let place = format_args!("record {}", record.index);
+        report.disclosed += 1;
+        if record.text.as_ref().is_some_and(|text| Digest::of(text.as_bytes()) != record.digest) {
+            report.add(Kind::RecordEdited, place, "its text does not have its digest");
+        } else if leaf(name, &record.digest, &record.salt).0 != record.leaf {
+            report.add(Kind::RecordEdited, place, "its stream's name, digest and salt do not give its leaf");
+        } else {
+            self.proves_name = true;
+        }
+
+        let due = self.expected.0 + (read - 1 - self.expected.1) as u64;
+        let stated = match *record.index.entries() {
+            [stream, segment, record]
+                if (stream / 2, segment / 2) == (self.claim.stream, self.claim.number) =>
+            {
+                Some(u64::from(record / 2))
+            }
+            _ => None,
+        };
+        match stated {
+            Some(stated) if stated >= due && stated < u64::from(self.claim.size) => {
+                if stated > due && self.gaps.len() < MAX_GAPS {
+                    self.gaps.push((due, stated - 1));
+                }
+                self.expected = (stated + 1, read);
+            }
+            _ => {
+                report.add(
+                    Kind::RecordMisplaced,
+                    place,
+                    format_args!("it is out of order in {}", self.claim),
+                );
+                self.expected = (due, read);
+                stated.into_iter().for_each(|stated| self.turn_up(stated));
+            }
+        }
+    }
+
+    fn turn_up(&mut self, position: u64) {
+        let Some(at) = self.gaps.iter().position(|&(first, last)| (first..=last).contains(&position)) else {
+            return;
+        };
+        let (first, last) = self.gaps.remove(at);
+        self.gaps.extend((first < position).then(|| (first, position - 1)));
+        self.gaps.extend((position < last).then(|| (position + 1, last)));
+        self.gaps.truncate(MAX_GAPS);
+    }
+
+    /// The segment's tree, if it has the claimed size and seal.
+    pub(super) fn close(mut self, leaves: Vec<Hash>, report: &mut Report) -> Option<IndexedTree> {
+        let (claim, found) = (self.claim, leaves.len());
+        let reached = self.expected.0 + (found - self.expected.1) as u64;
+        // Bare leaves state no position, so a gap among them cannot be placed.
+        if self.expected.1 == found && reached < u64::from(claim.size) && found > 0 {
+            self.gaps.push((reached, u64::from(claim.size) - 1));
+        }
+        for &(first, last) in &self.gaps {
+            let message = match last - first {
+                0 => "it is missing".into(),
+                more => format!("it is missing, with the next {more}"),
+            };
+            report.add(Kind::RecordMissing, self.place(first), message);
+        }
+        let tree = IndexedTree::from_leaves(leaves).ok().filter(|tree| tree.size() == claim.size);
+        let Some(tree) = tree else {
+            let message =
+                format_args!("it was sealed with {} records, and the bundle has {found}", claim.size);
+            report.add(Kind::SegmentAltered, claim, message);
+            return None;
+        };
+        if seal(&tree.root(), claim.size, 0) == claim.seal {
+            return Some(tree);
+        }
+        match other_pad(&tree, &claim.seal) {
+            Some(way) => {
+                let message =
+                    format_args!("its sealed tree {way}, where an odd layer must repeat its last node");
+                report.add(Kind::WrongPad, claim, message);
+            }
+            None => {
+                let or_pad = if claim.size.is_power_of_two() { "" } else { ", or its pad is not a repeat" };
+                let message =
+                    format_args!("its leaves do not give its seal: one is edited or out of order{or_pad}");
+                report.add(Kind::SegmentAltered, claim, message);
+            }
+        }
+        None
+    }
+}

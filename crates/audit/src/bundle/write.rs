@@ -1,0 +1,109 @@
+//! From a store to a bundle.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::Path;
+
+use alloy::hex;
+use rootseal_receipt::StreamName;
+use rootseal_store::{Exported, Identity, Piece, Store, Strategy};
+
+use super::{MAGIC, VERSION};
+use crate::ExportError;
+
+const LEAVES_PER_LINE: usize = 1024;
+
+/// Whose texts, digests, salts and stream names a bundle holds, besides every leaf.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Disclosure {
+    /// No stream's.
+    #[default]
+    Nothing,
+    /// Every stream's.
+    Everything,
+    /// These streams'.
+    Streams(Vec<StreamName>),
+}
+
+/// Writes the log, up to its newest confirmed anchor, as a bundle.
+pub fn export(store: &Store, disclosure: &Disclosure, out: impl Write) -> Result<Exported, ExportError> {
+    let Identity { chain_id, strategy, registry, publisher } = store.identity();
+    if strategy == Strategy::Single {
+        return Err(ExportError::SingleStrategy);
+    }
+    if let Disclosure::Streams(names) = disclosure {
+        for name in names {
+            store.stream(name)?.ok_or_else(|| ExportError::NoSuchStream(name.to_string()))?;
+        }
+    }
+    let discloses = |name: &StreamName| match disclosure {
+        Disclosure::Nothing => false,
+        Disclosure::Everything => true,
+        Disclosure::Streams(names) => names.contains(name),
+    };
+    let mut out = BufWriter::with_capacity(1 << 18, out);
+    writeln!(out, "{MAGIC}{VERSION}\nlog {chain_id} {registry} {publisher}")?;
+    let totals = store.export(discloses, |piece| write(&mut out, piece).map_err(ExportError::Io))?;
+    writeln!(out, "end {} {} {}", totals.snapshots, totals.records, totals.last_sequence)?;
+    out.flush()?;
+    Ok(totals)
+}
+
+/// As [`export`], to a file that appears whole and synced, or not at all. It replaces only another bundle.
+pub fn export_to_file(store: &Store, disclosure: &Disclosure, path: &Path) -> Result<Exported, ExportError> {
+    if let Ok(existing) = fs::symlink_metadata(path) {
+        let mut start = Vec::new();
+        if existing.is_file() {
+            File::open(path)?.take(MAGIC.len() as u64).read_to_end(&mut start)?;
+        }
+        if !existing.is_file() || !MAGIC.as_bytes().starts_with(&start) {
+            return Err(ExportError::WouldOverwrite);
+        }
+    }
+    let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut draft = tempfile::Builder::new().prefix(".rootseal-export-").tempfile_in(directory)?;
+    let totals = export(store, disclosure, &mut draft)?;
+    draft.as_file().sync_all()?;
+    draft.persist(path).map_err(|failure| failure.error)?;
+    if cfg!(unix) {
+        File::open(directory)?.sync_all()?;
+    }
+    Ok(totals)
+}
+
+fn write(out: &mut impl Write, piece: Piece) -> io::Result<()> {
+    match piece {
+        Piece::Stream { stream, name } => {
+            write!(out, "stream {} ", 2 * stream + 1)?;
+            serde_json::to_writer(&mut *out, name.as_str())?;
+        }
+        Piece::Segment { stream, number, size, seal } => {
+            write!(
+                out,
+                "segment {}.{} {size} {}",
+                2 * stream + 1,
+                2 * number + 1,
+                hex::encode_prefixed(seal)
+            )?;
+        }
+        Piece::Leaves(leaves) => {
+            let mut runs = leaves.chunks(LEAVES_PER_LINE);
+            return runs.try_for_each(|run| writeln!(out, "leaves {}", hex::encode(run.as_flattened())));
+        }
+        Piece::Record { index, leaf, digest, salt, text } => {
+            write!(out, "record {index} {leaf} {digest} {salt}")?;
+            if let Some(text) = text {
+                out.write_all(b" ")?;
+                serde_json::to_writer(&mut *out, text)?;
+            }
+        }
+        Piece::Snapshot { snapshot, anchor } => {
+            write!(out, "snapshot {} {} {}", snapshot.number, snapshot.records, snapshot.root)?;
+            if let Some((sequence, time, disowned)) = anchor {
+                write!(out, " {} {sequence} {time}", if disowned { "disowned" } else { "anchor" })?;
+            }
+        }
+    }
+    out.write_all(b"\n")
+}

@@ -1,0 +1,14 @@
+#![doc = include_str!("../README.md")]
+
+mod audit;
+mod bundle;
+mod error;
+pub mod evidence;
+mod page;
+mod report;
+pub mod simulate;
+
+pub use audit::{Options, Proofs, audit};
+pub use bundle::{Disclosure, export, export_to_file};
+pub use error::{AuditError, ExportError};
+pub use report::{Conclusion, Entry, Finding, Kind, Pinned, Report, Severity, Standing, Stream, Tally};

@@ -1,0 +1,125 @@
+//! The anchored log in the order of sealing, as of one moment: what an auditor's bundle is made from.
+
+use rootseal_receipt::{Digest, Salt, StreamName};
+use rootseal_tree::{Hash, Index, Leaf};
+
+use crate::{
+    Snapshot, Store,
+    chunk::bodies,
+    db::{Db, params},
+    error::{Result, StoreError},
+    nodes::{StoredTree, WINDOW},
+    placement::{Segment, stream_name},
+    summary::total_records,
+};
+
+/// One step of [`Store::export`]. Streams and segments are counted from 0.
+#[derive(Debug)]
+#[allow(missing_docs, reason = "each variant explains its fields")]
+pub enum Piece<'a> {
+    /// A disclosed stream's name, before its first segment.
+    Stream { stream: u32, name: &'a StreamName },
+    /// A segment and its stored seal. Its leaves and records follow.
+    Segment { stream: u32, number: u32, size: u32, seal: Hash },
+    /// The leaves of records that are undisclosed or forgotten.
+    Leaves(&'a [Hash]),
+    /// A disclosed record. A whole file or a bare digest has no text.
+    Record { index: Index, leaf: Leaf, digest: Digest, salt: Salt, text: Option<&'a str> },
+    /// The snapshot over all segments so far, and its confirmed anchor's sequence, time and whether it is disowned.
+    Snapshot { snapshot: Snapshot, anchor: Option<(u64, u64, bool)> },
+}
+
+/// What an export came to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Exported {
+    /// Snapshots, anchored or not.
+    pub snapshots: u64,
+    /// The last confirmed sequence.
+    pub last_sequence: u64,
+    /// Records, in whatever form.
+    pub records: u64,
+    /// Those given with digest and salt.
+    pub disclosed: u64,
+    /// Those of disclosed streams that are erased, and given as leaves.
+    pub forgotten: u64,
+    /// Records left out, as no confirmed anchor covers them.
+    pub waiting: u64,
+}
+
+impl Store {
+    /// Visits the log up to its newest snapshot with a confirmed anchor. Writers go on meanwhile, unseen.
+    pub fn export<E: From<StoreError>>(
+        &self,
+        discloses: impl Fn(&StreamName) -> bool,
+        mut each: impl FnMut(Piece) -> Result<(), E>,
+    ) -> Result<Exported, E> {
+        self.db()?.read(|db| Ok(walk(db, &discloses, &mut each)))?
+    }
+}
+
+fn walk<E: From<StoreError>>(
+    db: &mut Db,
+    discloses: &impl Fn(&StreamName) -> bool,
+    each: &mut impl FnMut(Piece) -> Result<(), E>,
+) -> Result<Exported, E> {
+    let mut totals = Exported {
+        snapshots: db.number("SELECT MAX(snapshot) FROM anchors WHERE confirmed = 1", &[])?,
+        last_sequence: db.number("SELECT MAX(sequence) FROM anchors WHERE confirmed = 1", &[])?,
+        ..Exported::default()
+    };
+    for number in 1..=totals.snapshots {
+        let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE snapshot = ?1 ORDER BY stream, segment";
+        for segment in db.all(sql, params![number], Segment::read)? {
+            let Segment { stream, size, .. } = segment;
+            let name = Some(stream_name(db, stream)?).filter(discloses);
+            if let Some(name) = name.as_ref().filter(|_| segment.number == 0) {
+                each(Piece::Stream { stream, name })?;
+            }
+            let seal = StoredTree::stream(db, stream, number)?.node(db, 0, segment.number)?;
+            each(Piece::Segment { stream, number: segment.number, size, seal })?;
+            match name {
+                Some(_) => records(db, &segment, &mut totals, each)?,
+                None => each(Piece::Leaves(&segment.leaves(db)?))?,
+            }
+            totals.records += u64::from(size);
+        }
+        let sql = "SELECT number, root, records FROM snapshots WHERE number = ?1";
+        let snapshot = db.optional(sql, params![number], Snapshot::read)?;
+        let snapshot =
+            snapshot.ok_or_else(|| StoreError::damaged(format_args!("snapshot {number} is missing")))?;
+        let sql = "SELECT sequence, anchored_at, disowned FROM anchors WHERE snapshot = ?1 AND confirmed = 1";
+        let anchor = db.optional(sql, params![number], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)))?;
+        each(Piece::Snapshot { snapshot, anchor })?;
+    }
+    totals.waiting = total_records(db)?.saturating_sub(totals.records);
+    Ok(totals)
+}
+
+fn records<E: From<StoreError>>(
+    db: &mut Db,
+    segment: &Segment,
+    totals: &mut Exported,
+    each: &mut impl FnMut(Piece) -> Result<(), E>,
+) -> Result<(), E> {
+    for start in (0..segment.size).step_by(WINDOW as usize) {
+        let chunk = segment.records(db, start..segment.size.min(start + WINDOW))?;
+        for (at, body) in bodies(&chunk.bodies).enumerate() {
+            if body.is_forgotten() {
+                totals.forgotten += 1;
+                each(Piece::Leaves(&chunk.leaves[at..=at]))?;
+                continue;
+            }
+            totals.disclosed += 1;
+            each(Piece::Record {
+                index: segment.at(start + at as u32).index()?,
+                leaf: Leaf(chunk.leaves[at]),
+                digest: Digest(chunk.digests[at]),
+                salt: Salt(chunk.salts[at]),
+                text: body.text().map(str::from_utf8).transpose().map_err(StoreError::damaged)?,
+            })?;
+        }
+    }
+    Ok(())
+}
