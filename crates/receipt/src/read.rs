@@ -18,6 +18,18 @@ pub struct ReceiptEntry {
 /// A bad receipt is one entry with an error, and the rest still follow. So is a run of lines that are not JSON objects.
 /// A failure to read is the last entry. An input may have no entries, which a verifier must not take for success.
 pub fn read_receipts(input: impl Read) -> impl Iterator<Item = ReceiptEntry> {
+    read_entries(input, |entry, _| entry)
+}
+
+/// As [`read_receipts`], with each receipt's JSON, for the fields that it ignores. An error's is empty.
+pub fn read_receipts_with_text(input: impl Read) -> impl Iterator<Item = (ReceiptEntry, String)> {
+    read_entries(input, |entry, text| {
+        let text = if entry.receipt.is_ok() { String::from_utf8_lossy(text).into() } else { String::new() };
+        (entry, text)
+    })
+}
+
+fn read_entries<T>(input: impl Read, item: fn(ReceiptEntry, &[u8]) -> T) -> impl Iterator<Item = T> {
     let mut input = BufReader::with_capacity(64 << 10, input);
     let mut splitter = Splitter::new();
     let mut finished = false;
@@ -27,19 +39,20 @@ pub fn read_receipts(input: impl Read) -> impl Iterator<Item = ReceiptEntry> {
                 Ok([]) => {
                     let last = splitter.finish();
                     finished = last.is_none();
-                    return last;
+                    return last.map(|entry| item(entry, &splitter.text));
                 }
                 Ok(chunk) => {
                     let (used, entry) = splitter.feed(chunk);
                     input.consume(used);
-                    if entry.is_some() {
-                        return entry;
+                    if let Some(entry) = entry {
+                        return Some(item(entry, &splitter.text));
                     }
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => {
                     finished = true;
-                    return Some(ReceiptEntry { line: splitter.line, receipt: Err(ReceiptError::Io(error)) });
+                    let receipt = Err(ReceiptError::Io(error));
+                    return Some(item(ReceiptEntry { line: splitter.line, receipt }, &[]));
                 }
             }
         }
@@ -53,7 +66,7 @@ struct Splitter {
     indent: Option<usize>,
     in_array: bool,
     frame: Option<Frame>,
-    /// The frame's bytes, cut off just past the size limit.
+    /// The frame's bytes, cut off just past the size limit. They stay until the next frame starts.
     text: Vec<u8>,
 }
 
@@ -157,6 +170,7 @@ impl Splitter {
             b']' if self.in_array => self.in_array = false,
             b',' if self.in_array => {}
             _ => {
+                self.text.clear();
                 self.frame = Some(Frame {
                     line: self.line,
                     indent: self.indent.unwrap_or(0),
@@ -176,7 +190,6 @@ impl Splitter {
             Ok(json) => AnyReceipt::from_json(json),
             Err(_) => Err(ReceiptError::not_a_receipt("the text is not UTF-8; save it as UTF-8")),
         };
-        self.text.clear();
         Some(ReceiptEntry { line: frame.line, receipt })
     }
 

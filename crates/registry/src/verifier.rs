@@ -30,6 +30,16 @@ pub struct Trust {
 }
 
 impl Trust {
+    /// Checks all that needs no chain, with the registry and publisher, and returns the leaf to ask about.
+    pub fn admit(&self, receipt: &Receipt) -> Result<Leaf, Verdict> {
+        let leaf = receipt.check()?;
+        let AnchorRef { registry, publisher, .. } = receipt.anchor;
+        if registry != standard_address() && Some(registry) != self.registry {
+            return Err(Verdict::WrongRegistry { receipt: registry });
+        }
+        self.check_publisher(publisher).map(|()| leaf)
+    }
+
     pub(crate) fn check_publisher(&self, receipt: Address) -> Result<(), Verdict> {
         match self.publisher {
             Some(expected) if expected != receipt => Err(Verdict::WrongPublisher { receipt, expected }),
@@ -70,7 +80,7 @@ impl Verifier {
     pub async fn verify_all(&self, receipts: &[Receipt]) -> Vec<Verdict> {
         let (mut verdicts, mut questions) = (Vec::with_capacity(receipts.len()), Vec::new());
         for (position, receipt) in receipts.iter().enumerate() {
-            verdicts.push(match self.check_offline(receipt) {
+            verdicts.push(match self.trust.admit(receipt) {
                 Ok(leaf) => {
                     questions.push(Question { position, receipt, leaf });
                     None
@@ -109,15 +119,6 @@ impl Verifier {
             verdicts.push(answer.unwrap_or_else(Verdict::Unreachable));
         }
         verdicts
-    }
-
-    fn check_offline(&self, receipt: &Receipt) -> Result<Leaf, Verdict> {
-        let leaf = receipt.check()?;
-        let AnchorRef { registry, publisher, .. } = receipt.anchor;
-        if registry != standard_address() && Some(registry) != self.trust.registry {
-            return Err(Verdict::WrongRegistry { receipt: registry });
-        }
-        self.trust.check_publisher(publisher).map(|()| leaf)
     }
 
     async fn ask_chain(

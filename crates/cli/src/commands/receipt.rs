@@ -1,9 +1,14 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 
+use alloy::{primitives::Bytes, sol_types::SolCall};
 use clap::Args;
 use eyre::{OptionExt, Result, ensure, eyre};
+use rootseal_audit::evidence::{Evidence, GatherError};
+use rootseal_publisher::{Settings, connect};
+use rootseal_registry::{Outcome, abi};
 use rootseal_store::{Lookup, Store};
 use rootseal_tree::Index;
+use serde::Serialize;
 use serde_json::json;
 
 use crate::{
@@ -21,6 +26,8 @@ A receipt holds the record and its salt. Give it only to those who may read the 
 Examples:
   rootseal receipt 1.1.13 > receipt.json
   rootseal receipt 1.1.13 --explain
+  rootseal receipt 1.1.13 --evidence > receipt.json
+  cast call REGISTRY $(rootseal receipt 1.1.13 --calldata) --rpc-url URL
   rootseal receipt --all > receipts.jsonl")]
 pub(crate) struct Receipt {
     /// The record's index: stream.segment.record, each odd
@@ -35,6 +42,15 @@ pub(crate) struct Receipt {
     /// Print the record's id instead: the service shows its receipt at /r/ID
     #[arg(long, conflicts_with_all = ["all", "explain"])]
     id: bool,
+    /// Print the calldata of the registry's `verifyRecord` instead, for `cast call REGISTRY DATA`
+    #[arg(long, conflicts_with_all = ["all", "explain", "id"])]
+    calldata: bool,
+    /// Add a block header and state proofs, for `verify --offline`
+    #[arg(long, conflicts_with_all = ["all", "explain", "id", "calldata"])]
+    evidence: bool,
+    /// The block of the evidence [default: the newest confirmed one]
+    #[arg(long, value_name = "N", requires = "evidence", conflicts_with_all = ["all", "explain", "id", "calldata"])]
+    block: Option<u64>,
 }
 
 impl Receipt {
@@ -59,11 +75,84 @@ impl Receipt {
         };
         if self.explain {
             explain(out, index, &receipt.into_tree().ok_or_eyre("the single strategy has no tree to draw")?)?;
+        } else if self.calldata {
+            print_calldata(
+                out,
+                &receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")?,
+            )?;
+        } else if self.evidence {
+            let receipt =
+                receipt.into_tree().ok_or_eyre("the single strategy has no registry state to prove")?;
+            return print_with_evidence(out, &store, &receipt, self.block).await;
         } else {
             out.document(&receipt)?;
         }
         Ok(Exit::Done)
     }
+}
+
+async fn print_with_evidence(
+    out: &Output,
+    store: &Store,
+    receipt: &rootseal_receipt::Receipt,
+    chosen_block: Option<u64>,
+) -> Result<Exit> {
+    #[derive(Serialize)]
+    struct WithEvidence<'a> {
+        #[serde(flatten)]
+        receipt: &'a rootseal_receipt::Receipt,
+        evidence: Evidence,
+    }
+
+    let settings: Settings = store.settings()?;
+    let node = connect(store, &settings)?;
+    let block = match chosen_block {
+        Some(number) => number,
+        None => {
+            let confirmed = node.confirmed_block(&node.head().await?, settings.confirmations).await?;
+            confirmed.map_or(0, |block| block.number)
+        }
+    };
+    let (evidence, found) = match Evidence::gather(&node, receipt, block).await {
+        Err(GatherError::NotAnchored(_) | GatherError::NoSuchBlock(_)) if chosen_block.is_none() => {
+            out.error(&eyre!(
+                "the node's confirmed block, {block}, does not show the anchor; try again later"
+            ));
+            return Ok(Exit::NotYet);
+        }
+        gathered => gathered?,
+    };
+    out.document(&WithEvidence { receipt, evidence })?;
+    out.note(format_args!(
+        "The evidence is as of block {block}, mined at {}. Its reader must look up that block's hash ({}) \
+         in a source that they trust.",
+        time(found.as_of.timestamp),
+        found.as_of.hash
+    ));
+    if found.verdict.outcome() != Outcome::Valid {
+        out.note(format_args!("It shows that {}.", found.verdict));
+    }
+    Ok(Exit::Done)
+}
+
+fn print_calldata(out: &Output, receipt: &rootseal_receipt::Receipt) -> Result<()> {
+    let call = abi::verifyRecordCall {
+        publisher: receipt.anchor.publisher,
+        stream: receipt.stream.digest().into(),
+        digest: receipt.digest.0.into(),
+        salt: receipt.salt.0.into(),
+        proof: (&receipt.proof).into(),
+    };
+    let (to, data) = (receipt.anchor.registry, Bytes::from(call.abi_encode()));
+    out.line(&data)?;
+    out.json(&json!({ "chainId": receipt.anchor.chain_id, "to": to, "data": data }))?;
+    if !out.is_json() {
+        out.note(format_args!(
+            "Send it to {to} on {}; it returns 1 for a valid record.",
+            chain_name(receipt.anchor.chain_id)
+        ));
+    }
+    Ok(())
 }
 
 fn explain(out: &Output, index: Index, receipt: &rootseal_receipt::Receipt) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod abi;
 mod client;
+mod fork;
 mod http;
 mod support;
 mod verifier;

@@ -1,3 +1,4 @@
+mod offline;
 mod record_file;
 mod report;
 
@@ -7,7 +8,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use alloy::primitives::Address;
+use alloy::primitives::{Address, B256};
 use clap::Args;
 use eyre::{Result, WrapErr, eyre};
 use rootseal_publisher::connect;
@@ -37,6 +38,7 @@ Examples:
   rootseal verify receipt.json
   rootseal verify receipt.json --rpc URL --publisher 0xf39F…2266    Needs no store
   rootseal verify receipt.json --record contract.pdf
+  rootseal verify receipt.json --offline --block-hash 0x9b83…71c2   Needs no store and no network
   rootseal receipt --all | rootseal verify -")]
 pub(crate) struct Verify {
     /// Files of receipts, as JSON or JSON Lines; `-` is standard input
@@ -56,13 +58,45 @@ pub(crate) struct Verify {
     /// Blocks that the anchor must have, or `finalized`
     #[arg(long, value_name = "N", default_value = "1")]
     confirmations: Confirmations,
+    /// Use the receipt's evidence (see `receipt --evidence`), and no node or store
+    #[arg(long, requires = "block_hash", conflicts_with = "confirmations")]
+    offline: bool,
+    /// The hash of the evidence's block, from a source that you trust
+    #[arg(long, value_name = "HASH", requires = "offline")]
+    block_hash: Option<B256>,
 }
 
 impl Verify {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let verifier = self.verifier(context)?;
         let record = self.record.as_deref().map(RecordFile::read).transpose()?;
         let mut report = Report::new(&context.out, record);
+        match self.block_hash {
+            Some(hash) => self.by_evidence(hash, &mut report)?,
+            None => self.by_node(&self.verifier(context)?, &mut report).await?,
+        }
+        report.finish()
+    }
+
+    fn trust(&self) -> Trust {
+        Trust { registry: self.registry, publisher: self.publisher, confirmations: self.confirmations }
+    }
+
+    fn by_evidence(&self, block_hash: B256, report: &mut Report<'_>) -> Result<()> {
+        for path in &self.files {
+            let name = name_of(path);
+            match open(path) {
+                Ok(input) => {
+                    if !offline::judge(&name, input, block_hash, &self.trust(), report)? {
+                        report.bad_file(&eyre!("{name} holds no receipt"));
+                    }
+                }
+                Err(error) => report.bad_file(&error),
+            }
+        }
+        Ok(())
+    }
+
+    async fn by_node(&self, verifier: &Verifier, report: &mut Report<'_>) -> Result<()> {
         let (mut batch, mut bytes) = (Vec::new(), 0);
         for path in &self.files {
             let name = name_of(path);
@@ -81,18 +115,16 @@ impl Verify {
                 bytes += entry.receipt.as_ref().ok().and_then(AnyReceipt::record).map_or(0, str::len);
                 batch.push((name.clone(), entry));
                 if batch.len() >= BATCH || bytes >= BATCH_BYTES {
-                    judge(&verifier, std::mem::take(&mut batch), &mut report).await?;
+                    judge(verifier, std::mem::take(&mut batch), report).await?;
                     bytes = 0;
                 }
             }
         }
-        judge(&verifier, batch, &mut report).await?;
-        report.finish()
+        judge(verifier, batch, report).await
     }
 
     fn verifier(&self, context: &Context) -> Result<Verifier> {
-        let mut trust =
-            Trust { registry: self.registry, publisher: self.publisher, confirmations: self.confirmations };
+        let mut trust = self.trust();
         if let Some(urls) = self.rpc.urls() {
             return Ok(Verifier::new(Node::http(urls)?, trust));
         }
@@ -107,7 +139,7 @@ impl Verify {
     }
 }
 
-fn open(path: &Path) -> Result<Box<dyn Read>> {
+pub(super) fn open(path: &Path) -> Result<Box<dyn Read>> {
     if is_standard_input(path) {
         return Ok(Box::new(io::stdin()));
     }

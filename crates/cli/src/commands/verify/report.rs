@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use alloy::primitives::Address;
 use eyre::Result;
 use indicatif::{HumanCount, ProgressBar};
+use rootseal_audit::evidence::{self, AsOf, EvidenceError};
 use rootseal_receipt::{AnyReceipt, ReceiptError, SANDBOX_CHAIN_ID};
 use rootseal_registry::{Anchor, Verdict};
 use serde_json::{Value, json};
@@ -26,6 +27,8 @@ pub(super) struct Report<'a> {
     publishers: BTreeMap<(u64, Address), u64>,
     last_valid: Option<(AnyReceipt, Anchor)>,
     saw_sandbox: bool,
+    /// Offline, the block whose hash the user gave, once a header has matched it.
+    as_of: Option<AsOf>,
 }
 
 /// What is said of one receipt.
@@ -46,6 +49,7 @@ impl<'a> Report<'a> {
             publishers: BTreeMap::new(),
             last_valid: None,
             saw_sandbox: false,
+            as_of: None,
         }
     }
 
@@ -65,6 +69,30 @@ impl<'a> Report<'a> {
             Finding { exit, code, message: error.to_string() },
             json!({ "file": file, "line": line }),
         )
+    }
+
+    pub(super) fn offline(
+        &mut self,
+        file: &str,
+        line: u64,
+        receipt: AnyReceipt,
+        found: Result<evidence::Finding, EvidenceError>,
+    ) -> Result<()> {
+        match found {
+            Ok(found) => {
+                self.as_of = Some(found.as_of);
+                self.verdict(file, line, receipt, found.verdict)
+            }
+            Err(error) => {
+                let exit = if error.is_false() { Exit::Invalid } else { Exit::BadInput };
+                let index = index_of(&receipt);
+                self.tell(
+                    &format!("{file}, line {line}, record {index}"),
+                    Finding { exit, code: error.code(), message: error.to_string() },
+                    json!({ "file": file, "line": line, "index": index }),
+                )
+            }
+        }
     }
 
     pub(super) fn verdict(
@@ -92,7 +120,7 @@ impl<'a> Report<'a> {
         let index = index_of(&receipt);
         let is_sandbox = receipt.chain_id() == SANDBOX_CHAIN_ID;
         self.saw_sandbox |= is_sandbox;
-        let details = json!({
+        let mut details = json!({
             "file": file,
             "line": line,
             "index": index,
@@ -104,6 +132,10 @@ impl<'a> Report<'a> {
             "anchor": verdict.anchor(),
             "matched": matched,
         });
+        if let Some(as_of) = self.as_of {
+            details["asOf"] = json!(as_of);
+            details["chainIdChecked"] = false.into();
+        }
         if let (Exit::Done, Verdict::Valid(anchor)) = (finding.exit, verdict) {
             *self.publishers.entry((receipt.chain_id(), receipt.publisher())).or_default() += 1;
             self.last_valid = Some((receipt, anchor));
@@ -138,6 +170,16 @@ impl<'a> Report<'a> {
             (total @ 2.., _) => self.show_tally(total)?,
             _ => {}
         }
+        if let Some(AsOf { number, timestamp, .. }) = self.as_of {
+            self.out.line(format_args!(
+                "This holds as of block {number}, mined at {}: a later revocation would not show.",
+                time(timestamp)
+            ))?;
+            self.out.note(
+                "OFFLINE: the block hash must come from a source that you trust, not from the receipt's sender. \
+                 The chain id cannot be checked offline: the result is for the chain that has this block.",
+            );
+        }
         if self.saw_sandbox {
             self.out.note(SANDBOX_WARNING);
         }
@@ -159,7 +201,8 @@ impl<'a> Report<'a> {
             None => {}
         }
         out.field("publisher", receipt.publisher())?;
-        let chain = chain_name(receipt.chain_id());
+        let unchecked = if self.as_of.is_some() { ", by the receipt's word" } else { "" };
+        let chain = chain_name(receipt.chain_id()) + unchecked;
         match receipt {
             AnyReceipt::Tree(tree) => {
                 out.field("index", format_args!("{} in stream \"{}\"", index_of(receipt), tree.stream))?;

@@ -1,0 +1,268 @@
+use std::path::Path;
+
+use alloy::{
+    eips::BlockId,
+    primitives::{Address, B256, keccak256},
+};
+use clap::{Args, Subcommand};
+use eyre::{OptionExt, Result, WrapErr, bail, ensure, eyre};
+use indicatif::HumanCount;
+use rootseal_audit::simulate::{Simulation, Simulator};
+use rootseal_publisher::connect;
+use rootseal_receipt::{Digest, Receipt, SANDBOX_CHAIN_ID, read_receipts};
+use rootseal_registry::{Node, Status, Verdict, standard_address};
+use rootseal_store::{Lookup, Snapshot, Store, Strategy};
+use rootseal_tree::{Index, Root};
+use serde_json::json;
+
+use super::verify;
+use crate::{
+    context::Context,
+    exit::Exit,
+    inputs::name_of,
+    output::{Output, SANDBOX_WARNING, chain_name},
+    settings_args::RpcArgs,
+};
+
+/// Try a call on a local fork, sending nothing
+#[derive(Args)]
+#[command(after_help = "\
+It needs no key and changes nothing in the store. It exits 1 if the call reverts or returns false.
+
+Examples:
+  rootseal simulate publish
+  rootseal simulate publish --from 0x7099…79C8
+  rootseal simulate verify receipt.json --rpc URL --block 24000000    Needs no store
+  rootseal simulate revoke 1.1.3")]
+pub(crate) struct Simulate {
+    #[command(subcommand)]
+    call: Call,
+}
+
+#[derive(Subcommand)]
+enum Call {
+    /// Try to anchor a root, without sealing
+    Publish(Publish),
+    /// Try the registry's `verify` on a receipt
+    Verify {
+        /// A file of one receipt, `-` for standard input, or the index of a record in the store
+        #[arg(value_name = "RECEIPT|INDEX")]
+        receipt: String,
+        #[command(flatten)]
+        fork: ForkArgs,
+    },
+    /// Try to withdraw a record
+    Revoke {
+        /// The record's index, such as 1.1.3
+        index: Index,
+        #[command(flatten)]
+        fork: ForkArgs,
+    },
+}
+
+#[derive(Args)]
+struct Publish {
+    /// The root [default: the newest sealed snapshot without an anchor, else a stand-in]
+    #[arg(long, value_name = "HEX")]
+    root: Option<B256>,
+    /// The log's total [default: that of the snapshot, or of the store]
+    #[arg(long, value_name = "N")]
+    records: Option<u64>,
+    /// The anchor's number [default: the next]
+    #[arg(long, value_name = "N")]
+    sequence: Option<u64>,
+    #[command(flatten)]
+    fork: ForkArgs,
+}
+
+#[derive(Args)]
+struct ForkArgs {
+    #[command(flatten)]
+    rpc: RpcArgs,
+    /// Fork after this block [default: the latest]
+    #[arg(long, value_name = "N")]
+    block: Option<u64>,
+    /// The sender [default: the publisher; for `publish`, its signer if it has one]
+    #[arg(long, value_name = "ADDR")]
+    from: Option<Address>,
+    /// The registry [default: the store's, or the standard one]
+    #[arg(long, value_name = "ADDR")]
+    registry: Option<Address>,
+}
+
+/// A call that was tried, and what the user should know of it.
+struct Trial {
+    call: &'static str,
+    simulator: Simulator,
+    simulation: Simulation,
+    notes: Vec<String>,
+}
+
+impl Simulate {
+    pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        let trial = match self.call {
+            Call::Publish(publish) => publish.run(&open_store(context)?).await?,
+            Call::Verify { receipt, fork } => try_verify(context, &receipt, &fork).await?,
+            Call::Revoke { index, fork } => try_revoke(&open_store(context)?, index, &fork).await?,
+        };
+        trial.show(&context.out)?;
+        Ok(if trial.simulation.succeeded() { Exit::Done } else { Exit::Invalid })
+    }
+}
+
+fn open_store(context: &Context) -> Result<Store> {
+    let store = context.open()?;
+    ensure!(store.identity().strategy != Strategy::Single, "the single strategy has no registry to call");
+    Ok(store)
+}
+
+impl ForkArgs {
+    async fn open(&self, store: Option<&Store>) -> Result<Simulator> {
+        let registry = self.registry.or(store.map(|store| store.identity().registry));
+        let registry = registry.unwrap_or_else(standard_address);
+        if let Some(urls) = self.rpc.urls() {
+            return Ok(Simulator::fork(&Node::http(urls)?, registry, self.block).await?);
+        }
+        let store = store.ok_or_eyre("name a node with --rpc URL")?;
+        let node = connect(store, &store.settings()?)?;
+        // A new store's sandbox has no registry yet, and deploying one there would change the store.
+        let is_new_sandbox = store.identity().chain_id == SANDBOX_CHAIN_ID && node.head().await?.number == 0;
+        if is_new_sandbox && self.block.is_none() && registry == standard_address() {
+            return Ok(Simulator::empty_sandbox().await?);
+        }
+        Ok(Simulator::fork(&node, registry, self.block).await?)
+    }
+}
+
+impl Publish {
+    async fn run(self, store: &Store) -> Result<Trial> {
+        let (simulator, publisher) = (self.fork.open(Some(store)).await?, store.identity().publisher);
+        let (registry, at) = (simulator.registry(), BlockId::latest());
+        let next = registry.anchor_count(publisher, at).await?.saturating_add(1);
+        let (total, mut notes) = (store.summary()?.records, Vec::new());
+        let (root, records) = match (self.root, unanchored_snapshot(store)?) {
+            (Some(root), _) => (Root(root.0), total),
+            (None, Some(snapshot)) => {
+                notes.push(format!("The root is that of snapshot {}.", snapshot.number));
+                (snapshot.root, snapshot.records)
+            }
+            (None, None) => {
+                notes.push("A stand-in root was used, as no sealed snapshot awaits an anchor.".into());
+                // Without a zero byte, which costs less gas than most roots do.
+                (Root(keccak256(format!("stand-in {next}")).0.map(|byte| byte.max(1))), total)
+            }
+        };
+        let from = self.fork.from.or(registry.signer_of(publisher, at).await?).unwrap_or(publisher);
+        let (sequence, records) = (self.sequence.unwrap_or(next), self.records.unwrap_or(records));
+        let simulation = simulator.publish(from, publisher, sequence, &root, records).await?;
+        Ok(Trial { call: "publish", simulator, simulation, notes })
+    }
+}
+
+fn unanchored_snapshot(store: &Store) -> Result<Option<Snapshot>> {
+    let anchored = store.ledger()?.anchored.map_or(0, |snapshot| snapshot.number);
+    let Some(newest) = store.snapshots_after(anchored)?.into_iter().next() else { return Ok(None) };
+    Ok(store.anchor_of(&newest)?.is_none().then_some(newest))
+}
+
+async fn try_revoke(store: &Store, index: Index, fork: &ForkArgs) -> Result<Trial> {
+    let (leaf, publisher) = (store.leaf(index)?, store.identity().publisher);
+    let (simulator, from) = (fork.open(Some(store)).await?, fork.from.unwrap_or(publisher));
+    let simulation = simulator.revoke(from, &leaf).await?;
+    let mut notes = Vec::new();
+    if from != publisher {
+        notes
+            .push(format!("This acts on the sender's own log: record {index} of {publisher} is unaffected."));
+    } else if simulation.storage.is_empty() {
+        notes.push(format!("Record {index} is revoked already."));
+    }
+    Ok(Trial { call: "revoke", simulator, simulation, notes })
+}
+
+async fn try_verify(context: &Context, what: &str, fork: &ForkArgs) -> Result<Trial> {
+    let (mut receipt, store) = match what.parse::<Index>() {
+        Ok(index) => {
+            let store = open_store(context)?;
+            let Lookup::Anchored(receipt) = store.receipt(index)? else {
+                bail!("record {index} has no receipt to try: it is not anchored yet, or was forgotten");
+            };
+            (receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")?, Some(store))
+        }
+        Err(_) => {
+            let receipt = read_one(Path::new(what))?;
+            let store = fork.rpc.urls().is_none().then(|| open_store(context)).transpose();
+            (receipt, store.wrap_err("without --rpc URL, the node is taken from the store")?)
+        }
+    };
+    let (simulator, claim) = (fork.open(store.as_ref()).await?, receipt.anchor.clone());
+    let node = simulator.chain_id();
+    ensure!(claim.chain_id == node, "{}", Verdict::WrongChain { receipt: claim.chain_id, node });
+    ensure!(
+        claim.registry == simulator.registry().address(),
+        "the receipt names the registry {}, not {}; if you trust it, name it with --registry",
+        claim.registry,
+        simulator.registry().address()
+    );
+    let mut notes = Vec::from_iter(receipt.check().err().map(|flaw| format!("In the receipt, {flaw}.")));
+    // The contract never sees the text, so an edited one must reach it through the digest.
+    if let Some(record) = &receipt.record {
+        receipt.digest = Digest::of(record.as_bytes());
+    }
+    let (from, leaf) = (fork.from.unwrap_or(claim.publisher), receipt.leaf());
+    let simulation = simulator.verify(from, claim.publisher, &leaf, &receipt.proof).await?;
+    let (status, _) =
+        simulator.registry().check(claim.publisher, &leaf, &receipt.proof, BlockId::latest()).await?;
+    notes.push(match status {
+        Status::Valid => format!("The record is under an anchor of {}.", claim.publisher),
+        Status::Unknown => "The proof leads to no root that the publisher had anchored by this block.".into(),
+        Status::Revoked => "The publisher has revoked the record.".into(),
+        Status::Disowned => "The publisher has disowned the anchor.".into(),
+    });
+    Ok(Trial { call: "verify", simulator, simulation, notes })
+}
+
+fn read_one(path: &Path) -> Result<Receipt> {
+    let (name, mut entries) = (name_of(path), read_receipts(verify::open(path)?));
+    let entry = entries.next().ok_or_else(|| eyre!("{name} holds no receipt"))?;
+    let receipt = entry.receipt.wrap_err_with(|| format!("{name}, line {}", entry.line))?;
+    ensure!(entries.next().is_none(), "{name} holds more than one receipt; use `rootseal verify` for many");
+    receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")
+}
+
+impl Trial {
+    fn show(&self, out: &Output) -> Result<()> {
+        let Self { call, simulator, simulation, notes } = self;
+        let (chain_id, block) = (simulator.chain_id(), simulator.block().number);
+        let mut report = json!(simulation);
+        report["call"] = json!(call);
+        report["success"] = json!(simulation.succeeded());
+        report["chainId"] = json!(chain_id);
+        report["block"] = json!(block);
+        report["registry"] = json!(simulator.registry().address());
+        report["notes"] = json!(notes);
+        out.json(&report)?;
+
+        let result = match (&simulation.revert, simulation.returned) {
+            (Some(revert), _) => format!("would revert: {}", revert.message),
+            (None, Some(returned)) => format!("returns {returned}"),
+            (None, None) => "would succeed".into(),
+        };
+        out.line(format_args!("{call} {result}. Nothing was sent."))?;
+        out.field("fork", format_args!("{}, after block {block}", chain_name(chain_id)))?;
+        out.field("registry", simulator.registry().address())?;
+        out.field("from", simulation.from)?;
+        out.field("gas", HumanCount(simulation.gas_used))?;
+        simulation.revert.iter().try_for_each(|revert| out.field("revert", &revert.error))?;
+        simulation.events.iter().try_for_each(|event| out.field("event", event))?;
+        for change in &simulation.storage {
+            out.field("storage", change.name.clone().unwrap_or_else(|| change.slot.to_string()))?;
+            out.field("  before", &change.from)?;
+            out.field("  after", &change.to)?;
+        }
+        notes.iter().try_for_each(|note| out.line(note))?;
+        if chain_id == SANDBOX_CHAIN_ID {
+            out.note(SANDBOX_WARNING);
+        }
+        Ok(())
+    }
+}
