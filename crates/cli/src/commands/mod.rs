@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod add;
+mod audit;
 mod backup;
 mod certify;
 mod check;
@@ -8,6 +9,7 @@ mod config;
 mod cost;
 mod deploy;
 mod disown;
+mod export;
 mod forget;
 mod fsck;
 mod init;
@@ -17,6 +19,7 @@ mod receipt;
 mod revoke;
 mod serve;
 mod signer;
+mod simulate;
 mod status;
 mod token;
 mod verify;
@@ -55,6 +58,9 @@ commands! {
     check::Check,
     serve::Serve,
     token::Token,
+    export::Export,
+    audit::Audit,
+    simulate::Simulate,
     config::Config,
     deploy::Deploy,
     keygen::Keygen,

@@ -1,12 +1,15 @@
 //! The binary, run as its users run it.
 
+mod audit;
 mod certify;
 mod cost;
+mod evidence;
 mod faults;
 mod keys;
 mod real_node;
 mod samples;
 mod service;
+mod simulate;
 mod single;
 mod support;
 mod upkeep;
