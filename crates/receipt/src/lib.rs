@@ -9,6 +9,7 @@ mod receipt;
 mod record;
 mod single;
 mod stream;
+mod utf8;
 
 pub use canonical::{
     CanonicalCause, CanonicalError, Canonicalizer, Columns, MAX_EXPONENT, MAX_NESTING, MAX_RECORD_BYTES,
@@ -22,3 +23,4 @@ pub use receipt::{AnchorRef, Flaw, RECEIPT_VERSION, Receipt, SANDBOX_CHAIN_ID};
 pub use record::{Digest, Record};
 pub use single::{AnyReceipt, SingleReceipt};
 pub use stream::{StreamName, StreamNameError};
+pub use utf8::as_utf8;

@@ -29,6 +29,12 @@ pub enum ReceiptError {
         /// What is wrong.
         cause: String,
     },
+    /// It is what Rootseal gives in place of a receipt while the record waits for its anchor.
+    #[error("record {index} was pending when this was saved; get its receipt again once it is anchored")]
+    Pending {
+        /// The record's index.
+        index: Index,
+    },
     /// A later release wrote it.
     #[error(
         "the receipt has version {found}, and this release reads up to {RECEIPT_VERSION}; upgrade Rootseal"
@@ -118,6 +124,9 @@ impl AnyReceipt {
         }
         let json = json.strip_prefix('\u{feff}').unwrap_or(json);
         let raw: RawReceipt = object(json).map_err(ReceiptError::not_a_receipt)?;
+        if let Some(index) = raw.version.is_none().then(|| pending_index(json)).flatten() {
+            return Err(ReceiptError::Pending { index });
+        }
         match required("version", raw.version)?.integer() {
             Ok(RECEIPT_VERSION) => {}
             Ok(found) if found > RECEIPT_VERSION => return Err(ReceiptError::NewerVersion { found }),
@@ -157,6 +166,18 @@ impl AnyReceipt {
             timestamp: optional("anchor.timestamp", anchor.timestamp).map(Field::integer).transpose()?,
         }))
     }
+}
+
+fn pending_index(json: &str) -> Option<Index> {
+    #[derive(Deserialize)]
+    #[serde(bound(deserialize = "'de: 'a"))]
+    struct Notice<'a> {
+        status: Text<'a>,
+        index: Text<'a>,
+    }
+
+    let notice = object::<Notice>(json).ok().filter(|notice| notice.status.0 == "pending")?;
+    notice.index.0.parse().ok()
 }
 
 /// Left alone, serde would also fill a struct from an array.

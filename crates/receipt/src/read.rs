@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use crate::{AnyReceipt, MAX_RECEIPT_BYTES, ReceiptError};
+use crate::{AnyReceipt, MAX_RECEIPT_BYTES, ReceiptError, as_utf8};
 
 /// One receipt of an input, or what stood in its place.
 #[derive(Debug)]
@@ -14,6 +14,7 @@ pub struct ReceiptEntry {
 }
 
 /// Streams the receipts of one JSON document, of JSON Lines or of a JSON array, holding one at a time.
+/// The text may be UTF-8 or UTF-16.
 ///
 /// A bad receipt is one entry with an error, and the rest still follow. So is a run of lines that are not JSON objects.
 /// A failure to read is the last entry. An input may have no entries, which a verifier must not take for success.
@@ -30,7 +31,7 @@ pub fn read_receipts_with_text(input: impl Read) -> impl Iterator<Item = (Receip
 }
 
 fn read_entries<T>(input: impl Read, item: fn(ReceiptEntry, &[u8]) -> T) -> impl Iterator<Item = T> {
-    let mut input = BufReader::with_capacity(64 << 10, input);
+    let mut input = BufReader::with_capacity(64 << 10, as_utf8(input));
     let mut splitter = Splitter::new();
     let mut finished = false;
     std::iter::from_fn(move || {
@@ -188,7 +189,9 @@ impl Splitter {
         let receipt = match str::from_utf8(&self.text) {
             _ if self.text.len() > MAX_RECEIPT_BYTES => Err(ReceiptError::TooLarge),
             Ok(json) => AnyReceipt::from_json(json),
-            Err(_) => Err(ReceiptError::not_a_receipt("the text is not UTF-8; save it as UTF-8")),
+            Err(_) => {
+                Err(ReceiptError::not_a_receipt("the text is neither UTF-8 nor UTF-16; save it as UTF-8"))
+            }
         };
         Some(ReceiptEntry { line: frame.line, receipt })
     }

@@ -5,6 +5,9 @@ mod docs;
 mod parse;
 mod read;
 mod record;
+mod resaved;
+mod rfc8785;
+mod samples;
 
 use std::{fs, path::Path};
 
