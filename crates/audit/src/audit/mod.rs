@@ -51,7 +51,7 @@ impl Default for Proofs {
 ///
 /// It reads and hashes on the calling thread.
 pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<Report, AuditError> {
-    let (reader, header) = Reader::open(bundle)?;
+    let (reader, header) = Reader::open(rootseal_receipt::as_utf8(bundle))?;
     let mut report = Report::new(header);
     check_names(header, options, &mut report);
     if report.conclusion == Conclusion::Failed {

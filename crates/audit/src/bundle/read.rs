@@ -1,4 +1,6 @@
 //! From untrusted bytes to lines. Every value here is only a claim.
+//!
+//! fuzz/targets/bundle.rs compiles this file without the rest of the crate.
 
 use std::io::{self, BufRead, BufReader, Read};
 use std::str::FromStr;
@@ -8,7 +10,7 @@ use alloy::primitives::{Address, B256};
 use rootseal_receipt::{Digest, MAX_RECEIPT_BYTES, Salt, StreamName};
 use rootseal_tree::{Hash, Index};
 
-use super::{MAGIC, MAX_SEGMENT, VERSION};
+use super::constants::{MAGIC, MAX_SEGMENT, VERSION};
 use crate::AuditError;
 
 const MAX_HEADER_LINE: u64 = 256;
@@ -113,7 +115,8 @@ impl<R: Read> Reader<R> {
     }
 
     fn header(&mut self) -> Result<Header, Stop> {
-        let first = self.fill(MAX_HEADER_LINE)?.strip_prefix(MAGIC.as_bytes());
+        let first = self.fill(MAX_HEADER_LINE)?;
+        let first = first.strip_prefix("\u{feff}".as_bytes()).unwrap_or(first).strip_prefix(MAGIC.as_bytes());
         let mut fields = Fields::of(first.ok_or_else(|| malformed("this is not how a bundle starts"))?)?;
         match fields.next("version")? {
             VERSION => fields.finish()?,

@@ -8,7 +8,7 @@ use alloy::hex;
 use rootseal_receipt::StreamName;
 use rootseal_store::{Exported, Identity, Piece, Store, Strategy};
 
-use super::{MAGIC, VERSION};
+use super::constants::{MAGIC, VERSION};
 use crate::ExportError;
 
 const LEAVES_PER_LINE: usize = 1024;

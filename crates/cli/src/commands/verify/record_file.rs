@@ -1,10 +1,10 @@
 //! The file that `--record` names.
 
-use std::path::Path;
+use std::{fs::File, io, path::Path};
 
 use eyre::Result;
 use rootseal_ingest::{Format, Options, Reader};
-use rootseal_receipt::{Digest, MAX_RECORD_BYTES, canonicalize};
+use rootseal_receipt::{Digest, MAX_RECORD_BYTES, as_utf8, canonicalize};
 
 /// The digests that a file may have been certified under.
 pub(super) struct RecordFile {
@@ -19,7 +19,7 @@ impl RecordFile {
         let mut canonical = Vec::new();
         if crate::inputs::size_of(path).is_some_and(|size| size <= 4 * MAX_RECORD_BYTES as u64) {
             // As one JSON value, whatever its name; or as a file of just one record, such as a header and a row.
-            let text = std::fs::read_to_string(path).ok();
+            let text = File::open(path).and_then(|file| io::read_to_string(as_utf8(file))).ok();
             let text = text.and_then(|text| canonicalize(text.trim_start_matches('\u{feff}')).ok());
             canonical.extend(text.map(|text| Digest::of(text.as_bytes())));
             canonical.extend(only_digest(path, None).ok().flatten());

@@ -59,16 +59,17 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn unreadable(&mut self, file: &str, line: u64, error: &ReceiptError) -> Result<()> {
+        let mut details = json!({ "file": file, "line": line });
         let (exit, code) = match error {
+            ReceiptError::Pending { index } => {
+                details["index"] = index.to_string().into();
+                (Exit::NotYet, "pending")
+            }
             ReceiptError::Malformed { .. } => (Exit::Invalid, "proof_malformed"),
             _ => (Exit::BadInput, "unreadable"),
         };
         let place = format!("{file}, line {line}");
-        self.tell(
-            &place,
-            Finding { exit, code, message: error.to_string() },
-            json!({ "file": file, "line": line }),
-        )
+        self.tell(&place, Finding { exit, code, message: error.to_string() }, details)
     }
 
     pub(super) fn offline(

@@ -1,0 +1,5 @@
+//! What the reader and the writer agree on.
+
+pub(super) const MAGIC: &str = "rootseal-bundle ";
+pub(super) const VERSION: u64 = 1;
+pub(super) const MAX_SEGMENT: u32 = 1 << 20;
