@@ -130,7 +130,10 @@ impl AnyReceipt {
         match required("version", raw.version)?.integer() {
             Ok(RECEIPT_VERSION) => {}
             Ok(found) if found > RECEIPT_VERSION => return Err(ReceiptError::NewerVersion { found }),
-            _ => return Err(ReceiptError::not_a_receipt("`version` is not a whole number from 1")),
+            _ => {
+                let cause = "`version` is not a whole number from 1, written without quotes or a point";
+                return Err(ReceiptError::not_a_receipt(cause));
+            }
         }
         let stream = required("stream", raw.stream)?;
         let digest = required("digest", raw.digest)?;
@@ -188,7 +191,8 @@ fn object<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, String> {
     serde_json::from_str(json).map_err(|error| {
         // The position counts from the start of the value, so it would mislead in a file of many.
         let message = error.to_string();
-        message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause).to_owned()
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        if error.is_data() { cause.to_owned() } else { format!("its JSON is damaged: {cause}") }
     })
 }
 

@@ -53,3 +53,12 @@ fn only_a_notice_with_an_index_is_pending() {
     }
     assert!(read(&GOOD.replacen('{', r#"{"status":"pending","index":"1.1.1","#, 1)).is_ok());
 }
+
+#[test]
+fn a_refusal_names_what_the_editor_did() {
+    for (version, cause) in [("1.0", "or a point"), ("\"1\"", "without quotes"), ("NaN", "JSON is damaged")] {
+        let text = GOOD.replace("\"version\":1", &format!("\"version\":{version}"));
+        let error = read_receipts(text.as_bytes()).next().unwrap().receipt.unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
