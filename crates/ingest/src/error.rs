@@ -3,6 +3,7 @@ use std::{fmt, io};
 use rootseal_receipt::{CanonicalCause, MAX_RECORD_BYTES};
 
 use crate::MAX_COLUMNS;
+use crate::unpack::{FREE_BYTES, MAX_RATIO};
 
 /// Where and why an input was refused.
 #[derive(Debug, thiserror::Error)]
@@ -44,14 +45,48 @@ pub enum Cause {
     /// The path is a folder.
     #[error("this is a folder; name the files in it")]
     Folder,
-    /// The records are inside this kind of container.
+    /// A text format was expected.
     #[error(
-        "cannot read records from {0}; save them as plain CSV or JSON, or pass `--format file` to certify the file whole"
+        "this is a workbook or zip file; pass `--format xlsx`, or `--format file` to certify the file whole"
     )]
-    Container(&'static str),
-    /// The text is in another encoding, or is not text.
-    #[error("the text is not UTF-8; save it as UTF-8, or pass `--format file` to certify the file whole")]
-    NotUtf8,
+    Zip,
+    /// The input is binary, or UTF-32.
+    #[error(
+        "this is not text in a known encoding; save it as UTF-8, or pass `--format file` to certify the file whole"
+    )]
+    NotText,
+    /// A workbook cannot be read, for this reason.
+    #[error("{0}")]
+    Workbook(crate::WorkbookError),
+    /// Gzip data is corrupt.
+    #[error("the gzip data is damaged or cut short; copy or pack the file again")]
+    DamagedGzip,
+    /// Gzip data is over the limit on unpacked size.
+    #[error(
+        "the gzip data unpacks to over the limit of {} MiB plus {MAX_RATIO} times its size; unpack it first",
+        FREE_BYTES >> 20
+    )]
+    UnpacksTooFar,
+    /// Some bytes are not valid in the text's encoding.
+    #[error(
+        "the text is damaged here, or changes its encoding; repair it, or name the encoding with `--encoding`"
+    )]
+    Undecodable,
+    /// The text up to here is partly UTF-8.
+    #[error(
+        "the text up to here mixes UTF-8 with bytes that are not; repair it, or name the encoding with `--encoding`"
+    )]
+    MixedEncodings,
+    /// The code page that suits this line would change earlier ones.
+    #[error(
+        "the encoding looks like {later} here and like {earlier} above; name it, as in `--encoding {later}`"
+    )]
+    AmbiguousEncoding {
+        /// What the earlier lines were read as.
+        earlier: &'static str,
+        /// What suits this line.
+        later: &'static str,
+    },
     /// A record is over the size limit.
     #[error(
         "the record is over the limit of {} MiB; split it, or pass `--format file` to certify the file whole",
@@ -78,44 +113,38 @@ pub enum Cause {
     /// A quoted cell is followed by something other than a delimiter.
     #[error(
         "the quote that opens here closes on line {closed_on}, and no delimiter follows; \
-         check the delimiter, and write a quote inside a quoted cell as \"\""
+         check `--delimiter`, and write a quote inside a quoted cell as \"\""
     )]
     TextAfterQuote {
         /// The line of the closing quote.
         closed_on: u64,
     },
-    /// The header seems to use this delimiter, which is not the format's.
-    #[error(
-        "the header seems to be separated by {0:?}; save the table with commas as .csv or with tabs as .tsv, \
-         or put quotes around a name that holds {0:?}"
-    )]
-    OtherDelimiter(char),
-    /// The table starts with Excel's `sep=` line.
-    #[error("a `sep=` line stands above the header; remove it")]
-    SeparatorLine,
-    /// The column with this number, from 1, has no name.
-    #[error("column {0} has no name in the header; name it or remove it")]
-    UnnamedColumn(usize),
-    /// Two columns have this name. A long name is cut short.
-    #[error("two columns are named {0:?}; rename one")]
-    DuplicateColumn(String),
+    /// These two delimiters fit equally well.
+    #[error("the delimiter could be {0:?} or {1:?}; name it with `--delimiter`")]
+    AmbiguousDelimiter(char, char),
+    /// The row on this later line looks more like the header.
+    #[error("the header could be here or on line {0}; name its line with `--header-line`")]
+    AmbiguousHeader(u64),
+    /// No row starts on the line that was named as the header's.
+    #[error("no header starts on this line; check `--header-line`")]
+    NoHeader,
     /// A row has more than [`MAX_COLUMNS`] cells.
     #[error("the row has more than the limit of {MAX_COLUMNS} cells")]
     TooManyColumns,
-    /// A row is longer or shorter than the header.
+    /// The text is not an RFC 6901 pointer.
+    #[error("{0:?} is not a JSON pointer; `--each` takes one such as /epcisBody/eventList")]
+    BadPointer(String),
+    /// The document has no array at this pointer.
+    #[error("the document has no array at {0:?}; check `--each`")]
+    NoArray(String),
+    /// The input has no column of this name.
+    #[error("no column is named {0:?}; check `--stream-column`")]
+    NoStreamColumn(String),
+    /// A record has nothing in this column or key to name its stream.
     #[error(
-        "the row has {found} {}, and the header on line {header_line} has {expected}; \
-         give each column one cell, and put quotes around a cell that holds the delimiter",
-        if *found == 1 { "cell" } else { "cells" }
+        "{0:?} is missing or empty, or is neither text nor a number; `--stream-column` needs it in every record"
     )]
-    RowLength {
-        /// The number of cells in the header.
-        expected: usize,
-        /// The number of cells in the row.
-        found: usize,
-        /// Where the header is.
-        header_line: u64,
-    },
+    NoStream(String),
     /// The reader was used again after an error.
     #[error("reading stopped at an earlier error")]
     Stopped,
@@ -131,36 +160,34 @@ impl From<CanonicalCause> for Cause {
 }
 
 /// An [`IngestError`] that lacks only the file's name.
-pub(crate) struct Fault {
-    line: Option<u64>,
-    column: Option<u64>,
-    cause: Cause,
-}
+/// It is boxed to keep the results of the innermost loops small.
+pub(crate) struct Fault(Box<(Option<u64>, Option<u64>, Cause)>);
 
 impl Cause {
     pub(crate) fn on_line(self, line: u64) -> Fault {
-        Fault { line: Some(line), column: None, cause: self }
+        Fault(Box::new((Some(line), None, self)))
     }
 
     pub(crate) fn at(self, line: u64, column: u64) -> Fault {
-        Fault { line: Some(line), column: Some(column), cause: self }
+        Fault(Box::new((Some(line), Some(column), self)))
     }
 }
 
 impl Fault {
     pub(crate) fn in_file(self, file: &str) -> IngestError {
-        IngestError { file: file.to_owned(), line: self.line, column: self.column, cause: self.cause }
+        let (line, column, cause) = *self.0;
+        IngestError { file: file.to_owned(), line, column, cause }
     }
 }
 
 impl From<Cause> for Fault {
     fn from(cause: Cause) -> Self {
-        Self { line: None, column: None, cause }
+        Self(Box::new((None, None, cause)))
     }
 }
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
-        Cause::Io(error).into()
+        error.downcast::<Cause>().unwrap_or_else(Cause::Io).into()
     }
 }

@@ -20,6 +20,18 @@ impl WholeFile {
 }
 
 impl Rows for WholeFile {
+    fn notes(&self) -> Vec<String> {
+        let advice = match Path::new(&self.name).extension().unwrap_or_default().to_ascii_lowercase().to_str()
+        {
+            Some("xls" | "xlsb" | "ods" | "numbers") => "save it as .xlsx or .csv",
+            Some("txt") => "pass `--format csv`",
+            _ => return Vec::new(),
+        };
+        vec![format!(
+            "the file is taken whole; if it is a table and you want a record for each row, {advice}"
+        )]
+    }
+
     fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
         // This also leaves out a file of no bytes: most likely a failed export, and not worth a transaction.
         if input.peek()?.is_none() {
@@ -31,6 +43,10 @@ impl Rows for WholeFile {
             let length = chunk.len();
             input.consume(length);
         }
-        Ok(Some(Row { line: 1, record: Record::File { digest: Digest(hasher.finish()), name: &self.name } }))
+        Ok(Some(Row {
+            stream: None,
+            line: 1,
+            record: Record::File { digest: Digest(hasher.finish()), name: &self.name },
+        }))
     }
 }

@@ -1,15 +1,15 @@
 use std::{fmt, path::Path, str::FromStr};
 
-use crate::Cause;
-
 /// How an input's bytes become records.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// `csv`: a header, then a record for each row, with commas between cells.
+    /// `csv`: a header, then a record for each row, with the delimiter detected.
     Csv,
-    /// `tsv`: as CSV, with tabs between cells.
+    /// `tsv`: as CSV, but commas in prose or numbers are never taken for the delimiter.
     Tsv,
+    /// `xlsx`: as CSV, from one sheet of a workbook.
+    Xlsx,
     /// `json`: a record for each element of a top-level array, or one for any other document.
     Json,
     /// `jsonl`: a record for the JSON value on each line.
@@ -27,12 +27,14 @@ pub enum Format {
 pub struct UnknownFormat;
 
 impl Format {
-    const ALL: [Self; 6] = [Self::Csv, Self::Tsv, Self::Json, Self::JsonLines, Self::File, Self::Digests];
+    const ALL: [Self; 7] =
+        [Self::Csv, Self::Tsv, Self::Xlsx, Self::Json, Self::JsonLines, Self::File, Self::Digests];
 
     fn name(self) -> &'static str {
         match self {
             Self::Csv => "csv",
             Self::Tsv => "tsv",
+            Self::Xlsx => "xlsx",
             Self::Json => "json",
             Self::JsonLines => "jsonl",
             Self::File => "file",
@@ -40,18 +42,16 @@ impl Format {
         }
     }
 
-    /// Picks by extension. A file that plainly holds rows is never taken whole unasked.
-    pub(crate) fn of_path(path: &Path) -> Result<Self, Cause> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let holds_rows = |inner| !matches!(Self::of_path(Path::new(inner)), Ok(Self::File));
-        match extension.to_str() {
-            Some("csv") => Ok(Self::Csv),
-            Some("tsv") => Ok(Self::Tsv),
-            Some("json" | "jsonld") => Ok(Self::Json),
-            Some("jsonl" | "ndjson") => Ok(Self::JsonLines),
-            Some("xlsx") => Err(Cause::Container("a workbook")),
-            Some("gz") if path.file_stem().is_some_and(holds_rows) => Err(Cause::Container("a gzip file")),
-            _ => Ok(Self::File),
+    /// Picks by extension, looking through `.gz`.
+    pub(crate) fn of_path(path: &Path) -> Self {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("csv") => Self::Csv,
+            Some("tsv" | "tab") => Self::Tsv,
+            Some("xlsx" | "xlsm") => Self::Xlsx,
+            Some("json" | "jsonld") => Self::Json,
+            Some("jsonl" | "ndjson") => Self::JsonLines,
+            Some("gz") => Self::of_path(Path::new(path.file_stem().unwrap_or_default())),
+            _ => Self::File,
         }
     }
 }

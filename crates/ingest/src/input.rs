@@ -1,68 +1,69 @@
-//! The bytes under every format: the one place that deals with containers and encodings.
+//! The buffer that every format reads from.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read};
-
+use crate::decode::Decoder;
 use crate::error::{Cause, Fault};
 
-const BUFFER_BYTES: usize = 64 << 10;
+/// DOS programs end a text file with it.
+const CTRL_Z: u8 = 0x1a;
 
 pub(crate) struct Input {
-    bytes: BufReader<Box<dyn Read + Send>>,
-    consumed: u64,
-    /// Asking a terminal again after the end would wait for more typing.
+    /// `None` if the buffer holds all there is.
+    pub(crate) decoder: Option<Decoder>,
+    buffer: Vec<u8>,
+    /// The part of the buffer that is ready and not yet consumed.
+    start: usize,
+    end: usize,
+    is_text: bool,
     ended: bool,
 }
 
 impl Input {
-    /// The bytes as they are.
-    pub(crate) fn raw(bytes: impl Read + Send + 'static) -> Self {
-        Self { bytes: BufReader::with_capacity(BUFFER_BYTES, Box::new(bytes)), consumed: 0, ended: false }
+    pub(crate) fn new(decoder: Decoder, is_text: bool) -> Self {
+        Self { decoder: Some(decoder), buffer: Vec::new(), start: 0, end: 0, is_text, ended: false }
     }
 
-    /// UTF-8 text without its byte order mark. Each format validates the rest as it goes, to name the line.
-    pub(crate) fn text(mut bytes: impl Read + Send + 'static) -> Result<Self, Fault> {
-        let mut head = Vec::new();
-        let short = bytes.by_ref().take(4).read_to_end(&mut head)? < 4;
-        let mark = match head[..] {
-            [0xef, 0xbb, 0xbf, ..] => 3,
-            [0x1f, 0x8b, ..] => return Err(Cause::Container("a gzip file").into()),
-            [b'P', b'K', 3, 4] => return Err(Cause::Container("a workbook or zip file").into()),
-            // UTF-16 without a mark can pass for UTF-8, but for its zero bytes.
-            _ if head.contains(&0) => return Err(Cause::NotUtf8.on_line(1)),
-            _ => 0,
-        };
-        let head = Cursor::new(head.split_off(mark));
-        let input = if short { Self::raw(head) } else { Self::raw(head.chain(bytes)) };
-        Ok(Self { consumed: mark as u64, ..input })
+    pub(crate) fn of(text: &[u8]) -> Self {
+        Self { decoder: None, buffer: text.to_vec(), start: 0, end: text.len(), is_text: true, ended: true }
     }
 
-    pub(crate) fn bytes_read(&self) -> u64 {
-        self.consumed
+    #[cold]
+    fn fill(&mut self, wanted: usize) -> Result<(), Fault> {
+        self.buffer.drain(..self.start);
+        (self.start, self.end) = (0, self.end - self.start);
+        while let Some(decoder) = self.decoder.as_mut().filter(|_| self.end < wanted && !self.ended) {
+            self.ended = !decoder.read(&mut self.buffer)?;
+            self.end = self.buffer.len() - usize::from(self.is_text && self.buffer.last() == Some(&CTRL_Z));
+        }
+        Ok(())
+    }
+
+    /// The next `count` bytes, or all that are left, without consuming them.
+    pub(crate) fn look_ahead(&mut self, count: usize) -> Result<&[u8], Fault> {
+        self.fill(count)?;
+        Ok(&self.buffer[..self.end.min(count)])
     }
 
     /// The next bytes, not yet consumed. Empty at the end.
-    pub(crate) fn chunk(&mut self) -> io::Result<&[u8]> {
-        while self.bytes.buffer().is_empty() && !self.ended {
-            match self.bytes.fill_buf() {
-                Ok(chunk) => self.ended = chunk.is_empty(),
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
+    #[inline]
+    pub(crate) fn chunk(&mut self) -> Result<&[u8], Fault> {
+        if self.start == self.end {
+            self.fill(1)?;
         }
-        Ok(self.bytes.buffer())
+        Ok(&self.buffer[self.start..self.end])
     }
 
     pub(crate) fn consume(&mut self, count: usize) {
-        self.bytes.consume(count);
-        self.consumed += count as u64;
+        self.start += count;
     }
 
-    pub(crate) fn peek(&mut self) -> io::Result<Option<u8>> {
+    #[inline]
+    pub(crate) fn peek(&mut self) -> Result<Option<u8>, Fault> {
         Ok(self.chunk()?.first().copied())
     }
 
     /// Consumes the next byte if it is `byte`.
-    pub(crate) fn take(&mut self, byte: u8) -> io::Result<bool> {
+    #[inline]
+    pub(crate) fn take(&mut self, byte: u8) -> Result<bool, Fault> {
         let found = self.peek()? == Some(byte);
         self.consume(usize::from(found));
         Ok(found)
@@ -73,7 +74,7 @@ impl Input {
         &mut self,
         out: &mut Vec<u8>,
         mut stops: impl FnMut(u8) -> bool,
-    ) -> io::Result<Stop> {
+    ) -> Result<Stop, Fault> {
         loop {
             let chunk = self.chunk()?;
             if chunk.is_empty() {
@@ -106,6 +107,6 @@ pub(crate) enum Stop {
 pub(crate) fn utf8(bytes: &[u8], line: u64) -> Result<&str, Fault> {
     str::from_utf8(bytes).map_err(|error| {
         let breaks = bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-        Cause::NotUtf8.on_line(line + breaks as u64)
+        Cause::Undecodable.on_line(line + breaks as u64)
     })
 }

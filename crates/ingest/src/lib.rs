@@ -1,15 +1,22 @@
 #![doc = include_str!("../README.md")]
 
+mod code_page;
+mod decode;
 mod error;
 mod file;
 mod format;
 mod input;
 mod json;
 mod lines;
+mod options;
 mod reader;
 mod table;
+mod unpack;
+mod workbook;
 
 pub use error::{Cause, IngestError};
 pub use format::{Format, UnknownFormat};
-pub use reader::{Options, Reader, Row};
+pub use options::{Delimiter, Encoding, Header, Options, UnknownDelimiter, UnknownEncoding};
+pub use reader::{Reader, Row};
 pub use table::MAX_COLUMNS;
+pub use workbook::WorkbookError;

@@ -18,8 +18,10 @@ impl Lines {
         while input.peek()?.is_some() {
             self.number += 1;
             self.text.clear();
-            if input.read_until(&mut self.text, |byte| byte == b'\n')? == Stop::TooLarge {
-                return Err(Cause::TooLarge.on_line(self.number));
+            match input.read_until(&mut self.text, |byte| byte == b'\n' || byte == b'\r')? {
+                Stop::TooLarge => return Err(Cause::TooLarge.on_line(self.number)),
+                Stop::Byte(b'\r') => _ = input.take(b'\n')?,
+                _ => {}
             }
             if !self.text.trim_ascii().is_empty() {
                 return Ok(Some((self.number, utf8(self.text.trim_ascii_end(), self.number)?)));
@@ -42,7 +44,7 @@ impl Rows for JsonLines {
             CanonicalCause::Syntax { found: None, .. } => Cause::UnfinishedLine.at(line, error.column),
             cause => Cause::from(cause).at(line, error.column),
         })?;
-        Ok(Some(Row { line, record: Record::Text(text) }))
+        Ok(Some(Row { stream: None, line, record: Record::Text(text) }))
     }
 }
 
@@ -55,6 +57,6 @@ impl Rows for Digests {
     fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
         let Some((line, text)) = self.lines.next(input)? else { return Ok(None) };
         let digest = text.trim_ascii().parse().map_err(|_| Cause::NotADigest.on_line(line))?;
-        Ok(Some(Row { line, record: Record::Digest(digest) }))
+        Ok(Some(Row { stream: None, line, record: Record::Digest(digest) }))
     }
 }

@@ -1,106 +1,244 @@
-//! Rows of cells under a header, as the canonical text of `{header: cell}`.
+//! Rows of cells under a header, from text or a sheet, as the canonical text of `{header: cell}`.
 
+mod cells;
 mod delimited;
+mod dialect;
+mod keys;
+mod source;
+mod top;
 
-use rootseal_receipt::{CanonicalCause, Columns, Record};
+use std::collections::VecDeque;
+
+use rootseal_receipt::Record;
 
 use crate::error::{Cause, Fault};
 use crate::input::Input;
 use crate::reader::{Row, Rows};
+use crate::workbook::Workbook;
+use crate::{Delimiter, Format, Header, Options};
+use cells::{Cells, quoted};
 use delimited::Delimited;
+use keys::Keys;
+use source::Source;
+use top::{Top, has_data};
 
 /// The limit on a table's columns.
 pub const MAX_COLUMNS: usize = 100_000;
 
-/// One row of a table, as typed.
-#[derive(Clone, Copy)]
-struct Cells<'a> {
-    line: u64,
-    /// The cells, each followed by a one-byte separator.
-    text: &'a str,
-    /// Where each cell ends in `text`.
-    ends: &'a [usize],
-}
-
-impl<'a> Cells<'a> {
-    fn count(self) -> usize {
-        self.ends.len()
-    }
-
-    fn get(self, position: usize) -> &'a str {
-        let start = position.checked_sub(1).map_or(0, |previous| self.ends[previous] + 1);
-        &self.text[start..self.ends[position]]
-    }
-
-    fn is_blank(self) -> bool {
-        self.text.len() == self.count()
-    }
-}
-
-struct Header {
-    line: u64,
-    columns: Columns,
-}
-
-impl Header {
-    fn new(cells: Cells) -> Result<Self, Cause> {
-        let names: Vec<_> = (0..cells.count()).map(|position| cells.get(position).trim()).collect();
-        if names[0].starts_with("sep=") && names[0].len() <= "sep=;".len() {
-            return Err(Cause::SeparatorLine);
-        }
-        if cells.text.contains('\0') {
-            return Err(Cause::NotUtf8);
-        }
-        if let Some(position) = names.iter().position(|name| name.is_empty()) {
-            return Err(Cause::UnnamedColumn(position + 1));
-        }
-        match Columns::new(&names) {
-            Ok(columns) => Ok(Self { line: cells.line, columns }),
-            Err(CanonicalCause::DuplicateKey(name)) => Err(Cause::DuplicateColumn(name)),
-            Err(cause) => Err(cause.into()),
-        }
-    }
-
-    fn write_row(&self, cells: Cells, out: &mut String) -> Result<(), Cause> {
-        let (expected, found) = (self.columns.count(), cells.count());
-        if found != expected {
-            return Err(Cause::RowLength { expected, found, header_line: self.line });
-        }
-        Ok(self.columns.write_row(|position| cells.get(position), out)?)
-    }
-}
+/// Titles past this many are counted, not quoted.
+const QUOTED_TITLES: u64 = 40;
 
 pub(crate) struct Table {
-    source: Delimited,
-    header: Option<Header>,
+    source: Source,
+    /// Rows that were read to find the header.
+    waiting: VecDeque<Cells>,
+    header_line: Option<u64>,
+    keys: Keys,
+    stream: Option<(String, usize)>,
+    row: Cells,
     text: String,
+    notes: Vec<String>,
+    short: Tally,
+    unnamed: Tally,
+    first_unnamed: Option<usize>,
+    /// Rows of a one-column table that a delimiter would have split.
+    unsplit: Option<Tally>,
 }
 
 impl Table {
-    pub(crate) fn new(delimiter: u8) -> Self {
-        Self { source: Delimited::new(delimiter), header: None, text: String::new() }
+    pub(crate) fn delimited(input: &mut Input, format: Format, options: &Options) -> Result<Self, Fault> {
+        let mut notes = Vec::new();
+        let reader = dialect::detect(input, format, options, &mut notes)?;
+        let unsplit =
+            (reader.delimiter == Delimiter::NONE && options.delimiter.is_none()).then(Tally::default);
+        Ok(Self { unsplit, ..Self::new(Source::Text(reader), input, options, notes)? })
     }
+
+    pub(crate) fn sheet(workbook: Workbook, input: &mut Input, options: &Options) -> Result<Self, Fault> {
+        Self::new(Source::Sheet(Box::new(workbook)), input, options, Vec::new())
+    }
+
+    fn new(
+        mut source: Source,
+        input: &mut Input,
+        options: &Options,
+        mut notes: Vec<String>,
+    ) -> Result<Self, Fault> {
+        let (mut top, mut titles) = (Top::default(), Titles::default());
+        top.read(options.header, |row| source.next(input, row), |row| titles.skip(row))?;
+        let at = top.titles(options.header);
+        top.rows[..at].iter().for_each(|row| titles.skip(row));
+        notes.extend(titles.notes());
+        let header = top.rows.get(at).filter(|_| options.header != Header::None);
+        match (options.header, header) {
+            (Header::Line(line), _) if header.is_none_or(|row| row.line != line) => {
+                return Err(Cause::NoHeader.on_line(line));
+            }
+            (Header::Detect, Some(row)) => {
+                if let Some(rival) = top.rival_header(at) {
+                    return Err(Cause::AmbiguousHeader(rival).on_line(row.line));
+                }
+                notes.extend(doubt(row, top.could_be_title(at)));
+            }
+            _ => {}
+        }
+        let header_line = header.map(|row| row.line);
+        let in_header = |cause: Cause| cause.on_line(header_line.unwrap_or(1));
+        let keys = Keys::new(header.unwrap_or(&Cells::default()), &mut notes).map_err(in_header)?;
+        let stream = options.stream_column.as_ref().filter(|_| !top.rows.is_empty()).map(|name| {
+            let position =
+                keys.position(name.trim()).ok_or_else(|| in_header(Cause::NoStreamColumn(name.clone())));
+            position.map(|position| (name.clone(), position))
+        });
+        Ok(Self {
+            source,
+            stream: stream.transpose()?,
+            waiting: top.rows.into_iter().skip(at + usize::from(header_line.is_some())).collect(),
+            header_line,
+            keys,
+            row: Cells::default(),
+            text: String::new(),
+            notes,
+            short: Tally::default(),
+            unnamed: Tally::default(),
+            first_unnamed: None,
+            unsplit: None,
+        })
+    }
+}
+
+/// Why the row that was taken as the header might not be one.
+fn doubt(header: &Cells, could_be_title: bool) -> Option<String> {
+    let (looks_like, flag) = if has_data(header) {
+        ("data", "--no-header")
+    } else if could_be_title {
+        ("a title", "--header-line")
+    } else {
+        return None;
+    };
+    let (line, text) = (header.line, shown(header));
+    Some(format!(
+        "line {line} was taken as the header but looks like {looks_like}: {text}; if it is, pass `{flag}`"
+    ))
+}
+
+fn shown(row: &Cells) -> String {
+    quoted(&row.filled().collect::<Vec<_>>().join(", "))
 }
 
 impl Rows for Table {
     fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
-        while let Some(cells) = self.source.next(input)? {
-            let line = cells.line;
-            match &self.header {
-                _ if cells.is_blank() => {}
-                Some(header) => {
-                    header.write_row(cells, &mut self.text).map_err(|cause| cause.on_line(line))?;
-                    return Ok(Some(Row { line, record: Record::Text(&self.text) }));
+        match self.waiting.pop_front() {
+            Some(row) => self.row = row,
+            None => loop {
+                if !self.source.next(input, &mut self.row)? {
+                    return Ok(None);
                 }
-                None => {
-                    let header = Header::new(cells).and_then(|header| {
-                        self.source.check_delimiter()?;
-                        Ok(header)
-                    });
-                    self.header = Some(header.map_err(|cause| cause.on_line(line))?);
+                if !self.row.is_blank() {
+                    break;
                 }
-            }
+            },
         }
-        Ok(None)
+        let (row, line) = (&self.row, self.row.line);
+        let unnamed = self.keys.write(row, &mut self.text).map_err(|cause| cause.on_line(line))?;
+        self.first_unnamed = self.first_unnamed.or(unnamed);
+        self.unnamed.add(unnamed.is_some(), line);
+        // A sheet doesn't store the empty cells at a row's end.
+        self.short.add(row.count() < self.keys.needed() && matches!(self.source, Source::Text(_)), line);
+        if let Some(unsplit) = &mut self.unsplit {
+            unsplit.add(row.get(0).contains([',', ';', '\t', '|']), line);
+        }
+        let stream = match &self.stream {
+            Some((name, at)) if row.get(*at).trim().is_empty() => {
+                return Err(Cause::NoStream(name.clone()).on_line(line));
+            }
+            stream => stream.as_ref().map(|&(_, at)| row.get(at)),
+        };
+        Ok(Some(Row { line, record: Record::Text(&self.text), stream }))
+    }
+
+    fn detected(&self) -> Vec<(&'static str, String)> {
+        let mut found = vec![self.source.detected()];
+        found.push(("header line", self.header_line.map_or("none".into(), |line| line.to_string())));
+        if self.header_line.is_some() {
+            found.push(("columns", self.keys.names().map(quoted).collect::<Vec<_>>().join(", ")));
+        }
+        found
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let mut notes = self.source.notes();
+        notes.extend_from_slice(&self.notes);
+        notes.extend(
+            self.short
+                .rows()
+                .map(|rows| format!("{rows}: fewer cells than the header, so the rest are empty")),
+        );
+        if let (Some(rows), Some(position), Some(_)) =
+            (self.unnamed.rows(), self.first_unnamed, self.header_line)
+        {
+            let key = quoted(&self.keys.unnamed_key(position));
+            notes.push(format!(
+                "{rows}: a cell that the header doesn't name is kept under a key such as {key}; \
+                 if the header is wrong, pass `--header-line` or `--delimiter`"
+            ));
+        }
+        if let Some(rows) = self.unsplit.as_ref().and_then(Tally::rows) {
+            notes.push(format!(
+                "{rows}: not split, since the table seems to have one column; \
+                 if it has more, pass `--header-line` or `--delimiter`"
+            ));
+        }
+        notes
+    }
+}
+
+/// Counts the rows of some kind.
+#[derive(Default)]
+struct Tally {
+    count: u64,
+    first_line: u64,
+}
+
+impl Tally {
+    fn add(&mut self, counts: bool, line: u64) {
+        if self.count == 0 {
+            self.first_line = line;
+        }
+        self.count += u64::from(counts);
+    }
+
+    fn rows(&self) -> Option<String> {
+        match self.count {
+            0 => None,
+            1 => Some(format!("line {}", self.first_line)),
+            count => Some(format!("{count} rows from line {} on", self.first_line)),
+        }
+    }
+}
+
+/// The rows skipped above the header.
+#[derive(Default)]
+struct Titles {
+    quoted: Vec<String>,
+    more: Tally,
+}
+
+impl Titles {
+    fn skip(&mut self, row: &Cells) {
+        if self.quoted.len() as u64 >= QUOTED_TITLES {
+            self.more.add(!row.is_blank(), row.line);
+        } else if !row.is_blank() {
+            let (line, text) = (row.line, shown(row));
+            self.quoted.push(format!(
+                "line {line} was skipped as a title: {text}; `--header-line` names the header's line"
+            ));
+        }
+    }
+
+    fn notes(self) -> impl Iterator<Item = String> {
+        self.quoted
+            .into_iter()
+            .chain(self.more.rows().map(|rows| format!("{rows}: skipped above the header")))
     }
 }

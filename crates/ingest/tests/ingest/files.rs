@@ -18,7 +18,7 @@ fn the_extension_picks_the_format_and_an_option_overrides_it() {
         ("a.digest", Some(Format::File)),
         ("csv", Some(Format::File)),
         ("a.tar.gz", Some(Format::File)),
-        ("a.csv.gz", None),
+        ("a.Csv.GZ", Some(Format::Csv)),
         ("a.xlsx", None),
     ] {
         let path = folder.path().join(name);
@@ -64,8 +64,8 @@ fn unreadable_inputs_are_named() {
     assert!(matches!(open(folder.path()).cause, Cause::Folder));
     let missing = open(&folder.path().join("gone\u{1b}.csv")).to_string();
     assert!(missing.contains("gone\\u{1b}.csv: cannot read it"), "{missing}");
-    assert_refused(Format::Csv, b"\x1f\x8b\x08\x00", "in: cannot read records from a gzip file");
-    assert_refused(Format::Csv, b"PK\x03\x04", "in: cannot read records from a workbook or zip file");
+    assert_refused(Format::Csv, b"\x1f\x8b\x08\x00", "in: the gzip data is damaged");
+    assert_refused(Format::Csv, b"PK\x03\x04", "in: this is a workbook or zip file");
 }
 
 #[test]
@@ -78,8 +78,8 @@ fn a_failed_reader_never_reports_a_clean_end() {
 #[test]
 fn the_example_file_is_read_on_another_thread() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/cold-chain.csv");
-    let reader = Reader::open(&path, &Options::default()).unwrap();
-    let rows = std::thread::spawn(|| drain(reader)).join().unwrap().unwrap();
+    let mut reader = Reader::open(&path, &Options::default()).unwrap();
+    let rows = std::thread::spawn(move || drain(&mut reader)).join().unwrap().unwrap();
     assert_eq!(rows.len(), 200);
     assert!(rows[0].1.contains(r#""sensor":"007""#), "{}", rows[0].1);
 }

@@ -3,7 +3,7 @@ use std::io::{self, Read};
 use rootseal_ingest::Cause;
 use rootseal_ingest::Format::{Digests, Json, JsonLines};
 
-use crate::{assert_refused, assert_rows, read, read_stream};
+use crate::{assert_refused, assert_rows, read, read_stream, read_with};
 
 #[test]
 fn a_top_level_array_is_split_and_any_other_document_is_not() {
@@ -33,10 +33,10 @@ fn faults_are_placed_in_the_file() {
     ] {
         assert_refused(Json, json, message);
     }
-    assert_refused(Json, b"[1,\n{\"a\":\n\"\xe9\"}]", "in, line 3: the text is not UTF-8");
+    assert_refused(Json, b"[\"\xc3\xa9\",\n{\"a\":\n\"\xe9\"}]", "in, line 3: the text is damaged");
     assert_refused(JsonLines, "1\n\n {a}\n", "in, line 3, column 3: expected a key in double quotes");
     assert_refused(JsonLines, "{\n\"a\":1}\n", "in, line 1, column 2: the line ends inside a JSON value");
-    assert_refused(JsonLines, b"1\n\"\xe9\"\n", "in, line 2: the text is not UTF-8");
+    assert_refused(JsonLines, b"\"\xc3\xa9\"\n\"\xe9\"\n", "in, line 2: the text is damaged");
 }
 
 #[test]
@@ -61,4 +61,49 @@ fn digests_are_taken_as_they_are() {
     let (upper, lower) = (format!("0x{}", "AB".repeat(32)), format!("0x{}", "ab".repeat(32)));
     assert_rows(Digests, &format!("{upper}\r\n\n {lower}"), &[(1, &lower), (3, &lower)]);
     assert_refused(Digests, format!("{lower}\n{lower}0\n"), "in, line 2: expected a digest");
+}
+
+#[test]
+fn each_takes_one_array_and_checks_the_rest() {
+    let each =
+        |json: &str, pointer: &str| read_with(Json, json, |options| options.each = Some(pointer.into()));
+    let document =
+        r#"{"x":[{"l":[0]},"]\"",-1e3], "a\/b~": [null, {"l": [{"b":1, "a":2}, 3], "y":{}}], "z":true}"#;
+    let (records, notes) = each(document, "/a~1b~0/1/l").unwrap();
+    assert_eq!(records, "{\"a\":2,\"b\":1}\n3");
+    assert!(notes.contains("the rest of the document is not certified"));
+    for length in 1..document.len() {
+        assert!(each(&document[..length], "/a~1b~0/1/l").is_err(), "cut at {length}");
+    }
+    let deep = format!("{{\"x\":{}", "[".repeat(100_000));
+    for (json, pointer, message) in [
+        (r#"{"l":[1]}"#, "l", "is not a JSON pointer"),
+        (r#"{"l":[1]}"#, "/m", "no array at \"/m\""),
+        (r#"{"l":{}}"#, "/l", "no array at \"/l\""),
+        (r#"{"l":[1],"l":[2]}"#, "/l", "appears twice"),
+        (r#"{"l":[],"x":tru}"#, "/l", "expected"),
+        (r#"{"l":[1],"x":[1,]}"#, "/l", "expected a JSON value"),
+        (r#"{"l":[1]} 2"#, "/l", "more text follows"),
+        (&deep, "/l", "128"),
+    ] {
+        let error = each(json, pointer).unwrap_err();
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn a_column_or_top_level_key_names_the_stream() {
+    for (format, text) in [
+        (JsonLines, "{\"a\":{\"s\":0},\"s\":\"x\\\"\"}\r{\"s\":7.0}\r{\"a\":{\"s\":1}}"),
+        (rootseal_ingest::Format::Csv, "\"x\"\"\",1\n7,2\n,3\n"),
+    ] {
+        let mut options = crate::options(format);
+        options.header = rootseal_ingest::Header::None;
+        options.stream_column = Some(if format == JsonLines { "s" } else { "column 1" }.into());
+        let mut reader = rootseal_ingest::Reader::from_reader("in", text.as_bytes(), &options).unwrap();
+        assert_eq!(reader.next_row().unwrap().unwrap().stream, Some("x\""));
+        assert_eq!(reader.next_row().unwrap().unwrap().stream, Some("7"));
+        let error = reader.next_row().unwrap_err();
+        assert!(matches!((error.line, error.cause), (Some(3), Cause::NoStream(_))));
+    }
 }

@@ -1,7 +1,9 @@
 //! Tests of the reader through its public interface.
 
+mod encodings;
 mod files;
 mod json;
+mod layout;
 mod table;
 
 use std::io::{self, Cursor, Read};
@@ -18,7 +20,7 @@ fn options(format: Format) -> Options {
     options
 }
 
-fn drain(mut reader: Reader) -> Result<Rows, IngestError> {
+fn drain(reader: &mut Reader) -> Result<Rows, IngestError> {
     let mut rows = Vec::new();
     while let Some(row) = reader.next_row()? {
         let text = match row.record {
@@ -32,7 +34,7 @@ fn drain(mut reader: Reader) -> Result<Rows, IngestError> {
 }
 
 fn read_stream(format: Format, bytes: impl Read + Send + 'static) -> Result<Rows, IngestError> {
-    drain(Reader::from_reader("in", bytes, &options(format))?)
+    drain(&mut Reader::from_reader("in", bytes, &options(format))?)
 }
 
 struct OneByteAtATime(Cursor<Vec<u8>>);
@@ -61,4 +63,20 @@ fn assert_rows(format: Format, input: &str, expected: &[(u64, &str)]) {
 fn assert_refused(format: Format, input: impl AsRef<[u8]>, start: &str) {
     let message = read(format, input).unwrap_err().to_string();
     assert!(message.starts_with(start), "{message:?} should start with {start:?}");
+}
+
+/// The records' texts and the notes, each joined by line breaks, or the error.
+fn read_with(
+    format: Format,
+    bytes: impl AsRef<[u8]>,
+    set: impl FnOnce(&mut Options),
+) -> Result<(String, String), String> {
+    let mut options = options(format);
+    set(&mut options);
+    let read = || {
+        let mut reader = Reader::from_reader("in", Cursor::new(bytes.as_ref().to_vec()), &options)?;
+        let texts: Vec<_> = drain(&mut reader)?.into_iter().map(|(_, text)| text).collect();
+        Ok((texts.join("\n"), reader.notes().join("\n")))
+    };
+    read().map_err(|error: IngestError| error.to_string())
 }

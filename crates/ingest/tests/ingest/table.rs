@@ -18,10 +18,10 @@ fn headers_are_trimmed_and_cells_are_not() {
 
 #[test]
 fn lines_count_blank_rows_and_quoted_breaks_with_any_ending() {
-    for (ending, escaped) in [("\n", r"\n"), ("\r\n", r"\r\n"), ("\r", r"\r")] {
+    for ending in ["\n", "\r\n", "\r"] {
         let table = "\na,b\n\"x\ny\",1\n\n,\n2,3\n".replace('\n', ending);
-        let first = format!(r#"{{"a":"x{escaped}y","b":"1"}}"#);
-        assert_rows(Csv, &table, &[(3, &first), (7, r#"{"a":"2","b":"3"}"#)]);
+        let first = r#"{"a":"x\ny","b":"1"}"#;
+        assert_rows(Csv, &table, &[(3, first), (7, r#"{"a":"2","b":"3"}"#)]);
     }
 }
 
@@ -44,7 +44,8 @@ fn whatever_the_csv_crate_writes_is_read_back() {
                 (0..rng.random_range(0..5)).map(|_| alphabet[rng.random_range(0..alphabet.len())]).collect()
             });
             writer.write_record(&cells).unwrap();
-            if !cells.concat().is_empty() {
+            if !cells.concat().trim_matches([' ', '\t']).is_empty() {
+                let cells = cells.map(|cell| cell.replace("\r\n", "\n").replace('\r', "\n"));
                 let object: Value = names.into_iter().zip(cells).collect();
                 expected.push(canonicalize(&object.to_string()).unwrap());
             }
@@ -57,30 +58,13 @@ fn whatever_the_csv_crate_writes_is_read_back() {
 #[test]
 fn doubtful_tables_are_refused_with_their_line() {
     for (table, message) in [
-        ("a,b\n1,2\n3\n", "in, line 3: the row has 1 cell, and the header on line 1 has 2;"),
-        ("a,b\n1,4,50\n", "in, line 2: the row has 3 cells,"),
-        ("Report\n\na,b\n", "in, line 3: the row has 2 cells, and the header on line 1 has 1;"),
         ("a,b\n1,\"x\n2,y\n", "in, line 2: a quote opens here and is never closed"),
         ("a,b\n1,\"x\n2,\"y\"\n", "in, line 2: the quote that opens here closes on line 3,"),
-        ("\"a\";\"b\"\n", "in, line 1: the quote that opens here closes on line 1,"),
-        ("a, a\n", "in, line 1: two columns are named \"a\""),
-        ("a, ,c\n", "in, line 1: column 2 has no name"),
-        ("a;b\n1;2\n", "in, line 1: the header seems to be separated by ';'"),
-        ("lot;price, EUR\nA;4,50\n", "in, line 1: the header seems to be separated by ';'"),
-        ("a\tb\n1\t2\n", "in, line 1: the header seems to be separated by '\\t'"),
-        ("sep=,\na,b\n", "in, line 1: a `sep=` line"),
+        ("a,b;c\nx,y;z\n", "in, line 1: the delimiter could be ',' or ';'; name it with `--delimiter`"),
+        ("Device,T1\nSerial,9\n\nt,c,h\n1,2,3\n", "in, line 1: the header could be here or on line 4;"),
     ] {
         assert_refused(Csv, table, message);
     }
-    assert_refused(Tsv, "a,b\n1,2\n", "in, line 1: the header seems to be separated by ','");
-}
-
-#[test]
-fn other_encodings_are_refused() {
-    assert_refused(Csv, b"a,b\n1,2\ncaf\xe9,3\n", "in, line 3: the text is not UTF-8");
-    assert_refused(Csv, b"a,b\n\xc3,\xa9\n", "in, line 2: the text is not UTF-8");
-    assert_refused(Csv, b"\xff\xfea\0\n\0", "in, line 1: the text is not UTF-8");
-    assert_refused(Csv, b"a\0\n\0b\0", "in, line 1: the text is not UTF-8");
 }
 
 #[test]

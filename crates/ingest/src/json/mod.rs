@@ -1,4 +1,9 @@
-//! A JSON document as one record, or its top-level array as a stream of them.
+//! A JSON document as one record, or one of its arrays as a stream of them.
+
+mod each;
+mod member;
+
+pub(crate) use member::member;
 
 use rootseal_receipt::{CanonicalCause, Canonicalizer, Record};
 
@@ -12,6 +17,8 @@ pub(crate) struct Json {
     position: Position,
     text: Vec<u8>,
     canonicalizer: Canonicalizer,
+    pointer: Option<each::Pointer>,
+    holds_events: bool,
 }
 
 #[derive(Default, Clone, Copy)]
@@ -19,21 +26,44 @@ enum State {
     #[default]
     Start,
     BeforeElement,
+    AfterArray,
     AfterDocument,
 }
 
 impl Rows for Json {
+    fn notes(&self) -> Vec<String> {
+        match &self.pointer {
+            Some(pointer) if !pointer.text.is_empty() => {
+                vec![format!(
+                    "only the elements of {:?} are records; the rest of the document is not certified",
+                    pointer.text
+                )]
+            }
+            None if self.holds_events => {
+                vec![
+                    "the document is one record; for one an event, pass `--each /epcisBody/eventList`".into(),
+                ]
+            }
+            _ => Vec::new(),
+        }
+    }
+
     fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
         loop {
             match (self.state, self.next_token(input)?) {
                 (State::Start | State::AfterDocument, None) => return Ok(None),
-                (State::Start, Some(b'[')) => {
+                (State::Start, Some(token)) if token == b'[' || self.pointer.is_some() => {
+                    self.enter(input)?;
                     self.skip(input, b'[');
                     self.state = State::BeforeElement;
                     if self.next_token(input)? == Some(b']') {
                         self.skip(input, b']');
-                        self.state = State::AfterDocument;
+                        self.state = State::AfterArray;
                     }
+                }
+                (State::AfterArray, _) => {
+                    self.leave(input)?;
+                    self.state = State::AfterDocument;
                 }
                 (State::Start, _) => return self.document(input).map(Some),
                 (State::BeforeElement, _) => return self.element(input).map(Some),
@@ -44,6 +74,10 @@ impl Rows for Json {
 }
 
 impl Json {
+    pub(crate) fn new(each: Option<&str>) -> Result<Self, Cause> {
+        Ok(Self { pointer: each.map(each::Pointer::new).transpose()?, ..Self::default() })
+    }
+
     fn skip(&mut self, input: &mut Input, byte: u8) {
         input.consume(1);
         self.position.advance(&[byte]);
@@ -72,7 +106,9 @@ impl Json {
                 cause => position.fault(cause.into()),
             }
         })?;
-        Ok(Row { line: start.line, record: Record::Text(text) })
+        self.holds_events =
+            member(text, "\"epcisBody\"").and_then(|body| member(body, "\"eventList\"")).is_some();
+        Ok(Row { stream: None, line: start.line, record: Record::Text(text) })
     }
 
     /// Reads an element and the comma or bracket after it.
@@ -98,11 +134,11 @@ impl Json {
         self.position.advance(&self.text);
         match stop {
             Stop::Byte(b',') => {}
-            Stop::Byte(b']') => self.state = State::AfterDocument,
+            Stop::Byte(b']') => self.state = State::AfterArray,
             _ => return Err(self.position.fault(unseparated(found))),
         }
         self.position.column += 1;
-        Ok(Row { line: start.line, record: Record::Text(text) })
+        Ok(Row { stream: None, line: start.line, record: Record::Text(text) })
     }
 }
 

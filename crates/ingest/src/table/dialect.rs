@@ -1,0 +1,116 @@
+//! Finds the delimiter from the header and the row under it.
+
+use std::cmp::Reverse;
+
+use super::top::{Top, is_prose};
+use super::{Cells, Delimited, MAX_COLUMNS};
+use crate::error::{Cause, Fault};
+use crate::input::{Input, Stop};
+use crate::{Delimiter, Format, Header, Options};
+
+const SAMPLE_BYTES: usize = 256 << 10;
+
+/// How well a delimiter suits a table. Earlier fields weigh more.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    splits_next_row: bool,
+    header_line: Reverse<u64>,
+    /// Nobody types a tab into a name.
+    is_tab: bool,
+    /// It is not the punctuation of sentences or numbers.
+    is_bare: bool,
+    widths_agree: bool,
+    width: usize,
+}
+
+/// Consumes a `sep=` line, if there is one.
+pub(super) fn detect(
+    input: &mut Input,
+    format: Format,
+    options: &Options,
+    notes: &mut Vec<String>,
+) -> Result<Delimited, Fault> {
+    let declared = declared(input.look_ahead(64)?);
+    if declared.is_some()
+        && input.read_until(&mut Vec::new(), |byte| byte == b'\n' || byte == b'\r')? == Stop::Byte(b'\r')
+    {
+        input.take(b'\n')?;
+    }
+    let first_line = if let Header::Line(line) = options.header { line } else { 0 };
+    let reader = |delimiter| Delimited::new(delimiter, 1 + u64::from(declared.is_some()), first_line);
+    if let Some(delimiter) = options.delimiter.or(declared) {
+        return Ok(reader(delimiter));
+    }
+    let sample = input.look_ahead(SAMPLE_BYTES)?;
+    let mut fits: Vec<_> = [Delimiter::COMMA, Delimiter::SEMICOLON, Delimiter::TAB, Delimiter::PIPE]
+        .into_iter()
+        .filter_map(|delimiter| Some((fit(sample, reader(delimiter), options.header)?, delimiter)))
+        .filter(|(fit, _)| format != Format::Tsv || fit.is_bare)
+        .collect();
+    fits.sort_by_key(|&(fit, _)| Reverse(fit));
+    let Some(&(best, delimiter)) = fits.first() else {
+        // A header with too many columns must not pass for one long name.
+        let first = sample.split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
+        if first.iter().filter(|byte| b",;\t|".contains(byte)).count() >= MAX_COLUMNS {
+            return Err(Cause::TooManyColumns.on_line(1));
+        }
+        // With a header that no delimiter can read, the extension decides.
+        let readable = reader(Delimiter::NONE).next(&mut Input::of(sample), &mut Cells::default()).is_ok();
+        let usual = if format == Format::Tsv { Delimiter::TAB } else { Delimiter::COMMA };
+        return Ok(reader(if readable { Delimiter::NONE } else { usual }));
+    };
+    let name = delimiter.name();
+    match fits.get(1) {
+        Some(&(second, rival)) if second == best => {
+            return Err(
+                Cause::AmbiguousDelimiter(delimiter.0.into(), rival.0.into()).on_line(best.header_line.0)
+            );
+        }
+        Some(&(second, rival)) if second.widths_agree && second.header_line == best.header_line => {
+            notes.push(format!(
+                "the delimiter {name} was assumed, but `--delimiter {}` fits too",
+                rival.name()
+            ));
+        }
+        _ if !best.is_bare || !best.splits_next_row => {
+            notes.push(format!(
+                "the delimiter {name} was assumed; for a table of one column, pass `--delimiter none`"
+            ));
+        }
+        _ => {}
+    }
+    Ok(reader(delimiter))
+}
+
+/// Excel's first line, which a program that doesn't know it may have quoted or padded.
+fn declared(head: &[u8]) -> Option<Delimiter> {
+    let line = head.split(|byte| b"\r\n".contains(byte)).next()?;
+    let (word, rest) = line.strip_prefix(b"\"").unwrap_or(line).split_at_checked(4)?;
+    let (delimiter, padding) = rest.split_at_checked(1)?;
+    let is_padding = padding.iter().all(|byte| b"\",;\t ".contains(byte) || *byte == delimiter[0]);
+    str::from_utf8(delimiter).ok().filter(|_| word.eq_ignore_ascii_case(b"sep=") && is_padding)?.parse().ok()
+}
+
+/// `None` if the delimiter doesn't split the header.
+fn fit(sample: &[u8], mut reader: Delimited, header: Header) -> Option<Fit> {
+    let (mut input, mut top) = (Input::of(sample), Top::default());
+    // The sample may end anywhere, and a real fault is met again when the table is read.
+    let sound = top.read(header, |row| reader.next(&mut input, row), |_| {}).is_ok();
+    let at = top.titles(header);
+    let (row, next) = (top.rows.get(at).filter(|row| row.count() > 1)?, top.rows.get(at + 1));
+    let is_tab = reader.delimiter == Delimiter::TAB;
+    Some(Fit {
+        splits_next_row: next.map_or(sound, |next| next.count() > 1),
+        header_line: Reverse(row.line),
+        is_tab,
+        is_bare: is_tab
+            || !(is_prose(row) || reader.delimiter == Delimiter::COMMA && splits_only_numbers(row)),
+        widths_agree: next.is_some_and(|next| next.count() == row.count()),
+        width: row.count(),
+    })
+}
+
+fn splits_only_numbers(row: &Cells) -> bool {
+    let digit = |c: char| c.is_ascii_digit();
+    row.iter().zip(row.iter().skip(1)).all(|(left, right)| left.ends_with(digit) && right.starts_with(digit))
+}
