@@ -1,0 +1,111 @@
+//! Reads one sheet of an xlsx workbook as rows of stored values.
+//!
+//! calamine supplies the calendar but not the cells: its reader trims text that lacks
+//! `xml:space`, gives a cell's format or its formula but not both, and unpacks without limit.
+
+mod book;
+mod error;
+mod package;
+mod sheet;
+#[cfg(test)]
+mod tests;
+mod value;
+mod xml;
+
+use std::io::{Read, Seek};
+
+use book::{Book, SheetEntry};
+pub use error::WorkbookError;
+use error::{Result, damaged};
+use package::Package;
+use sheet::Rows;
+
+/// How many sheets a message names.
+const MAX_LISTED: usize = 50;
+
+pub(crate) struct Workbook {
+    book: Book,
+    rows: Rows<'static>,
+    chosen: usize,
+}
+
+impl Workbook {
+    /// Opens the sheet with this name or number (from 1), or else the only visible one with data.
+    pub(crate) fn open(file: impl Read + Seek + Send + 'static, sheet: Option<&str>) -> Result<Self> {
+        let mut package = Package::open(Box::new(file))?;
+        let book = Book::read(&mut package)?;
+        let chosen = match sheet {
+            Some(wanted) => named_sheet(&book.sheets, wanted)?,
+            None => only_sheet(&book, &mut package)?,
+        };
+        let entry = &book.sheets[chosen];
+        let rows = Rows::new(package.into_part(&entry.path)?, &entry.name);
+        Ok(Self { book, rows, chosen })
+    }
+
+    pub(crate) fn sheet(&self) -> &str {
+        &self.rows.name
+    }
+
+    /// What the user should know. The note on formulas appears once one has been read.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        let sheets = &self.book.sheets;
+        let hidden = list(sheets, |index| sheets[index].hidden && index != self.chosen);
+        if !hidden.is_empty() {
+            notes.push(format!("skipped hidden sheets: {hidden}; read one with --sheet"));
+        }
+        if self.book.uncalculated && self.rows.saw_formula {
+            notes.push("the stored results of formulas may be placeholders; open the workbook in a spreadsheet program and save it".to_owned());
+        }
+        notes
+    }
+
+    /// The next row that holds text: its number, and its cells from column A to the last filled.
+    pub(crate) fn next_row(&mut self) -> Result<Option<(u64, &[String])>> {
+        let found = self.rows.advance(&self.book)?;
+        Ok(found.then(|| (self.rows.row, self.rows.cells())))
+    }
+}
+
+fn named_sheet(sheets: &[SheetEntry], wanted: &str) -> Result<usize> {
+    let folded = wanted.trim().to_lowercase();
+    let exact = sheets.iter().position(|sheet| sheet.name == wanted);
+    exact
+        .or_else(|| sheets.iter().position(|sheet| sheet.name.trim().to_lowercase() == folded))
+        .or_else(|| wanted.parse::<usize>().ok()?.checked_sub(1))
+        .filter(|&index| sheets.get(index).is_some_and(|sheet| sheet.has_grid))
+        .ok_or_else(|| WorkbookError::NoSuchSheet {
+            wanted: wanted.to_owned(),
+            sheets: list(sheets, |index| sheets[index].has_grid),
+        })
+}
+
+fn only_sheet(book: &Book, package: &mut Package) -> Result<usize> {
+    let sheets = &book.sheets;
+    let visible = |sheet: &SheetEntry| sheet.has_grid && !sheet.hidden;
+    let mut with_data = Vec::new();
+    for (index, sheet) in sheets.iter().enumerate().filter(|(_, sheet)| visible(sheet)) {
+        // A sheet that fails is not empty; its fault is reported if it is the one read.
+        if Rows::new(package.part(&sheet.path)?, &sheet.name).advance(book).unwrap_or(true) {
+            with_data.push(index);
+        }
+    }
+    let hidden = list(sheets, |index| sheets[index].hidden && sheets[index].has_grid);
+    match with_data[..] {
+        [only] => Ok(only),
+        [] if !hidden.is_empty() => Err(WorkbookError::OnlyHidden(hidden)),
+        [] => sheets.iter().position(visible).ok_or_else(|| damaged("it has no sheet of cells")),
+        _ => Err(WorkbookError::SeveralSheets(list(sheets, |index| with_data.binary_search(&index).is_ok()))),
+    }
+}
+
+fn list(sheets: &[SheetEntry], include: impl Fn(usize) -> bool) -> String {
+    let mut included = (0..sheets.len()).filter(|&index| include(index));
+    let name = |index: usize| format!("{:?}", sheets[index].name);
+    let mut names: Vec<_> = included.by_ref().take(MAX_LISTED).map(name).collect();
+    if let more @ 1.. = included.count() {
+        names.push(format!("and {more} more"));
+    }
+    names.join(", ")
+}

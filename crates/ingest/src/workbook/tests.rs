@@ -1,0 +1,167 @@
+use std::io::{Cursor, Write};
+
+use rand::{RngExt, SeedableRng, rngs::StdRng};
+use zip::{CompressionMethod, ZipWriter, write::SimpleFileOptions};
+
+use super::value::{Kind, spell};
+use super::*;
+
+const WRITTEN: [&[u8]; 3] = [
+    include_bytes!("fixtures/xlsxwriter.xlsx"),
+    include_bytes!("fixtures/openpyxl-1904.xlsx"),
+    include_bytes!("fixtures/openpyxl-iso.xlsx"),
+];
+const ONE: &str = "<row><c><v>1</v></c></row>";
+
+/// Sheets are (name, state, rows).
+fn build(sheets: &[(&str, &str, &str)], strings: &str, method: CompressionMethod) -> Vec<u8> {
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    let mut add = |path: &str, xml: String| {
+        zip.start_file(path, SimpleFileOptions::default().compression_method(method)).unwrap();
+        zip.write_all(xml.as_bytes()).unwrap();
+    };
+    let (mut tabs, mut links) = (String::new(), String::new());
+    for (id, (name, state, rows)) in sheets.iter().enumerate() {
+        tabs += &format!(r#"<sheet name="{name}" state="{state}" r:id="{id}"/>"#);
+        links += &format!(r#"<Relationship Id="{id}" Type="/worksheet" Target="{id}.xml"/>"#);
+        add(&format!("xl/{id}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"));
+    }
+    let main = r#"<Relationship Type="/officeDocument" Target="xl/workbook.xml"/>"#;
+    add("_rels/.rels", format!("<Relationships>{main}</Relationships>"));
+    add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
+    add("xl/workbook.xml", format!("<workbook><sheets>{tabs}</sheets></workbook>"));
+    add("xl/sharedStrings.xml", format!(r#"<sst uniqueCount="99999999999999">{strings}</sst>"#));
+    zip.finish().unwrap().into_inner()
+}
+
+fn sheet(rows: &str, strings: &str) -> Vec<u8> {
+    build(&[("S", "visible", rows)], strings, CompressionMethod::Stored)
+}
+
+fn read(file: &[u8]) -> Result<Vec<(u64, Vec<String>)>> {
+    let mut workbook = Workbook::open(Cursor::new(file.to_vec()), None)?;
+    let mut rows = Vec::new();
+    while let Some((number, cells)) = workbook.next_row()? {
+        rows.push((number, cells.to_vec()));
+    }
+    Ok(rows)
+}
+
+#[track_caller]
+fn assert_refused(file: &[u8], cause: &str) {
+    let message = read(file).unwrap_err().to_string();
+    assert!(message.contains(cause), "{message}");
+}
+
+#[test]
+fn writers_and_date_systems_agree() {
+    let expected = "007| a\nb |4.6|3|TRUE|2024-02-29|2024-02-29T13:05:07|08:30:00|PT36H5M0S";
+    for file in WRITTEN {
+        let rows = read(file).unwrap();
+        assert_eq!((rows.len(), rows[0].0, &*rows[0].1.join("|")), (1, 2, expected));
+    }
+}
+
+#[test]
+fn cells_are_their_stored_values() {
+    let strings = "<si/><si><r><t>a</t></r><r><rPr><b/></rPr><t> b </t></r><rPh><t>no</t></rPh></si>";
+    for (cell, expected) in [
+        (r#"<c t="s"><v>1</v></c>"#, "a b "),
+        (r#"<c t="inlineStr"><is><t>a_x000D_&#10;&amp;_x005F_x0041_</t></is></c>"#, "a\r\n&_x0041_"),
+        (r#"<c t="str"><f>A</f><v>_xD83D__xDE00_</v></c>"#, "😀"),
+        (r#"<c t="str"><f>A</f><v/></c>"#, ""),
+        (r#"<c t="e"><v>#N/A</v></c>"#, "#N/A"),
+        ("<c><f>A</f><v>4.5999999999999996</v></c>", "4.6"),
+        ("<c><v>1E-7</v></c>", "0.0000001"),
+        ("<c><v>1E+300</v></c>", "1e300"),
+    ] {
+        let row = format!(r#"<row>{cell}<c r="C1"><v>3.0</v></c></row>"#);
+        assert_eq!(read(&sheet(&row, strings)).unwrap()[0].1, [expected, "", "3"]);
+    }
+}
+
+#[test]
+fn formats_decide_only_what_is_a_date() {
+    for (value, code, expected) in [
+        (45351.5, "mmm-yy", "2024-02-29T12:00:00"),
+        (45351.0, "yyyy-mm-dd hh:mm", "2024-02-29T00:00:00"),
+        (45351.9999999999, "[$-409]d/m/yy;@", "2024-03-01"),
+        (59.0, "d/m/yy", "1900-02-28"),
+        (61.0, "d/m/yy", "1900-03-01"),
+        (2958465.0, "d/m/yy", "9999-12-31"),
+        (2958466.0, "d/m/yy", "2958466"),
+        (-1.0, "d/m/yy", "-1"),
+        (1.25 / 86400.0, "mm:ss.000", "00:00:01.250"),
+        (-1.5, "[h]:mm", "-PT36H0M0S"),
+        (4.5, r#"[Red]General" days""#, "4.5"),
+        (4.5, "0.0 m", "4.5"),
+    ] {
+        assert_eq!(spell(value, Kind::of(code), false), expected, "{code}");
+    }
+    assert_eq!(spell(0.0, Kind::Date, true), "1904-01-01");
+}
+
+#[test]
+fn sheets_are_chosen_or_listed() {
+    let open = |first, wanted| {
+        let sheets = [("A", "visible", first), ("B", "visible", ONE), ("C", "hidden", ONE)];
+        Workbook::open(Cursor::new(build(&sheets, "", CompressionMethod::Stored)), wanted)
+    };
+    let only = open(r#"<row><c s="3"/></row>"#, None).unwrap();
+    let only = std::thread::spawn(|| only).join().unwrap();
+    assert_eq!(only.sheet(), "B");
+    assert!(only.notes()[0].contains(r#"hidden sheets: "C""#));
+    assert_eq!(open(ONE, Some("c")).unwrap().sheet(), "C");
+    assert_eq!(open(ONE, Some("2")).unwrap().sheet(), "B");
+    let refusal = |wanted| open(ONE, wanted).err().unwrap().to_string();
+    assert!(refusal(None).contains(r#""A", "B"; choose one with --sheet"#));
+    assert!(refusal(Some("4")).contains(r#"one of "A", "B", "C""#));
+}
+
+#[test]
+fn faults_are_named() {
+    assert_refused(
+        &sheet(r#"<row r="7"><c r="AB7"><f>A</f><v/></c></row>"#, ""),
+        r#"sheet "S", cell AB7: the formula"#,
+    );
+    assert_refused(&sheet(r#"<row><c t="s"><v>5</v></c></row>"#, ""), "5 is no value");
+    assert_refused(&sheet(r#"<row><c r="B1"/><c r="A1"/></row>"#, ""), "out of order");
+    assert_refused(b"a,b\n", "no zip archive");
+    assert_refused(&WRITTEN[0][..2000], "incomplete");
+    let mut compound = vec![0xd0, 0xcf, 0x11, 0xe0];
+    assert_refused(&compound, "old .xls");
+    compound.extend("EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes));
+    assert_refused(&compound, "encrypted");
+    let mut changed = sheet(ONE, "");
+    let at = changed.windows(4).position(|bytes| bytes == b"<v>1").unwrap();
+    changed[at + 3] = b'2';
+    assert_refused(&changed, "checksum");
+}
+
+#[test]
+fn limits_hold() {
+    let rows = read(&sheet(r#"<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>"#, "")).unwrap();
+    assert_eq!((rows.len(), rows[0].0, rows[0].1.len()), (1, 1_048_576, 16_384));
+    assert_refused(&sheet(r#"<row><c r="XFE1"/></row>"#, ""), "16,384 columns");
+    assert_refused(&sheet(&"<a>".repeat(100), ""), "64 levels");
+    assert_refused(&sheet(&" ".repeat(2 << 20), ""), "1 MiB");
+    let long = format!("<si><t>{}</t></si>", "x".repeat(1 << 20));
+    let row = format!("<row>{}</row>", r#"<c t="s"><v>0</v></c>"#.repeat(17));
+    assert_refused(&sheet(&row, &long), "16 MiB in one row");
+    let bomb = build(&[("S", "visible", ONE)], &long.repeat(48), CompressionMethod::Deflated);
+    assert_refused(&bomb, "200 times");
+}
+
+#[test]
+fn a_damaged_file_is_refused_or_read_unchanged() {
+    let mut random = StdRng::seed_from_u64(6);
+    let expected = read(WRITTEN[0]).unwrap();
+    for _ in 0..500 {
+        let mut file = WRITTEN[0].to_vec();
+        let at = random.random_range(0..file.len());
+        file[at] = random.random();
+        if let Ok(rows) = read(&file) {
+            assert_eq!(rows, expected, "byte {at}");
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Stored numbers and dates as text.
+
+use calamine::{ExcelDateTime, ExcelDateTimeType};
+
+const DAY: u64 = 86_400_000;
+/// 9999-12-31 in the 1900 date system.
+const LAST_DAY: u64 = 2_958_465;
+const DAYS_TO_1904: u64 = 1462;
+
+/// What a number format says that a number is.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Kind {
+    #[default]
+    Number,
+    Date,
+    Time,
+    DateTime,
+    Duration,
+}
+
+impl Kind {
+    pub(super) fn built_in(id: u32) -> Self {
+        match id {
+            14..=17 | 27..=31 | 34..=36 | 50..=58 | 71..=74 | 81 => Self::Date,
+            18..=21 | 32 | 33 | 45 | 47 | 75 | 76 | 78 | 80 => Self::Time,
+            22 | 77 => Self::DateTime,
+            46 | 79 => Self::Duration,
+            _ => Self::Number,
+        }
+    }
+
+    pub(super) fn of(code: &str) -> Self {
+        let mut letters = String::new();
+        let mut rest = code.chars().map(|c| c.to_ascii_lowercase());
+        while let Some(character) = rest.next() {
+            match character {
+                ';' => break,
+                '"' => _ = rest.find(|&c| c == '"'),
+                '\\' | '_' | '*' => _ = rest.next(),
+                '[' => {
+                    let inside: String = rest.by_ref().take_while(|&c| c != ']').collect();
+                    if !inside.is_empty() && inside.chars().all(|c| "hms".contains(c)) {
+                        return Self::Duration;
+                    }
+                }
+                other => letters.push(other),
+            }
+        }
+        // Digits may follow only seconds; elsewhere the letters are a unit, as in `0.0 m`.
+        if letters.split("s.0").next().is_some_and(|head| head.contains(['0', '#', '?'])) {
+            return Self::Number;
+        }
+        let time = letters.contains(['h', 's']);
+        let date = letters.contains(['y', 'd']) || letters.contains(if time { "mmm" } else { "m" });
+        match (date, time) {
+            (true, true) => Self::DateTime,
+            (true, false) => Self::Date,
+            (false, true) => Self::Time,
+            (false, false) => Self::Number,
+        }
+    }
+}
+
+pub(super) fn spell(value: f64, kind: Kind, from_1904: bool) -> String {
+    moment(value, kind, from_1904).unwrap_or_else(|| {
+        if value == 0.0 {
+            "0".to_owned()
+        } else if (1e-20..1e21).contains(&value.abs()) {
+            value.to_string()
+        } else {
+            format!("{value:e}")
+        }
+    })
+}
+
+/// None for a number that is no date or time, or lies outside the calendar.
+fn moment(value: f64, kind: Kind, from_1904: bool) -> Option<String> {
+    if kind == Kind::Number {
+        return None;
+    }
+    // Rounding once, before the split, carries 23:59:59.9999 into the next day.
+    let total = (value.abs() * DAY as f64).round() as u64;
+    let (days, time) = (total / DAY, total % DAY);
+    if days + if from_1904 { DAYS_TO_1904 } else { 0 } > LAST_DAY {
+        return None;
+    }
+    let (minutes, seconds) = (time / 60_000 % 60, time / 1000 % 60);
+    let fraction = if time % 1000 == 0 { String::new() } else { format!(".{:03}", time % 1000) };
+    if kind == Kind::Duration {
+        let sign = if value < 0.0 && total > 0 { "-" } else { "" };
+        return Some(format!("{sign}PT{}H{minutes}M{seconds}{fraction}S", total / 3_600_000));
+    }
+    if value < 0.0 {
+        return None;
+    }
+    let clock = format!("{:02}:{minutes:02}:{seconds:02}{fraction}", time / 3_600_000);
+    if days == 0 && (kind == Kind::Time || !from_1904) {
+        return (kind != Kind::Date).then_some(clock);
+    }
+    let (year, month, day, ..) =
+        ExcelDateTime::new(days as f64, ExcelDateTimeType::DateTime, from_1904).to_ymd_hms_milli();
+    let date = format!("{year:04}-{month:02}-{day:02}");
+    Some(if kind == Kind::Date && time == 0 { date } else { format!("{date}T{clock}") })
+}
+
+/// Spells a date that was stored as ISO 8601 text as its serial number would be spelled.
+pub(super) fn spell_iso(text: &str, kind: Kind) -> String {
+    let text = match text.split_once('.') {
+        Some((whole, fraction)) if fraction.bytes().all(|byte| byte == b'0') => whole,
+        _ => text,
+    };
+    match (kind, text.strip_suffix("T00:00:00")) {
+        (Kind::Date, Some(date)) => date.to_owned(),
+        (Kind::DateTime, _) if text.len() == 10 && !text.contains(':') => format!("{text}T00:00:00"),
+        _ => text.to_owned(),
+    }
+}
