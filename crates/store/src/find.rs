@@ -7,6 +7,7 @@ use rootseal_tree::{Hash, Index};
 
 use crate::{
     Store,
+    chunk::bodies,
     db::{Db, params},
     error::Result,
     frontier::Frontier,
@@ -46,10 +47,7 @@ impl Store {
     pub fn find(&self, digests: &[Digest], stream: Option<&StreamName>) -> Result<Vec<Option<Found>>> {
         let db = &mut *self.db()?;
         let mut found = vec![None; digests.len()];
-        let only = match stream.map(|name| stream_id(db, name)).transpose()? {
-            Some(None) => return Ok(found),
-            only => only.flatten(),
-        };
+        let Some(only) = scope(db, stream)? else { return Ok(found) };
         let mut wanted = Multiset::new(digests.iter().map(|digest| digest.0).zip(0_usize..).collect());
         let frontier = Frontier::read(db, self.identity().strategy)?;
         let revoked = db.all("SELECT stream, segment, record FROM revocations", &[], |row| {
@@ -59,10 +57,7 @@ impl Store {
 
         // Worse standings wait until the anchored records have had their turn.
         let mut second_choice = Vec::new();
-        Segment::for_each(db, |db, segment| {
-            if only.is_some_and(|stream| stream != segment.stream) {
-                return Ok(());
-            }
+        Segment::for_each(db, only, |db, segment| {
             let mut records = 0..;
             segment.read_parts(db, "digests", 0..segment.size, |row, part| {
                 for (digest, record) in part.of::<32>(row.get(3)?)?.iter().zip(&mut records) {
@@ -90,6 +85,27 @@ impl Store {
         }
         self.find_forgotten(db, digests, only, &mut found)?;
         Ok(found)
+    }
+
+    /// Visits the canonical text of every anchored record that has one, in `stream` or in any, in index order.
+    pub fn texts(&self, stream: Option<&StreamName>, mut each: impl FnMut(Index, &str)) -> Result<()> {
+        let db = &mut *self.db()?;
+        let Some(only) = scope(db, stream)? else { return Ok(()) };
+        let frontier = Frontier::read(db, self.identity().strategy)?;
+        Segment::for_each(db, only, |db, segment| {
+            let mut records = 0..frontier.reach_in(&segment);
+            if records.is_empty() {
+                return Ok(());
+            }
+            segment.read_parts(db, "bodies", records.clone(), |row, part| {
+                for (body, record) in bodies(row.get(3)?).skip(part.skip).take(part.size).zip(&mut records) {
+                    if let Some(Ok(text)) = body.text().map(str::from_utf8) {
+                        each(segment.at(record).index()?, text);
+                    }
+                }
+                Ok(())
+            })
+        })
     }
 
     fn find_forgotten(
@@ -121,4 +137,9 @@ impl Store {
             db.execute(sql, params![segment.stream, segment.number, record]).map(drop)
         })
     }
+}
+
+/// The id of the one stream to look in, if one is named; `None` outside if the log lacks it.
+fn scope(db: &mut Db, stream: Option<&StreamName>) -> Result<Option<Option<u32>>> {
+    stream.map_or(Ok(Some(None)), |name| Ok(stream_id(db, name)?.map(Some)))
 }

@@ -69,16 +69,17 @@ impl Segment {
         Ok((segment.ok_or(StoreError::NoSuchRecord(index))?, at.record))
     }
 
-    /// Visits every segment in index order, a page at a time.
+    /// Visits the segments of one stream or of all, in index order, a page at a time.
     pub(crate) fn for_each<E: From<StoreError>>(
         db: &mut Db,
+        stream: Option<u32>,
         mut each: impl FnMut(&mut Db, Self) -> Result<(), E>,
     ) -> Result<(), E> {
-        let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE (stream, segment) > (?1, ?2)
+        let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE (stream, segment) > (?1, ?2) AND stream <= ?3
                    ORDER BY stream, segment LIMIT 1024";
-        let mut after = (-1, -1);
+        let mut after = (stream.map_or(-1, i64::from), -1);
         loop {
-            let page = db.all(sql, params![after.0, after.1], Self::read)?;
+            let page = db.all(sql, params![after.0, after.1, stream.unwrap_or(u32::MAX)], Self::read)?;
             let Some(last) = page.last() else { return Ok(()) };
             after = (i64::from(last.stream), i64::from(last.number));
             page.into_iter().try_for_each(|segment| each(db, segment))?;

@@ -63,7 +63,7 @@ impl Store {
         mut each: impl FnMut(AnyReceipt) -> Result<(), E>,
     ) -> Result<Omitted, E> {
         let mut omitted = Omitted::default();
-        Segment::for_each(&mut *self.db()?, |db, segment| {
+        Segment::for_each(&mut *self.db()?, None, |db, segment| {
             let (prover, reach) = Prover::new(db, self.identity(), segment)?;
             if reach < segment.size {
                 let forgotten = forgotten_among(db, &segment, reach..segment.size)?;

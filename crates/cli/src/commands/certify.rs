@@ -22,6 +22,9 @@ pub(crate) struct Certify {
 impl Certify {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let out = &context.out;
+        if self.records.dry_run {
+            return self.records.preview(out);
+        }
         let store = self.open_or_create(context).await?;
         let added = self.records.add_to(&store, out)?;
         let mut report = added.to_json();

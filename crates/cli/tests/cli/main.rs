@@ -6,6 +6,8 @@ mod cost;
 mod evidence;
 mod faults;
 mod keys;
+mod inputs;
+mod resaved;
 mod real_node;
 mod samples;
 mod service;

@@ -31,4 +31,5 @@ fn weather_and_epcis_are_certified_on_anvil_and_a_changed_cell_is_found() {
     let report =
         user.write("changed.csv", lines.join("\n")).run(&["check", "changed.csv", "--json"]).exits(1).json();
     assert_eq!((report["notCertified"].as_u64(), report["rows"][0]["line"].as_u64()), (Some(1), Some(4001)));
+    assert_eq!(report["rows"][0]["nearest"]["index"], "1.1.7999");
 }

@@ -1,3 +1,5 @@
+mod dry_run;
+
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -10,7 +12,7 @@ use serde_json::{Value, json};
 use crate::{
     context::Context,
     exit::Exit,
-    inputs::{Input, ReadArgs, name_of},
+    inputs::{ReadArgs, Reading, files_of, name_of},
     output::{Output, count},
 };
 
@@ -19,6 +21,8 @@ use crate::{
 #[command(after_help = "\
 Examples:
   rootseal add readings.csv --stream line-4     Each row is a record
+  rootseal add export.xlsx --dry-run            See how it would be read
+  rootseal add all.csv --stream-column sensor   A stream for each sensor
   rootseal add contract.pdf                     Only its digest and name are stored
   rootseal add --digest 0x3672…d607             A record that Rootseal never sees
   sensor-dump | rootseal add - --source sensor  JSON Lines; rows that came before are skipped")]
@@ -29,6 +33,9 @@ pub(crate) struct Add {
 
 impl Add {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        if self.records.dry_run {
+            return self.records.preview(&context.out);
+        }
         let added = self.records.add_to(&context.open()?, &context.out)?;
         context.out.json(&added.to_json())?;
         Ok(added.exit)
@@ -39,7 +46,7 @@ impl Add {
 #[derive(Args)]
 #[group(skip)]
 pub(super) struct RecordArgs {
-    /// The files to read; `-` is standard input
+    /// The files or folders to read; `-` is standard input
     #[arg(value_name = "FILE", required_unless_present = "digest")]
     pub(super) files: Vec<PathBuf>,
     /// A record's Keccak-256 digest, in place of the record; may be repeated
@@ -51,6 +58,12 @@ pub(super) struct RecordArgs {
     /// The name by which repeated rows are recognised [default: the file's full path]
     #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     source: Option<String>,
+    /// Read it all, show what was detected and the first records, and store nothing
+    #[arg(long, conflicts_with = "digest")]
+    pub(super) dry_run: bool,
+    /// How many records --dry-run shows of each file
+    #[arg(long, value_name = "N", default_value = "5", requires = "dry_run")]
+    limit: usize,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -78,17 +91,21 @@ impl RecordArgs {
     /// Adds each input by itself. A bad one is named, and the rest still go in.
     pub(super) fn add_to(&self, store: &Store, out: &Output) -> Result<Added> {
         let mut added = Added { inputs: Vec::new(), added: 0, skipped: 0, first: None, exit: Exit::Done };
-        let files = self.files.iter().map(|path| (name_of(path), self.add_file(store, path)));
+        let files = self.documents(out)?;
+        let files = files.iter().map(|(path, source)| (name_of(path), self.add_file(store, path, source.clone())));
         let digests = (!self.digest.is_empty()).then_some(()).into_iter();
         for (name, result) in files.chain(digests.map(|()| ("--digest".into(), self.add_digests(store)))) {
             match result {
-                Ok(imported) => {
+                Ok((imported, reading)) => {
+                    reading.tell(out);
                     out.line(format_args!("{name}: {}", self.describe(&imported)))?;
                     added.inputs.push(json!({
                         "input": name,
                         "added": imported.added,
                         "skipped": imported.skipped,
                         "forgotten": imported.forgotten,
+                        "streams": imported.streams,
+                        "notes": reading.notes,
                         "first": imported.first.map(|index| index.to_string()),
                         "last": imported.last.map(|index| index.to_string()),
                     }));
@@ -106,27 +123,43 @@ impl RecordArgs {
         Ok(added)
     }
 
-    fn add_file(&self, store: &Store, path: &Path) -> Result<Imported> {
-        let input: Input = self.read.open(path)?;
-        let source = match &self.source {
-            Some(name) => Some(name.clone()),
-            None => input.source().wrap_err("cannot find the file's full path")?,
-        };
-        let mut import = store.import(source.as_deref())?;
-        input.for_each(|row| Ok(import.push(&self.stream, row.record)?))?;
-        Ok(import.commit()?)
+    /// Each file to read, with the source that `--source` gives it. A folder's files are told apart by their paths in it.
+    fn documents(&self, out: &Output) -> Result<Vec<(PathBuf, Option<String>)>> {
+        let mut documents = Vec::new();
+        for named in &self.files {
+            documents.extend(files_of(named, out)?.into_iter().map(|path| {
+                let within: String = path.strip_prefix(named).into_iter().flatten().map(|part| format!("/{}", part.display())).collect();
+                (path, self.source.as_ref().map(|source| format!("{source}{within}")))
+            }));
+        }
+        Ok(documents)
     }
 
-    fn add_digests(&self, store: &Store) -> Result<Imported> {
+    fn add_file(&self, store: &Store, path: &Path, source: Option<String>) -> Result<(Imported, Reading)> {
+        let input = self.read.open(path)?;
+        let source = match source {
+            None => input.source().wrap_err("cannot find the file's full path")?,
+            named => named,
+        };
+        let mut import = store.import(source.as_deref())?;
+        let reading = input.for_each(|row, stream| Ok(import.push(stream.as_ref().unwrap_or(&self.stream), row.record)?))?;
+        Ok((import.commit()?, reading))
+    }
+
+    fn add_digests(&self, store: &Store) -> Result<(Imported, Reading)> {
         let mut import = store.import(self.source.as_deref())?;
         for &digest in &self.digest {
             import.push(&self.stream, Record::Digest(digest))?;
         }
-        Ok(import.commit()?)
+        Ok((import.commit()?, Reading::default()))
     }
 
     fn describe(&self, imported: &Imported) -> String {
-        let added = format!("added {} to stream \"{}\"", count(imported.added, "record"), self.stream);
+        let streams = match self.read.routes_rows() {
+            true => count(imported.streams, "stream"),
+            false => format!("stream \"{}\"", self.stream),
+        };
+        let added = format!("added {} to {streams}", count(imported.added, "record"));
         let mut text = match imported.first.zip(imported.last) {
             Some((first, last)) if first == last => format!("{added}, at index {first}"),
             Some((first, last)) => format!("{added}, at indexes {first} to {last}"),
