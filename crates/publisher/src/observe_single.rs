@@ -19,8 +19,8 @@ impl<C: Chain> Observer<'_, C> {
         let mut next = self.ledger.anchor_count;
         while let Some(noted) = self.store.anchors(next, 1)?.pop() {
             if let Some(inclusion) =
-                noted.inclusion.filter(|inclusion| noted.confirmed && inclusion.block <= head.number)
-                && self.block(inclusion.block).await?.hash == inclusion.block_hash
+                noted.inclusion.filter(|inclusion| noted.confirmed && inclusion.witness.0 <= head.number)
+                && self.block(inclusion.witness.0).await?.hash == inclusion.witness.1
             {
                 anchors.base = Some(noted);
                 break;
@@ -32,6 +32,11 @@ impl<C: Chain> Observer<'_, C> {
         anchors.count = anchors.base_sequence();
         let mut confirmed_to =
             self.chain.confirmed_block(head, self.settings.confirmations).await?.map(|block| block.number);
+        let mut witness = anchors
+            .base
+            .and_then(|base| base.inclusion)
+            .map(|inclusion| inclusion.witness)
+            .unwrap_or_default();
         loop {
             let attempts = self.store.attempts_at(anchors.count + 1)?;
             let Some((transaction, block)) = self.find_mined(&attempts, head, nonce).await? else {
@@ -39,6 +44,8 @@ impl<C: Chain> Observer<'_, C> {
             };
             // A record counts only once those before it do.
             confirmed_to = confirmed_to.filter(|&confirmed| block.number <= confirmed);
+            // After a reorg, records can be mined out of order.
+            witness = witness.max((block.number, block.hash));
             anchors.count += 1;
             anchors.shown.push(Anchor {
                 sequence: anchors.count,
@@ -46,7 +53,7 @@ impl<C: Chain> Observer<'_, C> {
                 timestamp: block.timestamp,
                 confirmed: confirmed_to.is_some(),
                 disowned: false,
-                inclusion: Some(Inclusion { transaction, block: block.number, block_hash: block.hash }),
+                inclusion: Some(Inclusion { transaction, block: block.number, witness }),
             });
         }
     }

@@ -52,8 +52,8 @@ pub struct Inclusion {
     pub transaction: B256,
     /// Its block's number.
     pub block: u64,
-    /// Its block's hash.
-    pub block_hash: B256,
+    /// The number and hash of the latest block with this or an earlier record. While it stands, they all do.
+    pub witness: (u64, B256),
 }
 
 /// What became of an attempt.
@@ -169,7 +169,7 @@ fn attempts(db: &mut Db, strategy: Strategy, condition: &str, params: &[Value]) 
 
 fn anchors(db: &mut Db, strategy: Strategy, clauses: &str, params: &[Value]) -> Result<Vec<Anchor>> {
     let sql = format!(
-        "SELECT number, root, records, sequence, anchored_at, confirmed, disowned, mined_as, block, block_hash
+        "SELECT number, root, records, sequence, anchored_at, confirmed, disowned, mined_as, block, witness, witness_hash
          FROM anchors LEFT JOIN {} ON number = snapshot {clauses}",
         strategy.cargo()
     );
@@ -277,7 +277,7 @@ fn replace_anchors(db: &mut Db, strategy: Strategy, after: u64, anchors: &[Ancho
     for Anchor { sequence, snapshot, timestamp, confirmed, disowned, inclusion } in anchors {
         let (snapshot, inclusion) = (snapshot.map(|snapshot| snapshot.number), inclusion.as_ref());
         db.execute(
-            "INSERT INTO anchors VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
+            "INSERT INTO anchors VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
             params![
                 *sequence,
                 snapshot,
@@ -286,7 +286,8 @@ fn replace_anchors(db: &mut Db, strategy: Strategy, after: u64, anchors: &[Ancho
                 *disowned,
                 inclusion.map(|inclusion| &inclusion.transaction.0),
                 inclusion.map(|inclusion| inclusion.block),
-                inclusion.map(|inclusion| &inclusion.block_hash.0),
+                inclusion.map(|inclusion| inclusion.witness.0),
+                inclusion.map(|inclusion| &inclusion.witness.1.0),
             ],
         )?;
         if let Some(inclusion) = inclusion.filter(|_| *confirmed) {
@@ -369,7 +370,9 @@ fn read_anchor(row: &dyn Row) -> Result<Anchor> {
         None => None,
     };
     let inclusion = match row.get(7)? {
-        Some(transaction) => Some(Inclusion { transaction, block: row.get(8)?, block_hash: row.get(9)? }),
+        Some(transaction) => {
+            Some(Inclusion { transaction, block: row.get(8)?, witness: (row.get(9)?, row.get(10)?) })
+        }
         None => None,
     };
     Ok(Anchor {

@@ -70,10 +70,11 @@ CREATE TABLE nodes (
 ) {clustered};
 
 -- The registry as last seen. No `snapshot`: someone else's anchor, which the publisher has disowned.
--- The last three columns are for the single strategy.
+-- The last four columns are for the single strategy.
 CREATE TABLE anchors (
     sequence BIGINT PRIMARY KEY, snapshot BIGINT, anchored_at BIGINT NOT NULL,
-    confirmed BIGINT NOT NULL, disowned BIGINT NOT NULL, mined_as {bytes}, block BIGINT, block_hash {bytes}
+    confirmed BIGINT NOT NULL, disowned BIGINT NOT NULL,
+    mined_as {bytes}, block BIGINT, witness BIGINT, witness_hash {bytes}
 ) {clustered};
 CREATE INDEX anchors_by_snapshot ON anchors (snapshot);
 

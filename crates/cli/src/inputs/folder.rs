@@ -24,7 +24,9 @@ pub(crate) fn files_of(path: &Path, out: &Output) -> Result<Vec<PathBuf>> {
     }
     if let Some(first) = skipped.first() {
         let (folder, entries, first) = (path.display(), count(skipped.len() as u64, "path"), first.display());
-        out.note(format_args!("{folder}: skipped {entries} (hidden, temporary, a link or a store), the first being {first}"));
+        out.note(format_args!(
+            "{folder}: skipped {entries} (hidden, temporary, a link or a store), the first being {first}"
+        ));
     }
     if files.is_empty() {
         out.note(format_args!("{}: the folder holds no files", path.display()));
@@ -35,7 +37,9 @@ pub(crate) fn files_of(path: &Path, out: &Output) -> Result<Vec<PathBuf>> {
 fn is_document_or_folder(entry: &DirEntry) -> bool {
     let name = entry.file_name().to_string_lossy().to_lowercase();
     // What file managers and office programs leave beside documents.
-    let is_litter = name.starts_with('.') || name.starts_with("~$") || ["thumbs.db", "desktop.ini"].contains(&name.as_str());
+    let is_litter = name.starts_with('.')
+        || name.starts_with("~$")
+        || ["thumbs.db", "desktop.ini"].contains(&name.as_str());
     // A store changes with every import, so it would be new each time.
     let is_store = entry.path().join("rootseal.db").is_file();
     let kind = entry.file_type();

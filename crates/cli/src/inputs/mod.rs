@@ -56,7 +56,8 @@ impl ReadArgs {
         options.format = self.format;
         options.encoding.clone_from(&self.encoding);
         options.delimiter.clone_from(&self.delimiter);
-        options.header = if self.no_header { Header::None } else { self.header_line.map_or(Header::Detect, Header::Line) };
+        options.header =
+            if self.no_header { Header::None } else { self.header_line.map_or(Header::Detect, Header::Line) };
         options.sheet.clone_from(&self.sheet);
         options.each.clone_from(&self.each);
         options.stream_column.clone_from(&self.stream_column);
@@ -118,7 +119,10 @@ impl Input {
     }
 
     /// Visits every row, with its stream if a column names one, and shows a progress bar.
-    pub(crate) fn for_each(mut self, mut each: impl FnMut(Row, Option<StreamName>) -> Result<()>) -> Result<Reading> {
+    pub(crate) fn for_each(
+        mut self,
+        mut each: impl FnMut(Row, Option<StreamName>) -> Result<()>,
+    ) -> Result<Reading> {
         let bar = self.bar();
         for number in 0_u64.. {
             let Some(row) = self.reader.next_row()? else { break };
@@ -128,7 +132,11 @@ impl Input {
                 bar.set_position(self.reader.bytes_read());
             }
         }
-        Ok(Reading { name: name_of(&self.path), detected: self.reader.detected(), notes: self.reader.notes() })
+        Ok(Reading {
+            name: name_of(&self.path),
+            detected: self.reader.detected(),
+            notes: self.reader.notes(),
+        })
     }
 
     fn bar(&self) -> ProgressBar {

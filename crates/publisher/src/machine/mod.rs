@@ -19,7 +19,7 @@ const MAX_REVERTS: u32 = 3;
 /// An attempt is sent again after a quarter of its age, within these bounds: nodes drop transactions in silence.
 const RESEND_MILLIS: (u64, u64) = (1000, 30_000);
 
-/// How long a promised attempt may stay under the going rate before it is replaced after all.
+/// How long a promised attempt may stay under the going rate, or behind a rival, before it is replaced after all.
 const PROMISE_PATIENCE_SECONDS: u64 = 60 * 60;
 
 pub(crate) enum Action {
@@ -171,7 +171,7 @@ impl Machine {
 
         // A single receipt names its transaction, so one that a reorg undid is sent again as it was, while it has a chance.
         let is_hopeless = |attempt: &Attempt| {
-            going_rate > attempt.max_fee
+            (going_rate > attempt.max_fee || attempt.hash != last.hash)
                 && view.head.timestamp.saturating_sub(ledger.seen.1) > PROMISE_PATIENCE_SECONDS
         };
         let promised = view
@@ -206,15 +206,17 @@ impl Machine {
             return Action::Attempt(offer(Some(bumped)));
         }
         // The rest offer no bump. A pool that holds the last attempt refuses them, which is harmless;
-        // one that does not takes the newer records at no second fee.
+        // one that does not takes the newer records at no second fee. They keep both fields: a cap that crept up
+        // alone could reach the ceiling and still replace nothing.
+        let same_fees = Offer { fees: old, ..offer(None) };
         if must_reload || wants_bump && lacks(ledger.records) {
-            return Action::Attempt(offer(Some(old)));
+            return Action::Attempt(same_fees);
         }
         if refusal.is_some() && lacks(ledger.records) && self.is_resend_due(now, last) {
             return Action::Attempt(Offer {
                 priced_at: last.priced_at,
                 priced_block: last.priced_block,
-                ..offer(Some(old))
+                ..same_fees
             });
         }
         let cannot_pay = view.balance / u128::from(last.gas.max(1)) < last.max_fee;

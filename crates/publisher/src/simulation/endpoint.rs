@@ -14,7 +14,7 @@ use rootseal_tree::{Root, keccak};
 use super::{
     client::Client,
     operator::CEILING,
-    world::{GAS, GWEI, PLENTY, Transaction, World},
+    world::{GAS, GWEI, Transaction, World},
 };
 use crate::{chain::Chain, machine::Offer};
 
@@ -89,11 +89,8 @@ impl Endpoint {
         let earlier = self.store.attempts_from(self.sender(), offer.nonce).unwrap();
         let Some(last) = earlier.iter().rfind(|attempt| attempt.nonce == offer.nonce) else { return };
         let old = Fees { max_fee: last.max_fee, tip: last.tip };
-        // With room to spare, a new price must do for every client, whatever the base fee that the attempt was priced at.
-        let is_bump = offer.priced_at != last.priced_at
-            && offer.fees.max_fee > old.max_fee
-            && offer.fees.tip != old.tip;
-        if is_bump && offer.fees.max_fee < CEILING / 2 && world.balance > PLENTY / 2 {
+        // Fees stay as they are, or do for every client at the base fee that the attempt was priced at.
+        if offer.fees != old {
             let base_fee = world.blocks.get(offer.priced_block as usize).and_then(|block| block.base_fee);
             for client in Client::ALL.into_iter().filter(|_| !world.had_reorg) {
                 assert!(

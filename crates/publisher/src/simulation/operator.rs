@@ -168,7 +168,7 @@ impl Operator {
         self.world().heal();
         self.request(0, true);
         let (mut quiet, mut last) = (0, Ok(None));
-        for _ in 0..2000 {
+        for round in 0..2000 {
             last = self.step();
             // A few more blocks show that nothing else is on its way.
             quiet = if last == Ok(None) { quiet + 1 } else { 0 };
@@ -179,7 +179,8 @@ impl Operator {
                 self.request(0, true);
             }
             let mut world = self.world();
-            world.now += 1000;
+            // Some waits take an hour.
+            world.now += if round < 100 { 1000 } else { 60_000 };
             world.mine();
         }
         assert_eq!(last, Ok(None), "publishing never finishes");

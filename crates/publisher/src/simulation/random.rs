@@ -36,6 +36,13 @@ fn the_guarantees_hold_under_random_faults() {
     assert!(failed.is_empty(), "failing seeds: {failed:?}");
 }
 
+/// A cap that crept to the ceiling without its tip; single records that were mined out of order; a promised
+/// transaction under the going rate. They hold for the events as they are drawn below.
+#[test]
+fn rare_seeds_that_need_their_own_rules_pass() {
+    [12_601, 23_794, 21_120, 4440, 10_825].into_iter().for_each(simulate);
+}
+
 fn simulate(seed: u64) {
     let strategy = if seed.is_multiple_of(5) { Strategy::Single } else { Strategy::Tree };
     let mut world = World::new(seed, strategy, [1, 2, 4][seed as usize % 3], seed.is_multiple_of(7));

@@ -53,7 +53,8 @@ impl RecordArgs {
             Ok(())
         })?;
 
-        let detected: Map<_, _> = reading.detected.iter().map(|(what, value)| ((*what).into(), value.as_str().into())).collect();
+        let detected: Map<_, _> =
+            reading.detected.iter().map(|(what, value)| ((*what).into(), value.as_str().into())).collect();
         let (name, streams) = (name_of(path), streams.len() as u64);
         out.json(&json!({ "input": name, "detected": detected, "notes": reading.notes, "total": total, "streams": streams, "records": shown }))?;
         out.line(format_args!("{name}: {} for {}", count(total, "record"), count(streams, "stream")))?;
@@ -63,7 +64,10 @@ impl RecordArgs {
         reading.notes.iter().try_for_each(|note| out.field("note", note))?;
         for Shown { line, stream, record, digest } in &shown {
             let stream = if self.read.routes_rows() { format!("{stream}: ") } else { String::new() };
-            out.field(&format!("line {line}"), format_args!("{stream}{}", excerpt(record.as_ref().unwrap_or(digest), 400)))?;
+            out.field(
+                &format!("line {line}"),
+                format_args!("{stream}{}", excerpt(record.as_ref().unwrap_or(digest), 400)),
+            )?;
         }
         Ok(())
     }

@@ -92,7 +92,8 @@ impl RecordArgs {
     pub(super) fn add_to(&self, store: &Store, out: &Output) -> Result<Added> {
         let mut added = Added { inputs: Vec::new(), added: 0, skipped: 0, first: None, exit: Exit::Done };
         let files = self.documents(out)?;
-        let files = files.iter().map(|(path, source)| (name_of(path), self.add_file(store, path, source.clone())));
+        let files =
+            files.iter().map(|(path, source)| (name_of(path), self.add_file(store, path, source.clone())));
         let digests = (!self.digest.is_empty()).then_some(()).into_iter();
         for (name, result) in files.chain(digests.map(|()| ("--digest".into(), self.add_digests(store)))) {
             match result {
@@ -128,7 +129,12 @@ impl RecordArgs {
         let mut documents = Vec::new();
         for named in &self.files {
             documents.extend(files_of(named, out)?.into_iter().map(|path| {
-                let within: String = path.strip_prefix(named).into_iter().flatten().map(|part| format!("/{}", part.display())).collect();
+                let within: String = path
+                    .strip_prefix(named)
+                    .into_iter()
+                    .flatten()
+                    .map(|part| format!("/{}", part.display()))
+                    .collect();
                 (path, self.source.as_ref().map(|source| format!("{source}{within}")))
             }));
         }
@@ -142,7 +148,8 @@ impl RecordArgs {
             named => named,
         };
         let mut import = store.import(source.as_deref())?;
-        let reading = input.for_each(|row, stream| Ok(import.push(stream.as_ref().unwrap_or(&self.stream), row.record)?))?;
+        let reading = input
+            .for_each(|row, stream| Ok(import.push(stream.as_ref().unwrap_or(&self.stream), row.record)?))?;
         Ok((import.commit()?, reading))
     }
 

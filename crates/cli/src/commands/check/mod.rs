@@ -62,7 +62,11 @@ impl Check {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (store, out) = (context.open()?, &context.out);
         let rows = self.read_rows(out)?;
-        ensure!(!rows.digests.is_empty(), "{} holds no records, so there is nothing to check", name_of(&self.file));
+        ensure!(
+            !rows.digests.is_empty(),
+            "{} holds no records, so there is nothing to check",
+            name_of(&self.file)
+        );
         let found = self.find(&store, &rows)?;
         let mut nearest = self.nearest(&store, &rows, &found)?;
 
@@ -97,7 +101,9 @@ impl Check {
         for path in files_of(&self.file, out)? {
             let start = rows.digests.len();
             let reading = self.read.open(&path)?.for_each(|row, stream| {
-                stream.into_iter().for_each(|stream| rows.routed.entry(stream).or_default().push(rows.digests.len()));
+                stream
+                    .into_iter()
+                    .for_each(|stream| rows.routed.entry(stream).or_default().push(rows.digests.len()));
                 rows.digests.push(row.record.digest());
                 rows.lines.push(row.line);
                 Ok(())
@@ -122,11 +128,18 @@ impl Check {
     }
 
     /// By row. The rows' texts were not kept, so their files are read again; a pipe's rows go without.
-    fn nearest(&self, store: &Store, rows: &Rows, found: &[Option<Found>]) -> Result<BTreeMap<usize, Nearest>> {
+    fn nearest(
+        &self,
+        store: &Store,
+        rows: &Rows,
+        found: &[Option<Found>],
+    ) -> Result<BTreeMap<usize, Nearest>> {
         let missing: Vec<usize> = (0..found.len()).filter(|&at| found[at].is_none()).take(LISTED).collect();
         let (mut places, mut wanted) = (Vec::new(), Vec::new());
         let has_missing = |range: &Range<usize>| missing.iter().any(|at| range.contains(at));
-        for (path, range) in rows.files.iter().filter(|(path, range)| has_missing(range) && size_of(path).is_some()) {
+        for (path, range) in
+            rows.files.iter().filter(|(path, range)| has_missing(range) && size_of(path).is_some())
+        {
             let (mut numbers, mut likely_place) = (range.clone(), 0);
             self.read.open(path)?.for_each(|row, _| {
                 let Some(at) = numbers.next() else { return Ok(()) };
@@ -134,7 +147,8 @@ impl Check {
                     places.push(at);
                     wanted.push(Wanted { text: text.to_owned(), likely_place });
                 }
-                likely_place = 1 + found[at].map_or(likely_place, |found| u64::from(found.index.entries()[2] / 2));
+                likely_place =
+                    1 + found[at].map_or(likely_place, |found| u64::from(found.index.entries()[2] / 2));
                 Ok(())
             })?;
         }

@@ -33,11 +33,15 @@ struct Difference {
 
 impl Nearest {
     pub(super) fn describe(&self) -> impl Iterator<Item = String> {
-        let show = |value: &Option<Box<RawValue>>| value.as_ref().map_or("absent".into(), |value| excerpt(value.get(), 120));
-        let differences = self.differences.iter().take(20).map(move |Difference { column, file, certified }| {
-            format!("    {}: {} here, {} certified", excerpt(column, 60), show(file), show(certified))
-        });
-        std::iter::once(format!("  the nearest certified row, index {}, differs in:", self.index)).chain(differences)
+        let show = |value: &Option<Box<RawValue>>| {
+            value.as_ref().map_or("absent".into(), |value| excerpt(value.get(), 120))
+        };
+        let differences =
+            self.differences.iter().take(20).map(move |Difference { column, file, certified }| {
+                format!("    {}: {} here, {} certified", excerpt(column, 60), show(file), show(certified))
+            });
+        std::iter::once(format!("  the nearest certified row, index {}, differs in:", self.index))
+            .chain(differences)
     }
 }
 
@@ -103,7 +107,11 @@ impl<'a> Search<'a> {
             let columns: BTreeSet<&String> = file.keys().chain(certified.keys()).collect();
             let differing = columns.into_iter().filter(|&column| file.get(column) != certified.get(column));
             let differences: Vec<Difference> = differing
-                .map(|column| Difference { column: column.clone(), file: raw(file.get(column)), certified: raw(certified.get(column)) })
+                .map(|column| Difference {
+                    column: column.clone(),
+                    file: raw(file.get(column)),
+                    certified: raw(certified.get(column)),
+                })
                 .collect();
             (!differences.is_empty()).then(|| Nearest { index: best.index.to_string(), differences })
         })

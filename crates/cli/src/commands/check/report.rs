@@ -73,8 +73,18 @@ impl Report {
     }
 
     pub(super) fn describe(&self) -> String {
-        let mut text = format!("{}: {} of {} certified", self.file, HumanCount(self.certified), count(self.total, "row"));
-        let others = [(self.not_certified, "not certified"), (self.revoked, "revoked"), (self.forgotten, "forgotten"), (self.pending, "pending")];
+        let mut text = format!(
+            "{}: {} of {} certified",
+            self.file,
+            HumanCount(self.certified),
+            count(self.total, "row")
+        );
+        let others = [
+            (self.not_certified, "not certified"),
+            (self.revoked, "revoked"),
+            (self.forgotten, "forgotten"),
+            (self.pending, "pending"),
+        ];
         for (number, label) in others.into_iter().filter(|(number, _)| *number > 0) {
             text += &format!(", {} {label}", HumanCount(number));
         }
