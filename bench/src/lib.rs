@@ -44,11 +44,16 @@ pub fn rootseal(store: &str, args: &[&str]) -> Command {
     command
 }
 
+/// Runs a command that must succeed, and returns its output.
+pub fn run(store: &str, args: &[&str]) -> String {
+    let output = rootseal(store, args).output().expect("rootseal runs");
+    assert!(output.status.success(), "{args:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).into_owned()
+}
+
 /// How many records a store holds.
 pub fn stored_records(store: &str) -> usize {
-    let status =
-        rootseal(store, &["status", "--json", "--limit", "0"]).output().expect("rootseal runs").stdout;
-    let status = String::from_utf8_lossy(&status);
+    let status = run(store, &["status", "--json", "--limit", "0"]);
     let digits = status.split_once(r#""records":"#).and_then(|(_, rest)| rest.split([',', '}']).next());
     digits.and_then(|digits| digits.parse().ok()).expect("the status has a count")
 }

@@ -1,13 +1,17 @@
 //! Test support that the workspace's crates share: a local node, a faulty proxy and the repository's tools.
 
 mod anvil;
+mod postgres;
 mod proxy;
+mod servers;
 
 use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::path::{Path, PathBuf};
 
 pub use anvil::Anvil;
+pub use postgres::Postgres;
 pub use proxy::{Proxy, Treatment};
+pub use servers::{Certificates, free_port, installed, wait_until};
 
 /// The repository's top directory.
 pub fn repo_root() -> PathBuf {

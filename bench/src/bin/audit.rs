@@ -6,16 +6,10 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use rootseal_bench::service::reading;
-use rootseal_bench::{Scratch, best_of, rootseal, table};
+use rootseal_bench::{Scratch, best_of, rootseal, run, table};
 use rootseal_tree::{Hash, IndexedTree, keccak};
 
 const MILLION: usize = 1_000_000;
-
-fn run(store: &str, args: &[&str]) -> String {
-    let output = rootseal(store, args).output().expect("rootseal runs");
-    assert!(output.status.success(), "{args:?}: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8_lossy(&output.stdout).into_owned()
-}
 
 /// The kernel's high-water mark of an audit's resident memory, in MiB, as last seen before it ends. Linux only.
 fn peak_memory(store: &str, bundle: &str) -> Option<u64> {

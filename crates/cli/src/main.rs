@@ -30,8 +30,8 @@ Exit status:
 #[derive(Parser)]
 #[command(name = "rootseal", version, after_help = AFTER_HELP, max_term_width = 110)]
 struct Cli {
-    /// The store's directory
-    #[arg(long, global = true, value_name = "DIR", default_value = "./rootseal-data")]
+    /// The store: a directory, or a postgres:// URL
+    #[arg(long, global = true, value_name = "DIR|URL", default_value = "./rootseal-data")]
     #[arg(env = "ROOTSEAL_STORE", hide_env_values = true, help_heading = "Global options")]
     store: String,
     /// Print results as JSON

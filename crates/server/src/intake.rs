@@ -1,7 +1,7 @@
 //! Group commit: while one write is being synced, the next gathers whatever arrives.
 
 use std::{
-    collections::VecDeque,
+    collections::{HashSet, VecDeque},
     io,
     sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError},
     thread,
@@ -9,6 +9,7 @@ use std::{
 
 use axum::http::StatusCode;
 use prometheus_client::metrics::counter::Counter;
+use rootseal_receipt::StreamName;
 use rootseal_store::{Appended, Store, Submission};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
@@ -18,6 +19,9 @@ use crate::problem::Problem;
 const REQUEST_BYTES: usize = 16 << 10;
 /// A write takes no further submission past this, which bounds how long the next must wait.
 const COMMIT_BYTES: usize = 4 << 20;
+
+/// Streams that a database server writes at once. SQLite has one writer, which takes all streams together.
+const SERVER_WRITERS: usize = 8;
 
 pub(crate) struct Intake {
     shared: Arc<Shared>,
@@ -34,6 +38,8 @@ struct Shared {
 #[derive(Default)]
 struct Queue {
     waiting: VecDeque<(Submission, Reply)>,
+    /// The streams that a writer has in hand.
+    busy: HashSet<StreamName>,
     is_closed: bool,
 }
 
@@ -71,8 +77,10 @@ fn stopping() -> Problem {
 impl Intake {
     pub(crate) fn start(store: Store, capacity: u32, stored: Counter) -> io::Result<Self> {
         let shared = Arc::new(Shared::default());
-        let for_writer = shared.clone();
-        thread::Builder::new().name("intake".into()).spawn(move || write(&for_writer, &store, &stored))?;
+        for _ in 0..if store.location().is_server() { SERVER_WRITERS } else { 1 } {
+            let (shared, store, stored) = (shared.clone(), store.clone(), stored.clone());
+            thread::Builder::new().name("intake".into()).spawn(move || write(&shared, &store, &stored))?;
+        }
         Ok(Self { shared, room: Arc::new(Semaphore::new(capacity as usize)), capacity: capacity as usize })
     }
 
@@ -124,31 +132,45 @@ impl Shared {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Waits for the next write's submissions; none means the end.
-    fn next_group(&self) -> (Vec<Submission>, Vec<Reply>) {
-        let is_idle = |queue: &mut Queue| queue.waiting.is_empty() && !queue.is_closed;
+    /// Waits for the next write's submissions, all of one stream if `by_stream`; none means the end.
+    fn next_group(&self, by_stream: bool) -> (Vec<Submission>, Vec<Reply>) {
+        let is_idle = |queue: &mut Queue| queue.free_stream().is_none() && !queue.is_closed;
         let mut queue = self.arrival.wait_while(self.lock(), is_idle).unwrap_or_else(PoisonError::into_inner);
+        let Some(stream) = queue.free_stream().cloned() else { return Default::default() };
         let mut bytes = 0;
-        let fitting = queue.waiting.iter().take_while(|(submission, _)| {
-            let has_room = bytes < COMMIT_BYTES;
-            bytes += submission.weight();
-            has_room
+        let (group, rest): (Vec<_>, Vec<_>) = queue.waiting.drain(..).partition(|(submission, _)| {
+            let is_taken = bytes < COMMIT_BYTES && (!by_stream || *submission.stream() == stream);
+            bytes += if is_taken { submission.weight() } else { 0 };
+            is_taken
         });
-        let count = fitting.count();
-        queue.waiting.drain(..count).unzip()
+        queue.waiting.extend(rest);
+        queue.busy.insert(stream);
+        if queue.free_stream().is_some() {
+            self.arrival.notify_one();
+        }
+        group.into_iter().unzip()
+    }
+}
+
+impl Queue {
+    /// The stream of the oldest submission that no writer is busy with.
+    fn free_stream(&self) -> Option<&StreamName> {
+        self.waiting
+            .iter()
+            .map(|(submission, _)| submission.stream())
+            .find(|stream| !self.busy.contains(*stream))
     }
 }
 
 fn write(shared: &Shared, store: &Store, stored: &Counter) {
     loop {
-        let (submissions, replies) = shared.next_group();
-        if submissions.is_empty() {
-            return;
-        }
+        let (submissions, replies) = shared.next_group(store.location().is_server());
+        let Some(first) = submissions.first() else { return };
         let outcomes: Vec<Result<Appended, Problem>> = match store.append(&submissions) {
             Ok(outcomes) => outcomes.into_iter().map(Ok).collect(),
             Err(error) => vec![Err(error.into()); replies.len()],
         };
+        shared.lock().busy.remove(first.stream());
         for (Reply(sender, room), outcome) in replies.into_iter().zip(outcomes) {
             if let Ok(Appended::Stored(tickets)) = &outcome {
                 stored.inc_by(tickets.len() as u64);

@@ -5,6 +5,7 @@ mod attendance;
 mod body;
 mod connections;
 mod intake;
+mod leadership;
 mod metrics;
 mod problem;
 mod publishing;

@@ -9,6 +9,7 @@ use std::{
 
 use alloy::signers::local::PrivateKeySigner;
 use rootseal_publisher::{Progress, PublishError, Publisher};
+use rootseal_store::Store;
 use tokio::{
     sync::{Notify, oneshot},
     time::{Instant, sleep, timeout},
@@ -17,6 +18,7 @@ use tokio::{
 use crate::{
     app::{App, now},
     attendance,
+    leadership::Leadership,
 };
 
 /// How often the triggers are looked at. Other processes add records and ask too, through the store.
@@ -34,6 +36,8 @@ pub(crate) struct Publishing {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Health {
+    /// This instance is the one that publishes.
+    pub(crate) is_publishing: bool,
     /// The sender's, in wei, when the chain was last read.
     pub(crate) balance: Option<u128>,
     /// Publishing has stopped, and needs the operator.
@@ -51,11 +55,14 @@ impl Publishing {
     pub(crate) fn start(app: Arc<App>, key: PrivateKeySigner) -> io::Result<PublisherThread> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let (stop, stopped) = oneshot::channel();
+        // On one machine the ledger's revisions are enough, and a restart need not wait for a lease to run out.
+        let leadership =
+            app.store.location().is_server().then(|| Leadership::seek(app.store.clone())).transpose()?;
         let work = async move {
             // Dropping a step loses nothing, so it may end anywhere.
             tokio::select! {
                 _ = stopped => {}
-                () = keep_publishing(&app, key) => {}
+                () = take_part(&app, key, leadership) => {}
             }
         };
         let thread = thread::Builder::new().name("publisher".into()).spawn(move || runtime.block_on(work))?;
@@ -65,6 +72,10 @@ impl Publishing {
     /// Has the triggers looked at now.
     pub(crate) fn nudge(&self) {
         self.nudge.notify_one();
+    }
+
+    fn set_health(&self, health: Health) {
+        *self.health.lock().unwrap_or_else(PoisonError::into_inner) = health;
     }
 
     pub(crate) fn health(&self) -> Health {
@@ -79,9 +90,23 @@ impl PublisherThread {
     }
 }
 
-async fn keep_publishing(app: &App, key: PrivateKeySigner) {
+/// Publishes for as long as this instance holds the lease, each time that it gets it.
+async fn take_part(app: &App, key: PrivateKeySigner, leadership: Option<Leadership>) {
+    let Some(mut leadership) = leadership else { return keep_publishing(app, app.store.clone(), &key).await };
+    loop {
+        let lease = *leadership.lease.borrow_and_update();
+        app.publishing.set_health(Health::default());
+        tokio::select! {
+            changed = leadership.lease.changed() => if changed.is_err() { return },
+            () = async { if let Some(lease) = lease { keep_publishing(app, app.store.fenced(lease), &key).await } }, if lease.is_some() => {}
+        }
+    }
+}
+
+async fn keep_publishing(app: &App, store: Store, key: &PrivateKeySigner) {
+    app.publishing.set_health(Health { is_publishing: true, ..Health::default() });
     let publisher = loop {
-        match Publisher::new(app.store.clone(), &app.settings, key.clone()).await {
+        match Publisher::new(store.clone(), &app.settings, key.clone()).await {
             Ok(publisher) => break publisher,
             Err(error) => tracing::error!(%error, "cannot start publishing"),
         }
@@ -102,6 +127,7 @@ async fn keep_publishing(app: &App, key: PrivateKeySigner) {
                 tracing::error!(%error, "publishing has stopped");
             }
             duty.next_step = Instant::now() + ERROR_PAUSE;
+            sleep(TICK).await;
         }
         // A look costs more as more segments wait, and must not take the time that intake needs.
         let tick = TICK.max(10 * duty.look_took);
@@ -133,10 +159,11 @@ impl Duty<'_> {
         }
         let progress = self.publisher.step().await;
         let health = Health {
+            is_publishing: true,
             balance: self.publisher.balance(),
             is_halted: matches!(progress, Err(PublishError::Halted(_))),
         };
-        *self.app.publishing.health.lock().unwrap_or_else(PoisonError::into_inner) = health;
+        self.app.publishing.set_health(health);
         let pause = match progress? {
             Progress::Done => {
                 let records = self.publisher.goal();

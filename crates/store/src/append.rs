@@ -8,7 +8,7 @@ use rootseal_tree::{Hash, keccak};
 use crate::{
     Store, Ticket,
     chunk::{Chunk, Draft},
-    db::{Db, params},
+    db::{Db, Lock, params},
     error::Result,
     link::tickets,
     placement::{self, Position, Segment, Unplaced},
@@ -95,6 +95,7 @@ impl Store {
         }
         let mut outcomes = vec![Appended::Stored(Vec::new()); submissions.len()];
         self.db()?.write(|db| {
+            db.lock(Lock::Streams(&places.keys().map(|name| name.as_str()).collect::<Vec<_>>()))?;
             for members in &streams {
                 let of_stream: Vec<&Submission> = members.iter().map(|&at| &submissions[at]).collect();
                 for (&at, outcome) in members.iter().zip(self.append_to_stream(db, &of_stream)?) {

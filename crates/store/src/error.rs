@@ -42,6 +42,12 @@ pub enum StoreError {
     /// An import stood still for so long that its staged records were swept away.
     #[error("the import was idle for too long and was discarded; add the file again")]
     ImportExpired,
+    /// The store changed while it was being migrated.
+    #[error("the store was written to meanwhile, so nothing was copied; stop its writers and try again")]
+    InUse,
+    /// Another instance publishes now.
+    #[error("the lease has passed to another instance")]
+    LeaseLost,
     /// A tree of the log has reached 2^31 leaves.
     #[error("the log cannot hold more than 2^31 {0}")]
     LogFull(&'static str),

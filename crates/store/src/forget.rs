@@ -8,7 +8,7 @@ use rootseal_tree::{Hash, Index};
 use crate::{
     Store, Strategy,
     chunk::erase,
-    db::{Db, params},
+    db::{Db, Lock, params},
     error::{Result, StoreError},
     frontier::Frontier,
     placement::{Segment, stream_id},
@@ -25,8 +25,10 @@ impl Store {
     /// Returns how many were not forgotten already. After an error, call it again.
     pub fn forget(&self, indexes: &[Index]) -> Result<usize> {
         let db = &mut *self.db()?;
-        let erased =
-            db.write(|db| indexes.iter().map(|&index| self.erase(db, index).map(usize::from)).sum())?;
+        let erased = db.write(|db| {
+            db.lock(Lock::Bookkeeping)?;
+            indexes.iter().map(|&index| self.erase(db, index).map(usize::from)).sum()
+        })?;
         let has_moved_chunks = meta(db, HAS_MOVED_CHUNKS)?.unwrap_or(false);
         if has_moved_chunks {
             db.write(|db| put_meta(db, HAS_MOVED_CHUNKS, &false))?;

@@ -11,7 +11,7 @@ use rootseal_tree::{Hash, Index};
 use crate::{
     Store,
     chunk::{Chunk, Draft},
-    db::{Db, params},
+    db::{Db, Lock, params},
     error::{Result, StoreError},
     forget::HAS_MOVED_CHUNKS,
     placement::{self, Position, Run, Unplaced},
@@ -128,7 +128,9 @@ impl Import<'_> {
             }
             self.insert_ready(db)?;
             let source = self.source.as_ref().map(|source| source.advance(db)).transpose()?;
-            for inflow in self.streams.iter().filter(|inflow| !inflow.stored.is_empty()) {
+            let grown = self.streams.iter().filter(|inflow| !inflow.stored.is_empty());
+            db.lock(Lock::Streams(&grown.clone().map(|inflow| inflow.name.as_str()).collect::<Vec<_>>()))?;
+            for inflow in grown {
                 imported.count(&placement::place(db, &inflow.name, &inflow.stored, source)?)?;
             }
             Ok(())

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Snapshot, Store, Strategy,
-    db::{Db, Row, Value, params},
+    db::{Db, Lock, Row, Value, params},
     error::{Result, StoreError},
     frontier::Frontier,
     receipts::anchoring_transaction,
@@ -235,6 +235,8 @@ impl Store {
     /// Stores `changes` durably, unless the ledger has moved past `revision`; says whether it did.
     pub fn apply(&self, revision: u64, changes: &[Change]) -> Result<bool> {
         self.db()?.write(|db| {
+            db.lock(Lock::Bookkeeping)?;
+            self.check_fence(db)?;
             let mut marks: Marks = meta(db, "ledger")?.unwrap_or_default();
             if marks.revision != revision {
                 return Ok(false);

@@ -2,23 +2,33 @@ use std::{
     fmt,
     path::{Path, PathBuf},
     str::FromStr,
+    sync::Arc,
 };
 
-use crate::StoreError;
+use crate::{StoreError, db::postgres::Target};
 
-/// Where a store lives: a directory, which holds a SQLite database.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Location(PathBuf);
+/// Where a store lives: a directory, which holds a SQLite database, or a `postgres://` URL.
+///
+/// It never shows a URL's password.
+#[derive(Clone)]
+pub struct Location(pub(crate) Place);
+
+#[derive(Clone)]
+pub(crate) enum Place {
+    Directory(PathBuf),
+    Postgres(Arc<Target>),
+}
 
 impl Location {
-    pub(crate) fn directory(&self) -> &Path {
-        &self.0
+    /// Whether it is a database server, which takes several writers at once and from any machine.
+    pub fn is_server(&self) -> bool {
+        matches!(self.0, Place::Postgres(_))
     }
 }
 
 impl From<&Path> for Location {
     fn from(directory: &Path) -> Self {
-        Self(directory.to_owned())
+        Self(Place::Directory(directory.to_owned()))
     }
 }
 
@@ -27,18 +37,28 @@ impl FromStr for Location {
 
     fn from_str(text: &str) -> Result<Self, StoreError> {
         match text.split_once("://") {
+            Some(("postgres" | "postgresql", _)) => Ok(Self(Place::Postgres(Arc::new(Target::parse(text)?)))),
             // Only the scheme is repeated, as the rest may hold a password.
-            Some((scheme, _)) => {
-                Err(StoreError::Location(format!("{scheme}:// is not supported; name a directory")))
-            }
+            Some((scheme, _)) => Err(StoreError::Location(format!(
+                "{scheme}:// is not supported; name a directory or a postgres:// URL"
+            ))),
             None if text.is_empty() => Err(StoreError::Location("it is empty".into())),
-            None => Ok(Self(text.into())),
+            None => Ok(Path::new(text).into()),
         }
     }
 }
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.display().fmt(f)
+        match &self.0 {
+            Place::Directory(directory) => directory.display().fmt(f),
+            Place::Postgres(target) => f.write_str(&target.shown),
+        }
+    }
+}
+
+impl fmt::Debug for Location {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "Location({self})")
     }
 }

@@ -132,11 +132,11 @@ impl StoredTree {
 
 /// Stores nodes. Two processes may build one snapshot at once; they arrive at the same rows.
 pub(crate) fn insert(db: &mut Db, nodes: &[NewNode]) -> Result<()> {
-    for NewNode { tree, height, place, hash } in nodes {
-        db.execute(
-            "INSERT INTO nodes VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO NOTHING",
-            params![tree.stream, tree.segment, *height, *place, tree.snapshot, hash],
-        )?;
-    }
-    Ok(())
+    let rows = nodes.iter().map(|NewNode { tree, height, place, hash }| {
+        params![tree.stream, tree.segment, *height, *place, tree.snapshot, hash].to_vec()
+    });
+    db.execute_many(
+        "INSERT INTO nodes VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO NOTHING",
+        &rows.collect::<Vec<_>>(),
+    )
 }

@@ -166,7 +166,7 @@ pub(crate) struct Run {
     pub(crate) size: u32,
 }
 
-/// Appends `chunks`, of which there is at least one, to a stream. Call it inside a write.
+/// Appends `chunks`, of which there is at least one, to a stream. Call it under the stream's lock.
 pub(crate) fn place(
     db: &mut Db,
     name: &StreamName,
@@ -182,7 +182,7 @@ pub(crate) fn place(
         Some(last) => (last.number + 1, 0),
         None => (0, 0),
     };
-    let mut runs: Vec<Run> = Vec::new();
+    let (mut runs, mut placements) = (Vec::<Run>::new(), Vec::new());
     for chunk in chunks {
         let mut skip = 0;
         while skip < chunk.size {
@@ -193,10 +193,7 @@ pub(crate) fn place(
                 return Err(StoreError::LogFull("segments in a stream"));
             }
             let size = (chunk.size - skip).min(SEGMENT_CAPACITY - record);
-            db.execute(
-                "INSERT INTO placements VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
-                params![stream, segment, record, size, chunk.chunk, skip, source],
-            )?;
+            placements.push(params![stream, segment, record, size, chunk.chunk, skip, source].to_vec());
             match runs.last_mut() {
                 Some(run) if run.first.segment == segment => run.size += size,
                 _ => runs.push(Run { first: Position { stream, segment, record }, size }),
@@ -205,6 +202,7 @@ pub(crate) fn place(
             record += size;
         }
     }
+    db.execute_many("INSERT INTO placements VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)", &placements)?;
     for Run { first, size } in &runs {
         db.execute(
             "INSERT INTO segments VALUES (?1, ?2, ?3, ?4, ?5)

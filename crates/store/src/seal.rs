@@ -4,7 +4,7 @@ use rootseal_tree::{Hash, IndexedTree, Root, seal};
 
 use crate::{
     Store, Strategy,
-    db::{Db, Row, params},
+    db::{Db, Lock, Row, params},
     error::{Result, StoreError},
     nodes::{self, NewNode, StoredTree, WINDOW, WINDOW_HEIGHT},
     placement::{Segment, stream_count},
@@ -68,6 +68,7 @@ impl Store {
 
 /// Returns the number of the newest snapshot, built or not.
 fn close_segments(db: &mut Db) -> Result<u64> {
+    db.lock(Lock::Log)?;
     let last = db.number("SELECT MAX(number) FROM snapshots", &[])?;
     if db.number("SELECT MAX(snapshot) FROM segments", &[])? <= last {
         return Ok(last);

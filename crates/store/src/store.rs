@@ -7,8 +7,8 @@ use rootseal_tree::{Hash, Hasher};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
-    Location,
-    db::{Db, Pool, Pooled, params},
+    Lease, Location,
+    db::{Db, Lock, Pool, Pooled, SCHEMA, params},
     error::{Result, StoreError},
 };
 
@@ -55,6 +55,7 @@ pub struct Store {
     pool: Arc<Pool>,
     identity: Identity,
     secret: B256,
+    pub(crate) fence: Option<Lease>,
 }
 
 impl Store {
@@ -62,16 +63,14 @@ impl Store {
     pub fn create(location: &Location, identity: Identity, settings: &impl Serialize) -> Result<Self> {
         let (pool, secret) = (Pool::create(location)?, B256::new(random_bytes()?));
         pool.get()?.write(|db| {
-            if db.has_table("meta")? {
-                return Err(StoreError::AlreadyExists(location.to_string()));
-            }
-            db.define(include_str!("schema.sql"))?;
+            refuse_if_taken(db, location)?;
+            db.define(SCHEMA)?;
             put_meta(db, "version", &FORMAT_VERSION)?;
             put_meta(db, "identity", &identity)?;
             put_meta(db, "secret", &secret)?;
             put_meta(db, "settings", settings)
         })?;
-        Ok(Self { pool: Arc::new(pool), identity, secret })
+        Ok(Self { pool: Arc::new(pool), identity, secret, fence: None })
     }
 
     /// Opens a store that exists.
@@ -88,7 +87,7 @@ impl Store {
         let identity = required_meta(&mut *db, "identity")?;
         let secret = required_meta(&mut *db, "secret")?;
         drop(db);
-        Ok(Self { pool: Arc::new(pool), identity, secret })
+        Ok(Self { pool: Arc::new(pool), identity, secret, fence: None })
     }
 
     /// Where the store lives.
@@ -129,6 +128,12 @@ impl fmt::Debug for Store {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "Store({})", self.location())
     }
+}
+
+/// Call it inside the write that goes on to create a store.
+pub(crate) fn refuse_if_taken(db: &mut Db, location: &Location) -> Result<()> {
+    db.lock(Lock::Bookkeeping)?;
+    if db.has_table("meta")? { Err(StoreError::AlreadyExists(location.to_string())) } else { Ok(()) }
 }
 
 pub(crate) fn meta<T: DeserializeOwned>(db: &mut Db, name: &str) -> Result<Option<T>> {

@@ -4,7 +4,7 @@ use rootseal_receipt::StreamName;
 
 use crate::{
     Snapshot, Store,
-    db::{Db, params},
+    db::{Db, Lock, params},
     error::{Result, StoreError},
     frontier::Frontier,
     placement::{Segment, stream_count, stream_id},
@@ -119,6 +119,7 @@ impl Store {
     pub fn request_publishing(&self) -> Result<Summary> {
         let summary = self.summary()?;
         self.db()?.write(|db| {
+            db.lock(Lock::Bookkeeping)?;
             let (count, records): (u64, u64) = meta(db, "requests")?.unwrap_or_default();
             put_meta(db, "requests", &(count + 1, records.max(summary.records)))
         })?;

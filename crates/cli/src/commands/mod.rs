@@ -14,6 +14,7 @@ mod forget;
 mod fsck;
 mod init;
 mod keygen;
+mod migrate;
 mod publish;
 mod receipt;
 mod revoke;
@@ -70,5 +71,6 @@ commands! {
     forget::Forget,
     fsck::Fsck,
     backup::Backup,
+    migrate::Migrate,
     cost::Cost,
 }

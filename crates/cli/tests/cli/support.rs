@@ -8,6 +8,7 @@ use std::{
 use alloy::providers::Provider;
 use rootseal_registry::Node;
 use rootseal_tests::Anvil;
+pub(crate) use rootseal_tests::free_port;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -154,9 +155,4 @@ pub(crate) fn mined(anvil: &Anvil, account: &str) -> u64 {
     with_node(anvil.url(), async |node| {
         node.nonce(account.parse().unwrap(), alloy::eips::BlockId::latest()).await.unwrap()
     })
-}
-
-/// A loopback port on which nothing listens.
-pub(crate) fn free_port() -> u16 {
-    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
 }

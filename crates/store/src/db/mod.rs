@@ -1,5 +1,7 @@
 //! The storage seam: statements and transactions. The log's SQL is written once, above it.
 
+mod copy;
+pub(crate) mod postgres;
 mod sqlite;
 mod sqlite_copy;
 mod value;
@@ -10,9 +12,23 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
+pub(crate) use copy::copy_store;
 pub(crate) use value::{FromValue, Row, Value, params};
 
-use crate::{Location, error::Result};
+use crate::{Location, error::Result, location::Place};
+
+/// The tables, with `{id}`, `{bytes}` and `{clustered}` where the databases' words differ.
+pub(crate) const SCHEMA: &str = include_str!("../schema.sql");
+
+/// What a write keeps others from until it ends. A database with one writer at a time needs none of them.
+pub(crate) enum Lock<'a> {
+    /// Appending to these streams, or creating them; and sealing. The names are distinct.
+    Streams(&'a [&'a str]),
+    /// Appending to any stream.
+    Log,
+    /// Changing what is read first and then written back: the ledger, the lease, counters, erased chunks.
+    Bookkeeping,
+}
 
 /// What a database must offer. Parameters are written `?1`, `?2`, …
 pub(crate) trait Connection: Send {
@@ -20,17 +36,26 @@ pub(crate) trait Connection: Send {
     fn begin(&mut self) -> Result<()>;
     /// Starts a transaction that sees one state of the database and holds up no writer.
     fn begin_read(&mut self) -> Result<()>;
+    /// Ends the transaction with `COMMIT` or `ROLLBACK`.
+    fn end(&mut self, statement: &str) -> Result<()>;
+    fn lock(&mut self, lock: Lock) -> Result<()>;
+    /// The database's clock, in Unix milliseconds.
+    fn now(&mut self) -> Result<u64>;
     /// What the database finds wrong with its own files.
     fn check_integrity(&mut self) -> Result<Vec<String>>;
     /// Makes a store in a new or empty directory from one state of the database: all of it, or nothing.
     fn copy_to(&mut self, directory: &Path) -> Result<()>;
     /// Removes the copies that an overwritten row may have left in logs and, if `thoroughly`, in any page.
     fn scrub(&mut self, thoroughly: bool) -> Result<()>;
-    /// Runs several statements, in which `{id}` and `{bytes}` stand for the database's own types.
+    /// Runs [`SCHEMA`].
     fn define(&mut self, schema: &str) -> Result<()>;
+    /// Has a table's `{id}` go on after the rows that were copied into it.
+    fn continue_ids(&mut self, table: &str) -> Result<()>;
     fn has_table(&mut self, name: &str) -> Result<bool>;
     /// Returns the number of rows changed.
     fn execute(&mut self, sql: &str, params: &[Value]) -> Result<u64>;
+    /// Runs one statement for each row of parameters, in order.
+    fn execute_many(&mut self, sql: &str, rows: &[Vec<Value>]) -> Result<()>;
     fn for_each(
         &mut self,
         sql: &str,
@@ -84,17 +109,17 @@ impl Db {
         self.begin_read()?;
         let result = work(self);
         // If this fails, the pool drops the connection.
-        let _ = self.execute("ROLLBACK", &[]);
+        let _ = self.end("ROLLBACK");
         result
     }
 
     /// Runs `work` in one durable transaction: all of it is stored, or none.
     pub(crate) fn write<T>(&mut self, work: impl FnOnce(&mut Db) -> Result<T>) -> Result<T> {
-        self.begin()?;
-        let result = work(self).and_then(|value| self.execute("COMMIT", &[]).map(|_| value));
+        let result =
+            self.begin().and_then(|()| work(self)).and_then(|value| self.end("COMMIT").map(|()| value));
         if result.is_err() {
             // The database may have rolled back by itself; if not and this fails, the pool drops the connection.
-            let _ = self.execute("ROLLBACK", &[]);
+            let _ = self.end("ROLLBACK");
         }
         result
     }
@@ -113,9 +138,11 @@ impl Pool {
         Self { location: location.clone(), idle: Mutex::default() }
     }
 
-    /// Makes an empty database if there is none.
+    /// Makes an empty database in a directory that has none. A server's must exist.
     pub(crate) fn create(location: &Location) -> Result<Self> {
-        sqlite::create(location.directory())?;
+        if let Place::Directory(directory) = &location.0 {
+            sqlite::create(directory)?;
+        }
         Ok(Self::open(location))
     }
 
@@ -124,10 +151,14 @@ impl Pool {
     }
 
     pub(crate) fn get(&self) -> Result<Pooled<'_>> {
-        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        let connection = match idle {
-            Some(connection) => connection,
-            None => Box::new(sqlite::connect(self.location.directory())?),
+        let mut idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        // The server may have closed some since.
+        let reusable = std::iter::from_fn(|| idle.pop()).find(|connection| connection.is_reusable());
+        drop(idle);
+        let connection = match (reusable, &self.location.0) {
+            (Some(connection), _) => connection,
+            (None, Place::Directory(directory)) => Box::new(sqlite::connect(directory)?),
+            (None, Place::Postgres(target)) => Box::new(postgres::connect(target)?),
         };
         Ok(Pooled { pool: self, connection: Some(connection) })
     }

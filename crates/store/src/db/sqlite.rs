@@ -12,7 +12,7 @@ use rusqlite::{
     types::{Assign, ValueRef},
 };
 
-use super::{Connection, Row, Value};
+use super::{Connection, Lock, Row, Value};
 use crate::error::{Result, StoreError};
 
 pub(super) const FILE_NAME: &str = "rootseal.db";
@@ -28,7 +28,7 @@ const PRAGMAS: &str = "
     PRAGMA cache_size = -16384;
 ";
 
-pub(super) struct Sqlite(rusqlite::Connection);
+pub(super) struct Sqlite(pub(super) rusqlite::Connection);
 
 /// Makes the directory and an empty database, unless they are there.
 pub(super) fn create(directory: &Path) -> Result<()> {
@@ -103,6 +103,18 @@ impl Connection for Sqlite {
         self.execute("BEGIN DEFERRED", &[]).map(drop)
     }
 
+    fn end(&mut self, statement: &str) -> Result<()> {
+        self.execute(statement, &[]).map(drop)
+    }
+
+    fn lock(&mut self, _: Lock) -> Result<()> {
+        Ok(())
+    }
+
+    fn now(&mut self) -> Result<u64> {
+        Ok(crate::store::now())
+    }
+
     fn check_integrity(&mut self) -> Result<Vec<String>> {
         let mut faults = Vec::new();
         self.for_each("PRAGMA integrity_check", &[], &mut |row| {
@@ -114,7 +126,7 @@ impl Connection for Sqlite {
     }
 
     fn copy_to(&mut self, directory: &Path) -> Result<()> {
-        super::sqlite_copy::copy(&self.0, directory)
+        super::sqlite_copy::copy_pages(&self.0, directory)
     }
 
     fn scrub(&mut self, thoroughly: bool) -> Result<()> {
@@ -141,6 +153,11 @@ impl Connection for Sqlite {
         Ok(self.0.execute_batch(&schema)?)
     }
 
+    /// SQLite goes on from the highest id by itself.
+    fn continue_ids(&mut self, _: &str) -> Result<()> {
+        Ok(())
+    }
+
     fn has_table(&mut self, name: &str) -> Result<bool> {
         Ok(self
             .0
@@ -149,6 +166,11 @@ impl Connection for Sqlite {
 
     fn execute(&mut self, sql: &str, params: &[Value]) -> Result<u64> {
         Ok(self.0.prepare_cached(sql)?.execute(params_from_iter(params))? as u64)
+    }
+
+    fn execute_many(&mut self, sql: &str, rows: &[Vec<Value>]) -> Result<()> {
+        let mut statement = self.0.prepare_cached(sql)?;
+        Ok(rows.iter().try_for_each(|row| statement.execute(params_from_iter(row)).map(drop))?)
     }
 
     fn for_each(
@@ -182,6 +204,10 @@ impl ToSql for Value<'_> {
 }
 
 impl Row for rusqlite::Row<'_> {
+    fn width(&self) -> usize {
+        self.as_ref().column_count()
+    }
+
     fn value(&self, column: usize) -> Option<Value<'_>> {
         match self.get_ref(column).ok()? {
             ValueRef::Null => Some(Value::Null),

@@ -1,4 +1,4 @@
-//! Copying a live SQLite database. The copy gets a store's file name only once it is whole and synced.
+//! Backing a live store up as a SQLite database. The copy gets a store's file name only once it is whole and synced.
 
 use std::{fs, io, path::Path};
 
@@ -7,12 +7,27 @@ use rusqlite::{
     backup::{Backup, StepResult},
 };
 
-use super::sqlite::{FILE_NAME, create_private, sync_directory};
+use super::{
+    Db, copy_store,
+    sqlite::{FILE_NAME, Sqlite, create_private, sync_directory},
+};
 use crate::error::{Result, StoreError};
 
 const PARTIAL: &str = "rootseal.db.partial";
 
-pub(super) fn copy(source: &Connection, directory: &Path) -> Result<()> {
+pub(super) fn copy_pages(source: &Connection, directory: &Path) -> Result<()> {
+    // One step is one read transaction. Smaller steps would start over whenever another process writes.
+    write_whole(directory, |target| match Backup::new(source, &mut target.0)?.step(-1)? {
+        StepResult::Done => Ok(()),
+        _ => Err(StoreError::Database("it is locked; try again".into())),
+    })
+}
+
+pub(super) fn copy_rows(source: &mut Db, directory: &Path) -> Result<()> {
+    write_whole(directory, |target| (target as &mut Db).write(|target| copy_store(source, target)))
+}
+
+fn write_whole(directory: &Path, copy: impl FnOnce(&mut Sqlite) -> Result<()>) -> Result<()> {
     let failed = || StoreError::io(format!("cannot write a backup in {}", directory.display()));
     let not_empty = || StoreError::NotEmpty(directory.display().to_string());
     let is_new = !directory.try_exists().map_err(failed())?;
@@ -26,7 +41,10 @@ pub(super) fn copy(source: &Connection, directory: &Path) -> Result<()> {
         if fs::read_dir(directory).map_err(failed())?.nth(1).is_some() {
             return Err(not_empty());
         }
-        copy_pages(source, &std::path::absolute(&partial).map_err(failed())?)?;
+        let mut target = Sqlite(Connection::open(std::path::absolute(&partial).map_err(failed())?)?);
+        target.0.execute_batch("PRAGMA page_size = 8192; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA secure_delete = ON;")?;
+        copy(&mut target)?;
+        target.0.close().map_err(|(_, error)| error)?;
         file.sync_all().and_then(|()| fs::rename(&partial, &whole)).map_err(failed())?;
         sync_directory(directory).map_err(failed()).inspect_err(|_| drop(fs::remove_file(&whole)))
     };
@@ -37,14 +55,4 @@ pub(super) fn copy(source: &Connection, directory: &Path) -> Result<()> {
             let _ = fs::remove_dir(directory);
         }
     })
-}
-
-fn copy_pages(source: &Connection, path: &Path) -> Result<()> {
-    let mut target = Connection::open(path)?;
-    target.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")?;
-    // One step is one read transaction. Smaller steps would start over whenever another process writes.
-    if Backup::new(source, &mut target)?.step(-1)? != StepResult::Done {
-        return Err(StoreError::Database("it is locked; try again".into()));
-    }
-    target.close().map_err(|(_, error)| error.into())
 }

@@ -12,6 +12,13 @@ pub(crate) enum Value<'a> {
     Bytes(&'a [u8]),
 }
 
+/// A driver may log its parameters, which hold records.
+impl std::fmt::Debug for Value<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("Value")
+    }
+}
+
 /// Builds the parameters of a statement.
 macro_rules! params {
     ($($value:expr),* $(,)?) => { &[$($crate::db::Value::from($value)),*] };
@@ -109,6 +116,7 @@ impl<'a, T: FromValue<'a>> FromValue<'a> for Option<T> {
 
 /// One row of a result.
 pub(crate) trait Row {
+    fn width(&self) -> usize;
     /// `None` for a type that the log never stores.
     fn value(&self, column: usize) -> Option<Value<'_>>;
 }

@@ -1,6 +1,7 @@
 use rootseal_receipt::Record;
 use rootseal_store::{Import, Store, StoreError};
 
+use super::DATABASE;
 use crate::support::*;
 
 /// An import large enough to have written to the database.
@@ -14,7 +15,7 @@ fn staged<'a>(store: &'a Store, source: &str) -> Import<'a> {
 
 #[test]
 fn a_source_that_comes_back_adds_only_what_is_new() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let counts = |source, name, rows: &[&str]| {
         let imported = add(&store, source, name, rows);
         (imported.added, imported.skipped)
@@ -31,14 +32,14 @@ fn a_source_that_comes_back_adds_only_what_is_new() {
 
 #[test]
 fn an_empty_import_makes_no_stream() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     assert_eq!(add(&store, Some("f"), "a", 0..0).first, None);
     assert_eq!(store.summary().unwrap().streams, 0);
 }
 
 #[test]
 fn staged_records_are_unseen_and_block_no_writer() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let import = staged(&store, "f");
     assert!(store.rows_in("staged") > 0);
     assert_eq!(add(&store, None, "small", [1]).first.unwrap().to_string(), "1.1.1");
@@ -51,7 +52,7 @@ fn staged_records_are_unseen_and_block_no_writer() {
 
 #[test]
 fn a_dropped_import_leaves_nothing() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     drop(staged(&store, "f"));
     assert_eq!(
         ["chunks", "staged", "imports", "streams", "sources"].map(|table| store.rows_in(table)),
@@ -61,9 +62,9 @@ fn a_dropped_import_leaves_nothing() {
 
 #[test]
 fn an_import_that_died_is_swept_and_cannot_commit_what_is_left() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let import = staged(&store, "f");
-    store.sql().execute("UPDATE imports SET touched_at = 1", []).unwrap();
+    store.tamper("UPDATE imports SET touched_at = 1");
     add(&store, None, "a", [1]);
     assert_eq!(store.rows_in("chunks"), 1);
     assert!(matches!(import.commit(), Err(StoreError::ImportExpired)));
@@ -72,7 +73,7 @@ fn an_import_that_died_is_swept_and_cannot_commit_what_is_left() {
 
 #[test]
 fn one_source_added_twice_at_once_is_stored_once() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let (first, second) = (staged(&store, "f"), staged(&store, "f"));
     first.commit().unwrap();
     let chunks_of_one = store.rows_in("placements");
@@ -83,7 +84,7 @@ fn one_source_added_twice_at_once_is_stored_once() {
 
 #[test]
 fn rows_for_several_streams_keep_their_order() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let mut import = store.import(None).unwrap();
     for n in 0..900 {
         import.push(&stream(["z", "y", "x"][n % 3]), Record::Text(&n.to_string())).unwrap();

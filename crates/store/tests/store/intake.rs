@@ -1,6 +1,7 @@
 use rootseal_receipt::{Digest, Record};
 use rootseal_store::{Appended, Link, Lookup, Standing, Store, StoreError, Submission, Ticket};
 
+use super::DATABASE;
 use crate::support::*;
 
 fn submission(name: &str, texts: &[&str]) -> Submission {
@@ -19,7 +20,7 @@ fn stored(appended: &Appended) -> &[Ticket] {
 
 #[test]
 fn one_write_gives_each_submission_its_own_tickets() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let long: Vec<String> = (0..600).map(|n| n.to_string()).collect();
     let texts = [
         ("b", vec!["1"]),
@@ -45,7 +46,7 @@ fn one_write_gives_each_submission_its_own_tickets() {
 
 #[test]
 fn a_link_with_any_digit_changed_leads_nowhere() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let link = stored(&append(&store, submission("a", &["1", "1"])))[0].link.to_string();
     for at in 0..link.len() {
         let mut wrong = link.clone().into_bytes();
@@ -56,7 +57,7 @@ fn a_link_with_any_digit_changed_leads_nowhere() {
 
 #[test]
 fn a_key_stores_one_submission_in_each_stream() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let keyed = |name, texts| submission(name, texts).with_key(b"k");
     let outcomes = store
         .append(&[keyed("a", &["1", "2"]), keyed("a", &["1", "2"]), keyed("a", &["3"]), keyed("b", &["3"])])
@@ -73,7 +74,7 @@ fn a_key_stores_one_submission_in_each_stream() {
 fn a_forgotten_record_leaves_no_trace_and_spoils_no_other_receipt() {
     const SECRET: &str = "\"a name that must go\"";
     for after_a_failed_import in [false, true] {
-        let store = Scratch::new();
+        let store = Scratch::new(DATABASE);
         let big = format!("\"{}\"", "x".repeat(200_000));
         let mut failed = store.import(None).unwrap();
         for n in 0..if after_a_failed_import { 60 } else { 0 } {
@@ -110,7 +111,7 @@ fn a_forgotten_record_leaves_no_trace_and_spoils_no_other_receipt() {
 
 #[test]
 fn a_forgotten_record_is_not_added_to_its_stream_again() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, Some("f"), "a", ["1", "2"]);
     store.forget(&["1.1.3".parse().unwrap()]).unwrap();
     let counts = |source, name| {
@@ -125,9 +126,31 @@ fn a_forgotten_record_is_not_added_to_its_stream_again() {
 
 #[test]
 fn forgetting_several_is_all_or_nothing() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", [1]);
     let [known, unknown] = ["1.1.1", "1.1.3"].map(|index| index.parse().unwrap());
     assert!(matches!(store.forget(&[known, unknown]), Err(StoreError::NoSuchRecord(_))));
     assert!(store.link(known).unwrap().is_some());
+}
+
+#[test]
+fn writers_that_cross_each_other_s_streams_neither_deadlock_nor_share_a_key() {
+    let store = Scratch::new(DATABASE);
+    std::thread::scope(|scope| {
+        for writer in 0..4 {
+            let store = &store;
+            scope.spawn(move || {
+                for round in 0..15 {
+                    // Old streams and new ones, in an order of each writer's own.
+                    let mut names = [round / 2, round + 1, round + 2].map(|n| format!("s{n}"));
+                    names.rotate_left(writer % 3);
+                    let keyed = names.map(|name| submission(&name, &["1"]).with_key(&[round]));
+                    store.append(&keyed).unwrap();
+                    store.seal().unwrap();
+                }
+            });
+        }
+    });
+    let summary = store.summary().unwrap();
+    assert_eq!((summary.records, summary.streams, store.fsck(drop).unwrap().faults), (45, 17, 0));
 }

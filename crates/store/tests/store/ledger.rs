@@ -1,6 +1,7 @@
 use alloy_primitives::B256;
 use rootseal_store::{Anchor, Attempt, Change, Fate, Lookup, Snapshot};
 
+use super::DATABASE;
 use crate::support::*;
 
 fn attempt(hash: u8, snapshot: Snapshot) -> Attempt {
@@ -23,7 +24,7 @@ fn attempt(hash: u8, snapshot: Snapshot) -> Attempt {
 
 #[test]
 fn a_change_decided_on_an_old_revision_is_refused() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", [1]);
     let snapshot = store.seal().unwrap().unwrap();
     let revision = store.ledger().unwrap().revision;
@@ -34,7 +35,7 @@ fn a_change_decided_on_an_old_revision_is_refused() {
 
 #[test]
 fn a_receipt_names_a_transaction_only_when_it_is_certain() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", [1]);
     let snapshot = anchor(&store);
     let named = || receipt(&store, "1.1.1").anchor.transaction;
@@ -50,7 +51,7 @@ fn a_receipt_names_a_transaction_only_when_it_is_certain() {
 
 #[test]
 fn a_receipt_passes_over_a_disowned_anchor() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", [1]);
     anchor(&store);
     apply(&store, Change::Disowned(1));
@@ -62,7 +63,7 @@ fn a_receipt_passes_over_a_disowned_anchor() {
 
 #[test]
 fn a_confirmed_anchor_that_vanishes_is_owed_until_it_is_confirmed_again() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", [1]);
     let snapshot = anchor(&store);
     let owed_with = |anchors| {

@@ -3,11 +3,12 @@ use rootseal_receipt::{Digest, Record};
 use rootseal_store::{Lookup, Standing, StoreError};
 use rootseal_tree::{Hash, Index, IndexedTree, MultiLevelTree};
 
+use super::DATABASE;
 use crate::support::*;
 
 #[test]
 fn indexes_follow_the_order_of_first_record_and_of_sealings() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let first = |name, count| add(&store, None, name, 0..count).first.unwrap().to_string();
     assert_eq!(first("zebra", 3), "1.1.1");
     assert_eq!(first("apple", 1), "3.1.1");
@@ -19,7 +20,7 @@ fn indexes_follow_the_order_of_first_record_and_of_sealings() {
 
 #[test]
 fn sealing_with_nothing_new_makes_no_snapshot() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     assert_eq!(store.seal().unwrap(), None);
     add(&store, None, "a", [1]);
     let snapshot = store.seal().unwrap().unwrap();
@@ -31,7 +32,7 @@ fn sealing_with_nothing_new_makes_no_snapshot() {
 fn every_root_and_proof_equals_the_multi_level_trees() {
     for seed in 0..6 {
         let mut random = StdRng::seed_from_u64(seed);
-        let store = Scratch::new();
+        let store = Scratch::new(DATABASE);
         let mut anchors = Vec::new();
         for _ in 0..12 {
             for _ in 0..random.random_range(1..5) {
@@ -71,7 +72,7 @@ fn every_root_and_proof_equals_the_multi_level_trees() {
 
 #[test]
 fn a_segment_closes_by_itself_at_a_million_records() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", 0..3);
     let (mut import, name) = (store.import(None).unwrap(), stream("a"));
     for _ in 0..1 << 20 {
@@ -85,7 +86,7 @@ fn a_segment_closes_by_itself_at_a_million_records() {
 
 #[test]
 fn a_receipt_is_pending_then_stays_the_same_while_the_log_grows() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let index = add(&store, None, "a", ["1", "2"]).last.unwrap();
     assert_eq!(store.receipt(index).unwrap(), Lookup::Pending);
     store.seal().unwrap();
@@ -108,7 +109,7 @@ fn a_receipt_is_pending_then_stays_the_same_while_the_log_grows() {
 
 #[test]
 fn an_index_that_no_record_has_is_an_error() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", [1]);
     for index in ["1.1.3", "1.3.1", "3.1.1", "1.1", "1.1.1.1"] {
         assert!(matches!(store.receipt(index.parse().unwrap()), Err(StoreError::NoSuchRecord(_))), "{index}");
@@ -117,7 +118,7 @@ fn an_index_that_no_record_has_is_an_error() {
 
 #[test]
 fn files_and_digests_have_no_text_and_equal_records_have_different_leaves() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let (mut import, digest) = (store.import(None).unwrap(), Digest::of(b"scan"));
     import.push(&stream("a"), Record::File { digest, name: "scan.pdf" }).unwrap();
     import.push(&stream("a"), Record::Digest(digest)).unwrap();
@@ -130,13 +131,10 @@ fn files_and_digests_have_no_text_and_equal_records_have_different_leaves() {
 
 #[test]
 fn a_sealing_that_was_killed_halfway_is_finished_by_the_next() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", 0..600);
     let first = store.seal().unwrap().unwrap();
-    store
-        .sql()
-        .execute_batch("UPDATE snapshots SET root = NULL; DELETE FROM nodes WHERE stream = -1")
-        .unwrap();
+    store.tamper("UPDATE snapshots SET root = NULL; DELETE FROM nodes WHERE stream = -1");
     assert_eq!(add(&store, None, "a", [1]).first.unwrap().to_string(), "1.3.1");
     assert_eq!(anchor(&store).records, 601);
     assert_eq!(store.snapshots_after(0).unwrap()[1], first);
@@ -144,7 +142,7 @@ fn a_sealing_that_was_killed_halfway_is_finished_by_the_next() {
 
 #[test]
 fn writers_and_sealers_in_parallel_leave_no_gap_and_no_repeat() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     let mut given: Vec<(Index, String)> = std::thread::scope(|scope| {
         let writer = |writer: u32| {
             let store = &store;
@@ -174,7 +172,7 @@ fn writers_and_sealers_in_parallel_leave_no_gap_and_no_repeat() {
 
 #[test]
 fn find_gives_each_record_once_and_prefers_anchored_ones() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", ["1", "2"]);
     add(&store, None, "b", ["3"]);
     anchor(&store);
@@ -197,11 +195,13 @@ fn find_gives_each_record_once_and_prefers_anchored_ones() {
 
 #[test]
 fn a_damaged_record_gets_no_receipt() {
-    for column in ["digests = zeroblob(32)", "salts = zeroblob(16)", "leaves = x'00'", "bodies = x'00ff'"] {
-        let store = Scratch::new();
+    for column in
+        ["digests = zeroblob(32)", "salts = zeroblob(16)", "leaves = zeroblob(1)", "bodies = zeroblob(2)"]
+    {
+        let store = Scratch::new(DATABASE);
         add(&store, None, "a", [1]);
         anchor(&store);
-        store.sql().execute(&format!("UPDATE chunks SET {column}"), []).unwrap();
+        store.tamper(&format!("UPDATE chunks SET {column}"));
         assert!(matches!(store.receipt("1.1.1".parse().unwrap()), Err(StoreError::Damaged(_))), "{column}");
     }
 }

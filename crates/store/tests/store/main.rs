@@ -1,9 +1,33 @@
-//! The log's behaviour, through its public interface.
+//! One conformance suite, run on both databases.
+#![allow(clippy::duplicate_mod, reason = "each module is compiled once for each database")]
 
-mod imports;
-mod intake;
-mod ledger;
-mod log;
-mod opening;
+mod sqlite_files;
 mod support;
-mod upkeep;
+
+#[path = "."]
+mod on_sqlite {
+    const DATABASE: crate::support::Database = crate::support::Database::Sqlite;
+
+    mod imports;
+    mod intake;
+    mod leases;
+    mod ledger;
+    mod log;
+    mod migration;
+    mod opening;
+    mod upkeep;
+}
+
+#[path = "."]
+mod on_postgres {
+    const DATABASE: crate::support::Database = crate::support::Database::Postgres;
+
+    mod imports;
+    mod intake;
+    mod leases;
+    mod ledger;
+    mod log;
+    mod migration;
+    mod opening;
+    mod upkeep;
+}

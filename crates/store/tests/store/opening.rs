@@ -1,10 +1,11 @@
-use rootseal_store::{Location, Store, StoreError};
+use rootseal_store::{Store, StoreError};
 
+use super::DATABASE;
 use crate::support::*;
 
 #[test]
 fn a_store_reopens_with_its_identity_settings_and_records() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", [1]);
     anchor(&store);
     let reopened = Store::open(store.location()).unwrap();
@@ -15,42 +16,19 @@ fn a_store_reopens_with_its_identity_settings_and_records() {
 
 #[test]
 fn creating_never_overwrites_and_opening_never_creates() {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     assert!(matches!(Store::create(store.location(), IDENTITY, &()), Err(StoreError::AlreadyExists(_))));
-    let missing = store.directory.path().join("missing");
-    assert!(matches!(Store::open(&missing.as_path().into()), Err(StoreError::NotFound(_))));
-    assert!(!missing.exists());
+    let empty = Place::new(DATABASE);
+    assert!(matches!(Store::open(&empty.location), Err(StoreError::NotFound(_))));
+    assert_eq!(std::fs::read_dir(&empty.directory).unwrap().count(), 0);
 }
 
 #[test]
 fn a_newer_format_is_refused() {
-    let store = Scratch::new();
-    store.sql().execute("UPDATE meta SET value = '2' WHERE name = 'version'", []).unwrap();
+    let store = Scratch::new(DATABASE);
+    store.tamper("UPDATE meta SET value = '2' WHERE name = 'version'");
     assert!(matches!(
         Store::open(store.location()),
         Err(StoreError::NewerVersion { found: 2, supported: 1 })
     ));
-}
-
-#[test]
-fn a_file_that_is_no_database_is_reported_as_damage() {
-    let directory = tempfile::tempdir().unwrap();
-    std::fs::write(directory.path().join("rootseal.db"), [7; 9000]).unwrap();
-    assert!(matches!(Store::open(&directory.path().into()), Err(StoreError::Damaged(_))));
-}
-
-#[test]
-fn an_unknown_url_is_refused_without_repeating_its_password() {
-    let error = "mysql://user:hunter2@localhost/db".parse::<Location>().unwrap_err().to_string();
-    assert!(error.contains("mysql://") && !error.contains("hunter2"), "{error}");
-}
-
-#[cfg(unix)]
-#[test]
-fn only_the_owner_can_read_a_store() {
-    use std::os::unix::fs::PermissionsExt;
-    let store = Scratch::new();
-    for file in std::fs::read_dir(store.directory.path()).unwrap() {
-        assert_eq!(file.unwrap().metadata().unwrap().permissions().mode() & 0o077, 0);
-    }
 }

@@ -1,6 +1,7 @@
 use alloy_primitives::Address;
 use rootseal_receipt::{AnyReceipt, Receipt, Record, StreamName};
 use rootseal_store::{Anchor, Change, Identity, Imported, Location, Lookup, Snapshot, Store, StoreError};
+use rootseal_tests::Postgres;
 use tempfile::TempDir;
 
 pub(crate) const IDENTITY: Identity = Identity {
@@ -10,10 +11,32 @@ pub(crate) const IDENTITY: Identity = Identity {
     publisher: Address::repeat_byte(2),
 };
 
-/// A new store that is removed when dropped.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Database {
+    Sqlite,
+    Postgres,
+}
+
+/// A place for a store, and a way behind its back.
+pub(crate) struct Place {
+    pub(crate) location: Location,
+    pub(crate) directory: TempDir,
+    url: Option<String>,
+}
+
+impl Place {
+    pub(crate) fn new(database: Database) -> Self {
+        let directory = tempfile::tempdir().unwrap();
+        let url = (database == Database::Postgres).then(|| Postgres::shared().new_database());
+        let location = url.as_ref().map_or_else(|| directory.path().into(), |url| url.parse().unwrap());
+        Self { location, directory, url }
+    }
+}
+
+/// A new store.
 pub(crate) struct Scratch {
     store: Store,
-    pub(crate) directory: TempDir,
+    pub(crate) place: Place,
 }
 
 impl std::ops::Deref for Scratch {
@@ -25,26 +48,60 @@ impl std::ops::Deref for Scratch {
 }
 
 impl Scratch {
-    pub(crate) fn new() -> Self {
-        let directory = tempfile::tempdir().unwrap();
-        let store = Store::create(&Location::from(directory.path()), IDENTITY, &"settings").unwrap();
-        Self { store, directory }
+    pub(crate) fn new(database: Database) -> Self {
+        Self::with(database, IDENTITY)
     }
 
-    /// Goes behind the store's back.
-    pub(crate) fn sql(&self) -> rusqlite::Connection {
-        rusqlite::Connection::open(self.directory.path().join("rootseal.db")).unwrap()
+    pub(crate) fn with(database: Database, identity: Identity) -> Self {
+        let place = Place::new(database);
+        Self { store: Store::create(&place.location, identity, &"settings").unwrap(), place }
     }
 
-    /// Whether any of the store's files has these bytes. Another process reads them, as closing one here would drop SQLite's locks.
-    pub(crate) fn holds_bytes(&self, wanted: &[u8]) -> bool {
-        let files = std::fs::read_dir(self.directory.path()).unwrap().map(|file| file.unwrap().path());
-        let bytes = std::process::Command::new("cat").args(files).output().unwrap().stdout;
-        bytes.windows(wanted.len()).any(|window| window == wanted)
+    fn sqlite(&self) -> rusqlite::Connection {
+        rusqlite::Connection::open(self.place.directory.path().join("rootseal.db")).unwrap()
+    }
+
+    /// Runs SQL behind the store's back. Both databases know `zeroblob`.
+    pub(crate) fn tamper(&self, sql: &str) {
+        let zeroblob =
+            "CREATE OR REPLACE FUNCTION zeroblob(int) RETURNS bytea RETURN decode(repeat('00', $1), 'hex')";
+        match &self.place.url {
+            Some(url) => drop(Postgres::sql(url, &format!("{zeroblob}; {sql}"))),
+            None => self.sqlite().execute_batch(sql).unwrap(),
+        }
+    }
+
+    /// Flips one bit in a column of a chunk.
+    pub(crate) fn flip(&self, column: &str, chunk: u32, byte: usize) {
+        let update = |value: &str| format!("UPDATE chunks SET {column} = {value} WHERE id = {chunk}");
+        if self.place.url.is_some() {
+            return self
+                .tamper(&update(&format!("set_byte({column}, {byte}, get_byte({column}, {byte}) # 1)")));
+        }
+        let select = format!("SELECT {column} FROM chunks WHERE id = {chunk}");
+        let mut bytes: Vec<u8> = self.sqlite().query_row(&select, [], |row| row.get(0)).unwrap();
+        bytes[byte] ^= 1;
+        self.sqlite().execute(&update("?1"), [bytes]).unwrap();
     }
 
     pub(crate) fn rows_in(&self, table: &str) -> i64 {
-        self.sql().query_row(&format!("SELECT COUNT(*) FROM {table}"), [], |row| row.get(0)).unwrap()
+        let count = format!("SELECT COUNT(*) FROM {table}");
+        match &self.place.url {
+            Some(url) => Postgres::sql(url, &count).parse().unwrap(),
+            None => self.sqlite().query_row(&count, [], |row| row.get(0)).unwrap(),
+        }
+    }
+
+    /// Whether the database's files have these bytes. Another process reads them, as closing one here would drop SQLite's locks.
+    pub(crate) fn holds_bytes(&self, wanted: &[u8]) -> bool {
+        let directory = self
+            .place
+            .url
+            .as_ref()
+            .map_or(self.place.directory.path().into(), |url| Postgres::shared().files_of(url));
+        let files = std::fs::read_dir(directory).unwrap().map(|file| file.unwrap().path());
+        let bytes = std::process::Command::new("cat").args(files).output().unwrap().stdout;
+        (0..bytes.len()).any(|at| bytes[at] == wanted[0] && bytes[at..].starts_with(wanted))
     }
 }
 

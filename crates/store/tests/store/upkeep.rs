@@ -2,6 +2,7 @@ use std::{fs, thread};
 
 use rootseal_store::{Fault, Finding, Identity, Store, StoreError, Strategy};
 
+use super::DATABASE;
 use crate::support::{IDENTITY, Scratch, add, all_receipts, anchor};
 
 fn faults(store: &Store) -> Vec<Fault> {
@@ -17,7 +18,7 @@ fn faults(store: &Store) -> Vec<Fault> {
 
 /// Chunks 1 to 3 hold segment 1.1, chunk 4 holds 3.1, chunk 5 holds 1.3, and chunk 6 the open 3.3.
 fn filled() -> Scratch {
-    let store = Scratch::new();
+    let store = Scratch::new(DATABASE);
     add(&store, None, "a", 100..700);
     add(&store, None, "b", 100..103);
     anchor(&store);
@@ -33,7 +34,7 @@ fn damaged_records(store: &Store) -> Vec<String> {
 
 #[test]
 fn a_sound_store_has_no_fault() {
-    assert_eq!(faults(&Scratch::new()), []);
+    assert_eq!(faults(&Scratch::new(DATABASE)), []);
     let checked = filled().fsck(drop).unwrap();
     assert_eq!((checked.records, checked.snapshots, checked.faults), (607, 2, 0));
 }
@@ -41,20 +42,16 @@ fn a_sound_store_has_no_fault() {
 #[test]
 fn each_damaged_record_is_named_and_no_other() {
     let store = filled();
-    let sql = store.sql();
     for (column, chunk, byte) in
         [("bodies", 1, 13), ("digests", 2, 0), ("salts", 4, 32), ("leaves", 5, 32), ("bodies", 6, 5)]
     {
-        let select = format!("SELECT {column} FROM chunks WHERE id = {chunk}");
-        let mut bytes: Vec<u8> = sql.query_row(&select, [], |row| row.get(0)).unwrap();
-        bytes[byte] ^= 1;
-        sql.execute(&format!("UPDATE chunks SET {column} = ?1 WHERE id = {chunk}"), [bytes]).unwrap();
+        store.flip(column, chunk, byte);
     }
     assert_eq!(damaged_records(&store), ["1.1.3", "1.1.513", "3.1.5", "1.3.3", "3.3.1"]);
 
     let store = filled();
     let cut = "UPDATE chunks SET salts = substr(salts, 1, 32) WHERE id = 4; DELETE FROM chunks WHERE id = 5";
-    store.sql().execute_batch(cut).unwrap();
+    store.tamper(cut);
     assert_eq!(damaged_records(&store), ["3.1.5", "1.3.1", "1.3.3"]);
 }
 
@@ -79,7 +76,7 @@ fn damage_above_the_records_is_found() {
         ("UPDATE placements SET chunk = 1 WHERE chunk = 5", "records 1.3.1 to 1.3.3"),
     ] {
         let store = filled();
-        store.sql().execute_batch(damage).unwrap();
+        store.tamper(damage);
         let faults = faults(&store);
         assert!(faults.iter().any(|fault| fault.to_string().contains(expected)), "{damage}: {faults:?}");
     }
@@ -87,16 +84,14 @@ fn damage_above_the_records_is_found() {
 
 #[test]
 fn the_single_strategy_s_queue_is_checked() {
-    let directory = tempfile::tempdir().unwrap();
-    let identity = Identity { strategy: Strategy::Single, ..IDENTITY };
-    let store = Store::create(&directory.path().into(), identity, &()).unwrap();
+    let store = Scratch::with(DATABASE, Identity { strategy: Strategy::Single, ..IDENTITY });
     add(&store, None, "a", 0..300);
     add(&store, None, "b", 0..2);
     store.seal().unwrap();
     assert_eq!(faults(&store), []);
     let damage =
         "UPDATE singles SET root = zeroblob(32) WHERE number = 2; DELETE FROM singles WHERE number = 301";
-    rusqlite::Connection::open(directory.path().join("rootseal.db")).unwrap().execute_batch(damage).unwrap();
+    store.tamper(damage);
     assert_eq!(damaged_records(&store), ["1.1.3", "3.1.1"]);
 }
 
@@ -128,7 +123,8 @@ fn backups_and_checks_see_one_moment_while_others_write() {
 fn a_backup_overwrites_nothing() {
     let (store, target) = (filled(), tempfile::tempdir().unwrap());
     drop(store.backup(target.path()).unwrap());
-    for directory in [target.path(), store.directory.path()] {
+    fs::write(store.place.directory.path().join("other"), "").unwrap();
+    for directory in [target.path(), store.place.directory.path()] {
         assert!(matches!(store.backup(directory), Err(StoreError::NotEmpty(_))));
     }
     let names: Vec<_> = fs::read_dir(&target).unwrap().map(|entry| entry.unwrap().file_name()).collect();

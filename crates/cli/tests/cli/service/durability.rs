@@ -66,7 +66,7 @@ fn kill_9_under_load_loses_nothing_that_was_acknowledged() {
                 };
                 scope.spawn(move || (0..5000).try_for_each(post));
             }
-            eventually("load", || (acknowledged.lock().unwrap().len() >= round * 400).then_some(()));
+            wait_until("load", || (acknowledged.lock().unwrap().len() >= round * 400).then_some(()));
             served.signal("KILL");
         });
     }
@@ -80,11 +80,11 @@ fn a_graceful_stop_answers_the_request_under_way() {
     let mut stream =
         served.open("POST /v1/streams/a/records", &[&served.bearer(), "Content-Length: 2"]).unwrap();
     stream.write_all(b"4").unwrap();
-    eventually("the request", || {
+    wait_until("the request", || {
         (!served.get("/metrics").body.contains("rootseal_queued_bytes 0")).then_some(())
     });
     served.signal("TERM");
-    eventually("the port to close", || std::net::TcpStream::connect(&served.address).err());
+    wait_until("the port to close", || std::net::TcpStream::connect(&served.address).err());
     stream.write_all(b"2").unwrap();
     assert_eq!(Answer::read(&mut stream).unwrap().json(200)["index"], "1.1.1");
     assert_eq!(served.child.wait().unwrap().code(), Some(0));

@@ -111,7 +111,7 @@ fn no_write_passes_without_its_token() {
     user.run(&["token", "list"]).exits(0).says("press: a").hides(&limited);
     user.run(&["token", "create", "press"]).exits(2);
     user.run(&["token", "revoke", "press"]).exits(0);
-    eventually("the token to end", || (with(&limited, "GET /v1/status").status == 401).then_some(()));
+    wait_until("the token to end", || (with(&limited, "GET /v1/status").status == 401).then_some(()));
     assert_eq!(served.status()["records"], 1);
 
     let made_up = served.token.clone();

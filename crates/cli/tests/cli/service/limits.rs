@@ -38,7 +38,7 @@ fn a_full_queue_answers_429_and_then_recovers() {
     let mut hog =
         served.open(&format!("POST {RECORDS}"), &[&served.bearer(), "Content-Length: 2000000"]).unwrap();
     hog.write_all(&[b' '; 1_999_999]).unwrap();
-    eventually("the queue to fill", || {
+    wait_until("the queue to fill", || {
         served.get("/metrics").body.contains("rootseal_queued_bytes 1048576").then_some(())
     });
     let refused = served.post(RECORDS, &[], "1");

@@ -1,6 +1,6 @@
 //! `rootseal serve`, over HTTP.
 
-mod durability;
+pub(crate) mod durability;
 mod intake;
 mod limits;
 mod operations;

@@ -14,7 +14,7 @@ fn the_interval_publishes_what_is_new_and_nothing_else() {
     served.post("/v1/publish", &[], "").json(202);
     // Added behind the service's back; by the time it is anchored, several intervals have found nothing new.
     user.run_with_input(&["add", "-"], "2\n").exits(0);
-    eventually("the second anchor", || (served.status()["waiting"] == 0).then_some(()));
+    wait_until("the second anchor", || (served.status()["waiting"] == 0).then_some(()));
     assert_eq!((mined(&anvil, &address(0)), user.verify_all()), (before + 2, 2));
     assert_eq!(served.receipt(&first), receipt);
     served.send("POST /rpc", &[], "{}").problem(404);
@@ -54,7 +54,7 @@ fn with_the_chain_down_records_are_still_taken() {
     drop(anvil);
     let served = Served::start(&user, &["--every", "100ms"]);
     let ticket = served.add("a", "1");
-    eventually("the reason", || {
+    wait_until("the reason", || {
         served.status()["waitingFor"].as_str().filter(|why| why.contains("node")).map(drop)
     });
     assert_eq!(
@@ -73,14 +73,14 @@ fn metrics_and_logs_tell_the_state() {
     };
     let ticket = served.add("a", "1");
     assert_eq!(metric("rootseal_waiting_records"), Some(1.0));
-    eventually("an age", || metric("rootseal_oldest_waiting_seconds").filter(|&age| age > 0.0));
+    wait_until("an age", || metric("rootseal_oldest_waiting_seconds").filter(|&age| age > 0.0));
     served.post("/v1/publish", &[], "");
     served.receipt(&ticket);
     assert_eq!(
         (metric("rootseal_oldest_waiting_seconds"), metric("rootseal_attempts_total")),
         (Some(0.0), Some(1.0))
     );
-    eventually("a balance", || metric("rootseal_balance_wei").filter(|&wei| wei > 0.0));
+    wait_until("a balance", || metric("rootseal_balance_wei").filter(|&wei| wei > 0.0));
     assert_eq!(
         metric(r#"rootseal_http_requests_total{route="/v1/streams/{name}/records",status="200"}"#),
         Some(1.0)

@@ -7,10 +7,10 @@ use std::{
     path::PathBuf,
     process::{Child, Command},
     sync::atomic::{AtomicU32, Ordering},
-    thread,
-    time::{Duration, Instant},
+    time::Duration,
 };
 
+pub(crate) use rootseal_tests::wait_until;
 use serde_json::Value;
 
 use crate::support::User;
@@ -124,7 +124,7 @@ impl Served {
 
     /// Waits for the record to be anchored.
     pub(crate) fn receipt(&self, ticket: &Value) -> Value {
-        eventually("a receipt", || Some(self.look_up(ticket)).filter(|answer| answer.status != 202)).json(200)
+        wait_until("a receipt", || Some(self.look_up(ticket)).filter(|answer| answer.status != 202)).json(200)
     }
 
     pub(crate) fn signal(&self, name: &str) {
@@ -137,17 +137,5 @@ impl Drop for Served {
     fn drop(&mut self) {
         self.child.kill().ok();
         self.child.wait().ok();
-    }
-}
-
-#[track_caller]
-pub(crate) fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
-    let start = Instant::now();
-    loop {
-        if let Some(found) = look() {
-            return found;
-        }
-        assert!(start.elapsed() < Duration::from_secs(90), "waited in vain for {what}");
-        thread::sleep(Duration::from_millis(20));
     }
 }

@@ -1,0 +1,270 @@
+//! The seam on PostgreSQL. Writers run side by side, and take the locks that SQLite's single writer does without.
+
+mod target;
+mod tls;
+mod types;
+
+use std::{
+    collections::HashMap,
+    error::Error,
+    path::Path,
+    pin::pin,
+    sync::{LazyLock, mpsc},
+    thread,
+    time::{Duration, Instant},
+};
+
+use futures_util::{TryStreamExt, future::try_join_all};
+use pollster::block_on;
+use rootseal_tree::keccak;
+pub(crate) use target::Target;
+use tokio::runtime::{Builder, Runtime};
+use tokio_postgres::{Client, Statement, error::SqlState};
+
+use super::{Connection, Db, Lock, Row, Value, params, sqlite_copy};
+use crate::error::{Result, StoreError};
+
+/// Drives the sockets, so that the store's blocking calls work on any thread, inside another runtime too.
+static SOCKETS: LazyLock<std::io::Result<Runtime>> = LazyLock::new(|| {
+    Builder::new_multi_thread().worker_threads(1).thread_name("postgres").enable_all().build()
+});
+
+/// Every query is written for an index, and must use it before the tables have statistics.
+/// A commit must be flushed before it is acknowledged; a server that asks for more, such as a standby's reply, keeps that.
+const SESSION: &str = "
+    SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off;
+    SET jit = off; SET plan_cache_mode = force_generic_plan; SET lock_timeout = '60s';
+    SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
+";
+
+/// A process that is paused inside a write is cut off, so that its locks hold no other up for long.
+const BEGIN: &str =
+    "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '5s'";
+
+/// Hashes do not compress, and statistics would keep samples of a forgotten record.
+const CHUNK_COLUMNS: [&str; 4] = ["digests", "leaves", "salts", "bodies"];
+
+/// Statements sent ahead of their answers.
+const PIPELINE: usize = 512;
+
+pub(super) struct Postgres {
+    client: Client,
+    statements: HashMap<String, Statement>,
+    schema: String,
+    in_transaction: bool,
+}
+
+pub(super) fn connect(target: &Target) -> Result<Postgres> {
+    let runtime = SOCKETS.as_ref().map_err(|error| StoreError::Database(error.to_string()))?;
+    let (config, tls, (sender, connected)) = (target.config.clone(), target.tls.clone(), mpsc::channel());
+    let patience = config.get_connect_timeout().map_or(Duration::MAX, |each| each.saturating_mul(3));
+    let task = runtime.spawn(async move {
+        match config.connect(tls).await {
+            Ok((client, connection)) => {
+                let _ = sender.send(Ok(client));
+                // If it fails, so does the client's next call.
+                let _ = connection.await;
+            }
+            Err(error) => drop(sender.send(Err(error))),
+        }
+    });
+    // The driver's own time-out covers only the socket, not a server that then says nothing.
+    let client = connected.recv_timeout(patience).map_err(|_| {
+        task.abort();
+        StoreError::Database(format!("{} does not answer", target.shown))
+    })?;
+    let client = client.map_err(|error| cannot_connect(target, &error))?;
+    block_on(client.batch_execute(&format!("SET search_path = \"{}\"; {SESSION}", target.schema)))?;
+    Ok(Postgres { client, statements: HashMap::new(), schema: target.schema.clone(), in_transaction: false })
+}
+
+/// Tells a URL that is wrong from a server that is down.
+fn cannot_connect(target: &Target, error: &tokio_postgres::Error) -> StoreError {
+    let cause = format!("cannot connect to {}: {}", target.shown, describe(error));
+    let is_refused =
+        error.code().is_some_and(|state| state.code().starts_with("28") || state.code().starts_with("3D"));
+    let is_untrusted = error.to_string().contains("TLS") || error.to_string().contains("configuration");
+    if is_refused || is_untrusted { StoreError::Location(cause) } else { StoreError::Database(cause) }
+}
+
+impl Postgres {
+    fn prepare(&mut self, sql: &str) -> Result<Statement> {
+        if let Some(statement) = self.statements.get(sql) {
+            return Ok(statement.clone());
+        }
+        let statement = block_on(self.client.prepare(&sql.replace('?', "$")))?;
+        self.statements.insert(sql.to_owned(), statement.clone());
+        Ok(statement)
+    }
+
+    fn run(&mut self, script: &str) -> Result<()> {
+        Ok(block_on(self.client.batch_execute(script))?)
+    }
+
+    /// Advisory locks belong to the whole database, so their keys include the schema.
+    fn advisory(&mut self, function: &str, name: &str) -> Result<()> {
+        let hash = keccak(format!("rootseal {} {name}", self.schema).as_bytes());
+        let key = i64::from_le_bytes(*hash.first_chunk().expect("a hash has 8 bytes"));
+        self.execute(&format!("SELECT {function}(?1)"), params![key]).map(drop)
+    }
+
+    /// Locks are always taken in this order, so writers cannot deadlock: the log, new streams, the streams by id.
+    fn lock_streams(&mut self, names: &[&str]) -> Result<()> {
+        self.advisory("pg_advisory_xact_lock_shared", "log")?;
+        let all_exist = |postgres: &mut Self, clause: &str| {
+            let statement =
+                postgres.prepare(&format!("SELECT id FROM streams WHERE name = ANY(?1) {clause}"))?;
+            Ok::<_, StoreError>(
+                block_on(postgres.client.execute(&statement, &[&names]))? == names.len() as u64,
+            )
+        };
+        const LOCKING: &str = "ORDER BY id FOR UPDATE";
+        // A lone stream can be locked at once: if it is missing, nothing is held.
+        if (names.len() == 1 || all_exist(self, "")?) && all_exist(self, LOCKING)? {
+            return Ok(());
+        }
+        self.advisory("pg_advisory_xact_lock", "new streams")?;
+        all_exist(self, LOCKING).map(drop)
+    }
+}
+
+impl Connection for Postgres {
+    fn begin(&mut self) -> Result<()> {
+        self.in_transaction = true;
+        self.run(BEGIN)
+    }
+
+    fn begin_read(&mut self) -> Result<()> {
+        self.in_transaction = true;
+        self.run("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+    }
+
+    fn end(&mut self, statement: &str) -> Result<()> {
+        self.run(statement)?;
+        self.in_transaction = false;
+        Ok(())
+    }
+
+    fn lock(&mut self, lock: Lock) -> Result<()> {
+        match lock {
+            Lock::Streams(names) => self.lock_streams(names),
+            Lock::Log => self.advisory("pg_advisory_xact_lock", "log"),
+            Lock::Bookkeeping => self.advisory("pg_advisory_xact_lock", "bookkeeping"),
+        }
+    }
+
+    fn now(&mut self) -> Result<u64> {
+        (self as &mut Db).number("SELECT CAST(EXTRACT(EPOCH FROM clock_timestamp()) * 1000 AS BIGINT)", &[])
+    }
+
+    fn check_integrity(&mut self) -> Result<Vec<String>> {
+        // Its own checks need a superuser. With data checksums on, a damaged page fails the read that meets it.
+        Ok(Vec::new())
+    }
+
+    fn copy_to(&mut self, directory: &Path) -> Result<()> {
+        sqlite_copy::copy_rows(self, directory)
+    }
+
+    fn scrub(&mut self, _: bool) -> Result<()> {
+        // The rewrite keeps whatever an older transaction can still see.
+        let horizon: String = (self as &mut Db)
+            .value("SELECT CAST(xid(pg_current_xact_id()) AS TEXT)", &[])?
+            .unwrap_or_default();
+        let older = "SELECT COUNT(*) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()
+                     AND GREATEST(age(backend_xmin), age(backend_xid)) > age(CAST(CAST(?1 AS TEXT) AS xid))";
+        let start = Instant::now();
+        while (self as &mut Db).number(older, params![horizon.as_str()])? > 0 {
+            if start.elapsed() > Duration::from_secs(30) {
+                let cause =
+                    "a long transaction can still see the old rows; run this again when it has finished";
+                return Err(StoreError::Database(cause.into()));
+            }
+            thread::sleep(Duration::from_millis(20));
+        }
+        self.run("VACUUM FULL chunks")
+    }
+
+    fn define(&mut self, schema: &str) -> Result<()> {
+        // Even with IF NOT EXISTS it takes a right that the owner of a prepared schema may lack.
+        if (self as &mut Db)
+            .value::<Option<String>>("SELECT CAST(current_schema() AS TEXT)", &[])?
+            .flatten()
+            .is_none()
+        {
+            self.run(&format!("CREATE SCHEMA \"{}\"", self.schema))?;
+        }
+        self.run(
+            &schema
+                .replace("{id}", "BIGINT GENERATED BY DEFAULT AS IDENTITY PRIMARY KEY")
+                .replace("{bytes}", "BYTEA")
+                .replace("{clustered}", ""),
+        )?;
+        CHUNK_COLUMNS.iter().try_for_each(|column| {
+            self.run(&format!(
+                "ALTER TABLE chunks ALTER {column} SET STORAGE EXTERNAL, ALTER {column} SET STATISTICS 0"
+            ))
+        })
+    }
+
+    fn continue_ids(&mut self, table: &str) -> Result<()> {
+        self.run(&format!("SELECT setval(pg_get_serial_sequence('{table}', 'id'), MAX(id)) FROM {table}"))
+    }
+
+    fn has_table(&mut self, name: &str) -> Result<bool> {
+        let sql = "SELECT COUNT(*) FROM pg_tables WHERE schemaname = CAST(?1 AS TEXT) AND tablename = CAST(?2 AS TEXT)";
+        let schema = self.schema.clone();
+        Ok((self as &mut Db).number(sql, params![schema.as_str(), name])? > 0)
+    }
+
+    fn execute(&mut self, sql: &str, params: &[Value]) -> Result<u64> {
+        let statement = self.prepare(sql)?;
+        Ok(block_on(self.client.execute_raw(&statement, params))?)
+    }
+
+    fn execute_many(&mut self, sql: &str, rows: &[Vec<Value>]) -> Result<()> {
+        let statement = self.prepare(sql)?;
+        for rows in rows.chunks(PIPELINE) {
+            block_on(try_join_all(rows.iter().map(|row| self.client.execute_raw(&statement, row))))?;
+        }
+        Ok(())
+    }
+
+    fn for_each(
+        &mut self,
+        sql: &str,
+        params: &[Value],
+        each: &mut dyn FnMut(&dyn Row) -> Result<()>,
+    ) -> Result<()> {
+        let statement = self.prepare(sql)?;
+        let mut rows = pin!(block_on(self.client.query_raw(&statement, params))?);
+        while let Some(row) = block_on(rows.try_next())? {
+            each(&row)?;
+        }
+        Ok(())
+    }
+
+    fn is_reusable(&self) -> bool {
+        !self.in_transaction && !self.client.is_closed()
+    }
+}
+
+/// Leaves out the server's detail, which can quote a row.
+fn describe(error: &tokio_postgres::Error) -> String {
+    match (error.as_db_error(), error.source()) {
+        (Some(error), _) => error.message().to_owned(),
+        (None, Some(cause)) => format!("{error}: {cause}"),
+        (None, None) => error.to_string(),
+    }
+}
+
+impl From<tokio_postgres::Error> for StoreError {
+    fn from(error: tokio_postgres::Error) -> Self {
+        match error.code() {
+            Some(&SqlState::DISK_FULL) => Self::DiskFull,
+            Some(&(SqlState::DATA_CORRUPTED | SqlState::INDEX_CORRUPTED)) => Self::damaged(describe(&error)),
+            Some(&SqlState::INSUFFICIENT_PRIVILEGE) => Self::Location(describe(&error)),
+            _ => Self::Database(describe(&error)),
+        }
+    }
+}

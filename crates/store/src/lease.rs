@@ -1,0 +1,74 @@
+//! The lease that makes one of several instances the publisher, and the fence that keeps its predecessor out.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Store,
+    db::{Db, Lock},
+    error::{Result, StoreError},
+    store::{meta, put_meta},
+};
+
+/// One instance's unbroken tenure as the publisher.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lease(u64);
+
+#[derive(Default, Serialize, Deserialize)]
+struct Tenure {
+    /// Counts the changes of holder.
+    epoch: u64,
+    /// By the database's clock, so that the instances' own need not agree.
+    expires_at: u64,
+}
+
+fn tenure(db: &mut Db) -> Result<Tenure> {
+    Ok(meta(db, "lease")?.unwrap_or_default())
+}
+
+impl Store {
+    /// Renews `held` for `term`, or takes the lease if it has run out. `None` while another holds it.
+    ///
+    /// A term of zero gives it up.
+    pub fn lease(&self, held: Option<Lease>, term: Duration) -> Result<Option<Lease>> {
+        let claim = |db: &mut Db| -> Result<Option<Tenure>> {
+            let (Tenure { epoch, expires_at }, now) = (tenure(db)?, db.now()?);
+            let epoch = if held == Some(Lease(epoch)) {
+                Some(epoch)
+            } else {
+                (expires_at <= now).then_some(epoch + 1)
+            };
+            Ok(epoch.map(|epoch| Tenure { epoch, expires_at: now.saturating_add(term.as_millis() as u64) }))
+        };
+        let db = &mut *self.db()?;
+        // Those who only wait take no lock, so a pause of theirs holds nothing up.
+        if claim(db)?.is_none() {
+            return Ok(None);
+        }
+        db.write(|db| {
+            db.lock(Lock::Bookkeeping)?;
+            let Some(tenure) = claim(db)? else { return Ok(None) };
+            put_meta(db, "lease", &tenure)?;
+            Ok(Some(Lease(tenure.epoch)))
+        })
+    }
+
+    /// This store, with a ledger that refuses every change once `lease` has passed to another.
+    ///
+    /// An attempt is stored before it is sent, so a publisher that was paused past its lease can send nothing new.
+    #[must_use]
+    pub fn fenced(&self, lease: Lease) -> Self {
+        let mut fenced = self.clone();
+        fenced.fence = Some(lease);
+        fenced
+    }
+
+    /// Call it under the bookkeeping lock.
+    pub(crate) fn check_fence(&self, db: &mut Db) -> Result<()> {
+        match self.fence {
+            Some(lease) if lease != Lease(tenure(db)?.epoch) => Err(StoreError::LeaseLost),
+            _ => Ok(()),
+        }
+    }
+}
