@@ -2,6 +2,7 @@
 
 mod anchors;
 mod chain;
+mod hashing;
 mod pass;
 mod proofs;
 mod segment;

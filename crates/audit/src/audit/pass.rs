@@ -5,15 +5,15 @@ use std::io::Read;
 use std::mem::take;
 
 use rootseal_receipt::StreamName;
-use rootseal_tree::Hash;
 
 use super::Proofs;
 use super::anchors::{Anchors, Recomputed};
 use super::chain::Chain;
+use super::hashing::Growing;
 use super::proofs::{self, Pick, Prover};
 use super::segment::OpenSegment;
 use super::trees::Log;
-use crate::bundle::{Line, Reader, SegmentClaim, SnapshotClaim, Stop};
+use crate::bundle::{Line, MAX_SEGMENT, Reader, SegmentClaim, SnapshotClaim, Stop};
 use crate::{AuditError, Kind, Report};
 
 pub(super) struct Pass<'a> {
@@ -76,9 +76,13 @@ impl<'a> Pass<'a> {
 
     /// Returns the trailer's sequence.
     async fn read(&mut self, reader: &mut Reader<impl Read>) -> Result<u64, Stop> {
-        let (mut open, mut leaves) = (None::<OpenSegment>, Vec::new());
+        let (mut open, mut leaves) = (None::<OpenSegment>, Growing::default());
         loop {
-            let line = reader.next(&mut leaves)?;
+            let line = reader.next(&mut leaves.tail)?;
+            if leaves.len() > MAX_SEGMENT as usize {
+                return Err(malformed(&format!("a segment has at most {MAX_SEGMENT} records")));
+            }
+            leaves.advance();
             if let Some(segment) = open.take_if(|_| !matches!(line, Line::Leaves | Line::Record(_))) {
                 self.close(segment, take(&mut leaves))?;
             }
@@ -101,7 +105,6 @@ impl<'a> Pass<'a> {
                             "a segment that must come before {claim} is missing"
                         )));
                     }
-                    leaves.reserve_exact(claim.size as usize);
                     open = Some(OpenSegment::new(claim));
                 }
                 (Line::Snapshot(claim), _) => self.snapshot(claim).await?,
@@ -125,7 +128,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    fn close(&mut self, segment: OpenSegment, leaves: Vec<Hash>) -> Result<(), AuditError> {
+    fn close(&mut self, segment: OpenSegment, leaves: Growing) -> Result<(), AuditError> {
         let (claim, proves_name) = (segment.claim, segment.proves_name);
         let tree = segment.close(leaves, &mut self.report);
         self.added = Some((self.added.map_or(claim, |(first, _)| first), claim));

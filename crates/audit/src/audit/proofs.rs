@@ -11,6 +11,7 @@ use rootseal_tree::{Hash, IndexedTree, Proof, keccak};
 
 use super::Proofs;
 use super::chain::{BATCH, Chain};
+use super::hashing::SegmentTree;
 use super::trees::Log;
 use crate::bundle::SegmentClaim;
 use crate::{AuditError, Kind, Report};
@@ -25,11 +26,8 @@ pub(super) struct Pick {
 }
 
 impl Pick {
-    fn new(segment: &SegmentClaim, tree: &IndexedTree, position: u32) -> Self {
-        let index = 2 * position + 1;
-        let (leaf, proof) =
-            tree.node(index).zip(tree.proof(index).ok()).expect("the position is in the tree");
-        Self { stream: segment.stream, segment: segment.number, leaf: *leaf, proof, snapshot: None }
+    fn new(segment: &SegmentClaim, (leaf, proof): (Hash, Proof)) -> Self {
+        Self { stream: segment.stream, segment: segment.number, leaf, proof, snapshot: None }
     }
 
     fn complete(&mut self, log: &Log, snapshot: u64) {
@@ -59,14 +57,17 @@ impl Prover {
     }
 
     /// Takes a segment whose seal is true.
-    pub(super) fn offer(&mut self, segment: &SegmentClaim, tree: &IndexedTree) -> Result<(), AuditError> {
+    pub(super) fn offer(&mut self, segment: &SegmentClaim, tree: &SegmentTree) -> Result<(), AuditError> {
         match self {
-            Self::Sample(sample) => sample.offer(tree.size(), |position| Pick::new(segment, tree, position)),
+            Self::Sample(sample) => {
+                sample.offer(tree.size, |position| Pick::new(segment, tree.prove(position)))
+            }
             Self::All { spool, segments } => {
-                spool
-                    .write_all(tree.layer(0).unwrap_or_default().as_flattened())
+                tree.blocks
+                    .iter()
+                    .try_for_each(|block| spool.write_all(block.as_flattened()))
                     .map_err(AuditError::Spool)?;
-                segments.push(SegmentClaim { size: tree.size(), ..*segment });
+                segments.push(*segment);
             }
         }
         Ok(())
@@ -86,8 +87,9 @@ impl Prover {
                 spool.rewind().map_err(AuditError::Spool)?;
                 for segment in segments.drain(..) {
                     let tree = unspool(spool, segment.size).map_err(AuditError::Spool)?;
-                    for position in 0..segment.size {
-                        let mut pick = Pick::new(&segment, &tree, position);
+                    for (index, &leaf) in (1..).step_by(2).zip(tree.layer(0).unwrap_or_default()) {
+                        let mut pick =
+                            Pick::new(&segment, (leaf, tree.proof(index).expect("the leaf is in the tree")));
                         pick.complete(log, snapshot);
                         ready.push(pick);
                         if ready.len() == BATCH {

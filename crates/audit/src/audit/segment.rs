@@ -1,8 +1,9 @@
 //! One segment: its records against their leaves, and its leaves against its seal.
 
 use rootseal_receipt::{Digest, StreamName, leaf};
-use rootseal_tree::{Hash, IndexedTree, seal};
+use rootseal_tree::seal;
 
+use super::hashing::{Growing, SegmentTree};
 use super::trees::other_pad;
 use crate::bundle::{Disclosed, SegmentClaim};
 use crate::{Kind, Report};
@@ -80,7 +81,7 @@ impl OpenSegment {
     }
 
     /// The segment's tree, if it has the claimed size and seal.
-    pub(super) fn close(mut self, leaves: Vec<Hash>, report: &mut Report) -> Option<IndexedTree> {
+    pub(super) fn close(mut self, leaves: Growing, report: &mut Report) -> Option<SegmentTree> {
         let (claim, found) = (self.claim, leaves.len());
         let reached = self.expected.0 + (found - self.expected.1) as u64;
         // Bare leaves state no position, so a gap among them cannot be placed.
@@ -94,7 +95,7 @@ impl OpenSegment {
             };
             report.add(Kind::RecordMissing, self.place(first), message);
         }
-        let tree = IndexedTree::from_leaves(leaves).ok().filter(|tree| tree.size() == claim.size);
+        let tree = leaves.finish().filter(|tree| tree.size == claim.size);
         let Some(tree) = tree else {
             let message =
                 format_args!("it was sealed with {} records, and the bundle has {found}", claim.size);
@@ -104,7 +105,7 @@ impl OpenSegment {
         if seal(&tree.root(), claim.size, 0) == claim.seal {
             return Some(tree);
         }
-        match other_pad(&tree, &claim.seal) {
+        match other_pad(&tree.whole(), &claim.seal) {
             Some(way) => {
                 let message =
                     format_args!("its sealed tree {way}, where an odd layer must repeat its last node");
