@@ -8,11 +8,12 @@ use prometheus_client::{
     metrics::{
         counter::{ConstCounter, Counter},
         family::Family,
-        gauge::ConstGauge,
+        gauge::{ConstGauge, Gauge},
         histogram::{Histogram, exponential_buckets},
     },
     registry::Registry,
 };
+use rootseal_brokers::{Activity, SetAside};
 
 use crate::{
     app::{App, now},
@@ -63,6 +64,7 @@ pub(crate) async fn render(app: &App) -> Result<String, Problem> {
         ("anchors", "Anchors in the registry", Some(anchors as f64)),
         ("balance_wei", "Balance of the account that pays", health.balance.map(|wei| wei as f64)),
         ("halted", "1 while publishing needs the operator", Some(f64::from(u8::from(health.is_halted)))),
+        ("publishing", "1 on the instance that publishes", Some(f64::from(u8::from(health.is_publishing)))),
         (
             "queued_bytes",
             "Memory held by requests that wait to be stored",
@@ -75,11 +77,36 @@ pub(crate) async fn render(app: &App) -> Result<String, Problem> {
     registry.register("attempts", "Transactions signed", ConstCounter::new(spend.attempts));
     registry.register("mined_transactions", "Transactions paid for", ConstCounter::new(spend.paid));
     registry.register("spent_wei", "Fees paid", ConstCounter::new(spend.wei as f64));
-    registry.register("stored_records", "Records that this instance has stored", own.stored.clone());
+    let brokers = app.options.brokers.activity();
+    let stored = own.stored.get() + brokers.iter().map(|activity| activity.stored).sum::<u64>();
+    registry.register("stored_records", "Records that this instance has stored", ConstCounter::new(stored));
+    register_brokers(&mut registry, &brokers, app.with_store(rootseal_brokers::set_aside).await?);
     registry.register("http_requests", "Requests answered", own.answers.clone());
     registry.register("http_request_seconds", "Time to answer a request", own.seconds.clone());
 
     let mut rendered = String::new();
     text::encode(&mut rendered, &registry).expect("a String takes any write");
     Ok(rendered)
+}
+
+fn register_brokers(registry: &mut Registry, brokers: &[Activity], set_aside: Vec<SetAside>) {
+    let connected = Family::<[(&str, &str); 1], Gauge>::default();
+    let messages = Family::<[(&str, &str); 2], Counter>::default();
+    let refused = Family::<[(&str, String); 2], Counter>::default();
+    for &Activity { broker, is_connected, stored, repeated, ignored, .. } in brokers {
+        connected.get_or_create(&[("broker", broker)]).set(is_connected.into());
+        for (outcome, count) in [("stored", stored), ("repeated", repeated), ("ignored", ignored)] {
+            messages.get_or_create(&[("broker", broker), ("outcome", outcome)]).inc_by(count);
+        }
+        // A series must be seen at 0 for its first rise to raise an alert.
+        for &reason in SetAside::REASONS {
+            refused.get_or_create(&[("broker", broker.into()), ("reason", reason.into())]).inc_by(0);
+        }
+    }
+    for SetAside { broker, reason, count, .. } in set_aside {
+        refused.get_or_create(&[("broker", broker), ("reason", reason)]).inc_by(count);
+    }
+    registry.register("broker_connected", "1 while this instance is subscribed", connected);
+    registry.register("broker_messages", "Messages that this instance has taken", messages);
+    registry.register("set_aside_messages", "Messages that any instance has set aside", refused);
 }

@@ -3,9 +3,13 @@
 use std::{io, net::SocketAddr, sync::Arc, time::Duration};
 
 use alloy::signers::local::PrivateKeySigner;
+use rootseal_brokers::Brokers;
 use rootseal_publisher::{PublishError, Settings, connect, ensure_sandbox_registry};
 use rootseal_store::{Store, StoreError};
-use tokio::net::{TcpListener, TcpSocket};
+use tokio::{
+    net::{TcpListener, TcpSocket},
+    sync::oneshot,
+};
 
 use crate::{
     app::App,
@@ -35,6 +39,8 @@ pub struct Options {
     pub public_url: Option<String>,
     /// A node that the verification page suggests. It is shown to everyone, so it must hold no API key.
     pub public_rpc: Option<String>,
+    /// Brokers to take records from, besides HTTP.
+    pub brokers: Brokers,
 }
 
 impl Default for Options {
@@ -47,6 +53,7 @@ impl Default for Options {
             queue_bytes: 256 << 20,
             public_url: None,
             public_rpc: None,
+            brokers: Brokers::default(),
         }
     }
 }
@@ -124,7 +131,15 @@ impl Server {
     pub async fn run(self, shutdown: impl Future<Output = ()>) -> Result<(), ServeError> {
         let publisher = self.key.map(|key| Publishing::start(self.app.clone(), key)).transpose()?;
         tracing::info!(address = %self.address, publishes = publisher.is_some(), "listening");
-        connections::serve(self.listener, routes::router(&self.app), shutdown).await;
+        let brokers = self.app.options.brokers.start(&self.app.store);
+        let (stop_http, http_stopped) = oneshot::channel();
+        let stopping = async {
+            shutdown.await;
+            let _ = stop_http.send(());
+            brokers.stop().await;
+        };
+        let router = routes::router(&self.app);
+        tokio::join!(stopping, connections::serve(self.listener, router, async { drop(http_stopped.await) }));
         self.app.intake.close();
         if let Some(publisher) = publisher {
             publisher.stop().await;

@@ -1,3 +1,5 @@
+mod brokers;
+
 use std::{
     io::IsTerminal,
     net::{SocketAddr, ToSocketAddrs},
@@ -11,6 +13,7 @@ use rootseal_server::{Options, Server};
 use serde_json::json;
 use tracing_subscriber::{filter::LevelFilter, filter::Targets, fmt, prelude::*};
 
+use self::brokers::BrokerArgs;
 use crate::{
     context::Context,
     exit::Exit,
@@ -18,7 +21,7 @@ use crate::{
     settings_args::{PolicyArgs, duration, show_duration},
 };
 
-/// Take records over HTTP, publish them, and serve receipts and pages
+/// Take records over HTTP, NATS or MQTT, publish them, and serve receipts and pages
 #[derive(Args)]
 #[command(after_help = "\
 Writes take the bearer token in ROOTSEAL_TOKEN; without it, one is made and shown. With no store yet, it makes one on
@@ -28,6 +31,8 @@ Examples:
   rootseal serve
   rootseal serve --every 1m --when-waiting 10000
   rootseal serve --listen 0.0.0.0:8080 --public-url https://proof.example.org
+  rootseal serve --nats nats://localhost --nats-stream PLANT
+  rootseal serve --mqtt mqtt://localhost --mqtt-topic 'plant/+/temperature=temperatures'
   curl -H \"Authorization: Bearer $ROOTSEAL_TOKEN\" -d '{\"temp\":4.5}' localhost:8080/v1/streams/line-4/records")]
 pub(crate) struct Serve {
     /// The address to listen on
@@ -56,6 +61,8 @@ pub(crate) struct Serve {
     log: LevelFilter,
     #[command(flatten)]
     policy: PolicyArgs,
+    #[command(flatten)]
+    brokers: BrokerArgs,
 }
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
@@ -66,6 +73,8 @@ fn address(text: &str) -> Result<SocketAddr, &'static str> {
 
 impl Serve {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        // First, so that a mistake in them makes no store.
+        let options = self.options()?;
         let (store, out) = (context.open_or_create().await?, &context.out);
         let mut settings: Settings = store.settings()?;
         self.policy.apply(&mut settings);
@@ -74,7 +83,7 @@ impl Serve {
         self.start_logging(out.is_json());
         // Before the address is shown, so that a signal sent at once is not fatal.
         let stop = stop_signal()?;
-        let server = Server::bind(store, settings, key, self.options()).await?;
+        let server = Server::bind(store, settings, key, options).await?;
 
         let url = format!("http://{}", server.address());
         out.json(&json!({ "url": url, "token": server.made_up_token(), "sandbox": is_sandbox }))?;
@@ -94,7 +103,7 @@ impl Serve {
         Ok(Exit::Done)
     }
 
-    fn options(&self) -> Options {
+    fn options(&self) -> Result<Options> {
         let mut options = Options::default();
         options.listen = self.listen;
         options.token =
@@ -105,7 +114,8 @@ impl Serve {
         options.queue_bytes = self.queue << 20;
         options.public_url = self.public_url.clone();
         options.public_rpc = self.public_rpc.clone();
-        options
+        options.brokers = self.brokers.check()?;
+        Ok(options)
     }
 
     fn start_logging(&self, as_json: bool) {

@@ -1,0 +1,113 @@
+//! What a message is to become, whichever broker brought it.
+
+use rootseal_receipt::{Canonicalizer, Digest, Record, StreamName};
+use rootseal_store::{StoreError, Submission, Ticket};
+use serde_json::json;
+
+use crate::routes::Routes;
+
+/// Marks the service's replies, so that one which comes back is not taken for a record.
+pub(crate) const REPLY_MARK: &str = "Rootseal-Reply";
+pub(crate) const KEY_HEADER: &str = "Idempotency-Key";
+const MAX_KEY_BYTES: usize = 255;
+
+/// A message as a broker delivered it.
+pub(crate) struct Delivery<'a> {
+    /// Its subject or topic.
+    pub(crate) name: &'a str,
+    pub(crate) payload: &'a [u8],
+    pub(crate) is_reply: bool,
+    /// The producer's idempotency key.
+    pub(crate) key: Option<&'a str>,
+    /// What is the same in each delivery of this message, and in no other.
+    pub(crate) identity: Option<String>,
+    /// Tells the operator where to find it.
+    pub(crate) origin: String,
+}
+
+pub(crate) struct Message {
+    pub(crate) origin: String,
+    /// The error is the outcome of one that need not reach the store.
+    pub(crate) content: Result<Content, Outcome>,
+}
+
+pub(crate) struct Content {
+    stream: StreamName,
+    payload: Vec<u8>,
+    key: Option<String>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Outcome {
+    Stored(Ticket),
+    Repeated(Ticket),
+    SetAside(Refusal),
+    /// A reply of ours, or something that no filter asks for.
+    Ignored,
+}
+
+#[derive(Clone)]
+pub(crate) struct Refusal {
+    pub(crate) reason: &'static str,
+    pub(crate) detail: String,
+}
+
+impl Delivery<'_> {
+    pub(crate) fn admit(self, routes: &Routes, max_payload: usize) -> Message {
+        Message { content: self.content(routes, max_payload), origin: self.origin }
+    }
+
+    fn content(&self, routes: &Routes, max_payload: usize) -> Result<Content, Outcome> {
+        let stream = routes.stream_of(self.name).filter(|_| !self.is_reply).ok_or(Outcome::Ignored)?;
+        let stream = StreamName::new(stream).map_err(|error| {
+            Outcome::refusal("stream_name", format!("{error}; name a stream with FILTER=STREAM"))
+        })?;
+        let size = self.payload.len();
+        if size > max_payload {
+            let detail = format!("the payload has {size} bytes, and the limit is {max_payload}");
+            return Err(Outcome::refusal("too_large", detail));
+        }
+        if self.key.is_some_and(|key| !(1..=MAX_KEY_BYTES).contains(&key.len())) {
+            return Err(Outcome::refusal(
+                "bad_key",
+                format!("an {KEY_HEADER} has 1 to {MAX_KEY_BYTES} bytes"),
+            ));
+        }
+        let key = self.key.map(|key| format!("producer:{key}")).or_else(|| self.identity.clone());
+        Ok(Content { stream, payload: self.payload.to_vec(), key })
+    }
+}
+
+impl Message {
+    /// About how many bytes it holds.
+    pub(crate) fn weight(&self) -> usize {
+        1024 + self.content.as_ref().map_or(0, |content| content.payload.len())
+    }
+}
+
+impl Content {
+    pub(crate) fn submission(&self, canonicalizer: &mut Canonicalizer) -> Result<Submission, StoreError> {
+        let text = str::from_utf8(&self.payload).ok().and_then(|json| canonicalizer.canonicalize(json).ok());
+        let record = text.map_or_else(|| Record::Digest(Digest::of(&self.payload)), Record::Text);
+        let submission = Submission::new(self.stream.clone(), [record])?;
+        Ok(self.key.iter().fold(submission, |submission, key| submission.with_key(key.as_bytes())))
+    }
+}
+
+impl Outcome {
+    pub(crate) fn refusal(reason: &'static str, detail: impl Into<String>) -> Self {
+        Self::SetAside(Refusal { reason, detail: detail.into() })
+    }
+
+    /// What the producer is told.
+    pub(crate) fn reply(&self) -> Option<String> {
+        let reply = match self {
+            Self::Stored(ticket) | Self::Repeated(ticket) => {
+                json!({ "id": ticket.link.to_string(), "index": ticket.index.to_string() })
+            }
+            Self::SetAside(Refusal { reason, detail }) => json!({ "error": reason, "detail": detail }),
+            Self::Ignored => return None,
+        };
+        Some(reply.to_string())
+    }
+}

@@ -1,0 +1,130 @@
+//! Committing one broker's messages, however long the store takes.
+
+use std::{
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    },
+    time::Duration,
+};
+
+use rootseal_receipt::Canonicalizer;
+use rootseal_store::{Appended, Store, StoreError};
+
+use crate::{
+    message::{Message, Outcome},
+    set_aside::Tally,
+};
+
+/// The most messages in one write.
+pub(crate) const BATCH: usize = 256;
+const RETRY: Duration = Duration::from_secs(1);
+
+/// One broker's connection and counts.
+#[derive(Default)]
+pub(crate) struct Meter {
+    pub(crate) is_connected: AtomicBool,
+    pub(crate) stored: AtomicU64,
+    pub(crate) repeated: AtomicU64,
+    pub(crate) ignored: AtomicU64,
+}
+
+#[derive(Clone)]
+pub(crate) struct Sink {
+    pub(crate) broker: &'static str,
+    pub(crate) meter: Arc<Meter>,
+    store: Store,
+    tally: Arc<Mutex<Tally>>,
+}
+
+impl Sink {
+    pub(crate) fn new(broker: &'static str, meter: Arc<Meter>, store: Store) -> Self {
+        Self { broker, meter, store, tally: Arc::default() }
+    }
+
+    pub(crate) fn note_connected(&self) {
+        self.meter.is_connected.store(true, Relaxed);
+        tracing::info!(broker = self.broker, "taking messages");
+    }
+
+    /// Ends once each message is durably stored or counted, and so may be acknowledged.
+    pub(crate) async fn commit(&self, messages: Vec<Message>) -> Vec<Outcome> {
+        let outcomes = self.insist(move |sink| sink.append(&messages)).await;
+        let reason = |outcome: &Outcome| match outcome {
+            Outcome::SetAside(refusal) => Some(refusal.reason),
+            _ => None,
+        };
+        let reasons: Vec<&str> = outcomes.iter().filter_map(reason).collect();
+        if !reasons.is_empty() {
+            let count = move |sink: &Self| {
+                let mut tally = sink.tally.lock().unwrap_or_else(PoisonError::into_inner);
+                tally.add(&sink.store, sink.broker, &reasons)
+            };
+            self.insist(count).await;
+        }
+        outcomes
+    }
+
+    async fn insist<T: Send + 'static>(
+        &self,
+        work: impl Fn(&Self) -> Result<T, StoreError> + Send + Sync + 'static,
+    ) -> T {
+        let (work, mut last) = (Arc::new(work), String::new());
+        loop {
+            let (sink, work) = (self.clone(), work.clone());
+            let error = match tokio::task::spawn_blocking(move || work(&sink)).await {
+                Ok(Ok(done)) => return done,
+                Ok(Err(error)) => error.to_string(),
+                Err(error) => error.to_string(),
+            };
+            if error != last {
+                tracing::error!(broker = self.broker, error, "cannot store; messages wait unacknowledged");
+            }
+            last = error;
+            tokio::time::sleep(RETRY).await;
+        }
+    }
+
+    fn append(&self, messages: &[Message]) -> Result<Vec<Outcome>, StoreError> {
+        let mut canonicalizer = Canonicalizer::default();
+        let contents = messages.iter().filter_map(|message| message.content.as_ref().ok());
+        let submissions: Vec<_> =
+            contents.map(|content| content.submission(&mut canonicalizer)).collect::<Result<_, _>>()?;
+        let appended = if submissions.is_empty() { Vec::new() } else { self.store.append(&submissions)? };
+        let mut appended = appended.into_iter().map(outcome_of);
+        let outcomes = messages.iter().map(|message| {
+            let outcome = message.content.as_ref().err().cloned().or_else(|| appended.next());
+            outcome.expect("the store answers each submission")
+        });
+        let outcomes: Vec<Outcome> = outcomes.collect();
+        messages.iter().zip(&outcomes).for_each(|(message, outcome)| self.note(&message.origin, outcome));
+        Ok(outcomes)
+    }
+
+    fn note(&self, origin: &str, outcome: &Outcome) {
+        let counter = match outcome {
+            Outcome::Stored(_) => &self.meter.stored,
+            Outcome::Repeated(_) => &self.meter.repeated,
+            Outcome::Ignored => &self.meter.ignored,
+            Outcome::SetAside(refusal) => {
+                let (broker, reason, detail) = (self.broker, refusal.reason, &refusal.detail);
+                return tracing::warn!(broker, origin, reason, detail, "a message is set aside");
+            }
+        };
+        counter.fetch_add(1, Relaxed);
+    }
+}
+
+/// Each submission has one record, and so one ticket.
+fn outcome_of(appended: Appended) -> Outcome {
+    match appended {
+        Appended::Stored(tickets) => Outcome::Stored(tickets[0]),
+        Appended::Repeated(tickets) => Outcome::Repeated(tickets[0]),
+        Appended::Conflict(_) => {
+            Outcome::refusal("key_conflict", "another record was stored under this key; use a new key")
+        }
+        Appended::Forgotten(_) => {
+            Outcome::refusal("forgotten", "this record was forgotten in its stream, and is not taken again")
+        }
+    }
+}
