@@ -1,14 +1,16 @@
 //! The binary, run as its users run it.
 
 mod audit;
+mod brokers;
 mod certify;
 mod cost;
 mod evidence;
 mod faults;
-mod keys;
 mod inputs;
-mod resaved;
+mod keys;
+mod postgres;
 mod real_node;
+mod resaved;
 mod samples;
 mod service;
 mod simulate;
