@@ -8,6 +8,7 @@ mod keys;
 mod output;
 mod path_drawing;
 mod settings_args;
+mod trust_args;
 
 use std::process::ExitCode;
 

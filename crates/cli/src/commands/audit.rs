@@ -1,23 +1,15 @@
-use std::{
-    fs::{self, File},
-    io::{self, Read},
-    path::PathBuf,
-};
+use std::{fs, io, path::PathBuf};
 
-use alloy::primitives::Address;
 use clap::Args;
 use eyre::{Result, WrapErr, ensure, eyre};
 use rootseal_audit::{AuditError, Conclusion, Options, Proofs, Report, audit};
-use rootseal_publisher::connect;
-use rootseal_registry::Node;
-use rootseal_store::StoreError;
 
 use crate::{
     context::Context,
     exit::Exit,
-    inputs::{is_standard_input, name_of},
+    inputs::{name_of, open_bytes},
     output::{Output, SANDBOX_WARNING, Work, count, progress},
-    settings_args::RpcArgs,
+    trust_args::TrustArgs,
 };
 
 /// Check an exported bundle against the chain
@@ -34,13 +26,7 @@ pub(crate) struct Audit {
     #[arg(value_name = "PATH")]
     bundle: PathBuf,
     #[command(flatten)]
-    rpc: RpcArgs,
-    /// Refuse any other publisher
-    #[arg(long, value_name = "ADDR")]
-    publisher: Option<Address>,
-    /// Also accept this registry; you must know how it was deployed
-    #[arg(long, value_name = "ADDR")]
-    registry: Option<Address>,
+    trust: TrustArgs,
     /// Read the registry as of this block [default: the latest]
     #[arg(long, value_name = "NUMBER")]
     block: Option<u64>,
@@ -58,19 +44,16 @@ pub(crate) struct Audit {
 impl Audit {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (name, out) = (name_of(&self.bundle), &context.out);
-        let input: Box<dyn Read> = match is_standard_input(&self.bundle) {
-            true => Box::new(io::stdin()),
-            false => Box::new(File::open(&self.bundle).wrap_err_with(|| format!("cannot read {name}"))?),
-        };
+        let input = open_bytes(&self.bundle)?;
         if let Some(page) = self.html.as_ref().and_then(|page| page.canonicalize().ok()) {
             ensure!(
                 self.bundle.canonicalize().ok() != Some(page),
                 "--html names the bundle; name another file"
             );
         }
-        let (node, registry) = self.node(context)?;
+        let (node, registry) = self.trust.node(context, "bundle")?;
         let mut options = Options::default();
-        (options.registry, options.publisher, options.block) = (registry, self.publisher, self.block);
+        (options.registry, options.publisher, options.block) = (registry, self.trust.publisher, self.block);
         options.proofs = if self.all_proofs { Proofs::All } else { Proofs::Sample(self.sample) };
 
         let bar = progress("Auditing", Work::Unknown);
@@ -96,20 +79,6 @@ impl Audit {
             return Ok(exit.or_worse(Exit::BadInput));
         }
         Ok(exit)
-    }
-
-    /// The node, and the registry to accept besides the standard one.
-    fn node(&self, context: &Context) -> Result<(Node, Option<Address>)> {
-        if let Some(urls) = self.rpc.urls() {
-            return Ok((Node::http(urls)?, self.registry));
-        }
-        let (store, settings) = context.open_with_settings().map_err(|error| match error.downcast_ref() {
-            Some(StoreError::NotFound(location)) => {
-                eyre!("name a node of the bundle's chain with --rpc URL; there is no store at {location} to take one from")
-            }
-            _ => error,
-        })?;
-        Ok((connect(&store, &settings)?, self.registry.or(Some(store.identity().registry))))
     }
 }
 

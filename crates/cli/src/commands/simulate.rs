@@ -15,11 +15,10 @@ use rootseal_store::{Lookup, Snapshot, Store, Strategy};
 use rootseal_tree::{Index, Root};
 use serde_json::json;
 
-use super::verify;
 use crate::{
     context::Context,
     exit::Exit,
-    inputs::name_of,
+    inputs::{name_of, open_bytes},
     output::{Output, SANDBOX_WARNING, chain_name},
     settings_args::RpcArgs,
 };
@@ -222,7 +221,7 @@ async fn try_verify(context: &Context, what: &str, fork: &ForkArgs) -> Result<Tr
 }
 
 fn read_one(path: &Path) -> Result<Receipt> {
-    let (name, mut entries) = (name_of(path), read_receipts(verify::open(path)?));
+    let (name, mut entries) = (name_of(path), read_receipts(open_bytes(path)?));
     let entry = entries.next().ok_or_else(|| eyre!("{name} holds no receipt"))?;
     let receipt = entry.receipt.wrap_err_with(|| format!("{name}, line {}", entry.line))?;
     ensure!(entries.next().is_none(), "{name} holds more than one receipt; use `rootseal verify` for many");

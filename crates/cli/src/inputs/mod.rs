@@ -2,7 +2,11 @@
 
 mod folder;
 
-use std::path::{Path, PathBuf};
+use std::{
+    fs::File,
+    io::Read,
+    path::{Path, PathBuf},
+};
 
 use clap::Args;
 use eyre::{Result, WrapErr};
@@ -143,4 +147,12 @@ impl Input {
         let size = size_of(&self.path).filter(|_| self.reader.format() != Format::File);
         progress(format_args!("Reading {}", name_of(&self.path)), size.map_or(Work::Unknown, Work::Bytes))
     }
+}
+
+/// The bytes of a file, or of standard input.
+pub(crate) fn open_bytes(path: &Path) -> Result<Box<dyn Read>> {
+    if is_standard_input(path) {
+        return Ok(Box::new(std::io::stdin()));
+    }
+    Ok(Box::new(File::open(path).wrap_err_with(|| format!("cannot read {}", path.display()))?))
 }

@@ -41,7 +41,7 @@ impl Rows for Json {
             }
             None if self.holds_events => {
                 vec![
-                    "the document is one record; for one an event, pass `--each /epcisBody/eventList`".into(),
+                    "the document is one record; to make each event a record, pass `--each /epcisBody/eventList`".into(),
                 ]
             }
             _ => Vec::new(),

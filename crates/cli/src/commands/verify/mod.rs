@@ -2,26 +2,20 @@ mod offline;
 mod record_file;
 mod report;
 
-use std::{
-    fs::File,
-    io::{self, Read},
-    path::{Path, PathBuf},
-};
+use std::path::PathBuf;
 
-use alloy::primitives::{Address, B256};
+use alloy::primitives::B256;
 use clap::Args;
-use eyre::{Result, WrapErr, eyre};
-use rootseal_publisher::connect;
+use eyre::{Result, eyre};
 use rootseal_receipt::{AnyReceipt, ReceiptEntry, read_receipts};
-use rootseal_registry::{Confirmations, Node, Trust, Verifier};
-use rootseal_store::StoreError;
+use rootseal_registry::{Confirmations, Trust, Verifier};
 
 use self::{record_file::RecordFile, report::Report};
 use crate::{
     context::Context,
     exit::Exit,
-    inputs::{is_standard_input, name_of},
-    settings_args::RpcArgs,
+    inputs::{name_of, open_bytes},
+    trust_args::TrustArgs,
 };
 
 /// Receipts that are checked against one block, and so held at once.
@@ -48,13 +42,7 @@ pub(crate) struct Verify {
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
     #[command(flatten)]
-    rpc: RpcArgs,
-    /// Refuse any other publisher
-    #[arg(long, value_name = "ADDR")]
-    publisher: Option<Address>,
-    /// Also accept this registry; you must know how it was deployed
-    #[arg(long, value_name = "ADDR")]
-    registry: Option<Address>,
+    trust: TrustArgs,
     /// Blocks that the anchor must have, or `finalized`
     #[arg(long, value_name = "N", default_value = "1")]
     confirmations: Confirmations,
@@ -78,13 +66,17 @@ impl Verify {
     }
 
     fn trust(&self) -> Trust {
-        Trust { registry: self.registry, publisher: self.publisher, confirmations: self.confirmations }
+        Trust {
+            registry: self.trust.registry,
+            publisher: self.trust.publisher,
+            confirmations: self.confirmations,
+        }
     }
 
     fn by_evidence(&self, block_hash: B256, report: &mut Report<'_>) -> Result<()> {
         for path in &self.files {
             let name = name_of(path);
-            match open(path) {
+            match open_bytes(path) {
                 Ok(input) => {
                     if !offline::judge(&name, input, block_hash, &self.trust(), report)? {
                         report.bad_file(&eyre!("{name} holds no receipt"));
@@ -100,7 +92,7 @@ impl Verify {
         let (mut batch, mut bytes) = (Vec::new(), 0);
         for path in &self.files {
             let name = name_of(path);
-            let entries = match open(path) {
+            let entries = match open_bytes(path) {
                 Ok(input) => read_receipts(input),
                 Err(error) => {
                     report.bad_file(&error);
@@ -124,26 +116,9 @@ impl Verify {
     }
 
     fn verifier(&self, context: &Context) -> Result<Verifier> {
-        let mut trust = self.trust();
-        if let Some(urls) = self.rpc.urls() {
-            return Ok(Verifier::new(Node::http(urls)?, trust));
-        }
-        let (store, settings) = context.open_with_settings().map_err(|error| match error.downcast_ref() {
-            Some(StoreError::NotFound(location)) => {
-                eyre!("name a node of the receipt's chain with --rpc URL; there is no store at {location} to take one from")
-            }
-            _ => error,
-        })?;
-        trust.registry = trust.registry.or(Some(store.identity().registry));
-        Ok(Verifier::new(connect(&store, &settings)?, trust))
+        let (node, registry) = self.trust.node(context, "receipt")?;
+        Ok(Verifier::new(node, Trust { registry, ..self.trust() }))
     }
-}
-
-pub(super) fn open(path: &Path) -> Result<Box<dyn Read>> {
-    if is_standard_input(path) {
-        return Ok(Box::new(io::stdin()));
-    }
-    Ok(Box::new(File::open(path).wrap_err_with(|| format!("cannot read {}", path.display()))?))
 }
 
 async fn judge(
