@@ -8,6 +8,8 @@ import test from "node:test";
 import { certifiedReadings, codeBlock, run } from "./dapp-support.js";
 import { ROOT } from "./support.js";
 
+const LICENCES = ["LICENSE-APACHE", "LICENSE-MIT"];
+
 // Each expected error shows that a type is exact, and not `any`.
 const TYPED_USE = `
 import { type Proof, STANDARD_REGISTRY as address, parseReceipt, registryAbi as abi, verify } from "rootseal";
@@ -41,7 +43,9 @@ test("the installed tarball", async (t) => {
 
   await t.test("holds only the verifier, and needs nothing else", async () => {
     const others = files.map(({ path }) => path).filter((path) => !/^(lib\/\w+\.js|types\/\w+\.d\.ts)$/.test(path));
-    assert.deepEqual(others.sort(), ["README.md", "package.json"]);
+    assert.deepEqual(others.sort(), [...LICENCES, "README.md", "package.json"]);
+    // npm packs no links, so web/ has copies.
+    for (const name of LICENCES) assert.deepEqual(readFileSync(join(modules, "rootseal", name)), readFileSync(join(ROOT, name)));
     assert.deepEqual(readdirSync(modules).filter((name) => !name.startsWith(".")), ["rootseal"]);
     assert.equal(version, readFileSync(join(ROOT, "Cargo.toml"), "utf8").match(/^version = "(.*)"/m)[1]);
     write("readme.js", codeBlock("web/README.md", "js"));

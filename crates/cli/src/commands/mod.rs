@@ -5,6 +5,7 @@ mod audit;
 mod backup;
 mod certify;
 mod check;
+mod completions;
 mod config;
 mod cost;
 mod deploy;
@@ -73,4 +74,5 @@ commands! {
     backup::Backup,
     migrate::Migrate,
     cost::Cost,
+    completions::Completions,
 }
