@@ -56,7 +56,7 @@ contract AttendanceBadge {
     function _addressIn(bytes calldata record) private pure returns (address) {
         if (record.length <= DIGITS_END || record[DIGITS_END] != '"') revert NoAddress();
         if (bytes14(record[:DIGITS_START]) != PREFIX) revert NoAddress();
-        uint160 value;
+        uint160 value = 0;
         for (uint256 i = DIGITS_START; i < DIGITS_END; i++) {
             value = (value << 4) | _digit(record[i]);
         }
