@@ -80,7 +80,7 @@ impl Endpoints {
     }
 
     /// `nodes` is not empty.
-    pub(crate) fn over(nodes: Vec<Node>, identity: Identity, key: PrivateKeySigner) -> Self {
+    fn over(nodes: Vec<Node>, identity: Identity, key: PrivateKeySigner) -> Self {
         let registries = nodes.into_iter().map(|node| Registry::at(node, identity.registry)).collect();
         Self { registries, identity, key }
     }
@@ -180,6 +180,8 @@ impl Chain for Endpoints {
             self.node().provider().client().request::<_, U64>(METHOD, (request, BlockId::from(head.number)));
         match pinned.await.map_err(|error| NodeError::from_rpc(METHOD, error)) {
             Err(NodeError::Refused { .. }) => self.node().estimate_gas(self.sender(), &call).await,
+            // alloy reads `"0x"`, a faulty node's answer to anything, as zero.
+            Ok(U64::ZERO) => Err(NodeError::Garbled(METHOD)),
             answer => answer.map(|gas| gas.to()),
         }
     }
@@ -199,5 +201,31 @@ impl Chain for Endpoints {
 
     async fn receipt(&self, hash: B256) -> Answer<Option<Mined>> {
         self.node().receipt(hash).await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloy::transports::mock::{Asserter, MockTransport};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn an_estimate_does_without_its_block_but_is_never_zero() {
+        let (answers, key) = (Asserter::new(), PrivateKeySigner::random());
+        let identity = Identity {
+            chain_id: 1,
+            strategy: Strategy::Tree,
+            registry: Address::ZERO,
+            publisher: key.address(),
+        };
+        let chain = Endpoints::over(vec![Node::new(MockTransport::new(answers.clone()))], identity, key);
+        let head = Block { number: 9, hash: B256::ZERO, timestamp: 0, base_fee: None };
+
+        answers.push_failure_msg("too many arguments, want at most 1");
+        answers.push_success(&"0xcf08");
+        assert_eq!(chain.estimate(1, &head).await, Ok(53_000));
+        answers.push_success(&"0x");
+        assert_eq!(chain.estimate(1, &head).await, Err(NodeError::Garbled("eth_estimateGas")));
     }
 }

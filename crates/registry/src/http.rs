@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll};
 use std::time::Duration;
 
-use alloy::rpc::json_rpc::{RequestPacket, ResponsePacket};
+use alloy::rpc::json_rpc::{ErrorPayload, RequestPacket, ResponsePacket};
 use alloy::transports::{TransportError, TransportErrorKind, TransportFut};
 use reqwest::header::{AUTHORIZATION, CONTENT_TYPE};
 use reqwest::{Client, StatusCode, Url};
@@ -20,6 +20,9 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_RESPONSE_BYTES: usize = 16 << 20;
 /// The pauses before further rounds, when a node asks us to slow down.
 const BACK_OFF: [Duration; 3] = [Duration::from_millis(250), Duration::from_secs(1), Duration::from_secs(3)];
+/// How providers say so in a JSON-RPC error.
+const THROTTLED: [&str; 5] =
+    ["rate limit", "rate exceeded", "too many requests", "credits limited", "request limit"];
 const CHAIN_ID_REQUEST: &str = r#"{"jsonrpc":"2.0","id":0,"method":"eth_chainId","params":[]}"#;
 
 #[derive(Debug, thiserror::Error)]
@@ -30,6 +33,8 @@ enum Failure {
     Connection(String),
     #[error("HTTP status {0}")]
     Status(StatusCode),
+    #[error("it limits the rate of requests: {0}")]
+    Throttled(String),
     #[error("the answer is over {} MiB", MAX_RESPONSE_BYTES >> 20)]
     TooLarge,
     #[error("the answer is not JSON-RPC")]
@@ -38,6 +43,23 @@ enum Failure {
     NoChainId,
     #[error("it serves chain {actual}, not {expected}")]
     OtherChain { expected: u64, actual: u64 },
+}
+
+impl Failure {
+    /// An error that is about the node's load. As a refusal it would pass for a fact, such as pruned state.
+    fn of_load(error: &ErrorPayload) -> Option<Self> {
+        let words = error.message.to_lowercase();
+        // Not by code -32005, which also stands for a query or batch that is too large.
+        let is_throttled = error.code == 429 || THROTTLED.iter().any(|phrase| words.contains(phrase));
+        if is_throttled && !words.contains("revert") {
+            return Some(Self::Throttled(error.message.to_string()));
+        }
+        (words == "request timed out").then_some(Self::TimedOut)
+    }
+
+    fn is_throttling(&self) -> bool {
+        matches!(self, Self::Throttled(_) | Self::Status(StatusCode::TOO_MANY_REQUESTS))
+    }
 }
 
 struct Endpoint {
@@ -102,7 +124,9 @@ impl Endpoint {
                 responses.iter_mut().for_each(|one| self.secrets.hide_in(one))
             }
         }
-        Ok(packet)
+        // A batch's unanswered requests are asked again one by one.
+        let error = packet.single_payload().and_then(|payload| payload.as_error());
+        error.and_then(Failure::of_load).map_or(Ok(packet), Err)
     }
 
     async fn chain_id(&self) -> Result<u64, Failure> {
@@ -158,7 +182,7 @@ impl Endpoints {
                         return Ok(response);
                     }
                     Err(failure) => {
-                        throttled |= matches!(failure, Failure::Status(StatusCode::TOO_MANY_REQUESTS));
+                        throttled |= failure.is_throttling();
                         failures.push(match self.all.len() {
                             1 => failure.to_string(),
                             _ => format!("URL {}: {failure}", position + 1),

@@ -9,6 +9,7 @@ use alloy::providers::{Provider, RootProvider};
 use alloy::rpc::client::RpcClient;
 use alloy::rpc::json_rpc::{RpcRecv, RpcSend};
 use alloy::transports::IntoBoxTransport;
+use rootseal_receipt::SANDBOX_CHAIN_ID;
 use serde::Deserialize;
 
 use crate::http::Http;
@@ -17,6 +18,8 @@ use crate::{Call, Confirmations, Fees, NodeError};
 
 const TIMEOUT: Duration = Duration::from_secs(30);
 const NO_PARAMS: [(); 0] = [];
+/// The execution API's error code for a `finalized` block that does not exist.
+const UNKNOWN_BLOCK: i64 = -39001;
 
 /// A connection to one chain. Clones share it.
 #[derive(Clone)]
@@ -146,10 +149,16 @@ impl Node {
                 Some(number) => self.block(number.into()).await,
                 None => Ok(None),
             },
-            Confirmations::Finalized => {
-                let block = self.block(BlockNumberOrTag::Finalized).await?;
-                Ok(block.map(|block| if block.number > head.number { *head } else { block }))
-            }
+            Confirmations::Finalized => match self.block(BlockNumberOrTag::Finalized).await {
+                Ok(block) => Ok(block.map(|block| if block.number > head.number { *head } else { block })),
+                // Until a block is final, geth answers "finalized block not found" rather than null.
+                Err(NodeError::Refused { code, message })
+                    if code == UNKNOWN_BLOCK || message.contains("finalized block not found") =>
+                {
+                    Ok(None)
+                }
+                Err(error) => Err(error),
+            },
         }
     }
 
@@ -166,6 +175,10 @@ impl Node {
             Err(NodeError::Refused { .. }) => gas_price().await?.saturating_sub(base_fee),
             Err(error) => return Err(error),
         };
+        // geth's pool refuses a tip of zero. But a chain without a base fee may be free, and its keys
+        // unfunded; and the sandbox has no pool.
+        let needs_tip = tip == 0 && base_fee > 0 && self.chain_id().await? != SANDBOX_CHAIN_ID;
+        let tip = if needs_tip { 1 } else { tip };
         Ok(Fees { max_fee: tip.saturating_add(2 * base_fee), tip: Some(tip) })
     }
 

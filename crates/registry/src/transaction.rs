@@ -113,7 +113,7 @@ impl Node {
         let Signed { hash, raw } = sign(key, chain_id, nonce, gas.saturating_add(gas / 5), fees, call)?;
         if let Err(error) = self.send_raw(&raw).await {
             // The answer may have been lost, or another URL may have taken the transaction first.
-            if !matches!(self.request("eth_getTransactionByHash", (hash,)).await, Ok(Value::Object(_))) {
+            if self.holds(hash).await != Ok(true) {
                 return Err(error);
             }
         }

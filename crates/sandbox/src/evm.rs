@@ -86,9 +86,11 @@ fn in_geths_words(invalid: InvalidTransaction) -> String {
         OverflowPaymentInTransaction => "insufficient funds for gas * price + value".into(),
         GasPriceLessThanBasefee => "max fee per gas less than block base fee".into(),
         PriorityFeeGreaterThanMaxFee => "max priority fee per gas higher than max fee per gas".into(),
-        CallGasCostMoreThanGasLimit { initial_gas: needed, gas_limit }
-        | GasFloorMoreThanGasLimit { gas_floor: needed, gas_limit } => {
-            format!("intrinsic gas too low: gas {gas_limit}, minimum needed {needed}")
+        CallGasCostMoreThanGasLimit { initial_gas, gas_limit } => {
+            format!("intrinsic gas too low: gas {gas_limit}, minimum needed {initial_gas}")
+        }
+        GasFloorMoreThanGasLimit { gas_floor, gas_limit } => {
+            format!("insufficient gas for floor data gas cost: gas {gas_limit}, minimum needed {gas_floor}")
         }
         CallerGasLimitMoreThanBlock => "exceeds block gas limit".into(),
         TxGasLimitGreaterThanCap { gas_limit, cap } => {

@@ -90,7 +90,8 @@ pub struct PartialState {
 impl PartialState {
     /// Notes an account's code, which may be empty.
     pub fn set_code(&mut self, address: Address, code: Bytes) {
-        let code = Bytecode::new_legacy(code);
+        // An EIP-7702 delegation runs its target's code. A malformed one is ordinary code, which halts.
+        let code = Bytecode::new_raw_checked(code.clone()).unwrap_or_else(|_| Bytecode::new_legacy(code));
         self.code.insert(address, (code.hash_slow(), code));
     }
 

@@ -100,6 +100,7 @@ async fn a_signed_transaction_has_its_hash_and_may_fail_when_mined() {
     let node = Node::new(Sandbox::new());
     let registry = Registry::deploy(&node, &key(0)).await.unwrap();
     let fees = node.fees(&node.head().await.unwrap()).await.unwrap();
+    assert_eq!(fees.tip, Some(0));
     let call = registry.publish_call(key(0).address(), 9, &Root([1; 32]), 1);
     let signed = sign(&key(0), node.chain_id().await.unwrap(), 1, 100_000, fees, &call).unwrap();
     assert_eq!(node.send_raw(&signed.raw).await, Ok(signed.hash));

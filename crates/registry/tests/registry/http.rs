@@ -1,11 +1,11 @@
-//! Fail-over and URL secrecy, against mock nodes on loopback.
+//! Fail-over, URL secrecy and clients' quirks, against mock nodes on loopback.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
 use alloy::providers::Provider;
-use rootseal_registry::{Block, Node, NodeError};
+use rootseal_registry::{Block, Confirmations, Fees, Node, NodeError};
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::TcpListener;
@@ -153,4 +153,52 @@ async fn a_quantity_without_digits_is_not_zero() {
         let expected = nonce.ok_or(NodeError::Garbled("eth_getTransactionCount"));
         assert_eq!(node.nonce(Default::default(), Default::default()).await, expected, "{answer}");
     }
+}
+
+fn error(code: i64, message: &str) -> (u16, Value) {
+    (200, json!({ "error": { "code": code, "message": message } }))
+}
+
+fn head(base_fee: u64) -> Block {
+    Block { number: 9, hash: Default::default(), timestamp: 16, base_fee: Some(base_fee) }
+}
+
+#[tokio::test]
+async fn an_error_about_load_is_no_refusal() {
+    for (code, words) in [(429, "slow down"), (-32005, "project ID request rate exceeded")] {
+        let busy = mock(move |before, _| if before == 0 { error(code, words) } else { result("0x5") }).await;
+        assert_eq!(connect(&[&busy]).chain_id().await, Ok(5), "{words}");
+    }
+    let slow = mock(|_, _| error(-32002, "request timed out")).await;
+    assert_eq!(connect(&[&slow]).chain_id().await, Err(NodeError::Unreachable("no answer in time".into())));
+
+    for (code, words) in
+        [(-32005, "query returned more than 10000 results"), (3, "execution reverted: rate limit")]
+    {
+        let firm = mock(move |_, _| error(code, words)).await;
+        let answer = connect(&[&firm]).chain_id().await;
+        assert!(matches!(answer, Err(NodeError::Refused { .. } | NodeError::Reverted(_))), "{answer:?}");
+        assert_eq!(firm.requests.load(SeqCst), 1);
+    }
+}
+
+#[tokio::test]
+async fn a_chain_that_has_finalized_nothing_is_no_outage() {
+    for (code, words, is_outage) in [
+        (-32000, "finalized block not found", false),
+        (-39001, "Unknown block", false),
+        (-32602, "invalid argument 0: hex string without 0x prefix", true),
+    ] {
+        let node = connect(&[&mock(move |_, _| error(code, words)).await]);
+        let expected =
+            if is_outage { Err(NodeError::Refused { code, message: words.into() }) } else { Ok(None) };
+        assert_eq!(node.confirmed_block(&head(7), Confirmations::Finalized).await, expected);
+    }
+}
+
+#[tokio::test]
+async fn a_suggested_tip_of_zero_is_raised_unless_gas_is_free() {
+    let node = connect(&[&mock(|_, _| result("0x0")).await]);
+    assert_eq!(node.fees(&head(7)).await, Ok(Fees { max_fee: 15, tip: Some(1) }));
+    assert_eq!(node.fees(&head(0)).await, Ok(Fees { max_fee: 0, tip: Some(0) }));
 }

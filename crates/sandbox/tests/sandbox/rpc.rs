@@ -73,6 +73,8 @@ async fn bad_transactions_are_refused_in_geths_words() {
         (TxEip1559 { nonce: 2, ..good() }, "nonce too high"),
         (TxEip1559 { chain_id: 1, ..good() }, "invalid chain id"),
         (TxEip1559 { gas_limit: 20_999, ..good() }, "intrinsic gas too low"),
+        (TxEip1559 { gas_limit: 22_279, input: vec![1; 32].into(), ..good() }, "floor data gas cost"),
+        (TxEip1559 { gas_limit: (1 << 24) + 1, ..good() }, "transaction gas limit too high"),
         (TxEip1559 { gas_limit: u64::MAX, ..good() }, "gas limit"),
         (TxEip1559 { value: U256::from(u128::MAX), ..good() }, "insufficient funds"),
         (TxEip1559 { max_fee_per_gas: u128::MAX, ..good() }, "insufficient funds"),
