@@ -12,7 +12,7 @@ fn decode(artifact: &str) -> Vec<u8> {
 }
 
 /// The code that creates the registry.
-pub fn init_code() -> &'static [u8] {
+pub(crate) fn init_code() -> &'static [u8] {
     static CODE: LazyLock<Vec<u8>> = LazyLock::new(|| decode(include_str!("../artifacts/registry.init.hex")));
     &CODE
 }

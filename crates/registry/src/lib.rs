@@ -14,7 +14,7 @@ mod transaction;
 mod verdict;
 mod verifier;
 
-pub use code::{init_code, runtime_code, standard_address};
+pub use code::{runtime_code, standard_address};
 pub use confirmations::{Confirmations, ParseConfirmationsError};
 pub use error::{NodeError, Revert};
 pub use node::{Block, Mined, Node};

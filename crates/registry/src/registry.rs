@@ -9,8 +9,8 @@ use alloy::sol_types::SolCall;
 use rootseal_tree::{Hash, Leaf, Proof, Root};
 use serde::Serialize;
 
-use crate::code::{FACTORY, SALT};
-use crate::{Block, Call, Mined, Node, NodeError, abi, init_code, runtime_code, standard_address};
+use crate::code::{FACTORY, SALT, init_code};
+use crate::{Block, Call, Mined, Node, NodeError, abi, runtime_code, standard_address};
 
 /// A root's entry in the registry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -58,7 +58,7 @@ impl Registry {
     }
 
     /// The registry at the standard address, if it is deployed.
-    pub async fn find(node: &Node) -> Result<Option<Self>, NodeError> {
+    async fn find(node: &Node) -> Result<Option<Self>, NodeError> {
         let registry = Self::at(node.clone(), standard_address());
         Ok(registry.has_our_code().await?.then_some(registry))
     }
@@ -175,18 +175,7 @@ impl Registry {
         Ok((status, anchor))
     }
 
-    /// Whether the leaf's status is [`Status::Valid`].
-    pub async fn verify(
-        &self,
-        publisher: Address,
-        leaf: &Leaf,
-        proof: &Proof,
-        at: BlockId,
-    ) -> Result<bool, NodeError> {
-        self.view(abi::verifyCall { publisher, leaf: leaf.0.into(), proof: proof.into() }, at).await
-    }
-
-    /// As [`verify`](Self::verify), with the contract making the leaf from a stream's name, a digest and a salt.
+    /// Whether a record's status is [`Status::Valid`]. The contract makes the leaf from its parts.
     pub async fn verify_record(
         &self,
         publisher: Address,

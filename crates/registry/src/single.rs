@@ -63,7 +63,11 @@ impl Node {
 
     /// Whether the node has a transaction, pending or mined.
     pub async fn holds(&self, hash: B256) -> Result<bool, NodeError> {
-        Ok(self.request::<Option<Transaction>>("eth_getTransactionByHash", (hash,)).await?.is_some())
+        Ok(self.transaction(hash).await?.is_some())
+    }
+
+    async fn transaction(&self, hash: B256) -> Result<Option<Transaction>, NodeError> {
+        self.request("eth_getTransactionByHash", (hash,)).await
     }
 
     /// A mined transaction and its block: by its hash, or else in the block `hint`, as nodes drop old indexes.
@@ -72,8 +76,7 @@ impl Node {
         hash: B256,
         hint: Option<u64>,
     ) -> Result<Option<(Transaction, u64)>, NodeError> {
-        let by_hash = self.request::<Option<Transaction>>("eth_getTransactionByHash", (hash,)).await;
-        let refusal = match by_hash {
+        let refusal = match self.transaction(hash).await {
             Ok(Some(found @ Transaction { block_number: Some(Quantity(block)), .. }))
                 if found.hash == hash =>
             {

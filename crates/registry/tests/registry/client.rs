@@ -12,9 +12,9 @@ use crate::support::*;
 /// Deploys, then uses every call and view and meets every revert.
 async fn exercise(node: &Node) -> Registry {
     let (publisher, signer, now) = (key(0).address(), key(1).address(), BlockId::latest());
-    assert!(Registry::find(node).await.unwrap().is_none());
-    let absent = Registry::at(node.clone(), standard_address()).anchor_count(publisher, now).await;
-    assert_eq!(absent, Err(NodeError::NoRegistry(standard_address())));
+    let absent = Registry::at(node.clone(), standard_address());
+    assert_eq!(absent.has_our_code().await, Ok(false));
+    assert_eq!(absent.anchor_count(publisher, now).await, Err(NodeError::NoRegistry(standard_address())));
     let registry = Registry::deploy(node, &key(0)).await.unwrap();
     assert!(registry.has_our_code().await.unwrap());
 
@@ -54,8 +54,8 @@ async fn exercise(node: &Node) -> Registry {
     }
 
     as_publisher(&registry, registry.revoke_call(&leaf)).await;
-    assert_eq!(registry.verify(publisher, &leaf, proof, now).await, Ok(false));
-    assert_eq!(registry.verify(publisher, &leaf, proof, mined.block.into()).await, Ok(true));
+    assert_eq!(registry.check(publisher, &leaf, proof, now).await, Ok((Status::Revoked, Some(anchor))));
+    assert_eq!(registry.check(publisher, &leaf, proof, mined.block.into()).await.unwrap().0, Status::Valid);
     assert_eq!(registry.is_disowned(publisher, 1, now).await, Ok(false));
     as_publisher(&registry, registry.disown_call(1)).await;
     assert_eq!(registry.is_disowned(publisher, 1, now).await, Ok(true));

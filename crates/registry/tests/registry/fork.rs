@@ -59,11 +59,12 @@ async fn a_fork_stays_at_its_block_and_one_that_the_node_lacks_is_an_outage() {
         for (position, verdict) in verdicts.iter().enumerate() {
             assert_eq!(verdict.code(), if Some(position) == revoked { "revoked" } else { "valid" });
         }
-        let forked = Registry::find(&fork(block)).await.unwrap().unwrap();
+        let forked = Registry::at(fork(block), registry.address());
+        assert_eq!(forked.has_our_code().await, Ok(true));
         assert_eq!(forked.anchor_count(key(0).address(), BlockId::latest()).await, Ok(1));
         assert_eq!(forked.node().head().await.unwrap().number, block);
     }
-    assert!(Registry::find(&fork(0)).await.unwrap().is_none());
+    assert_eq!(Registry::at(fork(0), registry.address()).has_our_code().await, Ok(false));
     let verdict = Verifier::new(fork(9), Trust::default()).verify(&receipts[0]).await;
     assert!(matches!(verdict, Verdict::Unreachable(_)), "{verdict}");
 }
