@@ -1,13 +1,10 @@
 //! A broker's URL, taken apart so that the credentials stay out of everything that is shown.
 
-use std::{fmt, path::Path, sync::Arc};
+use std::{fmt, path::Path};
 
 use percent_encoding::percent_decode_str;
-use rustls::{
-    ClientConfig, RootCertStore,
-    pki_types::{CertificateDer, pem::PemObject},
-};
-use rustls_platform_verifier::BuilderVerifierExt;
+use rootseal_store::tls_trusting;
+use rustls::ClientConfig;
 
 use crate::OptionError;
 
@@ -55,7 +52,9 @@ impl Endpoint {
             return Err(refuse(format!("a CA file is given, so it must start with {}://", secure.0)));
         }
         let trusted = authority.map_or("the system's certificates".into(), |path| path.display().to_string());
-        let tls = (scheme == secure.0).then(|| tls(authority)).transpose();
+        let tls = (scheme == secure.0)
+            .then(|| tls_trusting(authority).map(|tls| tls.with_no_client_auth()))
+            .transpose();
         let tls = tls.map_err(|cause| OptionError::new(trusted, cause))?;
         Ok(Self { host: host.into(), port, user, password, tls })
     }
@@ -72,19 +71,4 @@ fn is_host(host: &str) -> bool {
         Some(address) => address.parse::<std::net::Ipv6Addr>().is_ok(),
         None => !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || ".-_".contains(c)),
     }
-}
-
-fn tls(authority: Option<&Path>) -> Result<ClientConfig, Box<dyn std::error::Error>> {
-    #[allow(deprecated, reason = "ring has no post-quantum key exchange, but builds without aws-lc")]
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
-    let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions()?;
-    let Some(path) = authority else { return Ok(builder.with_platform_verifier()?.with_no_client_auth()) };
-    let mut roots = RootCertStore::empty();
-    for certificate in CertificateDer::pem_file_iter(path)? {
-        roots.add(certificate?)?;
-    }
-    if roots.is_empty() {
-        return Err("it holds no PEM certificate".into());
-    }
-    Ok(builder.with_root_certificates(roots).with_no_client_auth())
 }

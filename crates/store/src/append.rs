@@ -48,6 +48,7 @@ impl Submission {
     }
 
     /// About how many bytes it takes.
+    #[doc(hidden)]
     pub fn weight(&self) -> usize {
         self.chunks.iter().map(Chunk::weight).sum()
     }

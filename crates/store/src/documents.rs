@@ -11,6 +11,7 @@ use crate::{
 
 impl Store {
     /// Stores a document, unless one of that kind has the name; says whether it did.
+    #[doc(hidden)]
     pub fn insert_document(&self, kind: &str, name: &str, document: &impl Serialize) -> Result<bool> {
         let (sql, json) =
             ("INSERT INTO documents VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING", to_json(document)?);
@@ -18,18 +19,21 @@ impl Store {
     }
 
     /// Removes a document; says whether there was one.
+    #[doc(hidden)]
     pub fn remove_document(&self, kind: &str, name: &str) -> Result<bool> {
         let sql = "DELETE FROM documents WHERE kind = ?1 AND name = ?2";
         self.db()?.write(|db| Ok(db.execute(sql, params![kind, name])? == 1))
     }
 
     /// One document.
+    #[doc(hidden)]
     pub fn document<T: DeserializeOwned>(&self, kind: &str, name: &str) -> Result<Option<T>> {
         let sql = "SELECT value FROM documents WHERE kind = ?1 AND name = ?2";
         self.db()?.optional(sql, params![kind, name], |row| from_json(kind, row.get(0)?))
     }
 
     /// The documents of a kind, in order of name.
+    #[doc(hidden)]
     pub fn documents<T: DeserializeOwned>(&self, kind: &str) -> Result<Vec<T>> {
         let sql = "SELECT value FROM documents WHERE kind = ?1 ORDER BY name";
         self.db()?.all(sql, params![kind], |row| from_json(kind, row.get(0)?))

@@ -4,7 +4,9 @@ use rootseal_tree::Index;
 
 pub(crate) type Result<T, E = StoreError> = std::result::Result<T, E>;
 
-/// Why the store could not do what was asked. A failed write has stored nothing.
+/// Why the store could not do what was asked.
+///
+/// A failed write has stored nothing, unless the connection or the disk failed during its commit: then it may have stored all.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum StoreError {

@@ -130,6 +130,7 @@ impl Store {
     }
 
     /// Notes that the registry has revoked a record, so that [`Store::find`] can say so.
+    #[doc(hidden)]
     pub fn mark_revoked(&self, index: Index) -> Result<()> {
         self.db()?.write(|db| {
             let (segment, record) = Segment::holding(db, index)?;

@@ -12,11 +12,13 @@ use crate::{
     error::{Result, StoreError},
     frontier::Frontier,
     placement::{Segment, stream_id},
-    store::{meta, put_meta},
+    store::{meta, put_meta, random_bytes},
 };
 
 /// Set once chunks were deleted: that moves their neighbours between pages, which can leave copies behind.
 pub(crate) const HAS_MOVED_CHUNKS: &str = "has_moved_chunks";
+/// Stands until a rewrite has ended, so a killed one is done again. Its random value tells it from a later one.
+const OWED_REWRITE: &str = "owed_rewrite";
 
 impl Store {
     /// Erases the records' text, digest, salt and link, also from the database's own leftovers. All or none.
@@ -25,19 +27,22 @@ impl Store {
     /// Returns how many were not forgotten already. After an error, call it again.
     pub fn forget(&self, indexes: &[Index]) -> Result<usize> {
         let db = &mut *self.db()?;
-        let erased = db.write(|db| {
+        let (erased, rewrite) = db.write(|db| {
             db.lock(Lock::Bookkeeping)?;
-            indexes.iter().map(|&index| self.erase(db, index).map(usize::from)).sum()
+            let erased = indexes.iter().map(|&index| self.erase(db, index).map(usize::from));
+            let erased = erased.sum::<Result<usize>>()?;
+            if meta(db, HAS_MOVED_CHUNKS)?.unwrap_or(false) {
+                put_meta(db, HAS_MOVED_CHUNKS, &false)?;
+                put_meta(db, OWED_REWRITE, &u64::from_le_bytes(random_bytes()?))?;
+            }
+            Ok((erased, meta::<u64>(db, OWED_REWRITE)?))
         })?;
-        let has_moved_chunks = meta(db, HAS_MOVED_CHUNKS)?.unwrap_or(false);
-        if has_moved_chunks {
-            db.write(|db| put_meta(db, HAS_MOVED_CHUNKS, &false))?;
+        db.scrub(rewrite.is_some())?;
+        if let Some(rewrite) = rewrite {
+            let sql = "DELETE FROM meta WHERE name = ?1 AND value = ?2";
+            db.write(|db| db.execute(sql, params![OWED_REWRITE, rewrite.to_string().as_str()]))?;
         }
-        let scrubbed = db.scrub(has_moved_chunks);
-        if scrubbed.is_err() && has_moved_chunks {
-            db.write(|db| put_meta(db, HAS_MOVED_CHUNKS, &true))?;
-        }
-        scrubbed.map(|()| erased)
+        Ok(erased)
     }
 
     fn erase(&self, db: &mut Db, index: Index) -> Result<bool> {

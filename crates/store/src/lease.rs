@@ -13,6 +13,7 @@ use crate::{
 
 /// One instance's unbroken tenure as the publisher.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Lease(u64);
 
 #[derive(Default, Serialize, Deserialize)]
@@ -31,6 +32,7 @@ impl Store {
     /// Renews `held` for `term`, or takes the lease if it has run out. `None` while another holds it.
     ///
     /// A term of zero gives it up.
+    #[doc(hidden)]
     pub fn lease(&self, held: Option<Lease>, term: Duration) -> Result<Option<Lease>> {
         let claim = |db: &mut Db| -> Result<Option<Tenure>> {
             let (Tenure { epoch, expires_at }, now) = (tenure(db)?, db.now()?);
@@ -58,6 +60,7 @@ impl Store {
     ///
     /// An attempt is stored before it is sent, so a publisher that was paused past its lease can send nothing new.
     #[must_use]
+    #[doc(hidden)]
     pub fn fenced(&self, lease: Lease) -> Self {
         let mut fenced = self.clone();
         fenced.fence = Some(lease);

@@ -26,6 +26,7 @@ mod seal;
 mod singles;
 mod store;
 mod summary;
+mod tls;
 
 pub use append::{Appended, Submission};
 pub use error::StoreError;
@@ -41,3 +42,4 @@ pub use receipts::{Lookup, Omitted};
 pub use seal::Snapshot;
 pub use store::{Identity, Store, Strategy, random_bytes};
 pub use summary::{Spend, StreamSummary, Summary};
+pub use tls::tls_trusting;

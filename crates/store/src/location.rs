@@ -21,6 +21,7 @@ pub(crate) enum Place {
 
 impl Location {
     /// Whether it is a database server, which takes several writers at once and from any machine.
+    #[doc(hidden)]
     pub fn is_server(&self) -> bool {
         matches!(self.0, Place::Postgres(_))
     }

@@ -1,6 +1,8 @@
+use serde_json::Value;
+
 use crate::{
     Location, Store,
-    db::{Pool, copy_store},
+    db::{Db, Pool, copy_store},
     error::{Result, StoreError},
     store::{meta, refuse_if_taken},
     summary::total_records,
@@ -15,11 +17,21 @@ impl Store {
         pool.get()?.write(|target| {
             refuse_if_taken(target, location)?;
             copy_store(source, target)?;
-            let state = |db: &mut _| {
-                Ok::<_, StoreError>((total_records(db)?, meta::<serde_json::Value>(db, "ledger")?))
-            };
             if state(source)? == state(target)? { Ok(()) } else { Err(StoreError::InUse) }
         })?;
         Store::open(location)
     }
+}
+
+/// What a write changes: a copy that lacked an erasure or a token's revocation would undo it.
+fn state(db: &mut Db) -> Result<impl PartialEq + use<>> {
+    let mut documents: Vec<(String, String)> =
+        db.all("SELECT kind, name FROM documents", &[], |row| Ok((row.get(0)?, row.get(1)?)))?;
+    documents.sort();
+    let counts = [
+        total_records(db)?,
+        db.number("SELECT COUNT(*) FROM erasures", &[])?,
+        db.number("SELECT COUNT(*) FROM revocations", &[])?,
+    ];
+    Ok((counts, documents, meta::<Value>(db, "ledger")?, meta::<Value>(db, "settings")?))
 }

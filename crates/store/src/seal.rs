@@ -59,6 +59,7 @@ impl Store {
     }
 
     /// The snapshots after `number`, newest first.
+    #[doc(hidden)]
     pub fn snapshots_after(&self, number: u64) -> Result<Vec<Snapshot>> {
         let sql = "SELECT number, root, records FROM snapshots WHERE number > ?1 AND root IS NOT NULL
                    ORDER BY number DESC";

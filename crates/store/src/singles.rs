@@ -17,6 +17,7 @@ impl Store {
     /// Under the single strategy: the `number`th record to be published, from 1, as a snapshot of its own.
     ///
     /// It seals if that record is not queued yet.
+    #[doc(hidden)]
     pub fn single(&self, number: u64) -> Result<Option<Snapshot>> {
         let sql = "SELECT number, root, records FROM singles WHERE number = ?1";
         let find = || self.db()?.optional(sql, params![number], Snapshot::read);

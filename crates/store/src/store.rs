@@ -111,6 +111,7 @@ impl Store {
     }
 
     /// A hash of `data` that only those who can read the store can compute. Each `purpose` gives unrelated ones.
+    #[doc(hidden)]
     pub fn keyed(&self, purpose: &str, data: &[u8]) -> Hash {
         let mut hasher = Hasher::new();
         for part in [self.secret.as_slice(), &purpose.len().to_le_bytes()[..4], purpose.as_bytes(), data] {
@@ -166,6 +167,7 @@ pub(crate) fn now() -> u64 {
 }
 
 /// Bytes from the operating system's generator, fit for secrets.
+#[doc(hidden)]
 pub fn random_bytes<const N: usize>() -> Result<[u8; N]> {
     let mut bytes = [0; N];
     fill_random(&mut bytes).map(|()| bytes)

@@ -116,6 +116,7 @@ impl Store {
     }
 
     /// Asks whichever service publishes this log to do so now, and returns the totals that this covers.
+    #[doc(hidden)]
     pub fn request_publishing(&self) -> Result<Summary> {
         let summary = self.summary()?;
         self.db()?.write(|db| {
@@ -127,11 +128,13 @@ impl Store {
     }
 
     /// How many times publishing was requested, and how many records the log held the last time.
+    #[doc(hidden)]
     pub fn publishing_requests(&self) -> Result<(u64, u64)> {
         Ok(meta(&mut *self.db()?, "requests")?.unwrap_or_default())
     }
 
     /// Leaves word of what the publisher is waiting for, or that it is not waiting.
+    #[doc(hidden)]
     pub fn set_waiting_for(&self, reason: Option<&str>) -> Result<()> {
         let db = &mut *self.db()?;
         if meta::<Option<String>>(db, "waiting_for")?.flatten().as_deref() == reason {

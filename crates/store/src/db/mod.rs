@@ -36,8 +36,8 @@ pub(crate) trait Connection: Send {
     fn begin(&mut self) -> Result<()>;
     /// Starts a transaction that sees one state of the database and holds up no writer.
     fn begin_read(&mut self) -> Result<()>;
-    /// Ends the transaction with `COMMIT` or `ROLLBACK`.
-    fn end(&mut self, statement: &str) -> Result<()>;
+    fn commit(&mut self) -> Result<()>;
+    fn roll_back(&mut self) -> Result<()>;
     fn lock(&mut self, lock: Lock) -> Result<()>;
     /// The database's clock, in Unix milliseconds.
     fn now(&mut self) -> Result<u64>;
@@ -109,17 +109,16 @@ impl Db {
         self.begin_read()?;
         let result = work(self);
         // If this fails, the pool drops the connection.
-        let _ = self.end("ROLLBACK");
+        let _ = self.roll_back();
         result
     }
 
     /// Runs `work` in one durable transaction: all of it is stored, or none.
     pub(crate) fn write<T>(&mut self, work: impl FnOnce(&mut Db) -> Result<T>) -> Result<T> {
-        let result =
-            self.begin().and_then(|()| work(self)).and_then(|value| self.end("COMMIT").map(|()| value));
+        let result = self.begin().and_then(|()| work(self)).and_then(|value| self.commit().map(|()| value));
         if result.is_err() {
             // The database may have rolled back by itself; if not and this fails, the pool drops the connection.
-            let _ = self.end("ROLLBACK");
+            let _ = self.roll_back();
         }
         result
     }

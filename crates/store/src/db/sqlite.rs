@@ -75,7 +75,7 @@ pub(super) fn connect(directory: &Path) -> Result<Sqlite> {
     }
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let mut connection = rusqlite::Connection::open_with_flags(path, flags)?;
-    connection.busy_handler(Some(wait_for_other_writer))?;
+    connection.busy_handler(Some(wait::<A_MINUTE>))?;
     connection.set_prepared_statement_cache_capacity(96);
     // Of two processes that turn a new database to the write-ahead log at once, one is refused without waiting.
     let mut tries = 0..;
@@ -88,10 +88,26 @@ pub(super) fn connect(directory: &Path) -> Result<Sqlite> {
     Ok(Sqlite(connection))
 }
 
-/// Waits about a minute. SQLite's own handler backs off to 100 ms and so misses a busy writer's short gaps.
-fn wait_for_other_writer(tries: i32) -> bool {
+/// About that long, in tries of [`wait`].
+const A_MINUTE: i32 = 200_000;
+
+/// Waits for a lock. SQLite's own handler backs off to 100 ms and so misses a busy writer's short gaps.
+fn wait<const TRIES: i32>(tries: i32) -> bool {
     thread::sleep(Duration::from_micros(250));
-    tries < 200_000
+    tries < TRIES
+}
+
+fn empty_log(connection: &rusqlite::Connection) -> Result<()> {
+    let start = Instant::now();
+    while connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0))? {
+        if start.elapsed() > Duration::from_secs(30) {
+            let cause =
+                "a long reader keeps old pages in the write-ahead log; run this again when it has finished";
+            return Err(StoreError::Database(cause.into()));
+        }
+        thread::sleep(Duration::from_millis(200));
+    }
+    Ok(())
 }
 
 impl Connection for Sqlite {
@@ -103,8 +119,12 @@ impl Connection for Sqlite {
         self.execute("BEGIN DEFERRED", &[]).map(drop)
     }
 
-    fn end(&mut self, statement: &str) -> Result<()> {
-        self.execute(statement, &[]).map(drop)
+    fn commit(&mut self) -> Result<()> {
+        self.execute("COMMIT", &[]).map(drop)
+    }
+
+    fn roll_back(&mut self) -> Result<()> {
+        self.execute("ROLLBACK", &[]).map(drop)
     }
 
     fn lock(&mut self, _: Lock) -> Result<()> {
@@ -133,16 +153,11 @@ impl Connection for Sqlite {
         if thoroughly {
             self.0.execute_batch("VACUUM")?;
         }
-        // A checkpoint that is under way elsewhere makes this one give up at once.
-        let start = Instant::now();
-        while self.0.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0))? {
-            if start.elapsed() > Duration::from_secs(30) {
-                let cause = "a long reader keeps old pages in the write-ahead log; run this again when it has finished";
-                return Err(StoreError::Database(cause.into()));
-            }
-            thread::sleep(Duration::from_millis(10));
-        }
-        Ok(())
+        // A checkpoint keeps writers out while it waits for readers, so each try is short.
+        self.0.busy_handler(Some(wait::<200>))?;
+        let emptied = empty_log(&self.0);
+        self.0.busy_handler(Some(wait::<A_MINUTE>))?;
+        emptied
     }
 
     fn define(&mut self, schema: &str) -> Result<()> {

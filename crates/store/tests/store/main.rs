@@ -1,6 +1,7 @@
 //! One conformance suite, run on both databases.
 #![allow(clippy::duplicate_mod, reason = "each module is compiled once for each database")]
 
+mod postgres_server;
 mod sqlite_files;
 mod support;
 

@@ -27,3 +27,27 @@ fn an_unknown_url_is_refused_without_repeating_its_password() {
         "mysql://user:hunter2@localhost/db".parse::<rootseal_store::Location>().unwrap_err().to_string();
     assert!(error.contains("mysql://") && !error.contains("hunter2"), "{error}");
 }
+
+#[test]
+fn a_forget_that_waits_for_a_reader_lets_others_write_and_still_owes_its_rewrite() {
+    let store = Scratch::new(Database::Sqlite);
+    let index = add(&store, None, "a", [1]).first.unwrap();
+    store.tamper("INSERT INTO meta VALUES ('has_moved_chunks', 'true')");
+    let (reader, sql) = (store.sqlite(), "SELECT COUNT(*) FROM meta WHERE name = 'owed_rewrite'");
+    let owed = || store.sqlite().query_row(sql, [], |row| row.get::<_, i64>(0)).unwrap();
+    reader.execute_batch("BEGIN").unwrap();
+    reader.query_row(sql, [], |_| Ok(())).unwrap();
+    std::thread::scope(|scope| {
+        let forgetting = scope.spawn(|| store.forget(&[index]));
+        rootseal_tests::wait_until("the erasure", || (store.rows_in("erasures") == 1).then_some(()));
+        for n in 2..12 {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+            add(&store, None, "a", [n]);
+        }
+        assert!(!forgetting.is_finished());
+        assert_eq!(owed(), 1);
+        drop(reader);
+        assert_eq!(forgetting.join().unwrap().unwrap(), 1);
+    });
+    assert_eq!(owed(), 0);
+}

@@ -21,7 +21,7 @@ pub(crate) enum Database {
 pub(crate) struct Place {
     pub(crate) location: Location,
     pub(crate) directory: TempDir,
-    url: Option<String>,
+    pub(crate) url: Option<String>,
 }
 
 impl Place {
@@ -57,7 +57,7 @@ impl Scratch {
         Self { store: Store::create(&place.location, identity, &"settings").unwrap(), place }
     }
 
-    fn sqlite(&self) -> rusqlite::Connection {
+    pub(crate) fn sqlite(&self) -> rusqlite::Connection {
         rusqlite::Connection::open(self.place.directory.path().join("rootseal.db")).unwrap()
     }
 

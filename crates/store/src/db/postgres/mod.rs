@@ -1,5 +1,6 @@
 //! The seam on PostgreSQL. Writers run side by side, and take the locks that SQLite's single writer does without.
 
+mod session;
 mod target;
 mod tls;
 mod types;
@@ -9,25 +10,17 @@ use std::{
     error::Error,
     path::Path,
     pin::pin,
-    sync::{LazyLock, mpsc},
     thread,
     time::{Duration, Instant},
 };
 
 use futures_util::{TryStreamExt, future::try_join_all};
-use pollster::block_on;
 use rootseal_tree::keccak;
 pub(crate) use target::Target;
-use tokio::runtime::{Builder, Runtime};
 use tokio_postgres::{Client, Statement, error::SqlState};
 
 use super::{Connection, Db, Lock, Row, Value, params, sqlite_copy};
 use crate::error::{Result, StoreError};
-
-/// Drives the sockets, so that the store's blocking calls work on any thread, inside another runtime too.
-static SOCKETS: LazyLock<std::io::Result<Runtime>> = LazyLock::new(|| {
-    Builder::new_multi_thread().worker_threads(1).thread_name("postgres").enable_all().build()
-});
 
 /// Every query is written for an index, and must use it before the tables have statistics.
 /// A commit must be flushed before it is acknowledged; a server that asks for more, such as a standby's reply, keeps that.
@@ -49,42 +42,17 @@ const PIPELINE: usize = 512;
 
 pub(super) struct Postgres {
     client: Client,
+    waits: session::Waits,
     statements: HashMap<String, Statement>,
     schema: String,
     in_transaction: bool,
 }
 
 pub(super) fn connect(target: &Target) -> Result<Postgres> {
-    let runtime = SOCKETS.as_ref().map_err(|error| StoreError::Database(error.to_string()))?;
-    let (config, tls, (sender, connected)) = (target.config.clone(), target.tls.clone(), mpsc::channel());
-    let patience = config.get_connect_timeout().map_or(Duration::MAX, |each| each.saturating_mul(3));
-    let task = runtime.spawn(async move {
-        match config.connect(tls).await {
-            Ok((client, connection)) => {
-                let _ = sender.send(Ok(client));
-                // If it fails, so does the client's next call.
-                let _ = connection.await;
-            }
-            Err(error) => drop(sender.send(Err(error))),
-        }
-    });
-    // The driver's own time-out covers only the socket, not a server that then says nothing.
-    let client = connected.recv_timeout(patience).map_err(|_| {
-        task.abort();
-        StoreError::Database(format!("{} does not answer", target.shown))
-    })?;
-    let client = client.map_err(|error| cannot_connect(target, &error))?;
-    block_on(client.batch_execute(&format!("SET search_path = \"{}\"; {SESSION}", target.schema)))?;
-    Ok(Postgres { client, statements: HashMap::new(), schema: target.schema.clone(), in_transaction: false })
-}
-
-/// Tells a URL that is wrong from a server that is down.
-fn cannot_connect(target: &Target, error: &tokio_postgres::Error) -> StoreError {
-    let cause = format!("cannot connect to {}: {}", target.shown, describe(error));
-    let is_refused =
-        error.code().is_some_and(|state| state.code().starts_with("28") || state.code().starts_with("3D"));
-    let is_untrusted = error.to_string().contains("TLS") || error.to_string().contains("configuration");
-    if is_refused || is_untrusted { StoreError::Location(cause) } else { StoreError::Database(cause) }
+    let ((client, waits), schema) = (session::open(target)?, target.schema.clone());
+    let mut postgres = Postgres { client, waits, statements: HashMap::new(), schema, in_transaction: false };
+    postgres.run(&format!("SET search_path = \"{}\"; {SESSION}", target.schema))?;
+    Ok(postgres)
 }
 
 impl Postgres {
@@ -92,13 +60,13 @@ impl Postgres {
         if let Some(statement) = self.statements.get(sql) {
             return Ok(statement.clone());
         }
-        let statement = block_on(self.client.prepare(&sql.replace('?', "$")))?;
+        let statement = self.waits.on(self.client.prepare(&sql.replace('?', "$")))?;
         self.statements.insert(sql.to_owned(), statement.clone());
         Ok(statement)
     }
 
     fn run(&mut self, script: &str) -> Result<()> {
-        Ok(block_on(self.client.batch_execute(script))?)
+        Ok(self.waits.on(self.client.batch_execute(script))?)
     }
 
     /// Advisory locks belong to the whole database, so their keys include the schema.
@@ -115,7 +83,7 @@ impl Postgres {
             let statement =
                 postgres.prepare(&format!("SELECT id FROM streams WHERE name = ANY(?1) {clause}"))?;
             Ok::<_, StoreError>(
-                block_on(postgres.client.execute(&statement, &[&names]))? == names.len() as u64,
+                postgres.waits.on(postgres.client.execute(&statement, &[&names]))? == names.len() as u64,
             )
         };
         const LOCKING: &str = "ORDER BY id FOR UPDATE";
@@ -139,10 +107,13 @@ impl Connection for Postgres {
         self.run("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
     }
 
-    fn end(&mut self, statement: &str) -> Result<()> {
-        self.run(statement)?;
-        self.in_transaction = false;
-        Ok(())
+    fn commit(&mut self) -> Result<()> {
+        // After a failed statement, COMMIT alone would roll back and report no error.
+        self.run("SELECT 1; COMMIT").map(|()| self.in_transaction = false)
+    }
+
+    fn roll_back(&mut self) -> Result<()> {
+        self.run("ROLLBACK").map(|()| self.in_transaction = false)
     }
 
     fn lock(&mut self, lock: Lock) -> Result<()> {
@@ -167,11 +138,12 @@ impl Connection for Postgres {
     }
 
     fn scrub(&mut self, _: bool) -> Result<()> {
-        // The rewrite keeps whatever an older transaction can still see.
+        // The rewrite keeps whatever an older transaction can still see. This session counts too: its own snapshots
+        // reach back to the oldest writer in any database of the server.
         let horizon: String = (self as &mut Db)
             .value("SELECT CAST(xid(pg_current_xact_id()) AS TEXT)", &[])?
             .unwrap_or_default();
-        let older = "SELECT COUNT(*) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()
+        let older = "SELECT COUNT(*) FROM pg_stat_activity WHERE datname = current_database()
                      AND GREATEST(age(backend_xmin), age(backend_xid)) > age(CAST(CAST(?1 AS TEXT) AS xid))";
         let start = Instant::now();
         while (self as &mut Db).number(older, params![horizon.as_str()])? > 0 {
@@ -182,10 +154,21 @@ impl Connection for Postgres {
             }
             thread::sleep(Duration::from_millis(20));
         }
-        self.run("VACUUM FULL chunks")
+        // For a user who does not own the table, VACUUM only warns.
+        let file = "SELECT CAST(pg_relation_filenode('chunks') AS BIGINT)";
+        let before = (self as &mut Db).number(file, &[])?;
+        self.run("VACUUM FULL chunks")?;
+        if (self as &mut Db).number(file, &[])? == before {
+            let cause =
+                "only the tables' owner can remove the old rows from disk; run this again as that user";
+            return Err(StoreError::Location(cause.into()));
+        }
+        Ok(())
     }
 
     fn define(&mut self, schema: &str) -> Result<()> {
+        // No writer waits for a store that is being made, and a copy into it may wait long for its source.
+        self.run("SET LOCAL idle_in_transaction_session_timeout = 0")?;
         // Even with IF NOT EXISTS it takes a right that the owner of a prepared schema may lack.
         if (self as &mut Db)
             .value::<Option<String>>("SELECT CAST(current_schema() AS TEXT)", &[])?
@@ -219,13 +202,13 @@ impl Connection for Postgres {
 
     fn execute(&mut self, sql: &str, params: &[Value]) -> Result<u64> {
         let statement = self.prepare(sql)?;
-        Ok(block_on(self.client.execute_raw(&statement, params))?)
+        Ok(self.waits.on(self.client.execute_raw(&statement, params))?)
     }
 
     fn execute_many(&mut self, sql: &str, rows: &[Vec<Value>]) -> Result<()> {
         let statement = self.prepare(sql)?;
         for rows in rows.chunks(PIPELINE) {
-            block_on(try_join_all(rows.iter().map(|row| self.client.execute_raw(&statement, row))))?;
+            self.waits.on(try_join_all(rows.iter().map(|row| self.client.execute_raw(&statement, row))))?;
         }
         Ok(())
     }
@@ -237,8 +220,8 @@ impl Connection for Postgres {
         each: &mut dyn FnMut(&dyn Row) -> Result<()>,
     ) -> Result<()> {
         let statement = self.prepare(sql)?;
-        let mut rows = pin!(block_on(self.client.query_raw(&statement, params))?);
-        while let Some(row) = block_on(rows.try_next())? {
+        let mut rows = pin!(self.waits.on(self.client.query_raw(&statement, params))?);
+        while let Some(row) = self.waits.on(rows.try_next())? {
             each(&row)?;
         }
         Ok(())
@@ -266,5 +249,19 @@ impl From<tokio_postgres::Error> for StoreError {
             Some(&SqlState::INSUFFICIENT_PRIVILEGE) => Self::Location(describe(&error)),
             _ => Self::Database(describe(&error)),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_commit_that_would_roll_back_is_an_error() {
+        let target = Target::parse(&rootseal_tests::Postgres::shared().new_database()).unwrap();
+        let db: &mut Db = &mut connect(&target).unwrap();
+        assert!(db.write(|db| Ok(db.number("SELECT 1 / 0", &[]).is_err())).is_err());
+        assert!(db.is_reusable());
+        assert_eq!(db.write(|db| db.number("SELECT 1", &[])).unwrap(), 1);
     }
 }

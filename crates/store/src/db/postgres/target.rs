@@ -9,6 +9,8 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 use super::tls::{self, Files};
 use crate::error::{Result, StoreError};
 
+pub(super) const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+
 pub(crate) struct Target {
     pub(super) config: Config,
     pub(super) tls: MakeRustlsConnect,
@@ -83,7 +85,7 @@ fn fill_in(config: &mut Config) {
         config.application_name("rootseal");
     }
     if config.get_connect_timeout().is_none() {
-        config.connect_timeout(Duration::from_secs(10));
+        config.connect_timeout(CONNECT_TIMEOUT);
     }
     if config.get_tcp_user_timeout().is_none() {
         config.tcp_user_timeout(Duration::from_secs(30));

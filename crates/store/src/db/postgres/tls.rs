@@ -1,16 +1,17 @@
 //! libpq's `sslmode`, on rustls.
 
-use std::sync::Arc;
+use std::{fmt::Display, sync::Arc};
 
 use rustls::{
-    ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme,
+    DigitallySignedStruct, SignatureScheme,
     client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier},
     crypto::{WebPkiSupportedAlgorithms, verify_tls12_signature, verify_tls13_signature},
     pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime, pem::PemObject},
 };
-use rustls_platform_verifier::BuilderVerifierExt;
 use tokio_postgres::{Config, config::SslMode};
 use tokio_postgres_rustls::MakeRustlsConnect;
+
+use crate::tls::{builder, certificates, tls_trusting};
 
 /// Paths of PEM files.
 #[derive(Default)]
@@ -33,42 +34,32 @@ pub(super) fn configure(
         "require" | "verify-ca" | "verify-full" => SslMode::Require,
         _ => return Err("sslmode is disable, prefer, require or verify-full".into()),
     });
-    #[allow(deprecated, reason = "ring has no post-quantum key exchange, but builds without aws-lc")]
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
-    let algorithms = provider.signature_verification_algorithms;
-    let builder =
-        ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions().map_err(text)?;
     let builder = match files.root.as_deref() {
         None if !mode.starts_with("verify") => {
-            builder.dangerous().with_custom_certificate_verifier(Arc::new(AnyServer(algorithms)))
+            let builder = builder().map_err(text)?;
+            let any_server = AnyServer(builder.crypto_provider().signature_verification_algorithms);
+            builder.dangerous().with_custom_certificate_verifier(Arc::new(any_server))
         }
-        None | Some("system") => builder.with_platform_verifier().map_err(text)?,
-        Some(path) => {
-            let mut roots = RootCertStore::empty();
-            certificates(path)?.into_iter().try_for_each(|root| roots.add(root)).map_err(text)?;
-            builder.with_root_certificates(roots)
-        }
+        None | Some("system") => tls_trusting(None).map_err(text)?,
+        Some(path) => tls_trusting(Some(path.as_ref())).map_err(unreadable(path))?,
     };
     Ok(MakeRustlsConnect::new(match (&files.certificate, &files.key) {
         (None, None) => builder.with_no_client_auth(),
         (Some(chain), Some(key)) => {
-            let key =
-                PrivateKeyDer::from_pem_file(key).map_err(|error| format!("cannot read {key}: {error}"))?;
-            builder.with_client_auth_cert(certificates(chain)?, key).map_err(text)?
+            let key = PrivateKeyDer::from_pem_file(key).map_err(unreadable(key))?;
+            let chain = certificates(chain.as_ref()).map_err(unreadable(chain))?;
+            builder.with_client_auth_cert(chain, key).map_err(text)?
         }
         _ => return Err("sslcert and sslkey go together".into()),
     }))
 }
 
-fn text(error: rustls::Error) -> String {
+fn text(error: impl Display) -> String {
     format!("cannot set up TLS: {error}")
 }
 
-fn certificates(path: &str) -> Result<Vec<CertificateDer<'static>>, String> {
-    match CertificateDer::pem_file_iter(path).and_then(Iterator::collect::<Result<Vec<_>, _>>) {
-        Ok(certificates) if certificates.is_empty() => Err(format!("{path} holds no PEM certificate")),
-        certificates => certificates.map_err(|error| format!("cannot read {path}: {error}")),
-    }
+fn unreadable<E: Display>(path: &str) -> impl FnOnce(E) -> String {
+    move |error| format!("cannot read {path}: {error}")
 }
 
 /// `prefer` and `require` encrypt without asking who the server is, as in libpq.

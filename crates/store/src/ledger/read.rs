@@ -1,0 +1,140 @@
+//! Reading the ledger's attempts and anchors.
+
+use alloy_primitives::{Address, B256};
+use rootseal_tree::Root;
+
+use super::{Anchor, Attempt, Fate, Inclusion, Ledger, Marks};
+use crate::{
+    Snapshot, Store, Strategy,
+    db::{Db, Row, Value, params},
+    error::{Result, StoreError},
+    frontier::Frontier,
+    receipts::anchoring_transaction,
+    store::meta,
+    summary::total_records,
+};
+
+/// The attempts that meet `condition`, oldest first.
+fn attempts(db: &mut Db, strategy: Strategy, condition: &str, params: &[Value]) -> Result<Vec<Attempt>> {
+    let sql = format!(
+        "SELECT number, root, records, sender, nonce, sequence, gas, max_fee, tip, hash, raw, priced_at, priced_block,
+                fate, paid, promised
+         FROM attempts JOIN {} ON number = snapshot WHERE {condition} ORDER BY id",
+        strategy.cargo()
+    );
+    db.all(&sql, params, read_attempt)
+}
+
+fn anchors(db: &mut Db, strategy: Strategy, clauses: &str, params: &[Value]) -> Result<Vec<Anchor>> {
+    let sql = format!(
+        "SELECT number, root, records, sequence, anchored_at, confirmed, disowned, mined_as, block, witness, witness_hash
+         FROM anchors LEFT JOIN {} ON number = snapshot {clauses}",
+        strategy.cargo()
+    );
+    db.all(&sql, params, read_anchor)
+}
+
+impl Store {
+    /// The ledger as it stands.
+    #[doc(hidden)]
+    pub fn ledger(&self) -> Result<Ledger> {
+        let db = &mut *self.db()?;
+        // The revision is read first: if the rest is newer, no decision made on it will apply.
+        let Marks { revision, seen } = meta(db, "ledger")?.unwrap_or_default();
+        let strategy = self.identity().strategy;
+        let owed = format!(
+            "SELECT number, root, records FROM {}
+             WHERE owed = 1 AND NOT EXISTS (SELECT 1 FROM anchors WHERE snapshot = number) ORDER BY number",
+            strategy.cargo()
+        );
+        Ok(Ledger {
+            revision,
+            seen,
+            records: total_records(db)?,
+            anchored: Frontier::read(db, strategy)?.anchored,
+            anchor_count: db.number("SELECT MAX(sequence) FROM anchors", &[])?,
+            owed: db.all(&owed, &[], Snapshot::read)?,
+            open: attempts(db, strategy, "fate = 'open'", &[])?,
+        })
+    }
+
+    /// Up to `limit` anchors with a sequence of at most `sequence`, newest first.
+    pub fn anchors(&self, sequence: u64, limit: u32) -> Result<Vec<Anchor>> {
+        let clauses = "WHERE sequence <= ?1 ORDER BY sequence DESC LIMIT ?2";
+        anchors(&mut *self.db()?, self.identity().strategy, clauses, params![sequence, limit])
+    }
+
+    /// A snapshot's anchor, if it has one.
+    pub fn anchor_of(&self, snapshot: &Snapshot) -> Result<Option<Anchor>> {
+        Ok(anchors(
+            &mut *self.db()?,
+            self.identity().strategy,
+            "WHERE snapshot = ?1",
+            params![snapshot.number],
+        )?
+        .pop())
+    }
+
+    /// The transaction that anchored a snapshot, if it is known.
+    pub fn transaction_of(&self, snapshot: &Snapshot) -> Result<Option<B256>> {
+        anchoring_transaction(&mut *self.db()?, snapshot.number)
+    }
+
+    /// A sender's attempts from `nonce` on, oldest first.
+    #[doc(hidden)]
+    pub fn attempts_from(&self, sender: Address, nonce: u64) -> Result<Vec<Attempt>> {
+        let condition = "sender = ?1 AND nonce >= ?2";
+        attempts(&mut *self.db()?, self.identity().strategy, condition, params![sender.as_slice(), nonce])
+    }
+
+    /// The attempts that asked for `sequence`, oldest first.
+    #[doc(hidden)]
+    pub fn attempts_at(&self, sequence: u64) -> Result<Vec<Attempt>> {
+        attempts(&mut *self.db()?, self.identity().strategy, "sequence = ?1", params![sequence])
+    }
+}
+
+fn read_attempt(row: &dyn Row) -> Result<Attempt> {
+    Ok(Attempt {
+        snapshot: Snapshot::read(row)?,
+        sender: row.get(3)?,
+        nonce: row.get(4)?,
+        sequence: row.get(5)?,
+        gas: row.get(6)?,
+        max_fee: row.get(7)?,
+        tip: row.get(8)?,
+        hash: row.get(9)?,
+        raw: row.get(10)?,
+        priced_at: row.get(11)?,
+        priced_block: row.get(12)?,
+        promised: row.get(15)?,
+        fate: match row.get(13)? {
+            "open" => Fate::Open,
+            "mined" => Fate::Mined(row.get(14)?),
+            "reverted" => Fate::Reverted(row.get(14)?),
+            "unused" => Fate::Unused,
+            _ => return Err(StoreError::damaged("an attempt's fate cannot be read")),
+        },
+    })
+}
+
+fn read_anchor(row: &dyn Row) -> Result<Anchor> {
+    let snapshot = match row.get::<Option<u64>>(0)? {
+        Some(number) => Some(Snapshot { number, root: Root(row.get(1)?), records: row.get(2)? }),
+        None => None,
+    };
+    let inclusion = match row.get(7)? {
+        Some(transaction) => {
+            Some(Inclusion { transaction, block: row.get(8)?, witness: (row.get(9)?, row.get(10)?) })
+        }
+        None => None,
+    };
+    Ok(Anchor {
+        inclusion,
+        snapshot,
+        sequence: row.get(3)?,
+        timestamp: row.get(4)?,
+        confirmed: row.get(5)?,
+        disowned: row.get(6)?,
+    })
+}

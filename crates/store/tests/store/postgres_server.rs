@@ -1,0 +1,134 @@
+//! What concerns only a store on a server.
+
+use std::{
+    io::{BufRead, BufReader, Read, Write},
+    net::{TcpListener, TcpStream},
+    process::{Child, Stdio},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+    thread,
+    time::Duration,
+};
+
+use rootseal_store::{Store, StoreError};
+use rootseal_tests::{Postgres, wait_until};
+
+use crate::support::*;
+
+fn open(url: &str) -> Result<Store, StoreError> {
+    Store::open(&url.parse().unwrap())
+}
+
+fn url_of(store: &Scratch) -> &str {
+    store.place.url.as_ref().unwrap()
+}
+
+/// Runs `sql` in a transaction that lasts until the child is waited for.
+fn hold(url: &str, sql: &str) -> Child {
+    let mut psql = Postgres::psql(url).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    writeln!(psql.stdin.as_mut().unwrap(), "BEGIN; {sql};").unwrap();
+    BufReader::new(psql.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    psql
+}
+
+/// Another URL for the database. While `frozen`, its sockets stay open and nothing passes.
+fn relay(url: &str, frozen: &Arc<AtomicBool>) -> String {
+    let server = url.split(['@', '/']).nth(3).unwrap().to_owned();
+    let (listener, frozen) = (TcpListener::bind("127.0.0.1:0").unwrap(), frozen.clone());
+    let relayed = url.replace(&server, &listener.local_addr().unwrap().to_string());
+    thread::spawn(move || {
+        for near in listener.incoming().flatten() {
+            let far = TcpStream::connect(&server).unwrap();
+            for (mut from, mut to) in [(near.try_clone().unwrap(), far.try_clone().unwrap()), (far, near)] {
+                let (frozen, mut bytes) = (frozen.clone(), [0; 4096]);
+                thread::spawn(move || {
+                    while let Ok(size @ 1..) = from.read(&mut bytes) {
+                        if !frozen.load(Relaxed) {
+                            to.write_all(&bytes[..size]).ok();
+                        }
+                    }
+                });
+            }
+        }
+    });
+    relayed
+}
+
+#[test]
+fn a_frozen_server_is_given_up_and_used_again_once_it_answers() {
+    let (scratch, frozen) = (Scratch::new(Database::Postgres), Arc::default());
+    let store = open(&format!("{}?connect_timeout=2", relay(url_of(&scratch), &frozen))).unwrap();
+    frozen.store(true, Relaxed);
+    assert!(matches!(store.seal(), Err(StoreError::Database(_))));
+    frozen.store(false, Relaxed);
+    assert_eq!(add(&store, None, "a", [1]).added, 1);
+}
+
+#[test]
+fn a_hang_up_in_the_tls_handshake_is_an_outage() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("postgres://u@{}/d", listener.local_addr().unwrap());
+    thread::spawn(move || {
+        let mut client = listener.accept().unwrap().0;
+        client.read_exact(&mut [0; 8]).and_then(|()| client.write_all(b"S")).unwrap();
+    });
+    assert!(matches!(open(&url), Err(StoreError::Database(_))));
+}
+
+/// Migrates, and runs `meanwhile` while the copy waits for the source's last table.
+fn migrate_around(meanwhile: impl FnOnce(&Store)) -> Result<Store, StoreError> {
+    let (scratch, target) = (Scratch::new(Database::Postgres), Place::new(Database::Postgres));
+    let url = url_of(&scratch);
+    let store = open(&format!("{url}?connect_timeout=2")).unwrap();
+    let mut holder = hold(url, "LOCK sandbox_blocks; SELECT 1");
+    thread::scope(|scope| {
+        let migration = scope.spawn(|| store.migrate(&target.location));
+        let waiting = "SELECT COUNT(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()";
+        wait_until("the copy to wait", || (Postgres::sql(url, waiting) == "1").then_some(()));
+        meanwhile(&store);
+        holder.wait().unwrap();
+        migration.join().unwrap()
+    })
+}
+
+#[test]
+fn a_slow_source_is_taken_neither_for_a_paused_writer_nor_for_a_frozen_server() {
+    assert_eq!(migrate_around(|_| thread::sleep(Duration::from_secs(9))).unwrap().identity(), IDENTITY);
+}
+
+#[test]
+fn a_migration_notices_a_write_that_adds_no_record() {
+    let migrated = migrate_around(|store| assert!(store.insert_document("token", "press", &1).unwrap()));
+    assert!(matches!(migrated, Err(StoreError::InUse)));
+}
+
+#[test]
+fn forgetting_outwaits_a_writer_in_another_database() {
+    const SECRET: &str = "\"a name that must go\"";
+    let store = Scratch::new(Database::Postgres);
+    let index = add(&store, None, "a", [SECRET]).first.unwrap();
+    let mut holder = hold(&Postgres::shared().new_database(), "SELECT pg_current_xact_id()");
+    thread::scope(|scope| {
+        let forgetting = scope.spawn(|| store.forget(&[index]));
+        thread::sleep(Duration::from_secs(2));
+        holder.wait().unwrap();
+        assert_eq!(forgetting.join().unwrap().unwrap(), 1);
+    });
+    assert!(!store.holds_bytes(SECRET.as_bytes()));
+}
+
+#[test]
+fn a_user_who_may_not_rewrite_the_table_is_told_that_old_rows_remain() {
+    let store = Scratch::new(Database::Postgres);
+    let index = add(&store, None, "a", [1]).first.unwrap();
+    store.tamper(&format!(
+        "CREATE USER clerk PASSWORD '{}'; GRANT USAGE ON SCHEMA rootseal TO clerk;
+         GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA rootseal TO clerk",
+        Postgres::PASSWORD
+    ));
+    let clerk = open(&url_of(&store).replace("//rootseal:", "//clerk:")).unwrap();
+    assert!(clerk.forget(&[index]).unwrap_err().to_string().contains("owner"));
+    assert_eq!(store.forget(&[index]).unwrap(), 0);
+}
