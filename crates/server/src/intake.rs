@@ -3,6 +3,7 @@
 use std::{
     collections::{HashSet, VecDeque},
     io,
+    panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError},
     thread,
 };
@@ -10,7 +11,7 @@ use std::{
 use axum::http::StatusCode;
 use prometheus_client::metrics::counter::Counter;
 use rootseal_receipt::StreamName;
-use rootseal_store::{Appended, Store, Submission};
+use rootseal_store::{Appended, Store, StoreError, Submission};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 use crate::problem::Problem;
@@ -166,10 +167,7 @@ fn write(shared: &Shared, store: &Store, stored: &Counter) {
     loop {
         let (submissions, replies) = shared.next_group(store.location().is_server());
         let Some(first) = submissions.first() else { return };
-        let outcomes: Vec<Result<Appended, Problem>> = match store.append(&submissions) {
-            Ok(outcomes) => outcomes.into_iter().map(Ok).collect(),
-            Err(error) => vec![Err(error.into()); replies.len()],
-        };
+        let outcomes = commit(&submissions, &|group| store.append(group));
         shared.lock().busy.remove(first.stream());
         for (Reply(sender, room), outcome) in replies.into_iter().zip(outcomes) {
             if let Ok(Appended::Stored(tickets)) = &outcome {
@@ -179,5 +177,51 @@ fn write(shared: &Shared, store: &Store, stored: &Counter) {
             // A client that has left finds its records by sending the same key again.
             let _ = sender.send(outcome);
         }
+    }
+}
+
+/// Answers each submission, whatever happens: a writer that died would leave its stream waiting for ever.
+fn commit(
+    group: &[Submission],
+    append: &impl Fn(&[Submission]) -> Result<Vec<Appended>, StoreError>,
+) -> Vec<Result<Appended, Problem>> {
+    let problem = match catch_unwind(AssertUnwindSafe(|| append(group))) {
+        Ok(Ok(outcomes)) => return outcomes.into_iter().map(Ok).collect(),
+        // Nothing was stored, and the cause may lie with one submission alone.
+        Ok(Err(StoreError::Damaged(_) | StoreError::LogFull(_))) if group.len() > 1 => {
+            let (left, right) = group.split_at(group.len() / 2);
+            return [left, right].into_iter().flat_map(|half| commit(half, append)).collect();
+        }
+        Ok(Err(error)) => error.into(),
+        Err(_) => Problem::internal(),
+    };
+    vec![Err(problem); group.len()]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn successes(append: impl Fn(&[Submission]) -> Result<Vec<Appended>, StoreError>) -> Vec<bool> {
+        let group =
+            ["a", "bad", "c"].map(|name| Submission::new(StreamName::new(name).unwrap(), []).unwrap());
+        commit(&group, &append).iter().map(Result::is_ok).collect()
+    }
+
+    #[test]
+    fn damage_fails_only_the_submission_that_meets_it_and_an_unsure_commit_is_not_repeated() {
+        let failing_with = |error: fn(String) -> StoreError| {
+            successes(move |group| match group.iter().any(|one| one.stream().as_str() == "bad") {
+                true => Err(error("a cause".into())),
+                false => Ok(vec![Appended::Stored(Vec::new()); group.len()]),
+            })
+        };
+        assert_eq!(failing_with(StoreError::Damaged), [true, false, true]);
+        assert_eq!(failing_with(StoreError::Database), [false; 3]);
+    }
+
+    #[test]
+    fn a_panic_is_answered_and_the_writer_lives_on() {
+        assert_eq!(successes(|_| panic!("a bug")), [false; 3]);
     }
 }

@@ -31,6 +31,10 @@ impl Problem {
         Self { r#type: "about:blank", title, status: status.as_u16(), detail: detail.to_string() }
     }
 
+    pub(crate) fn internal() -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "the request failed; see the service's log")
+    }
+
     pub(crate) fn bad_request(detail: impl Display) -> Self {
         Self::new(StatusCode::BAD_REQUEST, detail)
     }
@@ -72,7 +76,7 @@ impl From<StoreError> for Problem {
 impl From<tokio::task::JoinError> for Problem {
     fn from(error: tokio::task::JoinError) -> Self {
         tracing::error!(%error, "a task failed");
-        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "the request failed; see the service's log")
+        Self::internal()
     }
 }
 

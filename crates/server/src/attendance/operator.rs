@@ -9,7 +9,6 @@ use axum::{
     http::{HeaderMap, StatusCode},
 };
 use jiff::Timestamp;
-use qrcode::{QrCode, render::svg};
 use rootseal_receipt::StreamName;
 use rootseal_store::{Store, StoreError, random_bytes};
 use serde::{Deserialize, Serialize};
@@ -25,6 +24,7 @@ use crate::{
     app::{App, now},
     body,
     problem::Problem,
+    qr,
     tokens::Operator,
 };
 
@@ -232,10 +232,8 @@ pub(super) async fn show_code(
         })?;
     let (codes, now) = (Codes(&app.store, &event), now());
     let url = format!("{}/checkin#event={}&code={}", app.base_url(&headers)?, event.id, codes.current(now));
-    let image =
-        QrCode::new(&url).map_err(|_| Problem::bad_request("the address is too long for a QR code"))?;
     Ok(Json(Poster {
-        svg: image.render::<svg::Color>().build(),
+        svg: qr::svg(&url)?,
         open: event.is_open(now),
         ends_at: event.end().map(show_time),
         changes_in: codes.changes_in(now),
