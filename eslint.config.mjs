@@ -17,6 +17,6 @@ export default [
   { files: ["web/lib/**/*.js"], languageOptions: { globals: globals["shared-node-browser"] } },
   // Tests pass functions to the browser.
   { files: ["tests/**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
-  { files: ["examples/**/*.js", "**/*.mjs"], languageOptions: { globals: globals.node } },
+  { files: ["bench/peers/*.js", "examples/**/*.js", "**/*.mjs"], languageOptions: { globals: globals.node } },
   { files: ["script/solc"], languageOptions: { sourceType: "commonjs", globals: globals.node } },
 ];

@@ -1,5 +1,7 @@
 //! Timing and tables for the sections of `script/bench`.
 
+pub mod chart;
+pub mod process;
 pub mod service;
 
 use std::hint::black_box;
@@ -9,11 +11,35 @@ use std::time::Instant;
 
 /// How many runs each figure is the best of: `BENCH_RUNS`, or 5.
 pub fn runs() -> usize {
-    let Ok(text) = std::env::var("BENCH_RUNS") else { return 5 };
-    text.parse().ok().filter(|&runs| runs > 0).unwrap_or_else(|| {
-        eprintln!("BENCH_RUNS must be a whole number above 0, not {text:?}");
+    setting("BENCH_RUNS", 5)
+}
+
+/// A size, divided by `BENCH_SHRINK` in a trial.
+pub fn shrunk(size: usize) -> usize {
+    size.div_ceil(setting("BENCH_SHRINK", 1))
+}
+
+fn setting(name: &str, default: usize) -> usize {
+    let Ok(text) = std::env::var(name) else { return default };
+    text.parse().ok().filter(|&value| value > 0).unwrap_or_else(|| {
+        eprintln!("{name} must be a whole number above 0, not {text:?}");
         std::process::exit(2)
     })
+}
+
+/// The mean without the lowest 5% and the highest 5%.
+pub fn trimmed_mean(mut samples: Vec<f64>) -> f64 {
+    samples.sort_by(f64::total_cmp);
+    let cut = samples.len() / 20;
+    let kept = &samples[cut..samples.len() - cut];
+    kept.iter().sum::<f64>() / kept.len() as f64
+}
+
+/// The seconds that `work` took, and its result.
+pub fn timed<O>(work: impl FnOnce() -> O) -> (f64, O) {
+    let start = Instant::now();
+    let result = black_box(work());
+    (start.elapsed().as_secs_f64(), result)
 }
 
 /// The seconds that the fastest run of `work` took, and the last run's result.
@@ -25,9 +51,8 @@ pub fn best_of<I, O>(mut prepare: impl FnMut() -> I, mut work: impl FnMut(I) -> 
     for _ in 0..runs() {
         drop(last.take());
         let input = black_box(prepare());
-        let start = Instant::now();
-        last = Some(black_box(work(input)));
-        best = best.min(start.elapsed().as_secs_f64());
+        let (seconds, result) = timed(|| work(input));
+        (best, last) = (best.min(seconds), Some(result));
     }
     (best, last.expect("there is at least one run"))
 }
@@ -35,6 +60,34 @@ pub fn best_of<I, O>(mut prepare: impl FnMut() -> I, mut work: impl FnMut(I) -> 
 /// Prints a title and the head of a Markdown table.
 pub fn table(title: &str, columns: &[&str]) {
     println!("\n### {title}\n\n| {} |\n|---{}|", columns.join(" | "), "|--:".repeat(columns.len() - 1));
+}
+
+/// The bound that a figure should keep.
+pub enum Target {
+    /// This or more.
+    AtLeast(f64),
+    /// This or less.
+    AtMost(f64),
+}
+
+/// Prints a table of figures beside their targets. A row is its name, its figure, its target and their unit.
+pub fn targets(rows: &[(&str, f64, Target, &str)]) {
+    println!("\n| Figure | Measured | Target | Met |\n|---|--:|--:|--:|");
+    for (name, figure, target, unit) in rows {
+        let (words, bound, met) = match target {
+            Target::AtLeast(bound) => ("at least", bound, figure >= bound),
+            Target::AtMost(bound) => ("at most", bound, figure <= bound),
+        };
+        let (decimals, verdict) = (if *unit == "x" { 2 } else { 0 }, if met { "Yes" } else { "**No**" });
+        println!("| {name} | {figure:.decimals$}{unit} | {words} {bound}{unit} | {verdict} |");
+    }
+}
+
+/// Node.js on a script in bench/peers.
+pub fn peer(script: &str) -> Command {
+    let mut command = Command::new("node");
+    command.arg(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("peers").join(script));
+    command
 }
 
 /// The binary that `ROOTSEAL_BIN` names, on a store.

@@ -2,28 +2,13 @@
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
-use std::process::Stdio;
-use std::time::Duration;
 
+use rootseal_bench::process::watch;
 use rootseal_bench::service::reading;
 use rootseal_bench::{Scratch, best_of, rootseal, run, table};
 use rootseal_tree::{Hash, IndexedTree, keccak};
 
 const MILLION: usize = 1_000_000;
-
-/// The kernel's high-water mark of an audit's resident memory, in MiB, as last seen before it ends. Linux only.
-fn peak_memory(store: &str, bundle: &str) -> Option<u64> {
-    let mut command = rootseal(store, &["audit", bundle]);
-    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("rootseal starts");
-    let mut peak = None;
-    while child.try_wait().expect("the child is ours").is_none() {
-        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let mark = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
-        peak = mark.and_then(|kib| kib.trim().parse::<u64>().ok()).or(peak);
-        std::thread::sleep(Duration::from_millis(1));
-    }
-    peak.map(|kib| kib / 1024)
-}
 
 fn main() {
     let scratch = Scratch::new("audit");
@@ -52,12 +37,12 @@ fn main() {
         let records = millions * MILLION;
         assert!(report.contains(&format!(r#""records":{records},"#)) && report.contains(r#""valid":100,"#));
         println!(
-            "| {records} | {} | {:.0} | {:.0} | {:.2}x | {} |",
+            "| {records} | {} | {:.0} | {:.0} | {:.2}x | {:.0} |",
             fs::metadata(&bundle).expect("the bundle is there").len() / 1_000_000,
             trees * 1e3,
             audit * 1e3,
             audit / trees,
-            peak_memory(&store, &bundle).map_or("not measured".into(), |mib| mib.to_string()),
+            watch(&mut rootseal(&store, &["audit", &bundle, "--json"])).peak_bytes / f64::from(1 << 20),
         );
     }
 }

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use rootseal_bench::{best_of, runs, table};
+use rootseal_bench::{Target, best_of, runs, table, targets};
 use rootseal_tree::{Backend, Engine, Hash, Index, IndexedTree, MultiLevelTree, Proof, keccak_many};
 use rs_merkle::{Hasher, MerkleTree};
 
@@ -29,9 +29,8 @@ peer_hasher!(Asm, keccak_asm);
 peer_hasher!(Sha3, sha3);
 
 fn main() {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
     println!(
-        "## Tree\n\nDefault back end {}, {cores} cores, best of {} runs.",
+        "\nThe default back end is {}. Each figure is the best of {} runs.",
         Engine::new().backend(),
         runs()
     );
@@ -64,6 +63,7 @@ fn building() {
     for (name, (seconds, _)) in peers {
         println!("| rs_merkle, {name} | 1 | {:.1} | {:.2}x | |", seconds * 1e3, fastest / seconds);
     }
+    let mut by_default = Vec::new();
     for engine in engines() {
         let (bare, ()) = best_of(|| leaves.len() - 1, |states| engine.bare_permutations(states));
         for threads in [1, 2] {
@@ -80,9 +80,17 @@ fn building() {
             let over_bare = (seconds * threads as f64 / bare - 1.0) * 100.0;
             let (backend, ms, ratio) = (engine.backend(), seconds * 1e3, fastest / seconds);
             println!("| Rootseal, {backend} | {threads} | {ms:.1} | {ratio:.2}x | {over_bare:+.0}% |");
+            if backend == Engine::new().backend() {
+                by_default.push((ratio, over_bare));
+            }
         }
     }
     println!("\nAll roots agree. Rootseal is handed its leaves; rs_merkle takes a slice and copies it.");
+    targets(&[
+        ("Speed-up on one thread", by_default[0].0, Target::AtLeast(2.5), "x"),
+        ("Speed-up on two threads", by_default[1].0, Target::AtLeast(4.5), "x"),
+        ("Time over bare permutations, one thread", by_default[0].1, Target::AtMost(15.0), "%"),
+    ]);
 }
 
 fn batches() {

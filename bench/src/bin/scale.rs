@@ -1,0 +1,109 @@
+//! One receipt and one small sealing in a large log, beside a log a hundredth its size.
+
+use std::path::Path;
+
+use rootseal_bench::service::reading;
+use rootseal_bench::{Scratch, Target, shrunk, table, targets, timed, trimmed_mean};
+use rootseal_receipt::{Record, StreamName};
+use rootseal_store::{Anchor, Change, Identity, Lookup, Store, Submission};
+use rootseal_tree::{Index, keccak};
+
+/// Each anchor adds a segment to the first this many streams, and starts as many new ones.
+const BUSY: usize = 10;
+const SEGMENT: usize = 50;
+const NEW_RECORDS: usize = 100;
+
+struct Log {
+    store: Store,
+    anchors: usize,
+}
+
+impl Log {
+    fn build(directory: &str, anchors: usize) -> Self {
+        let (registry, publisher, strategy) = Default::default();
+        let identity = Identity { chain_id: 1, strategy, registry, publisher };
+        let store = Store::create(&Path::new(directory).into(), identity, &()).expect("a new store");
+        let log = Self { store, anchors };
+        for anchor in 0..anchors {
+            log.add_and_anchor((0..BUSY).chain(anchor * BUSY..(anchor + 1) * BUSY), SEGMENT);
+        }
+        log
+    }
+
+    /// Adds `each` records to each stream, and returns the seconds that sealing them took.
+    fn add_and_anchor(&self, streams: impl Iterator<Item = usize>, each: usize) -> f64 {
+        let texts: Vec<String> = (0..each).map(reading).collect();
+        let submission = |stream| {
+            let name = StreamName::new(&format!("stream-{stream}")).expect("a plain name");
+            Submission::new(name, texts.iter().map(|text| Record::Text(text))).expect("plain records")
+        };
+        self.store.append(&streams.map(submission).collect::<Vec<_>>()).expect("there is room");
+        let (seconds, snapshot) = timed(|| self.store.seal().expect("the log seals"));
+
+        let ledger = self.store.ledger().expect("the ledger reads");
+        let sequence = ledger.anchor_count + 1;
+        assert_eq!(snapshot.map(|snapshot| snapshot.number), Some(sequence), "the sealing was new");
+        let anchor = Anchor {
+            sequence,
+            snapshot,
+            timestamp: sequence,
+            confirmed: true,
+            disowned: false,
+            inclusion: None,
+        };
+        let change = Change::AnchorsAfter(ledger.anchor_count, vec![anchor]);
+        assert!(self.store.apply(ledger.revision, &[change]).expect("the anchor is noted"));
+        seconds
+    }
+
+    fn random_receipt(&self, seed: usize) -> f64 {
+        let [anchor, stream, record, is_busy] = draws(seed, [self.anchors, BUSY, SEGMENT, 2]);
+        let positions =
+            if is_busy == 1 { [stream, anchor, record] } else { [anchor * BUSY + stream, 0, record] };
+        let index = Index::from_positions(&positions.map(|position| position as u32)).expect("an index");
+        let (seconds, lookup) = timed(|| self.store.receipt(index).expect("the record is there"));
+        assert!(matches!(lookup, Lookup::Anchored(_)), "{index} is anchored");
+        seconds
+    }
+
+    fn seal_one_stream(&self, seed: usize) -> f64 {
+        self.add_and_anchor(draws(seed, [BUSY]).into_iter(), NEW_RECORDS)
+    }
+
+    fn seal_scattered(&self, seed: usize) -> f64 {
+        let stream = |record| draws(seed * NEW_RECORDS + record, [self.anchors * BUSY])[0];
+        self.add_and_anchor((0..NEW_RECORDS).map(stream), 1)
+    }
+}
+
+/// A seeded random number below each bound.
+fn draws<const N: usize>(seed: usize, bounds: [usize; N]) -> [usize; N] {
+    let hash = keccak(&seed.to_be_bytes());
+    std::array::from_fn(|at| u32::from_be_bytes(hash.as_chunks().0[at]) as usize % bounds[at])
+}
+
+fn main() {
+    let scratch = Scratch::new("scale");
+    table("The logs", &["Log", "Records", "Streams", "Anchors", "Seconds to build"]);
+    let logs = [("Small", 100), ("Large", 10_000)].map(|(name, anchors)| {
+        let (seconds, log) = timed(|| Log::build(&scratch.path(name), shrunk(anchors)));
+        let summary = log.store.summary().expect("the summary reads");
+        println!("| {name} | {} | {} | {} | {seconds:.1} |", summary.records, summary.streams, log.anchors);
+        log
+    });
+
+    table("Time at both sizes", &["Work", "Samples", "Small log, µs", "Large log, µs"]);
+    let compare = |work, count, measure: fn(&Log, usize) -> f64| {
+        // In turn, so that a slow spell of the disk falls on both.
+        let (small, large) =
+            (0..count).map(|seed| (measure(&logs[0], seed), measure(&logs[1], seed))).unzip();
+        let [small, large] = [small, large].map(trimmed_mean);
+        println!("| {work} | {count} | {:.0} | {:.0} |", small * 1e6, large * 1e6);
+        (work, large / small, Target::AtMost(2.0), "x")
+    };
+    targets(&[
+        compare("One receipt", 2000, Log::random_receipt),
+        compare("Sealing 100 new records of one stream", 40, Log::seal_one_stream),
+        compare("Sealing 100 new records, each of a random stream", 40, Log::seal_scattered),
+    ]);
+}
