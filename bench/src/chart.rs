@@ -1,6 +1,6 @@
 //! Line charts in SVG.
 
-const COLOURS: [&str; 6] = ["#e69f00", "#009e73", "#cc79a7", "#d55e00", "#0072b2", "#56b4e9"];
+const COLOURS: [&str; 7] = ["#e69f00", "#009e73", "#cc79a7", "#d55e00", "#0072b2", "#56b4e9", "#222222"];
 const LEFT: f64 = 80.0;
 const RIGHT: f64 = 580.0;
 const TOP: f64 = 56.0;

@@ -65,8 +65,10 @@ fn main() {
     let columns = |ours: &[&str]| -> Vec<Series> {
         JS_PEERS.iter().chain(&["rs_merkle"]).chain(ours).map(|name| (name.to_string(), Vec::new())).collect()
     };
-    let (mut builds, mut proofs) =
-        (columns(&["Rootseal"]), columns(&["Rootseal `proof`", "Rootseal `proof_into`"]));
+    let (mut builds, mut proofs) = (
+        columns(&["Rootseal"]),
+        columns(&["Rootseal `proof`", "Rootseal `proof_into`", "Rootseal `siblings`"]),
+    );
     let mut keccaks = Vec::new();
     for size in SIZES {
         let leaves: Vec<Hash> = (0..size).map(|number| keccak(number.to_string().as_bytes())).collect();
@@ -85,11 +87,17 @@ fn main() {
         builds.iter_mut().zip(seconds).for_each(|((_, column), seconds)| column.push(seconds * 1e6));
 
         let (tree, mut reused) = (MultiLevelTree::from(flat.clone()), Proof::default());
+        let mut borrowed = [&leaves[0]; 32];
         let indexes: Vec<Index> = (0..size as u32).map(|at| Index::from_positions(&[at]).unwrap()).collect();
         let seconds = js_seconds("proof").into_iter().chain([
             sample_proofs(size, |at| drop(black_box(rs_merkle.proof(&[at])))),
             sample_proofs(size, |at| drop(black_box(flat.proof(2 * at as u32 + 1).unwrap()))),
             sample_proofs(size, |at| tree.proof_into(&indexes[at], black_box(&mut reused)).unwrap()),
+            sample_proofs(size, |at| {
+                let siblings = flat.siblings(2 * at as u32 + 1).unwrap();
+                borrowed.iter_mut().zip(siblings).for_each(|(slot, sibling)| *slot = sibling);
+                black_box(&borrowed);
+            }),
         ]);
         proofs.iter_mut().zip(seconds).for_each(|((_, column), seconds)| column.push(seconds * 1e9));
     }
@@ -114,6 +122,7 @@ fn main() {
     targets(&[
         ("`proof` over merkletreejs, 2,000 leaves", speed_up(&proofs, 4), Target::AtLeast(10.0), "x"),
         ("`proof_into` over merkletreejs, 2,000 leaves", speed_up(&proofs, 5), Target::AtLeast(10.0), "x"),
+        ("`siblings` over merkletreejs, 2,000 leaves", speed_up(&proofs, 6), Target::AtLeast(10.0), "x"),
     ]);
 }
 
