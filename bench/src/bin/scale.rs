@@ -8,8 +8,8 @@ use rootseal_receipt::{Record, StreamName};
 use rootseal_store::{Anchor, Change, Identity, Lookup, Store, Submission};
 use rootseal_tree::{Index, keccak};
 
-/// Each anchor adds a segment to the first this many streams, and starts as many new ones.
-const BUSY: usize = 10;
+/// Each anchor starts this many streams, and adds as many records as all of them get to the first stream.
+const NEW_STREAMS: usize = 10;
 const SEGMENT: usize = 50;
 const NEW_RECORDS: usize = 100;
 
@@ -25,7 +25,8 @@ impl Log {
         let store = Store::create(&Path::new(directory).into(), identity, &()).expect("a new store");
         let log = Self { store, anchors };
         for anchor in 0..anchors {
-            log.add_and_anchor((0..BUSY).chain(anchor * BUSY..(anchor + 1) * BUSY), SEGMENT);
+            let new = anchor * NEW_STREAMS..(anchor + 1) * NEW_STREAMS;
+            log.add_and_anchor([0; NEW_STREAMS].into_iter().chain(new), SEGMENT);
         }
         log
     }
@@ -57,21 +58,24 @@ impl Log {
     }
 
     fn random_receipt(&self, seed: usize) -> f64 {
-        let [anchor, stream, record, is_busy] = draws(seed, [self.anchors, BUSY, SEGMENT, 2]);
-        let positions =
-            if is_busy == 1 { [stream, anchor, record] } else { [anchor * BUSY + stream, 0, record] };
+        let [anchor, stream, record, is_busy] = draws(seed, [self.anchors, NEW_STREAMS, SEGMENT, 2]);
+        let positions = if is_busy == 1 {
+            [0, anchor, stream * SEGMENT + record]
+        } else {
+            [anchor * NEW_STREAMS + stream, 0, record]
+        };
         let index = Index::from_positions(&positions.map(|position| position as u32)).expect("an index");
         let (seconds, lookup) = timed(|| self.store.receipt(index).expect("the record is there"));
         assert!(matches!(lookup, Lookup::Anchored(_)), "{index} is anchored");
         seconds
     }
 
-    fn seal_one_stream(&self, seed: usize) -> f64 {
-        self.add_and_anchor(draws(seed, [BUSY]).into_iter(), NEW_RECORDS)
+    fn seal_one_stream(&self, _seed: usize) -> f64 {
+        self.add_and_anchor(std::iter::once(0), NEW_RECORDS)
     }
 
     fn seal_scattered(&self, seed: usize) -> f64 {
-        let stream = |record| draws(seed * NEW_RECORDS + record, [self.anchors * BUSY])[0];
+        let stream = |record| draws(seed * NEW_RECORDS + record, [self.anchors * NEW_STREAMS])[0];
         self.add_and_anchor((0..NEW_RECORDS).map(stream), 1)
     }
 }
@@ -103,7 +107,7 @@ fn main() {
     };
     targets(&[
         compare("One receipt", 2000, Log::random_receipt),
-        compare("Sealing 100 new records of one stream", 40, Log::seal_one_stream),
+        compare("Sealing 100 new records of the busy stream", 40, Log::seal_one_stream),
         compare("Sealing 100 new records, each of a random stream", 40, Log::seal_scattered),
     ]);
 }
