@@ -77,7 +77,7 @@ fn walk<E: From<StoreError>>(
             if let Some(name) = name.as_ref().filter(|_| segment.number == 0) {
                 each(Piece::Stream { stream, name })?;
             }
-            let seal = StoredTree::stream(db, stream, number)?.node(db, 0, segment.number)?;
+            let seal = StoredTree::stream(db, stream, number)?.leaf(db, segment.number)?;
             each(Piece::Segment { stream, number: segment.number, size, seal })?;
             match name {
                 Some(_) => records(db, &segment, &mut totals, each)?,

@@ -1,6 +1,7 @@
 //! Trees kept in the database with their history, so that any snapshot's proofs cost O(log size).
 //!
-//! A snapshot writes only the nodes that it changes. Reading a node takes its newest row up to that snapshot.
+//! A snapshot writes only the nodes that it changes, and each names the snapshots that wrote its children. Rows are
+//! ordered by snapshot, so a sealing only appends, however scattered its streams are.
 
 use rootseal_tree::{Hash, hash_pair};
 
@@ -16,7 +17,7 @@ pub(crate) const WINDOW: u32 = 1 << WINDOW_HEIGHT;
 
 const ABOVE: i64 = -1;
 
-/// One tree as it stands in one snapshot.
+/// One tree as the last snapshot that changed it left it.
 #[derive(Clone, Copy)]
 pub(crate) struct StoredTree {
     stream: i64,
@@ -25,27 +26,38 @@ pub(crate) struct StoredTree {
     pub(crate) size: u32,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Child {
+    hash: Hash,
+    snapshot: u64,
+}
+
+/// Left and right. The last node of a layer may have only the left.
+type Children = [Option<Child>; 2];
+
 pub(crate) struct NewNode {
     tree: StoredTree,
     height: u32,
     place: u32,
-    hash: Hash,
+    children: Children,
 }
 
 impl NewNode {
     /// Whether the store has exactly this row.
     pub(crate) fn is_stored(&self, db: &mut Db) -> Result<bool> {
-        let Self { tree, height, place, hash } = self;
-        let sql = "SELECT COUNT(*) FROM nodes
-                   WHERE stream = ?1 AND segment = ?2 AND height = ?3 AND place = ?4 AND snapshot = ?5 AND hash = ?6";
-        Ok(db.number(sql, params![tree.stream, tree.segment, *height, *place, tree.snapshot, hash])? == 1)
+        Ok(self.tree.row(db, self.tree.snapshot, self.height, self.place)? == Some(self.children))
     }
 }
 
 impl std::fmt::Display for NewNode {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(f, "node {} at height {} of ", self.place, self.height)?;
-        match (self.tree.stream, self.tree.segment) {
+        write!(f, "node {} at height {} of {}", self.place, self.height, self.tree)
+    }
+}
+
+impl std::fmt::Display for StoredTree {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match (self.stream, self.segment) {
             (ABOVE, _) => write!(f, "the log's tree"),
             (stream, ABOVE) => write!(f, "stream {}", 2 * stream + 1),
             (stream, segment) => write!(f, "the windows of segment {}.{}", 2 * stream + 1, 2 * segment + 1),
@@ -61,82 +73,145 @@ impl StoredTree {
 
     /// The tree over a stream's segments' seals.
     pub(crate) fn stream(db: &mut Db, stream: u32, snapshot: u64) -> Result<Self> {
-        let sql = "SELECT segment + 1 FROM segments WHERE stream = ?1 AND snapshot <= ?2
+        let sql = "SELECT snapshot, segment + 1 FROM segments WHERE stream = ?1 AND snapshot <= ?2
                    ORDER BY snapshot DESC, segment DESC LIMIT 1";
-        let size = db.value(sql, params![stream, snapshot])?.unwrap_or(0);
+        let last = db.optional(sql, params![stream, snapshot], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        let (snapshot, size) = last.unwrap_or_default();
         Ok(Self { stream: stream.into(), segment: ABOVE, snapshot, size })
     }
 
     /// The tree over a segment's windows.
     pub(crate) fn segment(segment: &Segment) -> Self {
-        let size = segment.size.div_ceil(WINDOW);
         Self {
             stream: segment.stream.into(),
             segment: segment.number.into(),
             snapshot: segment.snapshot,
-            size,
+            size: segment.size.div_ceil(WINDOW),
         }
     }
 
-    /// Sets some leaves, given in order, and returns the root. The nodes that change go to `new`.
-    pub(crate) fn update(
-        self,
-        db: &mut Db,
-        mut changed: Vec<(u32, Hash)>,
-        new: &mut Vec<NewNode>,
-    ) -> Result<Hash> {
-        let (mut height, mut width) = (0, self.size);
-        loop {
-            new.extend(changed.iter().map(|&(place, hash)| NewNode { tree: self, height, place, hash }));
-            if width <= 1 {
-                return changed
-                    .first()
-                    .map(|&(_, root)| root)
-                    .ok_or_else(|| StoreError::damaged("a tree is empty"));
+    /// The same tree as it stood one snapshot earlier.
+    fn before(self, db: &mut Db) -> Result<Self> {
+        let snapshot = self.snapshot.saturating_sub(1);
+        match (self.stream, self.segment) {
+            (ABOVE, _) => {
+                let streams =
+                    db.value("SELECT streams FROM snapshots WHERE number = ?1", params![snapshot])?;
+                Ok(Self::log(snapshot, streams.unwrap_or(0)))
             }
-            let pairs = changed.chunk_by(|left, right| left.0 / 2 == right.0 / 2).map(|pair| {
-                let (place, hash) = pair[0];
-                let parent = match pair.get(1) {
-                    Some((_, right)) => hash_pair(&hash, right),
-                    None if place % 2 == 1 => hash_pair(&self.node(db, height, place - 1)?, &hash),
-                    None if place + 1 < width => hash_pair(&hash, &self.node(db, height, place + 1)?),
-                    None => hash_pair(&hash, &hash),
-                };
-                Ok((place / 2, parent))
-            });
-            changed = pairs.collect::<Result<_>>()?;
-            (height, width) = (height + 1, width.div_ceil(2));
+            (stream, ABOVE) => Self::stream(db, stream as u32, snapshot),
+            _ => Ok(Self { size: 0, ..self }),
         }
+    }
+
+    /// The height of the highest row, which always has room for another leaf. So a full tree has one row above its root.
+    fn top(self) -> u32 {
+        u32::BITS - self.size.leading_zeros()
+    }
+
+    /// Returns the root, given the leaves that this tree's snapshot set, in order. The nodes that change go to `new`.
+    pub(crate) fn update(self, db: &mut Db, changed: &[(u32, Hash)], new: &mut Vec<NewNode>) -> Result<Hash> {
+        if changed.last().is_none_or(|&(place, _)| place >= self.size) {
+            return Err(self.incomplete());
+        }
+        let before = self.before(db)?;
+        let [left, right] = Update { db, before, after: self, new }.rewrite(self.top(), changed, None)?;
+        Ok(if self.size.is_power_of_two() { left } else { hash_pair(&left, &right) })
     }
 
     /// Appends a leaf's siblings, from the leaf upward.
-    pub(crate) fn siblings(self, db: &mut Db, mut place: u32, siblings: &mut Vec<Hash>) -> Result<()> {
-        let (mut height, mut width) = (0, self.size);
-        while width > 1 {
-            // The last node of an odd layer is its own sibling.
-            siblings.push(self.node(db, height, (place ^ 1).min(width - 1))?);
-            (height, width, place) = (height + 1, width.div_ceil(2), place / 2);
-        }
+    pub(crate) fn siblings(self, db: &mut Db, place: u32, siblings: &mut Vec<Hash>) -> Result<()> {
+        let path = self.path(db, place)?;
+        let below_root = &path[usize::from(self.size.is_power_of_two())..];
+        siblings.extend(below_root.iter().rev().map(|[_, sibling]| sibling));
         Ok(())
     }
 
-    pub(crate) fn node(self, db: &mut Db, height: u32, place: u32) -> Result<Hash> {
-        let sql = "SELECT hash FROM nodes
-                   WHERE stream = ?1 AND segment = ?2 AND height = ?3 AND place = ?4 AND snapshot <= ?5
-                   ORDER BY snapshot DESC LIMIT 1";
-        db.value(sql, params![self.stream, self.segment, height, place, self.snapshot])?.ok_or_else(|| {
-            StoreError::damaged(format_args!("a node of snapshot {} is missing", self.snapshot))
+    pub(crate) fn leaf(self, db: &mut Db, place: u32) -> Result<Hash> {
+        self.path(db, place)?.pop().map(|[leaf, _]| leaf).ok_or_else(|| self.incomplete())
+    }
+
+    /// Each node on the way down to a leaf, with its sibling. The last node of an odd layer is its own sibling.
+    fn path(self, db: &mut Db, leaf: u32) -> Result<Vec<[Hash; 2]>> {
+        let mut snapshot = self.snapshot;
+        let steps = (0..self.top()).rev().map(|height| {
+            let place = leaf >> height;
+            let children = self.row(db, snapshot, height + 1, place / 2)?.unwrap_or_default();
+            let child = children[place as usize % 2].ok_or_else(|| self.incomplete())?;
+            snapshot = child.snapshot;
+            Ok([child.hash, children[!place as usize % 2].unwrap_or(child).hash])
+        });
+        steps.collect()
+    }
+
+    fn row(self, db: &mut Db, snapshot: u64, height: u32, place: u32) -> Result<Option<Children>> {
+        let sql = "SELECT left_hash, left_snapshot, right_hash, right_snapshot FROM nodes
+                   WHERE snapshot = ?1 AND stream = ?2 AND segment = ?3 AND height = ?4 AND place = ?5";
+        db.optional(sql, params![snapshot, self.stream, self.segment, height, place], |row| {
+            let child = |column| -> Result<_> {
+                let (hash, snapshot): (Option<_>, Option<_>) = (row.get(column)?, row.get(column + 1)?);
+                Ok(hash.zip(snapshot).map(|(hash, snapshot)| Child { hash, snapshot }))
+            };
+            Ok([child(0)?, child(2)?])
         })
+    }
+
+    fn incomplete(self) -> StoreError {
+        StoreError::damaged(format_args!("a node of {self} is missing"))
+    }
+}
+
+struct Update<'a> {
+    db: &'a mut Db,
+    before: StoredTree,
+    after: StoredTree,
+    new: &'a mut Vec<NewNode>,
+}
+
+impl Update<'_> {
+    /// Renews the node at `height` over the `changed` leaves, and returns the two hashes that it joins.
+    /// `written` is the snapshot that its parent knew it by.
+    fn rewrite(&mut self, height: u32, changed: &[(u32, Hash)], written: Option<u64>) -> Result<[Hash; 2]> {
+        let Self { before, after, .. } = *self;
+        let below = height - 1;
+        let place = (changed[0].0 >> below) / 2;
+        let was_top = (height, place) == (before.top(), 0);
+        let mut children = match if was_top { Some(before.snapshot) } else { written } {
+            Some(snapshot) => {
+                before.row(self.db, snapshot, height, place)?.ok_or_else(|| before.incomplete())?
+            }
+            None => Children::default(),
+        };
+        for changed in changed.chunk_by(|left, right| left.0 >> below == right.0 >> below) {
+            let (first, mut hash) = changed[0];
+            let child = &mut children[(first >> below) as usize % 2];
+            if below > 0 {
+                let [left, right] = self.rewrite(below, changed, child.map(|child| child.snapshot))?;
+                hash = hash_pair(&left, &right);
+            }
+            *child = Some(Child { hash, snapshot: after.snapshot });
+        }
+        self.new.push(NewNode { tree: after, height, place, children });
+        let has_right = (2 * place + 1) << below < after.size;
+        match children {
+            [Some(left), Some(right)] if has_right => Ok([left.hash, right.hash]),
+            [Some(left), None] if !has_right => Ok([left.hash; 2]),
+            _ => Err(after.incomplete()),
+        }
     }
 }
 
 /// Stores nodes. Two processes may build one snapshot at once; they arrive at the same rows.
 pub(crate) fn insert(db: &mut Db, nodes: &[NewNode]) -> Result<()> {
-    let rows = nodes.iter().map(|NewNode { tree, height, place, hash }| {
-        params![tree.stream, tree.segment, *height, *place, tree.snapshot, hash].to_vec()
+    let rows = nodes.iter().map(|NewNode { tree, height, place, children }| {
+        let mut row = params![tree.snapshot, tree.stream, tree.segment, *height, *place].to_vec();
+        for child in children.iter().map(Option::as_ref) {
+            row.extend(params![child.map(|child| &child.hash), child.map(|child| child.snapshot)]);
+        }
+        row
     });
     db.execute_many(
-        "INSERT INTO nodes VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO NOTHING",
+        "INSERT INTO nodes VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT DO NOTHING",
         &rows.collect::<Vec<_>>(),
     )
 }

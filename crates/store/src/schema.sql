@@ -62,11 +62,13 @@ CREATE TABLE singles (
 ) {clustered};
 CREATE INDEX singles_owed ON singles (number) WHERE owed = 1;
 
--- A node holds from `snapshot` until a later row replaces it. -1 as stream or segment names the tree above them.
+-- The inner nodes that `snapshot` changed: each child's hash, and the snapshot that has that child's own row.
+-- -1 as stream or segment names the tree above them.
 CREATE TABLE nodes (
-    stream BIGINT NOT NULL, segment BIGINT NOT NULL, height BIGINT NOT NULL, place BIGINT NOT NULL,
-    snapshot BIGINT NOT NULL, hash {bytes} NOT NULL,
-    PRIMARY KEY (stream, segment, height, place, snapshot)
+    snapshot BIGINT NOT NULL, stream BIGINT NOT NULL, segment BIGINT NOT NULL,
+    height BIGINT NOT NULL, place BIGINT NOT NULL,
+    left_hash {bytes} NOT NULL, left_snapshot BIGINT NOT NULL, right_hash {bytes}, right_snapshot BIGINT,
+    PRIMARY KEY (snapshot, stream, segment, height, place)
 ) {clustered};
 
 -- The registry as last seen. No `snapshot`: someone else's anchor, which the publisher has disowned.

@@ -100,9 +100,11 @@ fn build_after(db: &mut Db, strategy: Strategy, previous: Option<Snapshot>) -> R
         }
         let stream = segments[0].stream;
         let tree = StoredTree::stream(db, stream, number)?;
-        stream_seals.push((stream, seal(&tree.update(db, segment_seals, &mut new)?, tree.size, STREAM_TIER)));
+        stream_seals
+            .push((stream, seal(&tree.update(db, &segment_seals, &mut new)?, tree.size, STREAM_TIER)));
     }
-    let root = seal(&StoredTree::log(number, streams).update(db, stream_seals, &mut new)?, streams, LOG_TIER);
+    let root =
+        seal(&StoredTree::log(number, streams).update(db, &stream_seals, &mut new)?, streams, LOG_TIER);
 
     let (early, last) = new.split_at(new.len().saturating_sub(NODES_PER_WRITE));
     for nodes in early.chunks(NODES_PER_WRITE) {
@@ -118,7 +120,8 @@ fn build_after(db: &mut Db, strategy: Strategy, previous: Option<Snapshot>) -> R
 fn seal_segment(db: &mut Db, segment: &Segment, new: &mut Vec<NewNode>) -> Result<Hash> {
     let tree = IndexedTree::from_leaves(segment.leaves(db)?).map_err(StoreError::damaged)?;
     if let Some(windows) = tree.layer(WINDOW_HEIGHT).filter(|_| segment.size > WINDOW) {
-        StoredTree::segment(segment).update(db, (0..).zip(windows.iter().copied()).collect(), new)?;
+        let windows: Vec<_> = (0..).zip(windows.iter().copied()).collect();
+        StoredTree::segment(segment).update(db, &windows, new)?;
     }
     Ok(seal(&tree.root(), segment.size, SEGMENT_TIER))
 }

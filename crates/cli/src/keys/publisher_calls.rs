@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 use alloy::{
     eips::BlockId,
     primitives::{Address, B256},
-    providers::Provider,
     signers::local::PrivateKeySigner,
 };
 use eyre::{Result, ensure};
@@ -127,12 +126,11 @@ impl<'a> PublisherCalls<'a> {
         let gas = node.estimate_gas(self.publisher, call).await?;
         let chain_id = self.store.identity().chain_id;
         let Signed { hash, raw } = sign(key, chain_id, nonce, gas.saturating_add(gas / 4), fees, call)?;
-        if let Err(error) = node.send_raw(&raw).await {
-            // The answer may have been lost, or mean "already known".
-            let held = node.provider().client().request("eth_getTransactionByHash", (hash,)).await;
-            if !matches!(held, Ok(Value::Object(_))) {
-                return Err(error.into());
-            }
+        // The answer may have been lost, or mean "already known".
+        if let Err(error) = node.send_raw(&raw).await
+            && node.holds(hash).await != Ok(true)
+        {
+            return Err(error.into());
         }
         self.wait_for(hash).await
     }

@@ -125,7 +125,7 @@ impl Checker<'_> {
         let tree = StoredTree::stream(db, segments[0].stream, number)?;
         let mut seals = Vec::new();
         for (segment, rebuilt) in segments.iter().zip(rebuilt) {
-            let stored = tree.node(db, 0, segment.number)?;
+            let stored = tree.leaf(db, segment.number)?;
             if rebuilt.is_some_and(|rebuilt| rebuilt != stored) {
                 let (first, last) = (segment.at(0).index()?, segment.at(segment.size - 1).index()?);
                 self.fault(format_args!("the leaves of records {first} to {last} do not match their seal"));
@@ -145,7 +145,7 @@ impl Checker<'_> {
         totals: &mut Totals,
     ) -> Result<Hash> {
         let mut nodes: Vec<NewNode> = Vec::new();
-        let root = tree.update(db, changed, &mut nodes)?;
+        let root = tree.update(db, &changed, &mut nodes)?;
         totals.nodes += nodes.len() as u64;
         for node in nodes {
             if !node.is_stored(db)? {

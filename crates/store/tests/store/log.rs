@@ -71,6 +71,23 @@ fn every_root_and_proof_equals_the_multi_level_trees() {
 }
 
 #[test]
+fn the_log_s_tree_holds_as_it_grows_past_and_onto_powers_of_two() {
+    let store = Scratch::new(DATABASE);
+    let mut streams = 0;
+    for size in [1, 2, 4, 9, 9, 16, 16, 17, 64] {
+        for stream in (streams..size).chain([streams / 2]) {
+            add(&store, None, &format!("s{stream}"), [size]);
+        }
+        streams = size;
+        anchor(&store);
+    }
+    let receipts = all_receipts(&store);
+    assert_eq!(receipts.len(), 64 + 9);
+    assert!(receipts.iter().all(|receipt| receipt.proof.root(&receipt.leaf()) == Ok(receipt.anchor.root)));
+    assert_eq!(store.fsck(drop).unwrap().faults, 0);
+}
+
+#[test]
 fn a_segment_closes_by_itself_at_a_million_records() {
     let store = Scratch::new(DATABASE);
     add(&store, None, "a", 0..3);

@@ -58,13 +58,17 @@ fn each_damaged_record_is_named_and_no_other() {
 #[test]
 fn damage_above_the_records_is_found() {
     for (damage, expected) in [
-        ("UPDATE nodes SET hash = zeroblob(32) WHERE segment = 0 AND height = 1", "windows of segment 1.1"),
         (
-            "UPDATE nodes SET hash = zeroblob(32) WHERE stream = 0 AND segment = -1 AND height = 1",
+            "UPDATE nodes SET left_hash = zeroblob(32) WHERE segment = 0 AND height = 1",
+            "windows of segment 1.1",
+        ),
+        (
+            "UPDATE nodes SET left_hash = zeroblob(32) WHERE stream = 0 AND segment = -1 AND height = 2",
             "of stream 1",
         ),
         ("DELETE FROM nodes WHERE stream = -1 AND height = 1", "the log's tree"),
-        ("INSERT INTO nodes VALUES (1, -1, 0, 0, 2, zeroblob(32))", "should have"),
+        ("UPDATE nodes SET left_snapshot = 1 WHERE stream = -1 AND snapshot = 2", "the log's tree"),
+        ("INSERT INTO nodes VALUES (2, 1, -1, 1, 9, zeroblob(32), 2, NULL, NULL)", "should have"),
         ("UPDATE snapshots SET root = zeroblob(32) WHERE number = 1", "snapshot 1: its root"),
         ("UPDATE snapshots SET records = 7 WHERE number = 2", "snapshot 2 claims 7 records"),
         ("DELETE FROM snapshots WHERE number = 1", "snapshot 1: it is missing"),
