@@ -115,7 +115,8 @@ fn no_write_passes_without_its_token() {
     assert_eq!(served.status()["records"], 1);
 
     let made_up = served.token.clone();
-    let chosen = Served::start(&user.with("ROOTSEAL_TOKEN", "chosen"), &[]);
+    let user = user.with("ROOTSEAL_TOKEN", "chosen");
+    let chosen = Served::start(&user, &[]);
     assert!(chosen.token.is_empty());
     chosen.send("GET /v1/status", &[&format!("Authorization: Bearer {made_up}")], "").problem(401);
 }
