@@ -30,6 +30,22 @@ impl Postgres {
 
     /// Starts a new server and waits until it answers.
     pub fn start() -> Self {
+        let postgres = Self::without_data();
+        let initdb = "-D data -U rootseal -A scram-sha-256 --pwfile=password -E UTF8 --no-locale --no-sync";
+        postgres.run("initdb", &initdb.split(' ').collect::<Vec<_>>());
+        postgres.launch("")
+    }
+
+    /// Starts a standby that tells this server what its queries still need, with or without a replication slot.
+    pub fn standby(&self, has_slot: bool) -> Self {
+        let (standby, source) = (Self::without_data(), self.url("postgres"));
+        let slot: &[&str] = if has_slot { &["--create-slot", "--slot=standby"] } else { &[] };
+        let copy = ["-D", "data", "-R", "--checkpoint=fast", "--no-sync", "-d", &source];
+        standby.run("pg_basebackup", &[&copy, slot].concat());
+        standby.launch("hot_standby_feedback = on\nwal_receiver_status_interval = 1\n")
+    }
+
+    fn without_data() -> Self {
         let directory =
             tempfile::Builder::new().prefix("rootseal-postgres").tempdir().expect("a directory").keep();
         let certificates = Certificates::write_to(&directory);
@@ -49,34 +65,22 @@ impl Postgres {
             .stderr(Stdio::null())
             .spawn()
             .expect("sh runs");
-        let postgres = Self { port: free_port(), directory, watchdog, certificates };
+        Self { port: free_port(), directory, watchdog, certificates }
+    }
 
-        postgres.run(
-            "initdb",
-            &[
-                "-D",
-                "data",
-                "-U",
-                "rootseal",
-                "-A",
-                "scram-sha-256",
-                "--pwfile=password",
-                "-E",
-                "UTF8",
-                "--no-locale",
-                "--no-sync",
-            ],
-        );
+    fn launch(self, more_settings: &str) -> Self {
+        let file = self.directory.join("data/postgresql.auto.conf");
         let settings = format!(
-            "listen_addresses = '127.0.0.1'\nport = {}\nunix_socket_directories = ''\nssl = on\n\
-             ssl_cert_file = '{}'\nssl_key_file = '{}'\n",
-            postgres.port,
-            postgres.certificates.certificate.display(),
-            postgres.certificates.key.display(),
+            "{}listen_addresses = '127.0.0.1'\nport = {}\nunix_socket_directories = ''\nssl = on\n\
+             ssl_cert_file = '{}'\nssl_key_file = '{}'\n{more_settings}",
+            fs::read_to_string(&file).expect("the file exists"),
+            self.port,
+            self.certificates.certificate.display(),
+            self.certificates.key.display(),
         );
-        fs::write(postgres.directory.join("data/postgresql.auto.conf"), settings).expect("the file exists");
-        postgres.resume();
-        postgres
+        fs::write(file, settings).expect("the file is ours");
+        self.resume();
+        self
     }
 
     /// One server for all tests of a process that need not disturb it.
@@ -89,10 +93,13 @@ impl Postgres {
     pub fn new_database(&self) -> String {
         static CREATED: AtomicU32 = AtomicU32::new(0);
         let name = format!("test_{}", CREATED.fetch_add(1, Ordering::Relaxed));
-        let url =
-            |name: &str| format!("postgres://rootseal:{}@localhost:{}/{name}", Self::PASSWORD, self.port);
-        Self::sql(&url("postgres"), &format!("CREATE DATABASE {name}"));
-        url(&name)
+        Self::sql(&self.url("postgres"), &format!("CREATE DATABASE {name}"));
+        self.url(&name)
+    }
+
+    /// A database's URL, with the password.
+    pub fn url(&self, database: &str) -> String {
+        format!("postgres://rootseal:{}@localhost:{}/{database}", Self::PASSWORD, self.port)
     }
 
     /// `psql` on a store's tables, printing bare values.

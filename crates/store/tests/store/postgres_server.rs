@@ -104,19 +104,42 @@ fn a_migration_notices_a_write_that_adds_no_record() {
     assert!(matches!(migrated, Err(StoreError::InUse)));
 }
 
-#[test]
-fn forgetting_outwaits_a_writer_in_another_database() {
-    const SECRET: &str = "\"a name that must go\"";
-    let store = Scratch::new(Database::Postgres);
-    let index = add(&store, None, "a", [SECRET]).first.unwrap();
-    let mut holder = hold(&Postgres::shared().new_database(), "SELECT pg_current_xact_id()");
+const SECRET: &str = "\"a name that must go\"";
+
+/// Forgets the first record, and ends the holder's transaction a little later.
+fn forget_while(store: &Store, mut holder: Child) {
     thread::scope(|scope| {
-        let forgetting = scope.spawn(|| store.forget(&[index]));
+        let forgetting = scope.spawn(|| store.forget(&["1.1.1".parse().unwrap()]));
         thread::sleep(Duration::from_secs(2));
         holder.wait().unwrap();
         assert_eq!(forgetting.join().unwrap().unwrap(), 1);
     });
+}
+
+#[test]
+fn forgetting_outwaits_a_writer_in_another_database() {
+    let store = Scratch::new(Database::Postgres);
+    add(&store, None, "a", [SECRET]);
+    forget_while(&store, hold(&Postgres::shared().new_database(), "SELECT pg_current_xact_id()"));
     assert!(!store.holds_bytes(SECRET.as_bytes()));
+}
+
+#[test]
+fn forgetting_outwaits_a_reader_on_a_standby() {
+    for has_slot in [false, true] {
+        let primary = Postgres::start();
+        let url = primary.url("postgres");
+        let store = Store::create(&url.parse().unwrap(), IDENTITY, &()).unwrap();
+        add(&store, None, "a", [SECRET]);
+        let standby = primary.standby(has_slot);
+        let holder =
+            hold(&standby.url("postgres"), "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SELECT 1");
+        let heard = "SELECT COUNT(backend_xmin) + (SELECT COUNT(xmin) FROM pg_replication_slots) FROM pg_stat_replication";
+        wait_until("the standby's feedback", || (Postgres::sql(&url, heard) != "0").then_some(()));
+        assert!(files_hold(&primary.files_of(&url), SECRET.as_bytes()));
+        forget_while(&store, holder);
+        assert!(!files_hold(&primary.files_of(&url), SECRET.as_bytes()), "with a slot: {has_slot}");
+    }
 }
 
 #[test]

@@ -92,17 +92,19 @@ impl Scratch {
         }
     }
 
-    /// Whether the database's files have these bytes. Another process reads them, as closing one here would drop SQLite's locks.
     pub(crate) fn holds_bytes(&self, wanted: &[u8]) -> bool {
-        let directory = self
-            .place
-            .url
-            .as_ref()
-            .map_or(self.place.directory.path().into(), |url| Postgres::shared().files_of(url));
-        let files = std::fs::read_dir(directory).unwrap().map(|file| file.unwrap().path());
-        let bytes = std::process::Command::new("cat").args(files).output().unwrap().stdout;
-        (0..bytes.len()).any(|at| bytes[at] == wanted[0] && bytes[at..].starts_with(wanted))
+        match &self.place.url {
+            Some(url) => files_hold(&Postgres::shared().files_of(url), wanted),
+            None => files_hold(self.place.directory.path(), wanted),
+        }
     }
+}
+
+/// Another process reads the files, as closing one here would drop SQLite's locks.
+pub(crate) fn files_hold(directory: &std::path::Path, wanted: &[u8]) -> bool {
+    let files = std::fs::read_dir(directory).unwrap().map(|file| file.unwrap().path());
+    let bytes = std::process::Command::new("cat").args(files).output().unwrap().stdout;
+    (0..bytes.len()).any(|at| bytes[at] == wanted[0] && bytes[at..].starts_with(wanted))
 }
 
 pub(crate) fn stream(name: &str) -> StreamName {

@@ -143,13 +143,17 @@ impl Connection for Postgres {
         let horizon: String = (self as &mut Db)
             .value("SELECT CAST(xid(pg_current_xact_id()) AS TEXT)", &[])?
             .unwrap_or_default();
-        let older = "SELECT COUNT(*) FROM pg_stat_activity WHERE datname = current_database()
-                     AND GREATEST(age(backend_xmin), age(backend_xid)) > age(CAST(CAST(?1 AS TEXT) AS xid))";
+        // A standby's feedback holds for every database, through its sender or through its slot.
+        let older = "SELECT COUNT(*) FROM (
+                         SELECT GREATEST(age(backend_xmin), age(backend_xid)) AS age FROM pg_stat_activity
+                         WHERE datname = current_database() OR datname IS NULL
+                         UNION ALL SELECT age(xmin) FROM pg_replication_slots) AS readers
+                     WHERE age > age(CAST(CAST(?1 AS TEXT) AS xid))";
         let start = Instant::now();
         while (self as &mut Db).number(older, params![horizon.as_str()])? > 0 {
             if start.elapsed() > Duration::from_secs(30) {
-                let cause =
-                    "a long transaction can still see the old rows; run this again when it has finished";
+                let cause = "a long transaction, or a standby that is behind, can still see the old rows; \
+                             run this again when it has moved on";
                 return Err(StoreError::Database(cause.into()));
             }
             thread::sleep(Duration::from_millis(20));
