@@ -9,7 +9,8 @@ use rumqttc::{
         mqttbytes::{
             QoS,
             v5::{
-                Filter, Packet, Publish, PublishProperties, RetainForwardRule, SubAck, SubscribeReasonCode,
+                ConnAck, Filter, Packet, Publish, PublishProperties, RetainForwardRule, SubAck,
+                SubscribeReasonCode,
             },
         },
     },
@@ -28,6 +29,8 @@ use crate::{
 const SCHEMES: Schemes = Schemes { protocol: "MQTT", plain: ("mqtt", 1883), secure: ("mqtts", 8883) };
 /// The protocol's own limit. A broker silently drops what is over a lower one.
 const MAX_PACKET_BYTES: u32 = 268_435_460;
+/// As a session's expiry.
+const NEVER: u32 = u32::MAX;
 /// Reading pauses while this much waits to be stored.
 const WAITING_BYTES: usize = 64 << 20;
 /// Room for an acknowledgement and a reply for every packet id, so that the writer never waits for the reader.
@@ -84,7 +87,7 @@ impl Mqtt {
         let mut options = v5::MqttOptions::new(&self.client_id, host, *port);
         options
             .set_clean_start(false)
-            .set_session_expiry_interval(Some(u32::MAX))
+            .set_session_expiry_interval(Some(NEVER))
             .set_manual_acks(true)
             .set_receive_maximum(Some(BATCH as u16))
             .set_max_packet_size(Some(MAX_PACKET_BYTES))
@@ -116,12 +119,7 @@ impl Mqtt {
                     // After a stop nobody takes it, and the broker keeps it.
                     let _ = arrived.send((message, (packet, permit.expect("the semaphore stays open"))));
                 }
-                Ok(Event::Incoming(Packet::ConnAck(answer))) if !answer.session_present => {
-                    tracing::warn!(
-                        broker = "mqtt",
-                        "the session is new, so nothing published before now will come"
-                    );
-                }
+                Ok(Event::Incoming(Packet::ConnAck(answer))) => warn_of_losses(&answer),
                 Ok(Event::Incoming(Packet::SubAck(answer))) => match self.refusal(&answer) {
                     Some(refusal) => return refusal,
                     None => sink.note_connected(),
@@ -160,6 +158,19 @@ impl Mqtt {
             origin: format!("topic {topic:.255}"),
         };
         delivery.admit(&self.routes, self.max_payload)
+    }
+}
+
+fn warn_of_losses(answer: &ConnAck) {
+    if !answer.session_present {
+        tracing::warn!(broker = "mqtt", "the session is new, so nothing published before now will come");
+    }
+    let granted = answer.properties.as_ref().and_then(|properties| properties.session_expiry_interval);
+    if let Some(seconds) = granted.filter(|&seconds| seconds < NEVER) {
+        tracing::warn!(
+            broker = "mqtt",
+            "the broker drops waiting messages after an outage of {seconds} seconds"
+        );
     }
 }
 

@@ -1,5 +1,6 @@
 //! A durable JetStream pull consumer, which any number of instances share.
 
+mod consumer;
 mod unreadable;
 
 use std::{
@@ -162,21 +163,10 @@ impl Nats {
         };
         let consumer = stream.get_or_create_consumer(name, wanted).await;
         let consumer = consumer.map_err(|error| format!("cannot open the consumer {name}: {error}"))?;
-        let found = &consumer.cached_info().config;
-        let passes =
-            |filter: &str| found.filter_subject.is_empty() || NATS.covers(&found.filter_subject, filter);
-        let flaw = if found.ack_policy != AckPolicy::Explicit {
-            "does not wait for each message's acknowledgement"
-        } else if found.max_deliver > 0 {
-            "gives up on a message after some deliveries"
-        } else if found.headers_only {
-            "delivers no payloads"
-        } else if !self.routes.list.iter().all(|route| passes(&route.filter)) {
-            "filters out subjects that are asked for"
-        } else {
-            return Ok(consumer);
-        };
-        Err(format!("the consumer {name} {flaw}; change it, or name another"))
+        match consumer::flaw(&consumer.cached_info().config, &self.routes) {
+            Some(flaw) => Err(format!("the consumer {name} {flaw}; change it, or name another")),
+            None => Ok(consumer),
+        }
     }
 
     async fn take(&self, client: &Client, sink: &Sink, batch: Vec<jetstream::Message>) -> Result<(), String> {

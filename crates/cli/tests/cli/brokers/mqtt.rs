@@ -1,4 +1,4 @@
-use std::{ops::Range, time::Duration};
+use std::{io::Write, net::TcpListener, ops::Range, time::Duration};
 
 use rumqttc::v5::{
     Client, Connection, Event, MqttOptions,
@@ -97,6 +97,18 @@ fn tls_and_credentials_must_be_right() {
     cannot_connect(&user, &args(&right)[..4], "certificate");
     let _served = connected(&user, &args(&right));
     assert_eq!(Producer::new(&broker).ask("plant/a", None, b"1")["index"], "3.1.1");
+}
+
+/// Mosquitto grants any session, so a stand-in answers.
+#[test]
+fn a_session_that_the_broker_shortens_is_logged() {
+    const ACCEPTED_FOR_AN_HOUR: [u8; 10] = [0x20, 8, 0, 0, 5, 0x11, 0, 0, 0x0e, 0x10];
+    let (listener, user) = (TcpListener::bind("127.0.0.1:0").unwrap(), User::new());
+    let url = format!("mqtt://{}", listener.local_addr().unwrap());
+    let served = Served::start(&user, &["--mqtt", &url, "--mqtt-topic", "a"]);
+    let mut connection = listener.accept().unwrap().0;
+    connection.write_all(&ACCEPTED_FOR_AN_HOUR).unwrap();
+    logs(&served, "after an outage of 3600 seconds");
 }
 
 #[test]
