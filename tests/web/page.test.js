@@ -119,6 +119,17 @@ test("the verification page", async (t) => {
     await inspect(page, "unreadable");
   });
 
+  await t.test("a file that is chosen before the script has loaded is checked", async (t) => {
+    const page = await newPage(t, browser, DESKTOP);
+    let hold;
+    const script = new Promise((resolve) => (hold = resolve));
+    await page.route("**/ui/verify/main.js", (route) => hold(route));
+    await page.goto(server.url, { waitUntil: "commit" });
+    await page.setInputFiles("#receipt-file", upload("photo.jpg", [0xff, 0xd8, 0xff]));
+    await (await script).continue();
+    await reaches(page, "unreadable");
+  });
+
   const anvil = await startAnvil(t);
   const store = newStore(t, { ROOTSEAL_PRIVATE_KEY: ANVIL_KEY });
   await writeFile(join(store.dir, "deed.pdf"), "the deed");

@@ -107,12 +107,15 @@ function openLink() {
 /** @type {(id: string, take: (files: File[]) => void) => void} */
 function onFiles(id, take) {
   const input = byId(id, HTMLInputElement);
-  input.addEventListener("change", () => {
+  const takeChosen = () => {
     const files = [...(input.files ?? [])];
     // So that choosing the same file again, once changed, counts.
     input.value = "";
     if (files.length) take(files);
-  });
+  };
+  input.addEventListener("change", takeChosen);
+  // On a slow connection the visitor can be quicker than this script.
+  takeChosen();
 }
 
 onFiles("receipt-file", openFiles);
