@@ -82,13 +82,14 @@ pub(super) fn permute<const N: usize, L: Lanes<N>>(state: &mut State<L>) {
 #[inline(always)]
 fn round<const N: usize, L: Lanes<N>>(from: &State<L>, to: &mut State<L>, constant: u64) {
     let parity = five!(x => from[x].xor3(from[x + 5], from[x + 10]).xor3(from[x + 15], from[x + 20]));
-    let rotated = five!(x => parity[x].rotate_left(1));
+    // Joining these in each word's own three-way XOR saves five instructions, but spills AVX-512's registers.
+    let effect = five!(x => parity[(x + 4) % 5].xor(parity[(x + 1) % 5].rotate_left(1)));
     // A row at a time, so that few words are live: θ, ρ and π gather it, and χ mixes it.
     five!(y => {
         let row = five!(x => {
             let column = (x + 3 * y) % 5;
             let source = column + 5 * x;
-            from[source].xor3(parity[(column + 4) % 5], rotated[(column + 1) % 5]).rotate_left(RHO[source])
+            from[source].xor(effect[column]).rotate_left(RHO[source])
         });
         five!(x => to[x + 5 * y] = row[x].chi(row[(x + 1) % 5], row[(x + 2) % 5]));
     });
