@@ -5,14 +5,14 @@ use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 use keccak_asm::Keccak256;
-use rootseal_bench::{Target, chart::chart, peer, shrunk, table, targets, timed, trimmed_mean};
+use rootseal_bench::{Target, chart::chart, peer, runs, shrunk, table, targets, timed, trimmed_mean};
 use rootseal_tree::{Engine, Hash, Index, IndexedTree, MultiLevelTree, Proof, Root, keccak};
 use rs_merkle::{Hasher, MerkleTree};
 use serde_json::Value;
 
 const SIZES: [usize; 6] = [100, 200, 500, 1000, 1500, 2000];
 const JS_PEERS: [&str; 3] = ["merkletreejs", "merkle-tools", "OpenZeppelin"];
-const MILLIS_PER_CELL: usize = 300;
+const MILLIS_PER_CELL: usize = 150;
 const MIN_SAMPLES: usize = 20;
 /// One proof is too quick for the clock.
 const PROOFS_PER_SAMPLE: usize = 1000;
@@ -61,16 +61,28 @@ fn javascript(size: usize) -> Value {
     serde_json::from_slice(&output.stdout).expect("paper.js prints JSON")
 }
 
+fn keep_best(series: &mut [Series], row: usize, figures: impl Iterator<Item = f64>) {
+    for ((_, column), figure) in series.iter_mut().zip(figures) {
+        column[row] = column[row].min(figure);
+    }
+}
+
 fn main() {
     let columns = |ours: &[&str]| -> Vec<Series> {
-        JS_PEERS.iter().chain(&["rs_merkle"]).chain(ours).map(|name| (name.to_string(), Vec::new())).collect()
+        JS_PEERS
+            .iter()
+            .chain(&["rs_merkle"])
+            .chain(ours)
+            .map(|name| (name.to_string(), vec![f64::INFINITY; SIZES.len()]))
+            .collect()
     };
     let (mut builds, mut proofs) = (
         columns(&["Rootseal"]),
         columns(&["Rootseal `proof`", "Rootseal `proof_into`", "Rootseal `siblings`"]),
     );
     let mut keccaks = Vec::new();
-    for size in SIZES {
+    // Whole runs, so that a slow spell of the machine cannot fall on every sample of one cell.
+    for (row, size) in (0..runs()).flat_map(|_| SIZES.into_iter().enumerate()) {
         let leaves: Vec<Hash> = (0..size).map(|number| keccak(number.to_string().as_bytes())).collect();
         let build = || IndexedTree::from_leaves_with(&leaves[..], Engine::new().with_threads(1)).unwrap();
         let build_peer = || MerkleTree::<Repeating>::from_leaves(&leaves);
@@ -84,7 +96,7 @@ fn main() {
                 .map(|name| trimmed_mean(serde_json::from_value(js[work][name].clone()).expect("samples")))
         };
         let seconds = js_seconds("build").into_iter().chain([sample(build_peer), sample(build)]);
-        builds.iter_mut().zip(seconds).for_each(|((_, column), seconds)| column.push(seconds * 1e6));
+        keep_best(&mut builds, row, seconds.map(|seconds| seconds * 1e6));
 
         let (tree, mut reused) = (MultiLevelTree::from(flat.clone()), Proof::default());
         let mut borrowed = [&leaves[0]; 32];
@@ -99,7 +111,7 @@ fn main() {
                 black_box(&borrowed);
             }),
         ]);
-        proofs.iter_mut().zip(seconds).for_each(|((_, column), seconds)| column.push(seconds * 1e9));
+        keep_best(&mut proofs, row, seconds.map(|seconds| seconds * 1e9));
     }
 
     keccaks.sort();
