@@ -42,19 +42,20 @@ pub struct Omitted {
 impl Store {
     /// One record's receipt. It is checked before it is handed out.
     pub fn receipt(&self, index: Index) -> Result<Lookup> {
-        let db = &mut *self.db()?;
-        let (segment, record) = Segment::holding(db, index)?;
-        let (prover, reach) = Prover::new(db, self.identity(), segment)?;
-        let receipt = match prover.filter(|_| record < reach) {
-            Some(prover) => prover.prove(db, record..record + 1)?.pop(),
-            None => None,
-        };
-        let Some(receipt) = receipt else {
-            let is_forgotten = forgotten_among(db, &segment, record..record + 1)? > 0;
-            return Ok(if is_forgotten { Lookup::Forgotten } else { Lookup::Pending });
-        };
-        receipt.check().map_err(|flaw| StoreError::damaged(format_args!("record {index}: {flaw}")))?;
-        Ok(Lookup::Anchored(Box::new(receipt)))
+        self.db()?.read(|db| {
+            let (segment, record) = Segment::holding(db, index)?;
+            let (prover, reach) = Prover::new(db, self.identity(), segment)?;
+            let receipt = match prover.filter(|_| record < reach) {
+                Some(prover) => prover.prove(db, record..record + 1)?.pop(),
+                None => None,
+            };
+            let Some(receipt) = receipt else {
+                let is_forgotten = forgotten_among(db, &segment, record..record + 1)? > 0;
+                return Ok(if is_forgotten { Lookup::Forgotten } else { Lookup::Pending });
+            };
+            receipt.check().map_err(|flaw| StoreError::damaged(format_args!("record {index}: {flaw}")))?;
+            Ok(Lookup::Anchored(Box::new(receipt)))
+        })
     }
 
     /// Every anchored record's receipt, in index order and constant memory.

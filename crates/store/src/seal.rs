@@ -88,23 +88,14 @@ fn build_after(db: &mut Db, strategy: Strategy, previous: Option<Snapshot>) -> R
     let segments = db.all(sql, params![number], Segment::read)?;
 
     let mut new = Vec::new();
-    let mut stream_seals = Vec::new();
-    for segments in segments.chunk_by(|left, right| left.stream == right.stream) {
-        let mut segment_seals = Vec::new();
-        for segment in segments {
-            segment_seals.push((segment.number, seal_segment(db, segment, &mut new)?));
-            if strategy == Strategy::Single {
-                singles::queue(db, segment, records)?;
-            }
-            records += u64::from(segment.size);
+    // One transaction spares SQLite a file lock for each node that it reads.
+    let root = db.read(|db| seal_log(db, number, streams, &segments, &mut new))?;
+    for segment in &segments {
+        if strategy == Strategy::Single {
+            singles::queue(db, segment, records)?;
         }
-        let stream = segments[0].stream;
-        let tree = StoredTree::stream(db, stream, number)?;
-        stream_seals
-            .push((stream, seal(&tree.update(db, &segment_seals, &mut new)?, tree.size, STREAM_TIER)));
+        records += u64::from(segment.size);
     }
-    let root =
-        seal(&StoredTree::log(number, streams).update(db, &stream_seals, &mut new)?, streams, LOG_TIER);
 
     let (early, last) = new.split_at(new.len().saturating_sub(NODES_PER_WRITE));
     for nodes in early.chunks(NODES_PER_WRITE) {
@@ -115,6 +106,26 @@ fn build_after(db: &mut Db, strategy: Strategy, previous: Option<Snapshot>) -> R
         let sql = "UPDATE snapshots SET root = ?2, records = ?3 WHERE number = ?1";
         db.execute(sql, params![number, &root, records]).map(drop)
     })
+}
+
+fn seal_log(
+    db: &mut Db,
+    snapshot: u64,
+    streams: u32,
+    segments: &[Segment],
+    new: &mut Vec<NewNode>,
+) -> Result<Hash> {
+    let mut stream_seals = Vec::new();
+    for segments in segments.chunk_by(|left, right| left.stream == right.stream) {
+        let mut segment_seals = Vec::new();
+        for segment in segments {
+            segment_seals.push((segment.number, seal_segment(db, segment, new)?));
+        }
+        let stream = segments[0].stream;
+        let tree = StoredTree::stream(db, stream, snapshot)?;
+        stream_seals.push((stream, seal(&tree.update(db, &segment_seals, new)?, tree.size, STREAM_TIER)));
+    }
+    Ok(seal(&StoredTree::log(snapshot, streams).update(db, &stream_seals, new)?, streams, LOG_TIER))
 }
 
 fn seal_segment(db: &mut Db, segment: &Segment, new: &mut Vec<NewNode>) -> Result<Hash> {

@@ -8,7 +8,9 @@ use std::{
 };
 
 use rusqlite::{
-    ErrorCode, OpenFlags, ToSql, ffi, params_from_iter,
+    ErrorCode, OpenFlags, ToSql,
+    config::DbConfig,
+    ffi, params_from_iter,
     types::{Assign, ValueRef},
 };
 
@@ -77,6 +79,8 @@ pub(super) fn connect(directory: &Path) -> Result<Sqlite> {
     let mut connection = rusqlite::Connection::open_with_flags(path, flags)?;
     connection.busy_handler(Some(wait::<A_MINUTE>))?;
     connection.set_prepared_statement_cache_capacity(96);
+    // Otherwise SQLite plans some statements anew for each set of parameters.
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     // Of two processes that turn a new database to the write-ahead log at once, one is refused without waiting.
     let mut tries = 0..;
     while let Err(error) = connection.execute_batch(PRAGMAS) {
