@@ -19,6 +19,12 @@ pub enum Treatment {
     Answer(Value),
     /// Passes it on, and answers with an error in these words whatever the node said.
     Reword(&'static str),
+    /// Answers with an error in these words, under this HTTP status. The node never sees the request.
+    RefuseWithStatus(u16, &'static str),
+    /// Passes it on with these parameters in place of its own.
+    ForwardWith(Value),
+    /// Passes it on, and changes the node's result with this function.
+    Edit(fn(&mut Value)),
     /// Passes it on, and hangs up.
     SwallowAnswer,
     /// Hangs up. The node never sees the request.
@@ -29,7 +35,7 @@ pub enum Treatment {
     HoldAnswer,
 }
 
-type Script = Box<dyn FnMut(&str) -> Treatment + Send>;
+type Script = Box<dyn FnMut(&str, &Value) -> Treatment + Send>;
 
 struct State {
     node: SocketAddr,
@@ -60,7 +66,7 @@ impl Proxy {
         let address = listener.local_addr().expect("the port is bound");
         let state = State {
             node: loopback_address(node),
-            script: Box::new(|_| Treatment::Forward),
+            script: Box::new(|_, _| Treatment::Forward),
             lag: 0,
             requests: Vec::new(),
             held: Vec::new(),
@@ -84,7 +90,12 @@ impl Proxy {
     }
 
     /// Has `script` choose each later request's treatment from its method. It replaces the earlier script.
-    pub fn script(&self, script: impl FnMut(&str) -> Treatment + Send + 'static) {
+    pub fn script(&self, mut script: impl FnMut(&str) -> Treatment + Send + 'static) {
+        self.script_with_params(move |method, _| script(method));
+    }
+
+    /// As [`script`](Self::script), for a script that also reads the request's parameters.
+    pub fn script_with_params(&self, script: impl FnMut(&str, &Value) -> Treatment + Send + 'static) {
         self.shared.lock().script = Box::new(script);
     }
 
@@ -156,21 +167,22 @@ impl Shared {
 
     /// An error hangs up.
     fn serve(&self, mut client: &TcpStream) -> io::Result<()> {
+        let mut status = 200;
         let answer = match read_message(client)? {
             Value::Array(batch) => {
-                batch.iter().map(|request| self.answer(request)).collect::<Result<_, _>>()?
+                batch.iter().map(|request| self.answer(request, &mut status)).collect::<Result<_, _>>()?
             }
-            request => self.answer(&request)?,
+            request => self.answer(&request, &mut status)?,
         };
-        client.write_all(message("HTTP/1.1 200 OK", &answer).as_bytes())
+        client.write_all(message(&format!("HTTP/1.1 {status} Scripted"), &answer).as_bytes())
     }
 
-    fn answer(&self, request: &Value) -> io::Result<Value> {
+    fn answer(&self, request: &Value, status: &mut u16) -> io::Result<Value> {
         let method = request["method"].as_str().unwrap_or_default();
         let (treatment, node, lag) = {
             let mut state = self.lock();
             state.requests.push(request.clone());
-            ((state.script)(method), state.node, state.lag)
+            ((state.script)(method, &request["params"]), state.node, state.lag)
         };
         let forward = || if lag == 0 { ask(node, request) } else { ask_lagging(node, request.clone(), lag) };
         match treatment {
@@ -178,6 +190,19 @@ impl Shared {
             Treatment::Refuse(words) => Ok(refusal(request, words)),
             Treatment::Answer(result) => Ok(success(request, result)),
             Treatment::Reword(words) => forward().map(|_| refusal(request, words)),
+            Treatment::RefuseWithStatus(code, words) => {
+                *status = code;
+                Ok(refusal(request, words))
+            }
+            Treatment::ForwardWith(params) => {
+                let mut changed = request.clone();
+                changed["params"] = params;
+                ask(node, &changed)
+            }
+            Treatment::Edit(edit) => forward().map(|mut answer| {
+                answer.get_mut("result").into_iter().for_each(edit);
+                answer
+            }),
             Treatment::SwallowAnswer => forward().and_then(|_| Err(io::ErrorKind::ConnectionAborted.into())),
             Treatment::HangUp => Err(io::ErrorKind::ConnectionAborted.into()),
             Treatment::Hold => self.hold(method).and_then(|()| forward()),
