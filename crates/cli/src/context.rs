@@ -1,4 +1,4 @@
-use eyre::Result;
+use eyre::{Result, ensure};
 use rootseal_publisher::{Settings, Setup, create_store};
 use rootseal_store::{Location, Store, StoreError};
 
@@ -32,6 +32,12 @@ impl Context {
             Err(StoreError::NotFound(_)) => {}
             store => return Ok(store?),
         }
+        // A store's chain and publisher are for ever, so neither is chosen in passing.
+        ensure!(
+            std::env::var_os("ROOTSEAL_RPC_URL").is_none(),
+            "there is no store at {location}, and ROOTSEAL_RPC_URL is set. Run `rootseal init` to make one on that \
+             chain; or unset the variable to use the sandbox"
+        );
         let mut settings = Settings::default();
         self.keys.remember(&mut settings)?;
         let key = self.keys.find(&settings)?;

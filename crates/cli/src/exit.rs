@@ -16,6 +16,7 @@ impl Exit {
     pub(crate) fn of(error: &eyre::Report) -> Self {
         let is_passing = error.chain().any(|cause| match cause.downcast_ref() {
             Some(PublishError::Node(error)) => is_passing_on_node(error),
+            Some(PublishError::CannotDeployYet(_) | PublishError::StillDeploying(_)) => true,
             Some(PublishError::Store(error)) => is_passing_in_store(error),
             _ => {
                 cause.downcast_ref().is_some_and(is_passing_on_node)

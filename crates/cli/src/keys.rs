@@ -17,14 +17,14 @@ use rootseal_publisher::{PublishError, Settings};
 use crate::output::printable;
 
 const KEY_VARIABLE: &str = "ROOTSEAL_PRIVATE_KEY";
+const KEYSTORE_VARIABLE: &str = "ROOTSEAL_KEYSTORE";
 const PASSWORD_VARIABLE: &str = "ROOTSEAL_KEYSTORE_PASSWORD";
 const MAX_PASSWORD_BYTES: u64 = 4096;
 
 #[derive(clap::Args)]
 pub(crate) struct Keys {
-    /// An encrypted key in Foundry's format
+    /// An encrypted key in Foundry's format [env: ROOTSEAL_KEYSTORE]
     #[arg(long, global = true, value_name = "FILE", help_heading = "Global options")]
-    #[arg(env = "ROOTSEAL_KEYSTORE", hide_env_values = true)]
     keystore: Option<PathBuf>,
     /// A file whose first line is its password [default: ROOTSEAL_KEYSTORE_PASSWORD, or ask]
     #[arg(long, global = true, value_name = "FILE", help_heading = "Global options")]
@@ -38,7 +38,7 @@ impl Keys {
     /// The first of: `--keystore`, the key in the environment, the remembered keystore, the sandbox's own key.
     pub(crate) fn find(&self, settings: &Settings) -> Result<Option<PrivateKeySigner>> {
         let hex = env::var_os(KEY_VARIABLE).filter(|hex| !hex.is_empty());
-        match (&self.keystore, hex, &settings.keystore) {
+        match (&self.named_keystore(), hex, &settings.keystore) {
             (Some(path), ..) | (None, None, Some(path)) => self.unlock(path).map(Some),
             (None, Some(hex), _) => {
                 // The parser's message is left out, as it quotes the key.
@@ -54,9 +54,19 @@ impl Keys {
         Ok(self.find(settings)?.ok_or(PublishError::NoKey)?)
     }
 
-    /// Puts the keystore that the command line names in `settings`, to be stored.
+    /// Whether `--keystore` was typed. The variable is read apart from clap, which would not tell the two apart.
+    pub(crate) fn has_keystore_flag(&self) -> bool {
+        self.keystore.is_some()
+    }
+
+    fn named_keystore(&self) -> Option<PathBuf> {
+        let variable = || env::var_os(KEYSTORE_VARIABLE).filter(|path| !path.is_empty()).map(PathBuf::from);
+        self.keystore.clone().or_else(variable)
+    }
+
+    /// Puts the keystore that the flag or the variable names in `settings`, to be stored.
     pub(crate) fn remember(&self, settings: &mut Settings) -> Result<()> {
-        let Some(path) = &self.keystore else { return Ok(()) };
+        let Some(path) = &self.named_keystore() else { return Ok(()) };
         keystore::validate(path)?;
         let path = std::path::absolute(path)?;
         ensure!(path.to_str().is_some(), "the path {} is not Unicode; move the keystore", path.display());

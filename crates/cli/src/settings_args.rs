@@ -26,7 +26,7 @@ pub(crate) struct PolicyArgs {
     /// Blocks before an anchor counts, or `finalized` [new store: 1]
     #[arg(long, value_name = "N")]
     confirmations: Option<Confirmations>,
-    /// The fee ceiling per gas; above it the publisher waits [new store: 200]
+    /// The fee ceiling per gas; above it the publisher waits [new store: 200, or four times the chain's price]
     #[arg(long, value_name = "GWEI")]
     max_fee: Option<Gwei>,
     /// The least time between automatic replacements [new store: 1m]
@@ -35,6 +35,14 @@ pub(crate) struct PolicyArgs {
 }
 
 impl PolicyArgs {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.confirmations.is_none() && self.max_fee.is_none() && self.replace_after.is_none()
+    }
+
+    pub(crate) fn has_max_fee(&self) -> bool {
+        self.max_fee.is_some()
+    }
+
     pub(crate) fn apply(&self, settings: &mut Settings) {
         settings.confirmations = self.confirmations.unwrap_or(settings.confirmations);
         settings.max_fee = self.max_fee.unwrap_or(settings.max_fee);

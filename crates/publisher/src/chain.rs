@@ -4,8 +4,7 @@ use std::time::{Duration, SystemTime};
 
 use alloy::{
     eips::BlockId,
-    primitives::{Address, B256, U64},
-    providers::Provider,
+    primitives::{Address, B256},
     signers::local::PrivateKeySigner,
 };
 use rootseal_receipt::Digest;
@@ -15,7 +14,10 @@ use rootseal_registry::{
 use rootseal_store::{Identity, Snapshot, Store, Strategy};
 use rootseal_tree::Root;
 
-use crate::{PublishError, Settings, connect, machine::Offer};
+use crate::{
+    PublishError, Settings, connect,
+    machine::{Effect, Terms},
+};
 
 /// Short, as there may be another URL to try, and there is always a next step.
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
@@ -35,21 +37,28 @@ pub(crate) trait Chain {
     async fn head(&self) -> Answer<Block>;
     async fn block(&self, number: u64) -> Answer<Option<Block>>;
     async fn transactions_in(&self, block: u64) -> Answer<Option<Vec<B256>>>;
+    /// The sender's transaction with this nonce in this block.
+    async fn sent_in(&self, block: u64, nonce: u64) -> Answer<Option<B256>>;
     /// The sender's transaction with this nonce in this block, if it certifies a record under the single strategy.
     async fn single_in(&self, block: u64, nonce: u64) -> Answer<Option<B256>>;
     async fn confirmed_block(&self, head: &Block, needed: Confirmations) -> Answer<Option<Block>>;
     async fn fees(&self, head: &Block) -> Answer<Fees>;
     async fn nonce(&self, at: u64) -> Answer<u64>;
+    /// The next nonce, counting what the node's pool holds.
+    async fn pending_nonce(&self) -> Answer<u64>;
     async fn balance(&self, at: u64) -> Answer<u128>;
 
     async fn anchor_count(&self, at: u64) -> Answer<u64>;
     async fn anchor_of(&self, root: &Root, at: u64) -> Answer<Option<Anchor>>;
     async fn was_anchored_by(&self, root: &Root, anchor: &Anchor, block: &Block) -> Answer<bool>;
     async fn is_disowned(&self, sequence: u64, at: u64) -> Answer<bool>;
-    /// The gas for publishing some new root as `sequence`.
-    async fn estimate(&self, sequence: u64, head: &Block) -> Answer<u64>;
+    async fn is_in_effect(&self, effect: &Effect, at: u64) -> Answer<bool>;
 
-    fn sign(&self, offer: &Offer, snapshot: &Snapshot) -> Answer<Signed>;
+    fn anchor_call(&self, sequence: u64, snapshot: &Snapshot) -> Call;
+    /// What a signed transaction does.
+    fn call_in(&self, raw: &[u8]) -> Option<Call>;
+    async fn estimate(&self, call: &Call, at: u64) -> Answer<u64>;
+    async fn sign(&self, terms: Terms, call: &Call) -> Answer<Signed>;
     async fn send(&self, raw: &[u8]) -> Answer<()>;
     /// Whether the node has the transaction, pending or mined.
     async fn holds(&self, hash: B256) -> Answer<bool>;
@@ -91,13 +100,6 @@ impl Endpoints {
 
     fn registry(&self) -> &Registry {
         &self.registries[0]
-    }
-
-    fn publish_call(&self, sequence: u64, root: &Root, records: u64) -> Call {
-        match self.identity.strategy {
-            Strategy::Tree => self.registry().publish_call(self.identity.publisher, sequence, root, records),
-            Strategy::Single => Call::single(self.identity.publisher, &Digest(root.0)),
-        }
     }
 }
 
@@ -142,6 +144,18 @@ impl Chain for Endpoints {
         self.node().single_in(block, self.sender(), nonce).await
     }
 
+    async fn sent_in(&self, block: u64, nonce: u64) -> Answer<Option<B256>> {
+        self.node().sent_in(block, self.sender(), nonce).await
+    }
+
+    async fn pending_nonce(&self) -> Answer<u64> {
+        match self.node().nonce(self.sender(), BlockId::pending()).await {
+            // A node that knows no pending state has no pool to be busy.
+            Err(NodeError::Refused { .. }) => Ok(0),
+            nonce => nonce,
+        }
+    }
+
     async fn fees(&self, head: &Block) -> Answer<Fees> {
         self.node().fees(head).await
     }
@@ -170,25 +184,27 @@ impl Chain for Endpoints {
         self.registry().is_disowned(self.identity.publisher, sequence, at.into()).await
     }
 
-    async fn estimate(&self, sequence: u64, head: &Block) -> Answer<u64> {
-        const METHOD: &str = "eth_estimateGas";
-        // A block's hash is a root that no one can have anchored by that block, so nothing need be sealed yet.
-        let call = self.publish_call(sequence, &Root(head.hash.0), u64::MAX);
-        let request = serde_json::json!({ "from": self.sender(), "to": call.to, "data": call.data });
-        // Without a block, some nodes count our own pending attempt; a few know no such parameter.
-        let pinned =
-            self.node().provider().client().request::<_, U64>(METHOD, (request, BlockId::from(head.number)));
-        match pinned.await.map_err(|error| NodeError::from_rpc(METHOD, error)) {
-            Err(NodeError::Refused { .. }) => self.node().estimate_gas(self.sender(), &call).await,
-            // alloy reads `"0x"`, a faulty node's answer to anything, as zero.
-            Ok(U64::ZERO) => Err(NodeError::Garbled(METHOD)),
-            answer => answer.map(|gas| gas.to()),
+    async fn is_in_effect(&self, effect: &Effect, at: u64) -> Answer<bool> {
+        effect.is_shown_by(self.registry(), self.identity.publisher, at.into()).await
+    }
+
+    fn anchor_call(&self, sequence: u64, Snapshot { root, records, .. }: &Snapshot) -> Call {
+        match self.identity.strategy {
+            Strategy::Tree => self.registry().publish_call(self.identity.publisher, sequence, root, *records),
+            Strategy::Single => Call::single(self.identity.publisher, &Digest(root.0)),
         }
     }
 
-    fn sign(&self, offer: &Offer, snapshot: &Snapshot) -> Answer<Signed> {
-        let call = self.publish_call(offer.sequence, &snapshot.root, snapshot.records);
-        sign(&self.key, self.identity.chain_id, offer.nonce, offer.gas, offer.fees, &call)
+    fn call_in(&self, raw: &[u8]) -> Option<Call> {
+        Call::of_signed(raw)
+    }
+
+    async fn estimate(&self, call: &Call, at: u64) -> Answer<u64> {
+        self.node().estimate_gas_at(self.sender(), call, at).await
+    }
+
+    async fn sign(&self, Terms { nonce, gas, fees }: Terms, call: &Call) -> Answer<Signed> {
+        sign(&self.key, self.identity.chain_id, nonce, gas, fees, call)
     }
 
     async fn send(&self, raw: &[u8]) -> Answer<()> {
@@ -201,31 +217,5 @@ impl Chain for Endpoints {
 
     async fn receipt(&self, hash: B256) -> Answer<Option<Mined>> {
         self.node().receipt(hash).await
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use alloy::transports::mock::{Asserter, MockTransport};
-
-    use super::*;
-
-    #[tokio::test]
-    async fn an_estimate_does_without_its_block_but_is_never_zero() {
-        let (answers, key) = (Asserter::new(), PrivateKeySigner::random());
-        let identity = Identity {
-            chain_id: 1,
-            strategy: Strategy::Tree,
-            registry: Address::ZERO,
-            publisher: key.address(),
-        };
-        let chain = Endpoints::over(vec![Node::new(MockTransport::new(answers.clone()))], identity, key);
-        let head = Block { number: 9, hash: B256::ZERO, timestamp: 0, base_fee: None };
-
-        answers.push_failure_msg("too many arguments, want at most 1");
-        answers.push_success(&"0xcf08");
-        assert_eq!(chain.estimate(1, &head).await, Ok(53_000));
-        answers.push_success(&"0x");
-        assert_eq!(chain.estimate(1, &head).await, Err(NodeError::Garbled("eth_estimateGas")));
     }
 }

@@ -2,13 +2,17 @@
 
 use std::time::Duration;
 
-use rootseal_registry::{NodeError, Signed};
-use rootseal_store::{Attempt, Change, Fate, Ledger, Store};
+use alloy::primitives::B256;
+use rootseal_registry::{Call, NodeError, Signed};
+use rootseal_store::{Attempt, Change, Fate, Ledger, Pooled, Purpose, Store};
 
 use crate::{
     Halt, Progress, PublishError, Settings, Wait,
     chain::Chain,
-    machine::{Action, Machine, Offer, View},
+    machine::{
+        Action, Effect, Machine, Offer, Payload, Terms, View,
+        pool::{self, Cause, Refusal},
+    },
     observe::Observer,
 };
 
@@ -27,6 +31,8 @@ pub(crate) struct Driver<C> {
     pub(crate) chain: C,
     /// The sender's, when the chain was last read.
     pub(crate) balance: Option<u128>,
+    /// The transaction of the call that was last done, if one was sent for it.
+    pub(crate) mined_call: Option<B256>,
     store: Store,
     machine: Machine,
     settings: Settings,
@@ -45,6 +51,7 @@ impl<C: Chain> Driver<C> {
             machine,
             settings: settings.clone(),
             balance: None,
+            mined_call: None,
             active_at: now,
             highest: (0, now),
         }
@@ -62,15 +69,31 @@ impl<C: Chain> Driver<C> {
         self.machine.handle_request(records, urgent);
     }
 
+    pub(crate) fn allow_retry(&mut self) {
+        self.machine.handle_retry();
+    }
+
+    /// Makes this call the goal, in place of anchoring.
+    pub(crate) fn request_call(&mut self, call: Call, effect: Effect) {
+        self.machine.handle_call(call, effect);
+        self.active_at = self.chain.now();
+    }
+
+    pub(crate) fn has_signed_the_call(&self) -> bool {
+        self.machine.call().is_some_and(|goal| goal.first_nonce.is_some())
+    }
+
     /// Acts until there is something to wait for. It may be dropped at any point, as by kill -9.
     pub(crate) async fn step(&mut self) -> Result<Progress> {
         let outcome = self.advance().await;
-        match &outcome {
-            Ok(wait) => self.store.set_waiting_for(wait.as_ref().map(Wait::to_string).as_deref())?,
-            Err(PublishError::Halted(halt)) => {
-                self.store.set_waiting_for(Some(&format!("the operator: {halt}")))?
-            }
-            Err(_) => {}
+        let waiting_for = match &outcome {
+            Ok(wait) => Some(wait.as_ref().map(Wait::to_string)),
+            Err(PublishError::Halted(halt)) => Some(Some(format!("the operator: {halt}"))),
+            Err(_) => None,
+        };
+        // The store's word is about anchoring, which a service may be doing while a call is made.
+        if let Some(reason) = waiting_for.filter(|_| self.machine.call().is_none()) {
+            self.store.set_waiting_for(reason.as_deref())?;
         }
         let now = self.chain.now();
         let Some(reason) = outcome? else {
@@ -92,12 +115,15 @@ impl<C: Chain> Driver<C> {
             };
             self.balance = Some(view.balance);
             // Another publisher has written meanwhile, so the ledger and the view may be of different moments.
-            if self.store.ledger()?.revision != ledger.revision {
+            if self.store.ledger_marks()?.revision != ledger.revision {
                 continue;
             }
             let wait = match self.machine.decide(self.chain.now(), &ledger, &view) {
-                Action::Done => return Ok(None),
-                Action::Halt(halt) => return Err(halt.into()),
+                Action::Done(transaction) => {
+                    self.mined_call = transaction;
+                    return Ok(None);
+                }
+                Action::Stop(error) => return Err(error),
                 Action::Note(changes) => {
                     self.note(&ledger, &view, changes)?;
                     continue;
@@ -106,8 +132,16 @@ impl<C: Chain> Driver<C> {
                     self.attempt(&ledger, &view, offer).await?;
                     continue;
                 }
-                Action::Resend(attempt, wait) => match (self.send(&attempt).await, wait) {
-                    (Some(words), Wait::Mining { .. } | Wait::Refused { .. }) => Wait::Refused { words },
+                Action::Resend(attempt, wait) => match (self.send(&attempt, &view).await?, wait) {
+                    // Another price may get past such a refusal at once.
+                    (Some(refusal), Wait::Mining { .. } | Wait::Refused { .. })
+                        if refusal.cause != Cause::Other =>
+                    {
+                        continue;
+                    }
+                    (Some(refusal), Wait::Mining { .. } | Wait::Refused { .. }) => {
+                        Wait::Refused { words: refusal.words }
+                    }
                     (None, Wait::Refused { .. }) => Wait::Mining { hash: attempt.hash },
                     (_, wait) => wait,
                 },
@@ -124,8 +158,13 @@ impl<C: Chain> Driver<C> {
     async fn observe(&mut self, ledger: &Ledger) -> Result<View> {
         let mut best = Err(NodeError::Unreachable("no endpoint is set".into()).into());
         for turn in 0..self.chain.endpoints() {
-            let observer =
-                Observer { chain: &self.chain, store: &self.store, ledger, settings: &self.settings };
+            let observer = Observer {
+                chain: &self.chain,
+                store: &self.store,
+                ledger,
+                settings: &self.settings,
+                call: self.machine.call(),
+            };
             best = match (observer.view().await, best) {
                 (Ok(view), _)
                     if (self.chain.now() / 1000).saturating_sub(view.head.timestamp) < STALE_SECONDS =>
@@ -150,60 +189,77 @@ impl<C: Chain> Driver<C> {
 
     /// Returns false if another publisher changed the ledger first; the next look then starts from its work.
     fn note(&mut self, ledger: &Ledger, view: &View, mut changes: Vec<Change>) -> Result<bool> {
-        changes.push(Change::Seen { number: view.head.number, timestamp: view.head.timestamp });
+        let is_only_a_mark =
+            changes.iter().all(|change| matches!(change, Change::Pooled(_) | Change::Doubt(_)));
+        if !is_only_a_mark {
+            changes.push(Change::Seen { number: view.head.number, timestamp: view.head.timestamp });
+        }
         let applied = self.store.apply(ledger.revision, &changes)?;
         if applied {
-            self.machine.handle_noted(&changes);
             self.active_at = self.chain.now();
         }
         Ok(applied)
     }
 
-    async fn attempt(&mut self, ledger: &Ledger, view: &View, offer: Offer) -> Result<()> {
-        let snapshot = match offer.snapshot {
-            Some(next) => Some(next),
-            None => self.store.seal()?,
+    async fn attempt(&mut self, ledger: &Ledger, view: &View, Offer { payload, terms }: Offer) -> Result<()> {
+        let (purpose, call) = match payload {
+            Payload::Call(call) => (Purpose::Call, call),
+            Payload::Anchor { sequence, snapshot } => {
+                let snapshot = if snapshot.is_some() { snapshot } else { self.store.seal()? };
+                let Some(snapshot) = snapshot else { return Ok(()) };
+                (Purpose::Anchor { sequence, snapshot }, self.chain.anchor_call(sequence, &snapshot))
+            }
         };
-        let Some(snapshot) = snapshot else { return Ok(()) };
-        let Signed { hash, raw } = self.chain.sign(&offer, &snapshot)?;
-        let Offer { sequence, nonce, gas, fees, priced_at, priced_block, .. } = offer;
+        let Signed { hash, raw } = self.chain.sign(terms, &call).await?;
+        let Terms { nonce, gas, fees } = terms;
         let attempt = Attempt {
             sender: self.chain.sender(),
             nonce,
-            sequence,
-            snapshot,
+            purpose,
             gas,
             max_fee: fees.max_fee,
             tip: fees.tip,
             hash,
             raw: raw.into(),
-            priced_at,
-            priced_block,
+            priced_at: self.chain.now(),
+            priced_block: view.head.number,
             fate: Fate::Open,
-            promised: false,
+            is_named_in_receipts: false,
         };
         if self.note(ledger, view, vec![Change::Signed(attempt.clone())])? {
-            tracing::info!(%hash, nonce, sequence, records = snapshot.records, max_fee = fees.max_fee, "attempt");
-            self.send(&attempt).await;
+            let (sequence, records) =
+                (attempt.sequence(), attempt.snapshot().map(|snapshot| snapshot.records));
+            tracing::info!(%hash, nonce, sequence, records, max_fee = fees.max_fee, "attempt");
+            self.machine.handle_signed(&attempt);
+            self.send(&attempt, view).await?;
         }
         Ok(())
     }
 
-    /// Returns the node's words if it refused.
-    ///
-    /// An error's words decide nothing: the answer may be lost, or mean "already known". The node is asked instead.
-    async fn send(&mut self, attempt: &Attempt) -> Option<String> {
-        let mut refusal = self.chain.send(&attempt.raw).await.err();
-        if refusal.is_some() && self.chain.holds(attempt.hash).await == Ok(true) {
-            refusal = None;
+    /// Sends an attempt, and notes what that shows of the pool. Returns the refusal, if there was one.
+    async fn send(&mut self, attempt: &Attempt, view: &View) -> Result<Option<Refusal>> {
+        let mut error = self.chain.send(&attempt.raw).await.err();
+        // The answer may have been lost, or mean "already known", so the node is asked.
+        if error.is_some() && self.chain.holds(attempt.hash).await == Ok(true) {
+            error = None;
         }
-        if let Some(error) = &refusal {
+        if let Some(error) = &error {
             tracing::warn!(hash = %attempt.hash, %error, "attempt refused");
             self.fail_over();
         }
-        let words = refusal.map(|error| error.to_string());
-        self.machine.handle_sent(self.chain.now(), attempt.hash, words.clone());
-        words
+        let (now, refusal) = (self.chain.now(), error.map(Refusal::from));
+        self.machine.handle_sent(now, attempt.hash, refusal.clone());
+
+        let marks = self.store.ledger_marks()?;
+        let rivals = self.store.attempts_with(attempt.sender, attempt.nonce)?;
+        let taken =
+            Pooled { hash: attempt.hash, since: now, since_block: view.head.number, wants_more: false };
+        let cause = refusal.as_ref().map(|refusal| refusal.cause);
+        if let Some(pooled) = pool::after_send(marks.pooled, &rivals, attempt, taken, cause) {
+            // If another publisher comes between, the next look or send finds the same out.
+            self.store.apply(marks.revision, &[Change::Pooled(pooled)])?;
+        }
+        Ok(refusal)
     }
 
     fn leave_a_stalled_endpoint(&mut self, view: &View, wait: &Wait) {
@@ -212,7 +268,13 @@ impl<C: Chain> Driver<C> {
             self.highest = (view.head.number, now);
         }
         if now.abs_diff(self.highest.1) >= STALL_MILLIS
-            || matches!(wait, Wait::NodeBehind { .. } | Wait::Unreachable { .. })
+            || matches!(
+                wait,
+                Wait::NodeBehind { .. }
+                    | Wait::NodeDisagrees { .. }
+                    | Wait::UsedNonce { .. }
+                    | Wait::Unreachable { .. }
+            )
         {
             self.fail_over();
         }

@@ -2,6 +2,8 @@ use alloy::primitives::{Address, B256};
 use rootseal_registry::NodeError;
 use rootseal_store::StoreError;
 
+use crate::Wait;
+
 /// Why publishing cannot go on by itself. No record is lost by any of these.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -9,12 +11,32 @@ pub enum PublishError {
     /// The store failed.
     #[error(transparent)]
     Store(#[from] StoreError),
-    /// The node failed during set-up. While publishing, that is a [`Wait`](crate::Wait) instead.
+    /// The node failed during set-up. While publishing, that is a [`Wait`] instead.
     #[error(transparent)]
     Node(#[from] NodeError),
     /// The operator must act.
     #[error(transparent)]
     Halted(#[from] Halt),
+    /// The registry must be deployed, and that cannot be done now. Nothing was sent, and no store was made.
+    #[error("the registry is not on this chain, and deploying it must wait for {0}")]
+    CannotDeployYet(Wait),
+    /// The store was made, and the deployment of its registry is not mined yet. [`deploy`](crate::deploy) goes on with it.
+    #[error("the store is made, and the registry's deployment is waiting for {0}")]
+    StillDeploying(Wait),
+    /// One of the publisher's calls was asked of a store that uses the single strategy.
+    #[error(
+        "this store uses the single strategy, which has no registry: it has no signer, and nothing can be revoked or \
+         disowned"
+    )]
+    NoCallsInSingle,
+    /// One of the publisher's calls was to be signed with another key.
+    #[error("only the publisher {publisher} can do this, and the key is that of {sender}")]
+    NotThePublisher {
+        /// The log's owner.
+        publisher: Address,
+        /// The key's address.
+        sender: Address,
+    },
     /// A transaction must be signed, and there is no key.
     #[error("there is no key to sign with; set ROOTSEAL_PRIVATE_KEY or give --keystore")]
     NoKey,
@@ -51,8 +73,8 @@ pub enum Halt {
     )]
     NotAuthorized { publisher: Address, sender: Address },
     #[error(
-        "{count} attempts in a row were mined and reverted, each for a fee; find out why with a block explorer, \
-         then publish again"
+        "{count} attempts in a row were mined and made no anchor, each for a fee; find out why with a block \
+         explorer, then run `rootseal publish --retry`"
     )]
     KeepsReverting { count: u32 },
     #[error(

@@ -1,11 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+mod calls;
 mod chain;
+mod deployment;
 mod driver;
 mod error;
 mod machine;
 mod observe;
-mod observe_single;
 mod publisher;
 pub mod report;
 mod settings;
@@ -15,6 +16,8 @@ mod simulation;
 mod units;
 mod wait;
 
+pub use calls::{CallOutcome, Caller, Patience, RegistryCall};
+pub use deployment::{deploy, deploy_without_a_store};
 pub use error::{Halt, PublishError};
 pub use publisher::{Progress, Publisher};
 pub use settings::Settings;

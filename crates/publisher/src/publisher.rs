@@ -54,9 +54,15 @@ impl Publisher {
         let (store, ledger) = (self.0.store(), self.0.store().ledger()?);
         let mined = store.anchors(ledger.anchor_count, 1)?.pop().filter(|anchor| !anchor.confirmed);
         let begun =
-            ledger.in_flight().map(|attempt| attempt.snapshot).or(mined.and_then(|anchor| anchor.snapshot));
+            ledger.in_flight().map(|(_, _, snapshot)| snapshot).or(mined.and_then(|anchor| anchor.snapshot));
         self.0.request(begun.map_or(0, |snapshot| snapshot.records), false);
         Ok(())
+    }
+
+    /// Allows three more transactions for the next anchor, after [`Halt::KeepsReverting`](crate::Halt::KeepsReverting).
+    /// It also ends a wait for [`Wait::UsedNonce`], at the risk of one fee.
+    pub fn allow_retry(&mut self) {
+        self.0.allow_retry();
     }
 
     /// How many of the log's records have been asked for.

@@ -8,7 +8,7 @@ use rootseal_registry::{Node, NodeError, Registry, standard_address};
 use rootseal_sandbox::{Journal, Sandbox};
 use rootseal_store::{Identity, Location, Store, StoreError, Strategy};
 
-use crate::{PublishError, Settings};
+use crate::{PublishError, Settings, deployment};
 
 /// What a new store keeps for ever.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,6 +23,13 @@ pub struct Setup {
 }
 
 /// Creates a store on the chain that `settings` name. On the sandbox a missing key is made up.
+///
+/// If the chain lacks the registry, `key` deploys it within the settings' fee ceiling.
+///
+/// # Errors
+///
+/// [`PublishError::CannotDeployYet`] if the ceiling or the balance does not allow that, and
+/// [`PublishError::StillDeploying`] if it is not mined within five minutes. Only the second leaves a store behind.
 pub async fn create_store(
     location: &Location,
     Setup { strategy, publisher, registry }: Setup,
@@ -46,31 +53,31 @@ pub async fn create_store(
         Some(node) => node.chain_id().await?,
         None => SANDBOX_CHAIN_ID,
     };
+    let mut deployer = None;
     let registry = match (strategy, &node, registry) {
         (Strategy::Single, _, None) => Address::ZERO,
         (Strategy::Single, _, Some(_)) => return Err(PublishError::NoRegistryInSingle),
-        (Strategy::Tree, Some(node), named) => find_registry(node, key, named).await?,
+        (Strategy::Tree, Some(node), named) => {
+            let address = named.unwrap_or_else(standard_address);
+            if Registry::at(node.clone(), address).has_our_code().await? {
+                address
+            } else if named.is_some() {
+                return Err(NodeError::NoRegistry(address).into());
+            } else {
+                let key = deployer.insert(key.ok_or(PublishError::NoKey)?);
+                deployment::plan(node, key.address(), settings.max_fee).await?
+            }
+        }
         (Strategy::Tree, None, Some(named)) if named != standard_address() => {
             return Err(NodeError::NoRegistry(named).into());
         }
         (Strategy::Tree, None, _) => standard_address(),
     };
-    Ok(Store::create(location, Identity { chain_id, strategy, registry, publisher }, &settings)?)
-}
-
-async fn find_registry(
-    node: &Node,
-    key: Option<&PrivateKeySigner>,
-    named: Option<Address>,
-) -> Result<Address, PublishError> {
-    let address = named.unwrap_or_else(standard_address);
-    if Registry::at(node.clone(), address).has_our_code().await? {
-        return Ok(address);
+    let mut store = Store::create(location, Identity { chain_id, strategy, registry, publisher }, &settings)?;
+    if let Some(key) = deployer {
+        deployment::deploy(&mut store, &settings, key.clone()).await?;
     }
-    match named {
-        Some(address) => Err(NodeError::NoRegistry(address).into()),
-        None => Ok(Registry::deploy(node, key.ok_or(PublishError::NoKey)?).await?.address()),
-    }
+    Ok(store)
 }
 
 /// A connection to the store's chain, which tries the settings' URLs in turn.

@@ -22,6 +22,14 @@ pub enum Wait {
     Funds { sender: Address, balance: Ether, needed: Ether },
     /// The node's `head` is older than block `seen`, which the store has acted on.
     NodeBehind { head: u64, seen: u64 },
+    /// The node's answers for block `head` contradict each other, or a transaction that it shows as mined.
+    NodeDisagrees { head: u64 },
+    /// An attempt's `nonce` is used, and the node shows neither the attempt's effect nor what else used it.
+    UsedNonce { nonce: u64 },
+    /// Anchor `sequence` does not look like the store's own, but one of its attempts could have made it.
+    SecondLook { sequence: u64 },
+    /// A call cannot be sent, as the `sender` has another transaction in flight.
+    OtherTransaction { sender: Address },
     /// No node gave a usable answer, for this `cause`.
     Unreachable { cause: String },
     /// Nothing: the step has done its share, and there is more to do.
@@ -38,6 +46,10 @@ impl Wait {
             Self::FeeCeiling { .. } => "fee_ceiling",
             Self::Funds { .. } => "funds",
             Self::NodeBehind { .. } => "node_behind",
+            Self::NodeDisagrees { .. } => "node_disagrees",
+            Self::UsedNonce { .. } => "used_nonce",
+            Self::SecondLook { .. } => "second_look",
+            Self::OtherTransaction { .. } => "other_transaction",
             Self::Unreachable { .. } => "unreachable",
             Self::NextStep => "next_step",
         }
@@ -66,6 +78,21 @@ impl fmt::Display for Wait {
             }
             Self::NodeBehind { head, seen } => {
                 write!(f, "the node to catch up: it is at block {head}, and block {seen} was seen before")
+            }
+            Self::NodeDisagrees { head } => {
+                write!(
+                    f,
+                    "the node to agree with itself: its answers for block {head} come from different blocks"
+                )
+            }
+            Self::UsedNonce { nonce } => {
+                write!(f, "the node to show which transaction used nonce {nonce}, so as not to pay twice")
+            }
+            Self::SecondLook { sequence } => {
+                write!(f, "a second look at anchor {sequence}, which may not be this store's")
+            }
+            Self::OtherTransaction { sender } => {
+                write!(f, "another transaction from {sender}, which is in flight")
             }
             Self::Unreachable { cause } => write!(f, "a node to answer: {cause}"),
             Self::NextStep => write!(f, "the next step, as there is more to do"),

@@ -5,6 +5,8 @@ mod code;
 mod confirmations;
 mod error;
 mod http;
+#[doc(hidden)]
+pub mod layout;
 mod node;
 mod quantity;
 mod registry;

@@ -162,7 +162,7 @@ impl Node {
         }
     }
 
-    /// Suggests fees for the blocks after `head`: the node's tip, and room for the base fee to double.
+    /// Suggests fees for the blocks after `head`: the market's tip, and room for the base fee to double.
     pub async fn fees(&self, head: &Block) -> Result<Fees, NodeError> {
         let gas_price = async || {
             Ok::<u128, NodeError>(self.request::<Quantity<u128>>("eth_gasPrice", NO_PARAMS).await?.0)
@@ -170,16 +170,16 @@ impl Node {
         let Some(base_fee) = head.base_fee.map(u128::from) else {
             return Ok(Fees { max_fee: gas_price().await?, tip: None });
         };
-        let tip = match self.request::<Quantity<u128>>("eth_maxPriorityFeePerGas", NO_PARAMS).await {
+        let suggested = match self.request::<Quantity<u128>>("eth_maxPriorityFeePerGas", NO_PARAMS).await {
             Ok(tip) => tip.0,
-            Err(NodeError::Refused { .. }) => gas_price().await?.saturating_sub(base_fee),
+            Err(NodeError::Refused { .. }) => 0,
             Err(error) => return Err(error),
         };
-        // geth's pool refuses a tip of zero. But a chain without a base fee may be free, and its keys
-        // unfunded; and the sandbox has no pool.
-        let needs_tip = tip == 0 && base_fee > 0 && self.chain_id().await? != SANDBOX_CHAIN_ID;
-        let tip = if needs_tip { 1 } else { tip };
-        Ok(Fees { max_fee: tip.saturating_add(2 * base_fee), tip: Some(tip) })
+        // The sandbox has no pool, and so no least tip.
+        if suggested > 0 || self.chain_id().await? == SANDBOX_CHAIN_ID {
+            return Ok(Fees::with_tip(base_fee, suggested));
+        }
+        Ok(Fees::without_suggested_tip(base_fee, gas_price().await?))
     }
 
     /// How a transaction ended. `None` does not prove that it is unmined: nodes lag, and forget old hashes.

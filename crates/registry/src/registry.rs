@@ -3,14 +3,14 @@
 use std::cmp::Ordering;
 
 use alloy::eips::BlockId;
-use alloy::primitives::{Address, B256, keccak256};
+use alloy::primitives::{Address, B256, U256, keccak256};
 use alloy::signers::local::PrivateKeySigner;
 use alloy::sol_types::SolCall;
 use rootseal_tree::{Hash, Leaf, Proof, Root};
 use serde::Serialize;
 
 use crate::code::{FACTORY, SALT, init_code};
-use crate::{Block, Call, Mined, Node, NodeError, abi, runtime_code, standard_address};
+use crate::{Block, Call, Mined, Node, NodeError, abi, layout, runtime_code, standard_address};
 
 /// A root's entry in the registry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -67,22 +67,37 @@ impl Registry {
     ///
     /// On a chain without the factory each call deploys a new one, as equal code at another address does
     /// not prove honest storage. Keep its address.
+    ///
+    /// It sends with [`Node::transact`], which has no fee ceiling.
     pub async fn deploy(node: &Node, key: &PrivateKeySigner) -> Result<Self, NodeError> {
         if let Some(registry) = Self::find(node).await? {
             return Ok(registry);
         }
-        if node.code(FACTORY, BlockId::latest()).await?.is_empty() {
-            let (_, mined) = node.transact(key, &Call { to: None, data: init_code().into() }).await?;
+        let call = Self::deploy_call(node).await?;
+        if call.to.is_none() {
+            let (_, mined) = node.transact(key, &call).await?;
             let address = mined.contract.ok_or(NodeError::Garbled("eth_getTransactionReceipt"))?;
             return Ok(Self::at(node.clone(), address));
         }
-        let call = Call { to: Some(FACTORY), data: [SALT.as_slice(), init_code()].concat().into() };
         match node.transact(key, &call).await {
             // The factory reverts unless it creates the contract.
             Ok(_) => Ok(Self::at(node.clone(), standard_address())),
             // Someone else may have deployed it meanwhile.
             Err(error) => Self::find(node).await.ok().flatten().ok_or(error),
         }
+    }
+
+    /// The transaction that deploys the registry: through the CREATE2 factory, or on a chain without it a plain
+    /// creation, which has no `to`.
+    ///
+    /// # Errors
+    ///
+    /// If the node cannot say whether the factory is there.
+    pub async fn deploy_call(node: &Node) -> Result<Call, NodeError> {
+        if node.code(FACTORY, BlockId::latest()).await?.is_empty() {
+            return Ok(Call { to: None, data: init_code().into() });
+        }
+        Ok(Call { to: Some(FACTORY), data: [SALT.as_slice(), init_code()].concat().into() })
     }
 
     /// The contract's address.
@@ -139,6 +154,18 @@ impl Registry {
         at: BlockId,
     ) -> Result<bool, NodeError> {
         self.view(abi::isDisownedCall { publisher, sequence }, at).await
+    }
+
+    /// Whether the publisher has revoked this leaf, anchored or not.
+    ///
+    /// # Errors
+    ///
+    /// If the node does not give the registry's storage at that block.
+    pub async fn is_revoked(&self, publisher: Address, leaf: &Leaf, at: BlockId) -> Result<bool, NodeError> {
+        // The registry's views answer only for a leaf under an anchor that is not disowned.
+        let slot = layout::revoked(publisher, leaf);
+        let value: U256 = self.node.request("eth_getStorageAt", (self.address, slot, at)).await?;
+        Ok(!value.is_zero())
     }
 
     /// The key that may publish for the publisher, besides its own.

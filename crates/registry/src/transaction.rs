@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
-use alloy::consensus::{SignableTransaction, TxEip1559, TxEnvelope, TxLegacy, TypedTransaction};
-use alloy::eips::{BlockId, Encodable2718};
+use alloy::consensus::{
+    SignableTransaction, Transaction as _, TxEip1559, TxEnvelope, TxLegacy, TypedTransaction,
+};
+use alloy::eips::{BlockId, Decodable2718, Encodable2718};
 use alloy::primitives::{Address, B256, Bytes, keccak256};
 use alloy::signers::SignerSync;
 use alloy::signers::local::PrivateKeySigner;
+use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::{Instant, sleep};
 
@@ -27,6 +30,13 @@ pub struct Call {
 }
 
 impl Call {
+    /// What a signed transaction does, if `raw` is one.
+    #[doc(hidden)]
+    pub fn of_signed(raw: &[u8]) -> Option<Self> {
+        let signed = TxEnvelope::decode_2718_exact(raw).ok()?;
+        Some(Self { to: signed.to(), data: signed.input().clone() })
+    }
+
     /// Every node reads `data`; older ones ignore its newer name, `input`.
     pub(crate) fn to_json(&self, from: Option<Address>) -> Value {
         let mut object = json!({ "data": self.data });
@@ -46,6 +56,23 @@ pub struct Fees {
     pub max_fee: u128,
     /// The priority fee. `None` makes a legacy transaction.
     pub tip: Option<u128>,
+}
+
+impl Fees {
+    /// The tip, and room for the base fee to double.
+    #[doc(hidden)]
+    pub fn with_tip(base_fee: u128, tip: u128) -> Self {
+        Self { max_fee: tip.saturating_add(base_fee.saturating_mul(2)), tip: Some(tip) }
+    }
+
+    /// The fees where a node suggests no tip, or zero.
+    ///
+    /// A quiet Besu suggests zero and demands its gas price, and geth's pool refuses a tip of zero. But a chain on
+    /// which both figures are zero is free, and its keys may hold nothing.
+    #[doc(hidden)]
+    pub fn without_suggested_tip(base_fee: u128, gas_price: u128) -> Self {
+        Self::with_tip(base_fee, gas_price.saturating_sub(base_fee).max(base_fee.min(1)))
+    }
 }
 
 /// A transaction that is ready to send.
@@ -97,12 +124,47 @@ impl Node {
         Ok(self.request::<Quantity<u64>>("eth_estimateGas", (call.to_json(Some(from)),)).await?.0)
     }
 
+    /// As [`estimate_gas`](Self::estimate_gas), on the state of one block and so without what is pending.
+    #[doc(hidden)]
+    pub async fn estimate_gas_at(&self, from: Address, call: &Call, block: u64) -> Result<u64, NodeError> {
+        let params = (call.to_json(Some(from)), BlockId::from(block));
+        let gas = match self.request::<Quantity<u64>>("eth_estimateGas", params).await {
+            // A few nodes know no block parameter.
+            Err(NodeError::Refused { .. }) => self.estimate_gas(from, call).await?,
+            answer => answer?.0,
+        };
+        if gas == 0 { Err(NodeError::Garbled("eth_estimateGas")) } else { Ok(gas) }
+    }
+
+    /// The hash of the transaction that `sender` has at `nonce` in a block, if the node shows one.
+    #[doc(hidden)]
+    pub async fn sent_in(&self, block: u64, sender: Address, nonce: u64) -> Result<Option<B256>, NodeError> {
+        /// Other chains add transaction types of their own, so no field but the hash is required.
+        #[derive(Debug, Deserialize)]
+        struct Sent {
+            hash: B256,
+            from: Option<Address>,
+            nonce: Option<Quantity<u64>>,
+        }
+        #[derive(Debug, Deserialize)]
+        struct Body {
+            transactions: Vec<Sent>,
+        }
+        let body: Option<Body> = self.request("eth_getBlockByNumber", (BlockId::from(block), true)).await?;
+        let is_wanted =
+            |sent: &Sent| sent.from == Some(sender) && sent.nonce.is_some_and(|sent| sent.0 == nonce);
+        Ok(body.and_then(|body| body.transactions.into_iter().find(is_wanted)).map(|sent| sent.hash))
+    }
+
     /// Sends a signed transaction. An error does not prove that it will not be mined.
     pub async fn send_raw(&self, raw: &[u8]) -> Result<B256, NodeError> {
         self.request("eth_sendRawTransaction", (Bytes::copy_from_slice(raw),)).await
     }
 
-    /// Sends one transaction and waits up to five minutes for it to be mined. It is never replaced.
+    /// Sends one transaction and waits up to five minutes for it to be mined.
+    ///
+    /// It has no fee ceiling, is never replaced and is stored nowhere, so it suits sandboxes, forks and tests.
+    /// On a chain where fees are real, send through a store's publisher.
     ///
     /// One that is mined and fails is [`NodeError::Failed`].
     pub async fn transact(&self, key: &PrivateKeySigner, call: &Call) -> Result<(B256, Mined), NodeError> {
@@ -125,7 +187,10 @@ impl Node {
         let (deadline, mut pause) = (Instant::now() + WAIT, FIRST_POLL);
         // An outage here is no reason to give up: the transaction is on its way.
         while Instant::now() < deadline {
-            if let Ok(Some(mined)) = self.receipt(hash).await {
+            // Base gives a receipt before its block is sealed, and until then reads do not show its effect.
+            if let Ok(Some(mined)) = self.receipt(hash).await
+                && self.head().await.is_ok_and(|head| head.number >= mined.block)
+            {
                 return Ok(mined);
             }
             sleep(pause).await;

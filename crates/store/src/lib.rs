@@ -35,7 +35,7 @@ pub use find::{Found, Standing};
 pub use fsck::{Checked, Fault, Finding};
 pub use import::{Import, Imported};
 pub use lease::Lease;
-pub use ledger::{Anchor, Attempt, Change, Fate, Inclusion, Ledger};
+pub use ledger::{Anchor, Attempt, Change, Doubt, Fate, Inclusion, Ledger, Marks, Pooled, Purpose, Question};
 pub use link::{Link, ParseLinkError, Ticket};
 pub use location::Location;
 pub use receipts::{Lookup, Omitted};

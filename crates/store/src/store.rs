@@ -100,6 +100,26 @@ impl Store {
         self.identity
     }
 
+    /// Binds the store to another registry, unless an anchor was ever attempted; says whether it did.
+    ///
+    /// On a chain without the CREATE2 factory, the address is certain only once the deployment is mined.
+    #[doc(hidden)]
+    pub fn move_to_registry(&mut self, registry: Address) -> Result<bool> {
+        let identity = Identity { registry, ..self.identity };
+        let is_moved = self.db()?.write(|db| {
+            db.lock(Lock::Bookkeeping)?;
+            let sql = "SELECT COUNT(*) FROM attempts WHERE sequence > ?1";
+            if db.number(sql, params![crate::ledger::CALL])? > 0 {
+                return Ok(false);
+            }
+            put_meta(db, "identity", &identity).map(|()| true)
+        })?;
+        if is_moved {
+            self.identity = identity;
+        }
+        Ok(is_moved)
+    }
+
     /// The settings as last stored.
     pub fn settings<T: DeserializeOwned>(&self) -> Result<T> {
         required_meta(&mut *self.db()?, "settings")

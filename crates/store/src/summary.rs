@@ -41,7 +41,7 @@ pub struct StreamSummary {
     pub waiting: u64,
 }
 
-/// What anchoring has cost.
+/// What transactions have cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Spend {
@@ -102,10 +102,20 @@ impl Store {
         Ok(streams)
     }
 
-    /// What anchoring has cost.
+    /// What all of the store's transactions have cost: anchors, the publisher's calls and a deployment.
     pub fn spend(&self) -> Result<Spend> {
+        self.spend_where("sequence >= ?1")
+    }
+
+    /// The part of [`spend`](Self::spend) that went on anchors.
+    pub fn spend_on_anchors(&self) -> Result<Spend> {
+        self.spend_where("sequence > ?1")
+    }
+
+    fn spend_where(&self, condition: &str) -> Result<Spend> {
         let mut spend = Spend::default();
-        self.db()?.for_each("SELECT paid FROM attempts", &[], &mut |row| {
+        let sql = format!("SELECT paid FROM attempts WHERE {condition}");
+        self.db()?.for_each(&sql, params![crate::ledger::CALL], &mut |row| {
             let paid = row.get::<Option<u128>>(0)?;
             spend.attempts += 1;
             spend.paid += u64::from(paid.is_some());

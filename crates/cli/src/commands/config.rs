@@ -16,7 +16,8 @@ use crate::{
 /// Show or change a store's nodes, fees and confirmations
 #[derive(Args)]
 #[command(after_help = "\
-A store's chain, registry and publisher never change, as its receipts name them.
+A store's chain, registry and publisher never change, as its receipts name them. Only flags are stored: nothing is taken
+from the environment.
 
 Examples:
   rootseal config
@@ -33,6 +34,7 @@ pub(crate) struct Config {
 impl Config {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (store, mut settings) = context.open_with_settings()?;
+        let is_change = !self.rpc.is_empty() || !self.policy.is_empty() || context.keys.has_keystore_flag();
         if !self.rpc.is_empty() {
             ensure!(
                 !settings.is_sandbox(),
@@ -45,8 +47,12 @@ impl Config {
             settings.rpc = self.rpc;
         }
         self.policy.apply(&mut settings);
-        context.keys.remember(&mut settings)?;
-        store.set_settings(&settings)?;
+        if context.keys.has_keystore_flag() {
+            context.keys.remember(&mut settings)?;
+        }
+        if is_change {
+            store.set_settings(&settings)?;
+        }
         context.out.line(format_args!("Store {}", store.location()))?;
         show_settings(&context.out, &store, &settings)?;
         context.out.json(&report::settings(&store, &settings))?;

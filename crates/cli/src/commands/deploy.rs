@@ -1,7 +1,8 @@
 use clap::Args;
 use eyre::Result;
-use rootseal_publisher::{Settings, connect};
+use rootseal_publisher::{Gwei, Settings, connect, deploy, deploy_without_a_store};
 use rootseal_registry::{Node, Registry, standard_address};
+use rootseal_store::Store;
 use serde_json::json;
 
 use crate::{
@@ -14,33 +15,36 @@ use crate::{
 /// Put the registry on a chain, unless it is there
 #[derive(Args)]
 #[command(after_help = "\
-One registry serves every publisher on a chain, and `init` deploys it if need be.
+One registry serves every publisher on a chain, and `init` deploys it if need be. With a store on that chain, the
+store's fee ceiling holds, the fee counts in its spend, and a deployment that was left pending is taken up.
 
 Examples:
   rootseal deploy --rpc http://localhost:8545   Needs no store
-  rootseal deploy                               On the store's chain")]
+  rootseal deploy --max-fee 40                  On the store's chain")]
 pub(crate) struct Deploy {
     #[command(flatten)]
     rpc: RpcArgs,
+    /// The fee ceiling per gas [default: the store's, or that of a new store]
+    #[arg(long, value_name = "GWEI")]
+    max_fee: Option<Gwei>,
 }
 
 impl Deploy {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let (node, settings, address) = match self.rpc.urls() {
-            Some(urls) => (Node::http(urls)?, Settings::default(), standard_address()),
-            None => {
-                let (store, settings) = context.open_with_settings()?;
-                (connect(&store, &settings)?, settings, store.identity().registry)
-            }
-        };
+        let (node, store, mut settings) = self.target(context).await?;
+        settings.max_fee = self.max_fee.unwrap_or(settings.max_fee);
         let chain_id = node.chain_id().await?;
+        let address = store.as_ref().map_or_else(standard_address, |store| store.identity().registry);
         let is_there = Registry::at(node.clone(), address).has_our_code().await?;
         let address = if is_there {
             address
         } else {
             let key = context.keys.require(&settings)?;
             let _bar = progress("Deploying", Work::Unknown);
-            Registry::deploy(&node, &key).await?.address()
+            match store {
+                Some(mut store) => deploy(&mut store, &settings, key).await?,
+                None => deploy_without_a_store(&settings, key).await?,
+            }
         };
 
         let (out, verb) = (&context.out, if is_there { "is already" } else { "is now" });
@@ -53,5 +57,21 @@ impl Deploy {
         let is_standard = address == standard_address();
         out.json(&json!({ "chainId": chain_id, "registry": address, "deployed": !is_there, "standard": is_standard }))?;
         Ok(Exit::Done)
+    }
+
+    /// The chain to deploy on, and the store that is on it if there is one.
+    async fn target(&self, context: &Context) -> Result<(Node, Option<Store>, Settings)> {
+        let Some(urls) = self.rpc.urls() else {
+            let (store, settings) = context.open_with_settings()?;
+            return Ok((connect(&store, &settings)?, Some(store), settings));
+        };
+        let node = Node::http(urls)?;
+        let chain_id = node.chain_id().await?;
+        let (store, mut settings) = match context.open_with_settings() {
+            Ok((store, settings)) if store.identity().chain_id == chain_id => (Some(store), settings),
+            _ => (None, Settings::default()),
+        };
+        settings.rpc = urls.to_vec();
+        Ok((node, store, settings))
     }
 }

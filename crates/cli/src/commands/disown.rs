@@ -3,7 +3,7 @@ use std::{collections::BTreeSet, ops::RangeInclusive};
 use alloy::eips::BlockId;
 use clap::Args;
 use eyre::{Result, ensure};
-use rootseal_store::{Change, Store};
+use rootseal_publisher::RegistryCall;
 use serde_json::json;
 
 use crate::{
@@ -40,16 +40,13 @@ impl Disown {
             sequences.insert(sequence);
             ensure!(sequences.len() <= MAX_ANCHORS, "name at most {MAX_ANCHORS} anchors at a time");
         }
-        let calls = PublisherCalls::open(context, self.call).await?;
-        let (store, registry, publisher) = (&calls.store, &calls.registry, calls.publisher);
-        let count = registry.anchor_count(publisher, BlockId::latest()).await?;
+        let mut calls = PublisherCalls::open(context, self.call).await?;
+        let count = calls.caller.registry().anchor_count(calls.publisher, BlockId::latest()).await?;
         let last = sequences.last().copied().unwrap_or(0);
         ensure!(last <= count, "there is no anchor {last}: the publisher has {count}. Nothing was sent");
 
         for sequence in sequences {
-            let noted = store.anchors(sequence, 1)?.pop().filter(|anchor| anchor.sequence == sequence);
-            let is_own = noted.is_some_and(|anchor| anchor.snapshot.is_some());
-            let is_disowned = registry.is_disowned(publisher, sequence, BlockId::latest()).await?;
+            let is_own = calls.caller.is_own_anchor(sequence).await?;
             if is_own {
                 context.out.note(format_args!(
                     "warning: anchor {sequence} is this store's own. Once it is disowned, every receipt issued \
@@ -57,24 +54,17 @@ impl Disown {
                      time; if there is none, add a record and publish."
                 ));
             }
-            let outcome = calls.make(registry.disown_call(sequence), is_disowned).await?;
-            if outcome.is_done() {
-                note_disowned(store, sequence)?;
-            }
             let report = json!({ "sequence": sequence, "own": is_own });
-            match calls.report(&outcome, &format!("anchor {sequence} is disowned"), report)? {
+            match calls
+                .make(RegistryCall::Disown(sequence), &format!("anchor {sequence} is disowned"), report)
+                .await?
+            {
                 Exit::Done => {}
                 exit => return Ok(exit),
             }
         }
         Ok(Exit::Done)
     }
-}
-
-/// The change holds at any revision, so it is tried again if a publisher came between.
-fn note_disowned(store: &Store, sequence: u64) -> Result<()> {
-    while !store.apply(store.ledger()?.revision, &[Change::Disowned(sequence)])? {}
-    Ok(())
 }
 
 fn sequences(text: &str) -> Result<RangeInclusive<u64>, &'static str> {

@@ -52,6 +52,9 @@ pub(super) struct PublishArgs {
     /// Single strategy: go on although another store has sent records with this key
     #[arg(long)]
     despite_other_store: bool,
+    /// Go on after three failed attempts, or without knowing what used a nonce; it may cost a fee
+    #[arg(long)]
+    retry: bool,
     #[command(flatten)]
     policy: PolicyArgs,
 }
@@ -67,7 +70,7 @@ impl PublishArgs {
         let mut settings: Settings = store.settings()?;
         self.policy.apply(&mut settings);
         settings.despite_other_store = self.despite_other_store;
-        let (before, spent_before) = (store.ledger()?, store.spend()?.wei);
+        let (before, spent_before) = (store.ledger()?, store.spend_on_anchors()?.wei);
         let mut wait = None;
         if before.records > 0 {
             let publisher =
@@ -78,12 +81,14 @@ impl PublishArgs {
         let after = store.ledger()?;
         let anchor = after.anchored.map(|snapshot| store.anchor_of(&snapshot)).transpose()?.flatten();
         let waiting = store.summary()?.waiting;
-        let paid = store.spend()?.wei.saturating_sub(spent_before);
-        let is_new = after.anchored != before.anchored || paid > 0;
+        let paid = store.spend_on_anchors()?.wei.saturating_sub(spent_before);
+        let is_new = after.anchored != before.anchored;
         if let Some(anchor) = anchor.filter(|_| is_new) {
             show_anchor(out, store, &anchor)?;
-            if paid > 0 {
-                out.field("fee", Ether(paid))?;
+            // A run can also pay for an anchor that is not confirmed yet. Single records are shown as one.
+            let fee = if anchor.inclusion.is_some() { paid } else { report::fee_of(store, &anchor)? };
+            if fee > 0 {
+                out.field("fee", Ether(fee))?;
             }
         } else if wait.is_none() {
             out.line("Nothing new to publish, so no transaction was sent.")?;
@@ -112,6 +117,9 @@ impl PublishArgs {
         let deadline = Instant::now() + self.timeout.unwrap_or(DEFAULT_TIMEOUT);
         let (mut answered_at, mut told) = (Instant::now(), None);
         publisher.request()?;
+        if self.retry {
+            publisher.allow_retry();
+        }
         while let Progress::Waiting { reason, retry_in } = publisher.step().await? {
             if !matches!(reason, Wait::Unreachable { .. }) {
                 answered_at = Instant::now();

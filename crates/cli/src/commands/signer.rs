@@ -1,6 +1,7 @@
 use alloy::{eips::BlockId, primitives::Address};
 use clap::Args;
 use eyre::{Result, ensure};
+use rootseal_publisher::RegistryCall;
 use serde_json::json;
 
 use crate::{
@@ -33,9 +34,9 @@ impl Signer {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let is_change = self.clear || self.address.is_some();
         ensure!(is_change || !self.call.calldata, "--calldata needs the new signer's address, or --clear");
-        let calls = PublisherCalls::open(context, self.call).await?;
+        let mut calls = PublisherCalls::open(context, self.call).await?;
         let publisher = calls.publisher;
-        let current = calls.registry.signer_of(publisher, BlockId::latest()).await?;
+        let current = calls.caller.registry().signer_of(publisher, BlockId::latest()).await?;
         let signer = if is_change { self.address.filter(|address| !address.is_zero()) } else { current };
         let state = match signer {
             Some(signer) => format!("the signer of {publisher} is {signer}"),
@@ -47,7 +48,6 @@ impl Signer {
             context.out.json(&report)?;
             return Ok(Exit::Done);
         }
-        let call = calls.registry.set_signer_call(signer.unwrap_or_default());
-        calls.report(&calls.make(call, signer == current).await?, &state, report)
+        calls.make(RegistryCall::SetSigner(signer), &state, report).await
     }
 }

@@ -49,16 +49,27 @@ impl Status {
             "waiting",
             format_args!("{}{}", count(summary.waiting, "record"), since.unwrap_or_default()),
         )?;
-        if let Some(Attempt { hash, nonce, max_fee, snapshot, .. }) = ledger.in_flight() {
+        if let Some((Attempt { hash, nonce, max_fee, .. }, _, snapshot)) = ledger.in_flight() {
             out.field("attempt", hash)?;
             let records = count(snapshot.records, "record");
             out.field("", format_args!("nonce {nonce}, up to {}, covers {records}", Gwei(*max_fee)))?;
+        }
+        if let Some(Attempt { hash, nonce, .. }) = ledger.open_call() {
+            out.field("pending call", format_args!("{hash}, nonce {nonce}"))?;
         }
         if let Some(reason) = &summary.waiting_for {
             out.field("waiting for", reason)?;
         }
         let (paid, signed) = (count(spend.paid, "mined transaction"), count(spend.attempts, "attempt"));
         out.field("spent", format_args!("{} on {paid}, of {signed}", Ether(spend.wei)))?;
+        let on_anchors = store.spend_on_anchors()?;
+        if on_anchors.wei != spend.wei {
+            let rest = Ether(spend.wei.saturating_sub(on_anchors.wei));
+            out.field(
+                "",
+                format_args!("{} on anchors, {rest} on deploying and calls", Ether(on_anchors.wei)),
+            )?;
+        }
         show_streams(out, &streams, summary.streams)?;
         show_anchors(out, &anchors, ledger.anchor_count)?;
         if settings.is_sandbox() {

@@ -1,36 +1,78 @@
-//! Brings the ledger in line with the chain. Registry state decides what is anchored; receipts only say what it cost.
+//! Brings the ledger in line with the chain. Registry state decides what is anchored; receipts say what it cost,
+//! and show when a view is not to be believed.
 
+use alloy::primitives::Address;
 use rootseal_registry::Mined;
 use rootseal_store::{Anchor, Attempt, Change, Fate, Ledger};
 
-use super::{Anchors, View};
+use super::{Anchors, Job, NonceUse, Use, View};
 
 /// Whether the view lacks something that the ledger has seen, and is too old for that to prove a reorg.
 pub(super) fn is_behind(ledger: &Ledger, view: &View) -> bool {
-    let (number, timestamp) = ledger.seen;
+    let (number, timestamp) = ledger.marks.seen;
     let is_older = view.head.number < number && view.head.timestamp <= timestamp;
+    let lacks_anchors = matches!(&view.job, Job::Anchor(job) if job.anchors.count < ledger.anchor_count);
     let nonce_went_back =
         view.ahead.iter().any(|attempt| attempt.nonce > view.nonce || attempt.fate != Fate::Open);
-    is_older && (view.anchors.count < ledger.anchor_count || nonce_went_back)
+    is_older && (lacks_anchors || nonce_went_back)
+}
+
+/// Whether one of our transactions is mined, and the view lacks what must follow from that.
+pub(super) fn is_torn(view: &View, sender: Address) -> bool {
+    view.uses.iter().any(|nonce_use| {
+        // A receipt is asked for only when the view shows a sign that the transaction is mined.
+        if nonce_use.found == Use::AfterHead {
+            return nonce_use.rivals.iter().all(|rival| rival.sender == sender);
+        }
+        let Use::Ours { hash, receipt, .. } = nonce_use.found else { return false };
+        let Some(attempt) = nonce_use.rivals.iter().find(|rival| rival.hash == hash) else { return false };
+        let has_succeeded = receipt.map_or(matches!(attempt.fate, Fate::Mined(_)), |receipt| receipt.success);
+        view.ahead.contains(attempt) || has_succeeded && lacks_the_effect_of(attempt, view)
+    })
+}
+
+fn lacks_the_effect_of(attempt: &Attempt, view: &View) -> bool {
+    match &view.job {
+        Job::Anchor(job) => attempt.sequence() == Some(job.anchors.open_sequence()),
+        // A plain creation has its effect at an address that the store is told of afterwards.
+        Job::Call(job) => {
+            !job.is_in_effect
+                && job.call.to.is_some()
+                && attempt.nonce.saturating_add(1) == view.nonce
+                && job.attempts.contains(attempt)
+        }
+        Job::AwaitRegistry(_) => false,
+    }
 }
 
 /// Empty once the ledger agrees with the view.
-pub(super) fn changes(ledger: &Ledger, view: &View) -> Vec<Change> {
-    let mut changes = anchor_changes(&view.anchors);
-    let reopened = view.ahead.iter().filter(|attempt| attempt.fate != Fate::Open);
-    changes.extend(reopened.map(|attempt| Change::Settled(attempt.hash, Fate::Open)));
-    for past in &view.past {
-        if let Some(receipt) = &past.receipt {
-            for attempt in ledger.open.iter().filter(|attempt| past.shares_nonce_with(attempt)) {
-                let fate =
-                    if attempt.hash == past.attempt.hash { fate_of(attempt, receipt) } else { Fate::Unused };
-                changes.push(Change::Settled(attempt.hash, fate));
-            }
-        } else if past.given_up {
-            changes.push(Change::Settled(past.attempt.hash, Fate::Unused));
+pub(super) fn changes(view: &View) -> Vec<Change> {
+    let mut changes = match &view.job {
+        Job::Anchor(job) => anchor_changes(&job.anchors),
+        Job::Call(_) | Job::AwaitRegistry(_) => Vec::new(),
+    };
+    let undone = view.ahead.iter().filter(|attempt| attempt.fate != Fate::Open);
+    changes.extend(undone.map(|attempt| Change::Settled(attempt.hash, Fate::Open)));
+    for nonce_use in &view.uses {
+        for attempt in nonce_use.rivals.iter().filter(|rival| !view.ahead.contains(rival)) {
+            let fate = fate_of(attempt, nonce_use);
+            changes.extend((fate != attempt.fate).then_some(Change::Settled(attempt.hash, fate)));
         }
     }
     changes
+}
+
+fn fate_of(attempt: &Attempt, nonce_use: &NonceUse) -> Fate {
+    match (nonce_use.found, attempt.fate) {
+        (Use::Ours { hash, .. }, _) if hash != attempt.hash => Fate::Unused,
+        (Use::Ours { receipt: Some(receipt), .. }, _) => fate_by_receipt(attempt, &receipt),
+        (Use::Ours { receipt: None, .. }, Fate::Unused) => Fate::Open,
+        (Use::Foreign, _) => Fate::Unused,
+        (Use::Unknown, _) if nonce_use.given_up.contains(&attempt.hash) => Fate::Unused,
+        // A mined attempt is asked about again only when its effect is missing, which a reorg would explain.
+        (Use::Unknown, Fate::Mined(_)) => Fate::Open,
+        (_, fate) => fate,
+    }
 }
 
 fn anchor_changes(anchors: &Anchors) -> Vec<Change> {
@@ -47,7 +89,7 @@ fn anchor_changes(anchors: &Anchors) -> Vec<Change> {
     changes
 }
 
-fn fate_of(attempt: &Attempt, receipt: &Mined) -> Fate {
+fn fate_by_receipt(attempt: &Attempt, receipt: &Mined) -> Fate {
     let price = receipt.gas_price.unwrap_or(attempt.max_fee);
     let paid = price.saturating_mul(receipt.gas_used.into()).saturating_add(receipt.l1_fee);
     if receipt.success { Fate::Mined(paid) } else { Fate::Reverted(paid) }

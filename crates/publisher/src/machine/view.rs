@@ -1,9 +1,13 @@
 //! What the machine is told about the chain.
 
-use rootseal_registry::{Block, Fees, Mined, NodeError};
-use rootseal_store::{Anchor, Attempt, Snapshot};
+use alloy::primitives::{Address, B256};
+use rootseal_registry::{Block, Call, Fees, Mined, NodeError};
+use rootseal_store::{Anchor, Attempt, Ledger, Pooled, Snapshot};
 
 /// The chain at one block, beside the parts of the ledger that concern it.
+///
+/// A busy node, or a balancer in front of several, can answer for one block from different states. So no field
+/// proves anything about another.
 pub(crate) struct View {
     pub(crate) head: Block,
     /// The sender's next nonce. Pending transactions do not count.
@@ -11,21 +15,66 @@ pub(crate) struct View {
     pub(crate) balance: u128,
     /// What the node suggests offering.
     pub(crate) market: Fees,
-    /// The estimate for the next anchor.
-    pub(crate) gas: Result<u64, NodeError>,
-    pub(crate) anchors: Anchors,
-    /// What the next anchor must be: a snapshot that is owed, or the single strategy's next record.
-    pub(crate) next: Option<Snapshot>,
-    pub(crate) past: Vec<Past>,
+    pub(crate) job: Job,
     /// The sender's attempts from `nonce` on, oldest first.
     pub(crate) ahead: Vec<Attempt>,
+    pub(crate) uses: Vec<NonceUse>,
+    /// An attempt at the next nonce that this node says it has.
+    pub(crate) held: Option<B256>,
+    /// The call in flight, unless it would revert.
+    pub(crate) pending_call: Option<PendingCall>,
 }
 
 impl View {
-    /// The newest attempt at the next nonce, which is also the dearest.
-    pub(crate) fn in_flight(&self) -> Option<&Attempt> {
-        self.ahead.iter().rfind(|attempt| attempt.nonce == self.nonce)
+    /// The attempts at the next nonce, oldest first. At most one of them can be mined.
+    pub(crate) fn rivals(&self) -> impl DoubleEndedIterator<Item = &Attempt> {
+        self.ahead.iter().filter(|attempt| attempt.nonce == self.nonce)
     }
+
+    /// The newest attempt at the next nonce.
+    pub(crate) fn in_flight(&self) -> Option<&Attempt> {
+        self.rivals().next_back()
+    }
+
+    /// The attempt at the next nonce that a pool may hold.
+    pub(crate) fn pooled(&self, ledger: &Ledger) -> Option<(&Attempt, Pooled)> {
+        let pooled = ledger.marks.pooled?;
+        self.rivals().find(|attempt| attempt.hash == pooled.hash).map(|attempt| (attempt, pooled))
+    }
+}
+
+/// What only one kind of goal needs to know.
+pub(crate) enum Job {
+    Anchor(Box<AnchorJob>),
+    Call(CallJob),
+    /// The goal is to anchor, and the registry at this address is still being deployed.
+    AwaitRegistry(Address),
+}
+
+pub(crate) struct AnchorJob {
+    pub(crate) anchors: Anchors,
+    /// What the next anchor must be: a snapshot to restore, or the single strategy's next record.
+    pub(crate) next: Option<Snapshot>,
+    /// The estimate for the next anchor.
+    pub(crate) gas: Result<u64, NodeError>,
+    /// Every attempt that asked for the open sequence, oldest first.
+    pub(crate) attempts: Vec<Attempt>,
+}
+
+pub(crate) struct CallJob {
+    pub(crate) call: Call,
+    /// The chain shows what the call would bring about.
+    pub(crate) is_in_effect: bool,
+    pub(crate) gas: Result<u64, NodeError>,
+    /// The node's pool holds some transaction from the sender.
+    pub(crate) is_pool_busy: bool,
+    /// The recent attempts to make this call, oldest first.
+    pub(crate) attempts: Vec<Attempt>,
+}
+
+pub(crate) struct PendingCall {
+    pub(crate) call: Call,
+    pub(crate) estimate: Option<u64>,
 }
 
 #[derive(Default)]
@@ -49,6 +98,11 @@ impl Anchors {
         self.base.map_or(0, |base| base.sequence)
     }
 
+    /// The first sequence that the chain does not show to be ours or disowned.
+    pub(crate) fn open_sequence(&self) -> u64 {
+        self.unknown.unwrap_or(self.count.saturating_add(1))
+    }
+
     /// The most records under any of our roots on the chain, even a disowned one.
     pub(crate) fn records(&self) -> u64 {
         let snapshots = self.base.iter().chain(&self.shown).filter_map(|anchor| anchor.snapshot);
@@ -56,16 +110,30 @@ impl Anchors {
     }
 }
 
-/// An open attempt that is no longer in flight.
-pub(crate) struct Past {
-    pub(crate) attempt: Attempt,
-    pub(crate) receipt: Option<Mined>,
-    /// It has had no receipt for long, and its root is not anchored.
-    pub(crate) given_up: bool,
+/// What is known of one nonce at which we have attempts.
+pub(crate) struct NonceUse {
+    /// Our attempts at it, oldest first.
+    pub(crate) rivals: Vec<Attempt>,
+    pub(crate) found: Use,
+    /// The rivals whose receipts are no longer worth waiting for.
+    pub(crate) given_up: Vec<B256>,
 }
 
-impl Past {
-    pub(crate) fn shares_nonce_with(&self, other: &Attempt) -> bool {
-        (self.attempt.sender, self.attempt.nonce) == (other.sender, other.nonce)
+impl NonceUse {
+    pub(crate) fn concerns(&self, attempt: &Attempt) -> bool {
+        self.rivals.iter().any(|rival| rival.hash == attempt.hash)
     }
+}
+
+/// Which transaction used a nonce.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Use {
+    /// This attempt is in this block. Without a receipt, it may have succeeded or not.
+    Ours { hash: B256, block: u64, receipt: Option<Mined> },
+    /// A block holds another program's transaction.
+    Foreign,
+    /// An attempt has a receipt from a block that is newer than the view.
+    AfterHead,
+    /// The node does not say.
+    Unknown,
 }

@@ -1,29 +1,42 @@
 //! The world as the driver sees it. Signing and sending also check the guarantees that concern them.
 
 use std::{
-    cell::{RefCell, RefMut},
+    cell::{Cell, RefCell, RefMut},
     rc::Rc,
     task::Poll,
 };
 
 use alloy::primitives::{Address, B256};
-use rootseal_registry::{Anchor, Block, Confirmations, Fees, Mined, NodeError, Signed};
+use rand::RngExt;
+use rootseal_registry::{Anchor, Block, Call, Confirmations, Fees, Mined, NodeError, Signed};
 use rootseal_store::{Snapshot, Store};
 use rootseal_tree::{Root, keccak};
 
 use super::{
-    client::Client,
-    operator::CEILING,
-    world::{GAS, GWEI, Transaction, World},
+    guarantees,
+    node::{Node, Tear, tip},
+    world::{Content, GAS, Transaction, World},
 };
-use crate::{chain::Chain, machine::Offer};
+use crate::{
+    chain::Chain,
+    machine::{Effect, Terms},
+};
 
 type Answer<T> = Result<T, NodeError>;
 
 pub(super) struct Endpoint {
-    pub(super) world: Rc<RefCell<World>>,
-    pub(super) store: Store,
-    pub(super) node: usize,
+    world: Rc<RefCell<World>>,
+    store: Store,
+    node: usize,
+    /// The dearest base fee and tip that this process has been told since it last signed.
+    quoted: Cell<(u128, u128)>,
+}
+
+/// Which part of the state a request reads.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    Account,
+    Registry,
 }
 
 fn refused<T>(message: &str) -> Answer<T> {
@@ -40,6 +53,10 @@ async fn pause() {
 }
 
 impl Endpoint {
+    pub(super) fn new(world: Rc<RefCell<World>>, store: Store) -> Self {
+        Self { world, store, node: 0, quoted: Cell::default() }
+    }
+
     async fn request(&self) -> Answer<RefMut<'_, World>> {
         pause().await;
         let mut world = self.world.borrow_mut();
@@ -50,54 +67,70 @@ impl Endpoint {
         if world.chance(outage) { Err(NodeError::Unreachable("timed out".into())) } else { Ok(world) }
     }
 
-    async fn state_at(&self, block: u64) -> Answer<RefMut<'_, World>> {
-        let world = self.request().await?;
-        if block > self.head_in(&world).number { refused("header not found") } else { Ok(world) }
+    /// The world, and the block from which the node really answers a read that names `block`.
+    async fn state_at(&self, block: u64, part: Part) -> Answer<(RefMut<'_, World>, u64)> {
+        let mut world = self.request().await?;
+        let (head, newest) = (self.head_in(&world).number, world.blocks.len() as u64 - 1);
+        let Node { tear, state_window, missing_header, .. } = world.nodes[self.node];
+        if block > head || world.chance(missing_header) {
+            return refused("header not found");
+        }
+        if head - block >= state_window {
+            return refused("missing trie node");
+        }
+        let answered = match tear {
+            Tear::AtRandom(chance) if block == head && world.chance(chance) => {
+                world.random.random_range(head.saturating_sub(2)..=newest.min(head + 2))
+            }
+            Tear::NonceAhead if part == Part::Account => newest,
+            Tear::RegistryBehind(blocks) if part == Part::Registry => block.saturating_sub(blocks),
+            _ => block,
+        };
+        Ok((world, answered))
     }
 
     fn head_in(&self, world: &World) -> Block {
         world.blocks[world.blocks.len().saturating_sub(1 + world.nodes[self.node].lag)]
     }
 
+    /// The account's transactions in a block that the node has.
+    async fn body(&self, block: u64) -> Answer<Option<Vec<Transaction>>> {
+        let world = self.request().await?;
+        let inside = world.executed.iter().filter(|executed| executed.block == block);
+        Ok((block <= self.head_in(&world).number)
+            .then(|| inside.map(|executed| executed.transaction).collect()))
+    }
+
     fn admit(&self, world: &mut World, transaction: Transaction) -> Answer<()> {
-        let node = world.nodes[self.node].clone();
+        let Node { client, send_outage, refusal, silent_drop, lost_answer, .. } = world.nodes[self.node];
+        if world.chance(send_outage) {
+            return Err(NodeError::Unreachable("HTTP status 503: no backend is currently healthy".into()));
+        }
         if transaction.nonce < world.executed_by(self.head_in(world).number).count() as u64 {
             return refused("nonce too low");
         }
-        match node.pool.get(&transaction.nonce) {
-            Some(held) if held.hash == transaction.hash => return refused(node.client.already_known()),
-            Some(held) if !node.client.replaces(held.fees, transaction.fees, world.going_rate) => {
+        if world.chance(refusal) {
+            return refused("txpool is full");
+        }
+        if !world.can_afford(&transaction) {
+            return refused("insufficient funds for gas * price + value");
+        }
+        world.contested.insert(transaction.nonce);
+        match world.nodes[self.node].pool.get(&transaction.nonce) {
+            Some(held) if held.hash == transaction.hash => return refused(client.already_known()),
+            Some(held) if !client.replaces(held.fees, transaction.fees, world.base_fee) => {
                 return refused("replacement transaction underpriced");
             }
-            _ if !world.can_afford(&transaction) => return refused("insufficient funds"),
-            _ if world.chance(node.refusal) => return refused("txpool is full"),
+            _ if tip(transaction.fees) < world.least_tip() => return refused("transaction underpriced"),
             _ => world.gossip.push(transaction),
         }
-        if !world.chance(node.silent_drop) {
+        if !world.chance(silent_drop) {
             world.nodes[self.node].pool.insert(transaction.nonce, transaction);
         }
-        if world.chance(node.lost_answer) {
+        if world.chance(lost_answer) {
             Err(NodeError::Unreachable("connection reset".into()))
         } else {
             Ok(())
-        }
-    }
-
-    fn check_offer(&self, world: &World, offer: &Offer) {
-        assert!(offer.fees.max_fee <= CEILING, "an attempt is over the ceiling");
-        assert!(world.had_reorg || offer.nonce <= world.nonce(), "a second nonce is in flight");
-        let earlier = self.store.attempts_from(self.sender(), offer.nonce).unwrap();
-        let Some(last) = earlier.iter().rfind(|attempt| attempt.nonce == offer.nonce) else { return };
-        let old = Fees { max_fee: last.max_fee, tip: last.tip };
-        // Fees stay as they are, or do for every client at the base fee that the attempt was priced at.
-        if offer.fees != old {
-            let base_fee = world.blocks.get(offer.priced_block as usize).and_then(|block| block.base_fee);
-            for client in Client::ALL.into_iter().filter(|_| !world.had_reorg) {
-                assert!(
-                    client.replaces(old, offer.fees, base_fee.unwrap_or(0).into()),
-                    "{client:?} refuses the bump"
-                );
-            }
         }
     }
 }
@@ -133,16 +166,20 @@ impl Chain for Endpoint {
     }
 
     async fn transactions_in(&self, block: u64) -> Answer<Option<Vec<B256>>> {
-        let world = self.state_at(block).await?;
-        let inside = world.executed.iter().filter(|executed| executed.block == block);
-        Ok(Some(inside.map(|executed| executed.transaction.hash).collect()))
+        Ok(self.body(block).await?.map(|body| body.iter().map(|transaction| transaction.hash).collect()))
+    }
+
+    async fn sent_in(&self, block: u64, nonce: u64) -> Answer<Option<B256>> {
+        let body = self.body(block).await?.unwrap_or_default();
+        Ok(body.iter().find(|sent| sent.nonce == nonce).map(|sent| sent.hash))
     }
 
     async fn single_in(&self, block: u64, nonce: u64) -> Answer<Option<B256>> {
-        let world = self.state_at(block).await?;
-        let found =
-            world.paid().find(|executed| (executed.block, executed.transaction.nonce) == (block, nonce));
-        Ok(found.map(|executed| executed.transaction.hash))
+        let body = self.body(block).await?.unwrap_or_default();
+        Ok(body
+            .iter()
+            .find(|sent| sent.nonce == nonce && sent.content != Content::Foreign)
+            .map(|sent| sent.hash))
     }
 
     async fn confirmed_block(&self, head: &Block, _: Confirmations) -> Answer<Option<Block>> {
@@ -155,26 +192,41 @@ impl Chain for Endpoint {
 
     async fn fees(&self, head: &Block) -> Answer<Fees> {
         let world = self.request().await?;
+        let (base_fee, tip) = (head.base_fee.map_or(0, u128::from), world.tip);
+        let (dearest_base_fee, dearest_tip) = self.quoted.get();
+        self.quoted.set((dearest_base_fee.max(base_fee), dearest_tip.max(tip)));
         Ok(match head.base_fee {
-            Some(base_fee) => Fees { max_fee: 2 * u128::from(base_fee) + GWEI, tip: Some(GWEI) },
-            None => Fees { max_fee: world.going_rate, tip: None },
+            None => Fees { max_fee: tip, tip: None },
+            Some(_) if world.suggests_no_tip => Fees::without_suggested_tip(base_fee, base_fee + tip),
+            Some(_) => Fees::with_tip(base_fee, tip),
         })
     }
 
     async fn nonce(&self, at: u64) -> Answer<u64> {
-        Ok(self.state_at(at).await?.executed_by(at).count() as u64)
+        let (world, at) = self.state_at(at, Part::Account).await?;
+        Ok(world.executed_by(at).count() as u64)
+    }
+
+    async fn pending_nonce(&self) -> Answer<u64> {
+        let world = self.request().await?;
+        let node = &world.nodes[self.node];
+        let shown = if node.has_early_receipts { u64::MAX } else { self.head_in(&world).number };
+        let mined = world.executed_by(shown).count() as u64;
+        Ok(mined + u64::from(!node.hides_pool && node.pool.contains_key(&mined)))
     }
 
     async fn balance(&self, at: u64) -> Answer<u128> {
-        Ok(self.state_at(at).await?.balance)
+        Ok(self.state_at(at, Part::Account).await?.0.balance)
     }
 
     async fn anchor_count(&self, at: u64) -> Answer<u64> {
-        Ok(self.state_at(at).await?.anchors(at).count() as u64)
+        let (world, at) = self.state_at(at, Part::Registry).await?;
+        Ok(world.anchors(at).count() as u64)
     }
 
     async fn anchor_of(&self, root: &Root, at: u64) -> Answer<Option<Anchor>> {
-        let found = self.state_at(at).await?.anchors(at).find(|(_, snapshot, _)| snapshot.root == *root);
+        let (world, at) = self.state_at(at, Part::Registry).await?;
+        let found = world.anchors(at).find(|(_, snapshot, _)| snapshot.root == *root);
         Ok(found.map(|(sequence, snapshot, timestamp)| Anchor {
             sequence,
             timestamp,
@@ -183,32 +235,55 @@ impl Chain for Endpoint {
         }))
     }
 
-    async fn was_anchored_by(&self, root: &Root, _: &Anchor, block: &Block) -> Answer<bool> {
-        Ok(self.anchor_of(root, block.number).await?.is_some())
+    /// As the real one: by the times, and by old state only within one second.
+    async fn was_anchored_by(&self, root: &Root, anchor: &Anchor, block: &Block) -> Answer<bool> {
+        if anchor.timestamp != block.timestamp {
+            return Ok(anchor.timestamp < block.timestamp);
+        }
+        match self.anchor_of(root, block.number).await {
+            Err(NodeError::Refused { .. }) => Ok(false),
+            then => Ok(then?.is_some()),
+        }
     }
 
     async fn is_disowned(&self, _: u64, at: u64) -> Answer<bool> {
-        self.state_at(at).await.map(|_| false)
+        self.state_at(at, Part::Registry).await.map(|_| false)
     }
 
-    async fn estimate(&self, _: u64, head: &Block) -> Answer<u64> {
-        self.state_at(head.number).await.map(|_| GAS)
+    async fn is_in_effect(&self, effect: &Effect, at: u64) -> Answer<bool> {
+        let Effect::Revoked(leaf) = effect else { panic!("the model has only revocations") };
+        let (world, at) = self.state_at(at, Part::Registry).await?;
+        Ok(world.executed_by(at).any(|executed| executed.transaction.content == Content::Revoke(leaf.0[0])))
     }
 
-    fn sign(&self, offer: &Offer, snapshot: &Snapshot) -> Answer<Signed> {
-        let Offer { nonce, fees, sequence, priced_at, .. } = *offer;
-        let hash = B256::from(keccak(format!("{nonce} {fees:?} {sequence} {}", snapshot.number).as_bytes()));
+    fn anchor_call(&self, sequence: u64, snapshot: &Snapshot) -> Call {
+        Content::Anchor(sequence, *snapshot).to_call()
+    }
+
+    fn call_in(&self, raw: &[u8]) -> Option<Call> {
+        Some(self.world.borrow().signed[&B256::from_slice(raw)].content.to_call())
+    }
+
+    /// It never reverts, so that no guarantee leans on an estimate's help.
+    async fn estimate(&self, _: &Call, at: u64) -> Answer<u64> {
+        self.state_at(at, Part::Registry).await.map(|_| GAS)
+    }
+
+    async fn sign(&self, Terms { nonce, gas, fees }: Terms, call: &Call) -> Answer<Signed> {
+        let terms = [nonce.into(), fees.max_fee, tip(fees)].map(u128::to_be_bytes);
+        let hash = B256::from(keccak(&[terms.as_flattened(), &call.data].concat()));
         let mut world = self.world.borrow_mut();
-        self.check_offer(&world, offer);
-        world
-            .signed
-            .insert(hash, Transaction { hash, nonce, fees, priced_at, cargo: Some((sequence, *snapshot)) });
+        let (quoted, signed_at) = (self.quoted.take(), world.now);
+        let transaction =
+            Transaction { hash, nonce, gas, fees, quoted, signed_at, content: Content::of(call) };
+        guarantees::check_signing(&mut world, &self.store, &transaction);
+        world.signed.insert(hash, transaction);
         Ok(Signed { hash, raw: hash.into() })
     }
 
     async fn send(&self, raw: &[u8]) -> Answer<()> {
         let transaction = self.world.borrow().signed[&B256::from_slice(raw)];
-        let stored = self.store.attempts_from(self.sender(), transaction.nonce).unwrap();
+        let stored = self.store.attempts_with(self.sender(), transaction.nonce).unwrap();
         assert!(stored.iter().any(|attempt| attempt.raw == raw), "an attempt is sent before it is stored");
         let answer = self.admit(&mut *self.request().await?, transaction);
         pause().await;
@@ -217,20 +292,24 @@ impl Chain for Endpoint {
 
     async fn holds(&self, hash: B256) -> Answer<bool> {
         let world = self.request().await?;
+        let node = &world.nodes[self.node];
         let mined = world.executed_by(self.head_in(&world).number).map(|executed| &executed.transaction);
-        Ok(world.nodes[self.node].pool.values().chain(mined).any(|transaction| transaction.hash == hash))
+        let pending = node.pool.values().filter(|_| !node.hides_pool);
+        Ok(pending.chain(mined).any(|transaction| transaction.hash == hash))
     }
 
     async fn receipt(&self, hash: B256) -> Answer<Option<Mined>> {
         let world = self.request().await?;
-        let found =
-            world.executed_by(self.head_in(&world).number).find(|executed| executed.transaction.hash == hash);
-        Ok(found.filter(|_| !world.nodes[self.node].hides_receipts).map(|executed| Mined {
+        let node = &world.nodes[self.node];
+        let shown = if node.has_early_receipts { u64::MAX } else { self.head_in(&world).number };
+        let stale = world.undone.iter().filter(|_| node.has_stale_receipts);
+        let found = world.executed_by(shown).chain(stale).find(|executed| executed.transaction.hash == hash);
+        Ok(found.filter(|_| !node.hides_receipts).map(|executed| Mined {
             block: executed.block,
             success: executed.success,
             gas_used: GAS,
             gas_price: Some(executed.price),
-            l1_fee: 0,
+            l1_fee: world.data_fee,
             contract: None,
         }))
     }

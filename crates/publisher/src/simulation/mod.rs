@@ -1,8 +1,10 @@
 //! The real driver, machine and store against a model chain, in virtual time.
 
-mod client;
 mod endpoint;
+mod guarantees;
+mod node;
 mod operator;
 mod random;
+mod rude_nodes;
 mod scenarios;
 mod world;

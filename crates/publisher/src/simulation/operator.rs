@@ -12,17 +12,20 @@ use alloy::primitives::Address;
 use rootseal_receipt::{AnyReceipt, Record, StreamName};
 use rootseal_registry::Confirmations;
 use rootseal_store::{Identity, Lookup, Store, Strategy};
-use rootseal_tree::Index;
+use rootseal_tree::{Index, Leaf};
 use tempfile::TempDir;
 
 use super::{
     endpoint::Endpoint,
-    world::{GAS, GWEI, World},
+    guarantees,
+    world::{Content, GWEI, World},
 };
-use crate::{Gwei, Halt, Progress, PublishError, Settings, Wait, driver::Driver};
+use crate::{Gwei, Halt, Progress, PublishError, Settings, Wait, driver::Driver, machine::Effect};
 
 pub(super) const CEILING: u128 = 200 * GWEI;
 pub(super) const REPLACE_AFTER: u64 = 60_000;
+
+const CALLER: usize = 2;
 
 pub(super) type Outcome = Result<Option<Wait>, Halt>;
 
@@ -30,7 +33,11 @@ pub(super) struct Operator {
     shared: Rc<RefCell<World>>,
     pub(super) store: Store,
     settings: Settings,
+    /// Two that anchor, and one that makes calls.
     pub(super) processes: Vec<Driver<Endpoint>>,
+    /// How many calls have been asked for. Only the last may be unfinished.
+    calls: u8,
+    is_calling: bool,
     /// Each record's text is its place here.
     acknowledged: Vec<Index>,
     issued: Vec<AnyReceipt>,
@@ -56,12 +63,14 @@ impl Operator {
             store: Store::create(&directory.path().into(), identity, &()).unwrap(),
             settings,
             processes: Vec::new(),
+            calls: 0,
+            is_calling: false,
             acknowledged: Vec::new(),
             issued: Vec::new(),
             goals: BTreeSet::new(),
             _directory: directory,
         };
-        operator.processes = vec![operator.process(), operator.process()];
+        operator.processes = vec![operator.process(), operator.process(), operator.process()];
         operator
     }
 
@@ -70,7 +79,7 @@ impl Operator {
     }
 
     fn process(&self) -> Driver<Endpoint> {
-        let endpoint = Endpoint { world: self.shared.clone(), store: self.store.clone(), node: 0 };
+        let endpoint = Endpoint::new(self.shared.clone(), self.store.clone());
         Driver::new(self.store.clone(), &self.settings, endpoint)
     }
 
@@ -96,21 +105,49 @@ impl Operator {
     }
 
     pub(super) fn step(&mut self) -> Outcome {
-        self.run(1, usize::MAX).unwrap()
+        self.run(&[0], usize::MAX).unwrap()
     }
 
-    /// Steps the first `count` processes, request by request in random order, and kills them after `requests`.
+    /// `rootseal revoke`, in a process of its own: of a new record, or again if the last is not done.
+    pub(super) fn start_call(&mut self) {
+        self.calls += u8::from(!self.is_calling);
+        self.is_calling = true;
+        self.processes[CALLER] = self.process();
+        let (call, effect) = (Content::Revoke(self.calls).to_call(), Effect::Revoked(Leaf([self.calls; 32])));
+        self.processes[CALLER].request_call(call, effect);
+    }
+
+    /// Steps the process that makes calls, if it has one to make, beside `others`.
+    pub(super) fn step_call(&mut self, others: &[usize], requests: usize) -> Option<Outcome> {
+        if !self.is_calling {
+            return Some(Ok(None));
+        }
+        let outcome = self.run(&[&[CALLER], others].concat(), requests);
+        match outcome {
+            Some(Ok(None)) => {
+                let world = self.world();
+                let mut ever_mined = world.executed.iter().chain(&world.undone);
+                let content = Content::Revoke(self.calls);
+                assert!(
+                    ever_mined.any(|mined| mined.transaction.content == content),
+                    "a call is done unmined"
+                );
+                drop(world);
+                self.is_calling = false;
+            }
+            None => self.start_call(),
+            Some(_) => {}
+        }
+        outcome
+    }
+
+    /// Steps these processes, request by request in random order, and kills them after `requests`.
     /// Returns the first's outcome if it lived.
-    pub(super) fn run(&mut self, count: usize, requests: usize) -> Option<Outcome> {
+    pub(super) fn run(&mut self, which: &[usize], requests: usize) -> Option<Outcome> {
         let shared = self.shared.clone();
-        let mut steps: Vec<_> = self
-            .processes
-            .iter_mut()
-            .take(count)
-            .map(|process| Box::pin(process.step()))
-            .enumerate()
-            .collect();
-        let mut outcomes: Vec<Option<Outcome>> = vec![None; count];
+        let chosen = self.processes.iter_mut().enumerate().filter(|(number, _)| which.contains(number));
+        let mut steps: Vec<_> = chosen.map(|(number, process)| (number, Box::pin(process.step()))).collect();
+        let mut outcomes: [Option<Outcome>; 3] = Default::default();
         for _ in 0..requests {
             if steps.is_empty() {
                 break;
@@ -127,14 +164,20 @@ impl Operator {
             }
         }
         drop(steps);
-        for killed in (0..count).filter(|&process| outcomes[process].is_none()) {
+        for &killed in which.iter().filter(|&&process| outcomes[process].is_none()) {
             self.processes[killed] = self.process();
         }
         for outcome in outcomes.iter().flatten() {
-            assert!(matches!(outcome, Ok(_) | Err(Halt::KeepsReverting { .. })), "{outcome:?}");
+            let is_allowed = match outcome {
+                Ok(_) | Err(Halt::KeepsReverting { .. }) => true,
+                // Nothing tells our anchor from another's on a node that hides its receipt and its stamp for long.
+                Err(Halt::UnknownAnchor { .. }) => self.world().hid_receipts,
+                Err(_) => false,
+            };
+            assert!(is_allowed, "{outcome:?}");
         }
         self.check_anchors();
-        outcomes.swap_remove(0)
+        outcomes[which[0]].take()
     }
 
     /// Whatever the store calls confirmed has really been so.
@@ -169,14 +212,15 @@ impl Operator {
         self.request(0, true);
         let (mut quiet, mut last) = (0, Ok(None));
         for round in 0..2000 {
-            last = self.step();
+            let call = self.step_call(&[], usize::MAX).unwrap();
+            last = self.step().and_then(|wait| Ok(wait.or(call?)));
             // A few more blocks show that nothing else is on its way.
             quiet = if last == Ok(None) { quiet + 1 } else { 0 };
-            if quiet == 6 {
+            if quiet == 3 {
                 break;
             }
             if last.is_err() {
-                self.request(0, true);
+                self.processes[0].allow_retry();
             }
             let mut world = self.world();
             // Some waits take an hour.
@@ -198,21 +242,18 @@ impl Operator {
                 "a receipt no longer holds"
             );
         }
-        if !world.had_reorg {
+        let needed =
+            if world.strategy == Strategy::Tree { self.goals.len() } else { self.acknowledged.len() };
+        guarantees::check_total(&world, needed + usize::from(self.calls));
+        if !world.had_reorg && world.excused.is_empty() {
             assert!(
                 anchors.is_sorted_by(|earlier, later| earlier.1.records < later.1.records),
                 "an anchor adds nothing"
             );
-            let needed =
-                if world.strategy == Strategy::Tree { self.goals.len() } else { self.acknowledged.len() };
-            assert!(anchors.len() <= needed, "a needless fee");
-            let wei: u128 = world.paid().map(|executed| executed.price * u128::from(GAS)).sum();
+            let wei: u128 = world.paid().map(|executed| world.fee_of(executed)).sum();
             let noted = self.store.spend().unwrap().wei;
-            // A revert whose receipt stays hidden for an hour is the one fee that goes unnoticed.
-            assert!(
-                noted == wei || noted < wei && world.paid().any(|executed| !executed.success),
-                "the spend is wrong"
-            );
+            // The fee of a revert or a call goes unnoticed if its receipt stays hidden for an hour.
+            assert!(noted == wei || noted < wei && world.hid_receipts, "the spend is wrong");
         }
         world.paid().count()
     }

@@ -6,9 +6,9 @@ use rand::{RngExt, seq::IndexedRandom};
 use rootseal_store::Strategy;
 
 use super::{
-    client::Client,
+    node::{Client, Node, Tear},
     operator::Operator,
-    world::{GAS, GWEI, Node, PLENTY, World},
+    world::{GAS, GWEI, PLENTY, World},
 };
 
 const EVENTS: usize = 120;
@@ -36,13 +36,6 @@ fn the_guarantees_hold_under_random_faults() {
     assert!(failed.is_empty(), "failing seeds: {failed:?}");
 }
 
-/// A cap that crept to the ceiling without its tip; single records that were mined out of order; a promised
-/// transaction under the going rate. They hold for the events as they are drawn below.
-#[test]
-fn rare_seeds_that_need_their_own_rules_pass() {
-    [12_601, 23_794, 21_120, 4440, 10_825].into_iter().for_each(simulate);
-}
-
 fn simulate(seed: u64) {
     let strategy = if seed.is_multiple_of(5) { Strategy::Single } else { Strategy::Tree };
     let mut world = World::new(seed, strategy, [1, 2, 4][seed as usize % 3], seed.is_multiple_of(7));
@@ -52,64 +45,76 @@ fn simulate(seed: u64) {
     world.block_millis = *[100, 2000, 12_000].choose(random).unwrap();
     world.stale_miner = *[0.0, 0.3].choose(random).unwrap();
     world.racing = *[0.0, 0.02].choose(random).unwrap();
+    world.demands_tip = random.random_bool(0.3);
+    world.suggests_no_tip = random.random_bool(0.1);
+    world.data_fee = *[0, 0, 15].choose(random).unwrap() * GWEI * u128::from(GAS);
     // Half the seeds have no reorg, as the count of fees can be checked only without.
     let has_reorgs = random.random_bool(0.5);
 
     let mut operator = Operator::new(world);
-    let mut planted_reverts = 0;
     operator.add("first");
     for _ in 0..EVENTS {
         let (event, pick) = operator.world().random.random::<(u8, u8)>();
         let pick = usize::from(pick);
-        match event % 32 {
+        match event % 36 {
             0..=2 => operator.add(["a", "b", "c"][pick % 3]),
             3..=5 => operator.request(pick % 2, pick.is_multiple_of(3)),
-            6..=12 => drop(operator.run(1, usize::MAX)),
-            13..=15 => drop(operator.run(2, usize::MAX)),
-            16 | 17 => drop(operator.run(2, pick % 64)),
+            6..=12 => drop(operator.run(&[0], usize::MAX)),
+            13..=15 => drop(operator.run(&[0, 1], usize::MAX)),
+            16 | 17 => drop(operator.run(&[0, 1], pick % 64)),
             18 => drop(operator.issue_receipts()),
             19..=23 => operator.world().mine(),
             24 | 25 => operator.world().now += [2000, 61_000, 61_000, 4_000_000][pick % 4],
             26 if has_reorgs => operator.world().reorg(1 + pick % 7, pick.is_multiple_of(2)),
-            27 if pick.is_multiple_of(4) => {
-                operator.world().reverts_to_come += 1;
-                planted_reverts += 1;
-            }
-            28 | 29 => trouble_a_node(&mut operator.world(), pick),
+            27 if pick.is_multiple_of(4) => operator.world().reverts_to_come += 1,
+            27 if strategy == Strategy::Tree => operator.start_call(),
+            28 => drop(operator.step_call(&[], usize::MAX)),
+            29 => drop(operator.step_call(&[1], pick)),
+            30..=33 => trouble_a_node(&mut operator.world(), pick),
             _ => trouble_the_chain(&mut operator.world(), pick),
         }
     }
     operator.finish();
-    let world = operator.world();
-    let reverted = world.paid().filter(|executed| !executed.success).count();
-    assert!(world.had_reorg || reverted <= planted_reverts, "an attempt was sent that could only revert");
 }
 
 fn trouble_a_node(world: &mut World, pick: usize) {
-    let (which, chance) = (
-        world.random.random_range(0..world.nodes.len()),
-        *[0.05, 0.5, 1.0].choose(&mut world.random).unwrap(),
-    );
+    let which = world.random.random_range(0..world.nodes.len());
+    let chance = *[0.05, 0.5, 1.0].choose(&mut world.random).unwrap();
+    let blocks = world.random.random_range(1..9);
     let node = &mut world.nodes[which];
-    match pick % 10 {
+    match pick % 22 {
         0 => node.outage = chance,
         1 => node.refusal = chance,
         2 => node.lost_answer = chance,
         3 => node.silent_drop = chance,
-        4 => node.lag = pick % 9,
+        4 => node.lag = blocks as usize,
         5 => node.hides_receipts = true,
         6 => node.pool.clear(),
-        _ => *node = Node { pool: std::mem::take(&mut node.pool), ..Node::healthy(node.client) },
+        7 | 8 => node.tear = Tear::AtRandom(chance / 2.0),
+        9 => (node.tear, node.lag) = (Tear::NonceAhead, 1),
+        10 => node.tear = Tear::RegistryBehind(blocks),
+        11 => node.send_outage = chance,
+        12 => node.state_window = blocks,
+        13 => node.missing_header = chance / 4.0,
+        14 => (node.has_early_receipts, node.lag) = (true, 1),
+        15 => node.has_stale_receipts = true,
+        16 => node.hides_pool = true,
+        _ => node.heal(),
     }
+    world.hid_receipts |= node.hides_receipts;
 }
 
 fn trouble_the_chain(world: &mut World, pick: usize) {
-    match pick % 10 {
-        0 | 1 => world.going_rate = *[1, 15, 45, 120, 190, 400].choose(&mut world.random).unwrap() * GWEI,
+    match pick % 11 {
+        0 | 1 => {
+            let rate = *[1, 15, 45, 120, 190, 400].choose(&mut world.random).unwrap();
+            world.set_rate(rate * GWEI);
+        }
         2 => world.congested = true,
         3 => world.balance = *[0, 30, 60].choose(&mut world.random).unwrap() * GWEI * u128::from(GAS),
         4 | 5 => world.use_nonce(),
         6 => world.heal(),
+        7 => world.tip = *[1000, GWEI, 25 * GWEI].choose(&mut world.random).unwrap(),
         _ => (world.congested, world.balance) = (false, PLENTY),
     }
 }

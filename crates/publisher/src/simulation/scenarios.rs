@@ -3,19 +3,19 @@
 use rootseal_store::Strategy;
 
 use super::{
-    client::Client,
+    node::{Client, Node},
     operator::{CEILING, Operator, REPLACE_AFTER},
-    world::{GWEI, Node, World},
+    world::{GWEI, World},
 };
 use crate::{Halt, Wait};
 
-fn with_a_record(strategy: Strategy, depth: u64) -> Operator {
+pub(super) fn with_a_record(strategy: Strategy, depth: u64) -> Operator {
     let mut operator = Operator::new(World::new(0, strategy, depth, false));
     operator.add("a");
     operator
 }
 
-fn for_both_strategies(scenario: impl Fn(Operator)) {
+pub(super) fn for_both_strategies(scenario: impl Fn(Operator)) {
     [Strategy::Tree, Strategy::Single].into_iter().for_each(|strategy| scenario(with_a_record(strategy, 1)));
 }
 
@@ -25,6 +25,7 @@ macro_rules! assert_waits {
         assert!(matches!(outcome, Ok(Some($wait))), "{outcome:?}");
     };
 }
+pub(super) use assert_waits;
 
 #[test]
 fn three_refusals_while_records_arrive_in_two_streams_cost_one_fee() {
@@ -71,7 +72,7 @@ fn a_lost_answer_and_unfamiliar_words_for_known_change_nothing() {
 #[test]
 fn an_attempt_dropped_at_the_ceiling_comes_back_with_the_newer_records() {
     let mut operator = with_a_record(Strategy::Tree, 1);
-    operator.world().going_rate = CEILING - GWEI;
+    operator.world().set_rate(CEILING - GWEI);
     operator.world().mine();
     assert_waits!(operator.publish(), Wait::Mining { .. });
     operator.world().nodes[0].pool.clear();
@@ -89,7 +90,7 @@ fn an_attempt_dropped_at_the_ceiling_comes_back_with_the_newer_records() {
 #[test]
 fn above_the_ceiling_nothing_is_signed() {
     for_both_strategies(|mut operator| {
-        operator.world().going_rate = CEILING + 1;
+        operator.world().set_rate(CEILING + 1);
         operator.world().mine();
         assert_waits!(operator.publish(), Wait::FeeCeiling { .. });
         assert!(operator.store.summary().unwrap().waiting_for.unwrap().contains("ceiling is 200 gwei"));
@@ -111,8 +112,8 @@ fn every_client_takes_each_bump_and_bumps_keep_their_interval() {
             operator.world().mine();
         }
         let taken: Vec<u64> =
-            operator.world().gossip.iter().map(|transaction| transaction.priced_at).collect();
-        assert_eq!((taken.len(), operator.world().signed.len()), (6, 6), "{client:?}");
+            operator.world().gossip.iter().map(|transaction| transaction.signed_at).collect();
+        assert_eq!(taken.len(), 6, "{client:?}");
         assert!(taken.is_sorted_by(|earlier, later| earlier + REPLACE_AFTER <= *later));
         assert_eq!(operator.finish(), 1);
     }
@@ -152,7 +153,7 @@ fn a_kill_at_any_request_between_sealing_and_confirming_costs_no_fee() {
         let mut operator = with_a_record(strategy, 2);
         operator.world().racing = 0.3;
         operator.request(0, true);
-        operator.run(1, requests);
+        operator.run(&[0], requests);
         assert_eq!(operator.finish(), 1, "killed after {requests} requests");
     }
 }
@@ -191,6 +192,7 @@ fn a_revert_is_tried_again_but_not_for_ever() {
         operator.world().mine();
     }
     assert_eq!(operator.step(), Err(Halt::KeepsReverting { count: 3 }));
+    assert_eq!(operator.publish(), Err(Halt::KeepsReverting { count: 3 }), "a new run starts to pay again");
     assert_eq!((operator.finish(), operator.store.spend().unwrap().paid), (4, 4));
 }
 
@@ -248,7 +250,7 @@ fn two_publishers_at_once_share_one_fee() {
         operator.publish().unwrap();
         operator.add("b");
         operator.request(1, true);
-        operator.run(2, usize::MAX);
+        operator.run(&[0, 1], usize::MAX);
         assert_eq!(operator.finish(), 1);
     }
 }

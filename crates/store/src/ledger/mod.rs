@@ -3,13 +3,19 @@
 //! Changes apply only to the revision that they were decided on, so publishers that share a store cannot
 //! contradict each other.
 
+mod attempt;
+mod marks;
 mod read;
 mod write;
 
-use alloy_primitives::{Address, B256};
-use serde::{Deserialize, Serialize};
+use alloy_primitives::B256;
+pub use attempt::{Attempt, Fate, Purpose};
+pub use marks::{Doubt, Marks, Pooled, Question};
 
 use crate::Snapshot;
+
+/// What a call has as its sequence and its snapshot in the table of attempts. Both count from 1.
+pub(crate) const CALL: u64 = 0;
 
 /// A sequence in the registry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,61 +56,15 @@ pub struct Inclusion {
     pub witness: (u64, B256),
 }
 
-/// What became of an attempt.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(hidden)]
-pub enum Fate {
-    /// It may yet be mined, or the node has yet to say that it was.
-    Open,
-    /// Mined with success, for this many wei.
-    Mined(u128),
-    /// Mined and reverted, for this many wei.
-    Reverted(u128),
-    /// Another transaction took its nonce. It cost nothing.
-    Unused,
-}
-
-/// A signed transaction.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[doc(hidden)]
-pub struct Attempt {
-    /// Who signed it.
-    pub sender: Address,
-    /// Its nonce.
-    pub nonce: u64,
-    /// The sequence that it asks for.
-    pub sequence: u64,
-    /// What it carries.
-    pub snapshot: Snapshot,
-    /// Its gas limit.
-    pub gas: u64,
-    /// Its fee cap, or a legacy transaction's price, in wei per gas.
-    pub max_fee: u128,
-    /// Its priority fee; `None` for a legacy transaction.
-    pub tip: Option<u128>,
-    /// Its hash.
-    pub hash: B256,
-    /// Its bytes, to send it again.
-    pub raw: Vec<u8>,
-    /// When the nonce's price was first set or last bumped, in Unix milliseconds.
-    pub priced_at: u64,
-    /// The chain's height at that time.
-    pub priced_block: u64,
-    /// What became of it.
-    pub fate: Fate,
-    /// Under the single strategy: it has been confirmed, so a receipt may name its hash.
-    pub promised: bool,
-}
-
 /// What a publisher needs for its next decision, as of one revision.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 #[doc(hidden)]
 pub struct Ledger {
-    /// To be passed to [`Store::apply`].
+    /// To be passed to [`Store::apply`](crate::Store::apply).
     pub revision: u64,
-    /// The number and time of the chain's head at the last [`Change::Seen`].
-    pub seen: (u64, u64),
+    /// What publishers have noted besides attempts and anchors.
+    pub marks: Marks,
     /// Records in the log, sealed or not.
     pub records: u64,
     /// The newest snapshot under a confirmed anchor that is not disowned.
@@ -112,15 +72,26 @@ pub struct Ledger {
     /// The highest sequence noted.
     pub anchor_count: u64,
     /// Snapshots whose confirmed anchors a reorg removed, and that are not back yet; oldest first.
-    pub owed: Vec<Snapshot>,
+    pub to_restore: Vec<Snapshot>,
     /// The attempts whose fate is open, oldest first.
     pub open: Vec<Attempt>,
 }
 
 impl Ledger {
-    /// The newest attempt at a sequence that the registry did not have when it was last seen.
-    pub fn in_flight(&self) -> Option<&Attempt> {
-        self.open.iter().rfind(|attempt| attempt.sequence > self.anchor_count)
+    /// The newest attempt at a sequence that the registry did not have when it was last seen, with that sequence
+    /// and the snapshot that it carries.
+    pub fn in_flight(&self) -> Option<(&Attempt, u64, Snapshot)> {
+        self.open.iter().rev().find_map(|attempt| match attempt.purpose {
+            Purpose::Anchor { sequence, snapshot } if sequence > self.anchor_count => {
+                Some((attempt, sequence, snapshot))
+            }
+            _ => None,
+        })
+    }
+
+    /// The newest call whose fate is open.
+    pub fn open_call(&self) -> Option<&Attempt> {
+        self.open.iter().rfind(|attempt| attempt.purpose == Purpose::Call)
     }
 }
 
@@ -136,7 +107,7 @@ pub enum Change {
         /// Its time.
         timestamp: u64,
     },
-    /// These are now all the anchors past a sequence. A confirmed one that is no longer so becomes owed.
+    /// These are now all the anchors past a sequence. A confirmed one that is gone must be restored.
     AnchorsAfter(u64, Vec<Anchor>),
     /// The anchor with this sequence is disowned.
     Disowned(u64),
@@ -146,10 +117,8 @@ pub enum Change {
     Signed(Attempt),
     /// The attempt with this hash met its fate.
     Settled(B256, Fate),
-}
-
-#[derive(Default, Serialize, Deserialize)]
-struct Marks {
-    revision: u64,
-    seen: (u64, u64),
+    /// This is now the attempt that a replacement must outbid.
+    Pooled(Pooled),
+    /// This is now what awaits a second look, if anything does.
+    Doubt(Option<Doubt>),
 }

@@ -3,7 +3,7 @@
 use alloy_primitives::{Address, B256};
 use rootseal_tree::Root;
 
-use super::{Anchor, Attempt, Fate, Inclusion, Ledger, Marks};
+use super::{Anchor, Attempt, CALL, Fate, Inclusion, Ledger, Marks, Purpose};
 use crate::{
     Snapshot, Store, Strategy,
     db::{Db, Row, Value, params},
@@ -19,7 +19,7 @@ fn attempts(db: &mut Db, strategy: Strategy, condition: &str, params: &[Value]) 
     let sql = format!(
         "SELECT number, root, records, sender, nonce, sequence, gas, max_fee, tip, hash, raw, priced_at, priced_block,
                 fate, paid, promised
-         FROM attempts JOIN {} ON number = snapshot WHERE {condition} ORDER BY id",
+         FROM attempts LEFT JOIN {} ON number = snapshot WHERE {condition} ORDER BY id",
         strategy.cargo()
     );
     db.all(&sql, params, read_attempt)
@@ -40,22 +40,28 @@ impl Store {
     pub fn ledger(&self) -> Result<Ledger> {
         let db = &mut *self.db()?;
         // The revision is read first: if the rest is newer, no decision made on it will apply.
-        let Marks { revision, seen } = meta(db, "ledger")?.unwrap_or_default();
+        let marks: Marks = meta(db, "ledger")?.unwrap_or_default();
         let strategy = self.identity().strategy;
-        let owed = format!(
+        let to_restore = format!(
             "SELECT number, root, records FROM {}
              WHERE owed = 1 AND NOT EXISTS (SELECT 1 FROM anchors WHERE snapshot = number) ORDER BY number",
             strategy.cargo()
         );
         Ok(Ledger {
-            revision,
-            seen,
+            revision: marks.revision,
+            marks,
             records: total_records(db)?,
             anchored: Frontier::read(db, strategy)?.anchored,
             anchor_count: db.number("SELECT MAX(sequence) FROM anchors", &[])?,
-            owed: db.all(&owed, &[], Snapshot::read)?,
+            to_restore: db.all(&to_restore, &[], Snapshot::read)?,
             open: attempts(db, strategy, "fate = 'open'", &[])?,
         })
+    }
+
+    /// The ledger's revision and marks, which are quicker to read than the rest of it.
+    #[doc(hidden)]
+    pub fn ledger_marks(&self) -> Result<Marks> {
+        Ok(meta(&mut *self.db()?, "ledger")?.unwrap_or_default())
     }
 
     /// Up to `limit` anchors with a sequence of at most `sequence`, newest first.
@@ -87,6 +93,19 @@ impl Store {
         attempts(&mut *self.db()?, self.identity().strategy, condition, params![sender.as_slice(), nonce])
     }
 
+    /// A sender's attempts at one nonce, oldest first.
+    #[doc(hidden)]
+    pub fn attempts_with(&self, sender: Address, nonce: u64) -> Result<Vec<Attempt>> {
+        let condition = "sender = ?1 AND nonce = ?2";
+        attempts(&mut *self.db()?, self.identity().strategy, condition, params![sender.as_slice(), nonce])
+    }
+
+    /// Every call that was signed, oldest first.
+    #[doc(hidden)]
+    pub fn calls(&self) -> Result<Vec<Attempt>> {
+        self.attempts_at(CALL)
+    }
+
     /// The attempts that asked for `sequence`, oldest first.
     #[doc(hidden)]
     pub fn attempts_at(&self, sequence: u64) -> Result<Vec<Attempt>> {
@@ -95,11 +114,14 @@ impl Store {
 }
 
 fn read_attempt(row: &dyn Row) -> Result<Attempt> {
+    let purpose = match row.get(5)? {
+        CALL => Purpose::Call,
+        sequence => Purpose::Anchor { sequence, snapshot: Snapshot::read(row)? },
+    };
     Ok(Attempt {
-        snapshot: Snapshot::read(row)?,
+        purpose,
         sender: row.get(3)?,
         nonce: row.get(4)?,
-        sequence: row.get(5)?,
         gas: row.get(6)?,
         max_fee: row.get(7)?,
         tip: row.get(8)?,
@@ -107,7 +129,7 @@ fn read_attempt(row: &dyn Row) -> Result<Attempt> {
         raw: row.get(10)?,
         priced_at: row.get(11)?,
         priced_block: row.get(12)?,
-        promised: row.get(15)?,
+        is_named_in_receipts: row.get(15)?,
         fate: match row.get(13)? {
             "open" => Fate::Open,
             "mined" => Fate::Mined(row.get(14)?),

@@ -2,7 +2,7 @@
 
 use alloy_primitives::B256;
 
-use super::{Anchor, Attempt, Change, Fate, Marks};
+use super::{Anchor, Attempt, CALL, Change, Fate, Marks};
 use crate::{
     Store, Strategy,
     db::{Db, Lock, params},
@@ -40,6 +40,8 @@ impl Store {
                     }
                     Change::Signed(attempt) => insert_attempt(db, attempt)?,
                     Change::Settled(hash, fate) => settle(db, hash, *fate)?,
+                    Change::Pooled(pooled) => marks.pooled = Some(*pooled),
+                    Change::Doubt(doubt) => marks.doubt = *doubt,
                 }
             }
             put_meta(db, "ledger", &marks)?;
@@ -97,8 +99,8 @@ fn insert_attempt(db: &mut Db, attempt: &Attempt) -> Result<()> {
         params![
             attempt.sender.as_slice(),
             attempt.nonce,
-            attempt.sequence,
-            attempt.snapshot.number,
+            attempt.sequence().unwrap_or(CALL),
+            attempt.snapshot().map_or(CALL, |snapshot| snapshot.number),
             attempt.gas,
             max_fee.as_str(),
             tip.as_deref(),

@@ -1,5 +1,5 @@
 use alloy_primitives::B256;
-use rootseal_store::{Anchor, Attempt, Change, Fate, Lookup, Snapshot};
+use rootseal_store::{Anchor, Attempt, Change, Fate, Lookup, Purpose, Snapshot};
 
 use super::DATABASE;
 use crate::support::*;
@@ -8,8 +8,7 @@ fn attempt(hash: u8, snapshot: Snapshot) -> Attempt {
     Attempt {
         sender: IDENTITY.publisher,
         nonce: 4,
-        sequence: 1,
-        snapshot,
+        purpose: Purpose::Anchor { sequence: 1, snapshot },
         gas: 70_000,
         max_fee: u128::MAX,
         tip: None,
@@ -18,7 +17,7 @@ fn attempt(hash: u8, snapshot: Snapshot) -> Attempt {
         priced_at: 9,
         priced_block: 8,
         fate: Fate::Open,
-        promised: false,
+        is_named_in_receipts: false,
     }
 }
 
@@ -50,6 +49,19 @@ fn a_receipt_names_a_transaction_only_when_it_is_certain() {
 }
 
 #[test]
+fn a_call_counts_in_the_spend_and_is_no_anchor_s_attempt() {
+    let store = Scratch::new(DATABASE);
+    add(&store, None, "a", [1]);
+    let call = Attempt { purpose: Purpose::Call, ..attempt(1, store.seal().unwrap().unwrap()) };
+    apply(&store, Change::Signed(call.clone()));
+    let ledger = store.ledger().unwrap();
+    assert_eq!((ledger.open_call(), ledger.in_flight()), (Some(&call), None));
+    apply(&store, Change::Settled(call.hash, Fate::Mined(55)));
+    apply(&store, Change::Unsettled(1));
+    assert_eq!((store.spend().unwrap().wei, store.spend_on_anchors().unwrap().attempts), (55, 0));
+}
+
+#[test]
 fn a_receipt_passes_over_a_disowned_anchor() {
     let store = Scratch::new(DATABASE);
     add(&store, None, "a", [1]);
@@ -68,7 +80,7 @@ fn a_confirmed_anchor_that_vanishes_is_owed_until_it_is_confirmed_again() {
     let snapshot = anchor(&store);
     let owed_with = |anchors| {
         apply(&store, Change::AnchorsAfter(0, anchors));
-        store.ledger().unwrap().owed
+        store.ledger().unwrap().to_restore
     };
     assert_eq!(owed_with(vec![]), [snapshot]);
     assert_eq!(store.summary().unwrap().waiting, 1);

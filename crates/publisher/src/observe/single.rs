@@ -4,17 +4,15 @@ use alloy::primitives::B256;
 use rootseal_registry::{Block, NodeError};
 use rootseal_store::{Anchor, Attempt, Fate, Inclusion};
 
+use super::{Observer, Result, nonces::Search};
 use crate::{
-    Halt, PublishError,
+    Halt,
     chain::Chain,
-    machine::Anchors,
-    observe::{Observer, RECEIPT_PATIENCE_MILLIS},
+    machine::{Anchors, Use},
 };
 
-type Result<T> = std::result::Result<T, PublishError>;
-
 impl<C: Chain> Observer<'_, C> {
-    pub(crate) async fn single_anchors(&self, head: &Block, nonce: u64) -> Result<Anchors> {
+    pub(super) async fn single_anchors(&self, head: &Block, nonce: u64) -> Result<Anchors> {
         let mut anchors = Anchors::default();
         let mut next = self.ledger.anchor_count;
         while let Some(noted) = self.store.anchors(next, 1)?.pop() {
@@ -49,7 +47,7 @@ impl<C: Chain> Observer<'_, C> {
             anchors.count += 1;
             anchors.shown.push(Anchor {
                 sequence: anchors.count,
-                snapshot: Some(attempts[0].snapshot),
+                snapshot: attempts[0].snapshot(),
                 timestamp: block.timestamp,
                 confirmed: confirmed_to.is_some(),
                 disowned: false,
@@ -58,7 +56,7 @@ impl<C: Chain> Observer<'_, C> {
         }
     }
 
-    /// Which of one record's attempts is in a block, if any. In doubt it fails, as sending again would pay twice.
+    /// Which of one record's attempts is in a block, if the node shows that one is.
     async fn find_mined(
         &self,
         attempts: &[Attempt],
@@ -69,44 +67,16 @@ impl<C: Chain> Observer<'_, C> {
             .chunk_by(|left, right| left.nonce == right.nonce)
             .filter(|rivals| rivals[0].nonce < nonce);
         for rivals in used {
-            let number = match self.block_by_receipt(rivals, head).await {
-                Some(number) => Ok(number),
-                None => self.block_that_used(rivals[0].nonce, rivals[0].priced_block, head).await,
-            };
-            let is_overdue = |attempt: &Attempt| {
-                self.chain.now().saturating_sub(attempt.priced_at) > RECEIPT_PATIENCE_MILLIS
-            };
-            let number = match number {
-                // With the old state pruned and still no receipt, another program must have had the nonce.
-                Err(NodeError::Refused { .. }) if rivals.iter().all(is_overdue) => continue,
-                number => number?,
-            };
-            let hashes = self.chain.transactions_in(number).await?.ok_or_else(missing_block)?;
-            if let Some(mined) = rivals.iter().find(|attempt| hashes.contains(&attempt.hash)) {
-                return Ok(Some((mined.hash, self.block(number).await?)));
-            }
-            if self.chain.nonce(number).await? <= rivals[0].nonce
-                || self.chain.nonce(number.saturating_sub(1)).await? > rivals[0].nonce
-            {
-                // The receipt came from a fork that this node has left.
-                return Err(NodeError::Unreachable("its receipts and its blocks disagree".into()).into());
+            if let Use::Ours { hash, block, .. } = self.find_use(rivals, head, Search::Blocks).await? {
+                return Ok(Some((hash, self.block(block).await?)));
             }
         }
         Ok(None)
     }
 
-    async fn block_by_receipt(&self, rivals: &[Attempt], head: &Block) -> Option<u64> {
-        for attempt in rivals.iter().rev() {
-            if let Ok(Some(mined)) = self.chain.receipt(attempt.hash).await {
-                return Some(mined.block).filter(|&block| block <= head.number);
-            }
-        }
-        None
-    }
-
     /// Stops if the key's last transaction certified a record that this store did not send.
     /// A node that has pruned the state of that time cannot say, and publishing goes on.
-    pub(crate) async fn refuse_another_store(&self, head: &Block, nonce: u64) -> Result<()> {
+    pub(super) async fn refuse_another_store(&self, head: &Block, nonce: u64) -> Result<()> {
         let Some(last) = nonce.checked_sub(1).filter(|_| !self.settings.despite_other_store) else {
             return Ok(());
         };
@@ -116,7 +86,7 @@ impl<C: Chain> Observer<'_, C> {
         if ours.iter().any(is_accounted_for) {
             return Ok(());
         }
-        let found = match self.block_that_used(last, self.ledger.seen.0, head).await {
+        let found = match self.block_that_used(last, self.ledger.marks.seen.0, head).await {
             Ok(block) => self.chain.single_in(block, last).await,
             Err(error) => Err(error),
         };
@@ -129,24 +99,6 @@ impl<C: Chain> Observer<'_, C> {
             Ok(_) | Err(NodeError::Refused { .. }) => Ok(()),
             Err(error) => Err(error.into()),
         }
-    }
-
-    /// Bisects for the block in which the sender's nonce moved past `nonce`, which is most likely after `since`.
-    async fn block_that_used(
-        &self,
-        nonce: u64,
-        since: u64,
-        head: &Block,
-    ) -> std::result::Result<u64, NodeError> {
-        let (mut before, mut after) = (since.min(head.number), head.number);
-        if self.chain.nonce(before).await? > nonce {
-            (before, after) = (0, before);
-        }
-        while after - before > 1 {
-            let middle = before.midpoint(after);
-            *if self.chain.nonce(middle).await? > nonce { &mut after } else { &mut before } = middle;
-        }
-        Ok(after)
     }
 
     async fn block(&self, number: u64) -> Result<Block> {
