@@ -1,10 +1,6 @@
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
-use std::sync::mpsc;
-use std::thread;
-use std::time::Duration;
+use std::process::Command;
 
-const START_TIMEOUT: Duration = Duration::from_secs(60);
+use crate::listening::Listening;
 
 /// The keys that anvil derives from its public development mnemonic, and funds.
 const KEYS: [&str; 5] = [
@@ -17,10 +13,7 @@ const KEYS: [&str; 5] = [
 
 /// An anvil node on a free loopback port, killed on drop.
 #[derive(Debug)]
-pub struct Anvil {
-    child: Child,
-    url: String,
-}
+pub struct Anvil(Listening);
 
 impl Anvil {
     /// Starts a node and waits until it listens.
@@ -37,39 +30,16 @@ impl Anvil {
         if !extra_args.contains(&"--port") {
             command.args(["--port", "0"]);
         }
-        let child = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn();
-        let mut anvil = Self { child: child.expect("anvil runs"), url: String::new() };
-
-        let log = BufReader::new(anvil.child.stdout.take().expect("stdout is piped"));
-        let (sender, listening) = mpsc::channel();
-        // Read to the end: anvil logs every request, and would block on a full pipe.
-        thread::spawn(move || {
-            for line in log.lines().map_while(Result::ok) {
-                if let Some(address) = line.strip_prefix("Listening on ") {
-                    sender.send(format!("http://{}", address.trim())).ok();
-                }
-            }
-        });
-        anvil.url = listening
-            .recv_timeout(START_TIMEOUT)
-            .unwrap_or_else(|cause| panic!("anvil {extra_args:?} did not start: {cause}"));
-        anvil
+        Self(Listening::start(command))
     }
 
     /// The node's HTTP endpoint.
     pub fn url(&self) -> &str {
-        &self.url
+        self.0.url()
     }
 
     /// The private key, as `0x` and hex, of funded account `n`, from 0 to 4.
     pub fn key(n: usize) -> &'static str {
         KEYS[n]
-    }
-}
-
-impl Drop for Anvil {
-    fn drop(&mut self) {
-        self.child.kill().ok();
-        self.child.wait().ok();
     }
 }

@@ -1,6 +1,8 @@
-//! Test support that the workspace's crates share: a local node, a faulty proxy and the repository's tools.
+//! Test support that the workspace's crates share: local nodes, a faulty proxy and the repository's tools.
 
 mod anvil;
+mod hardhat;
+mod listening;
 mod postgres;
 mod proxy;
 mod servers;
@@ -9,6 +11,7 @@ use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::path::{Path, PathBuf};
 
 pub use anvil::Anvil;
+pub use hardhat::Hardhat;
 pub use postgres::Postgres;
 pub use proxy::{Proxy, Treatment};
 pub use servers::{Certificates, free_port, installed, wait_until};

@@ -15,6 +15,8 @@ pub enum Treatment {
     Forward,
     /// Answers with an error in these words. The node never sees the request.
     Refuse(&'static str),
+    /// As [`Refuse`](Self::Refuse), with this JSON-RPC error code.
+    RefuseWithCode(i64, &'static str),
     /// Answers with this result, such as null. The node never sees the request.
     Answer(Value),
     /// Passes it on, and answers with an error in these words whatever the node said.
@@ -188,6 +190,11 @@ impl Shared {
         match treatment {
             Treatment::Forward => forward(),
             Treatment::Refuse(words) => Ok(refusal(request, words)),
+            Treatment::RefuseWithCode(code, words) => {
+                let mut answer = refusal(request, words);
+                answer["error"]["code"] = json!(code);
+                Ok(answer)
+            }
             Treatment::Answer(result) => Ok(success(request, result)),
             Treatment::Reword(words) => forward().map(|_| refusal(request, words)),
             Treatment::RefuseWithStatus(code, words) => {
