@@ -1,13 +1,16 @@
 //! The paper's formulas, and Rootseal's own counts beside them.
 
 use alloy::primitives::U256;
+use rootseal_receipt::Salt;
+use rootseal_sandbox::ChainRules;
+use rootseal_tree::Hash;
 use serde::{Serialize, Serializer};
 
 use crate::{CostError, Gas, Workload, workload::siblings};
 
 /// The paper's d.
-const HASH_BYTES: u128 = 32;
-const SALT_BYTES: u128 = 16;
+const HASH_BYTES: u128 = size_of::<Hash>() as u128;
+const SALT_BYTES: u128 = size_of::<Salt>() as u128;
 /// A stream's name, the digest, the leaf and three seals.
 const HASHES_BESIDE_SIBLINGS: u32 = 6;
 const REPLACEMENT_FACTOR: f64 = 1.1;
@@ -89,6 +92,8 @@ pub struct Estimate {
     /// The price per gas. A decimal string in JSON.
     #[serde(serialize_with = "as_text")]
     pub gas_price_wei: u128,
+    /// The rules that gas was measured under.
+    pub rules: ChainRules,
     /// The measurements.
     pub gas: Gas,
     /// By the paper's formulas.
@@ -110,9 +115,22 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// Measures gas on a new in-memory sandbox, and prices `workload` at `gas_price_wei`.
+    /// Measures gas on a new in-memory sandbox under Osaka's rules, and prices `workload` at `gas_price_wei`.
     pub async fn new(workload: &Workload, gas_price_wei: u128) -> Result<Self, CostError> {
-        let gas = Gas::measure(workload).await?;
+        Self::under(workload, gas_price_wei, ChainRules::default()).await
+    }
+
+    /// As [`new`](Self::new), under the rules that [`ChainRules::of`] found on a chain.
+    ///
+    /// # Errors
+    ///
+    /// As [`Gas::measure`].
+    pub async fn under(
+        workload: &Workload,
+        gas_price_wei: u128,
+        rules: ChainRules,
+    ) -> Result<Self, CostError> {
+        let gas = Gas::measure(workload, rules.rules).await?;
         let fee =
             |transactions, gas| Fee { transactions, gas, wei: U256::from(gas) * U256::from(gas_price_wei) };
         let repeated = |times: u64, gas: u64| fee(times.into(), u128::from(times) * u128::from(gas));
@@ -149,6 +167,7 @@ impl Estimate {
             streams: workload.streams,
             anchors,
             gas_price_wei,
+            rules,
             gas,
             paper: Comparison { single, tree: paper_tree },
             // A digest and a transaction's hash for each record.

@@ -3,7 +3,7 @@
 use alloy::{eips::BlockId, signers::local::PrivateKeySigner, sol_types::SolCall};
 use rootseal_receipt::{Digest, Salt, StreamName, leaf};
 use rootseal_registry::{Call, Node, NodeError, Registry, abi};
-use rootseal_sandbox::Sandbox;
+use rootseal_sandbox::{Rules, Sandbox};
 use rootseal_tree::{Hash, Proof, Root, keccak};
 use serde::Serialize;
 
@@ -27,10 +27,15 @@ pub struct Gas {
 }
 
 impl Gas {
-    pub(crate) async fn measure(workload: &Workload) -> Result<Self, CostError> {
+    /// Sends the transactions of `workload` to a new sandbox in memory that runs `rules`.
+    ///
+    /// # Errors
+    ///
+    /// Only through a fault of Rootseal's own: the sandbox refuses a transaction or the sample proof.
+    pub async fn measure(workload: &Workload, rules: Rules) -> Result<Self, CostError> {
         // Fixed, as the address is part of the calldata. The sandbox funds every account.
         let key = PrivateKeySigner::from_slice(&[1; 32]).expect("the scalar is in range");
-        Self::measure_on(&Node::new(Sandbox::new()), &key, workload).await
+        Self::measure_on(&Node::new(Sandbox::under(rules)), &key, workload).await
     }
 
     /// `node` must be a new chain that mines each transaction in its own block.
@@ -48,7 +53,7 @@ impl Gas {
 
         let mut verify_record = None;
         if let Some(proof) = sample_proof(workload) {
-            let (stream, salt) = (StreamName::default(), Salt([0x5a; 16]));
+            let (stream, salt) = (StreamName::default(), Salt([0x5a; _]));
             let root = proof.root(&leaf(&stream, &digest, &salt)).map_err(|_| CostError::SampleRejected)?;
             used(registry.publish_call(publisher, 3, &root, workload.records)).await?;
             let name = stream.to_string();
@@ -95,19 +100,58 @@ fn sample_proof(workload: &Workload) -> Option<Proof> {
 
 #[cfg(test)]
 mod tests {
-    use rootseal_tests::Anvil;
+    use alloy::{eips::BlockNumberOrTag, providers::Provider};
+    use rootseal_sandbox::{ChainRules, Charging, KnownBy};
+    use rootseal_tests::{Anvil, Hardhat};
 
     use super::*;
 
-    #[tokio::test]
-    async fn anvil_charges_the_same_gas_for_every_transaction() {
-        let anvil = Anvil::start(&[]);
-        let node = Node::http(&[anvil.url().into()]).unwrap();
+    /// Finds the rules of a new node, and compares the sandbox's gas under them with the node's receipts.
+    async fn compare_with(url: &str, rules: Rules, charging: Charging) -> Gas {
+        let node = Node::http(&[url.into()]).unwrap();
+        let found = ChainRules::of(node.provider(), BlockNumberOrTag::Latest).await.unwrap();
+        assert_eq!((found.rules, found.known_by, found.charging), (rules, KnownBy::Probes, charging));
         let workload = Workload::new(1_000_000, Some(5), &[2], 24).unwrap();
         let real = Gas::measure_on(&node, &Anvil::key(0).parse().unwrap(), &workload).await.unwrap();
-        assert_eq!(Gas::measure(&workload).await.unwrap(), real);
+        assert_eq!(Gas::measure(&workload, rules).await.unwrap(), real, "{rules}");
+        real
+    }
 
-        let shallow = Gas::measure(&Workload::new(1, None, &[], 1).unwrap()).await.unwrap();
-        assert!(shallow.verify_record.unwrap() < real.verify_record.unwrap());
+    #[tokio::test]
+    async fn anvil_charges_the_same_gas_for_every_transaction_under_each_of_its_rules() {
+        use Rules::*;
+        // Istanbul is left to Hardhat: anvil charges 2,900 gas there to change a slot, not the 5,000 of EIP-2200.
+        for rules in [Berlin, London, Shanghai, Cancun, Prague, Osaka] {
+            let anvil = Anvil::start(&["--hardfork", &rules.to_string().to_lowercase()]);
+            let real = compare_with(anvil.url(), rules, Charging::Ethereum).await;
+            let shallow = Gas::measure(&Workload::new(1, None, &[], 1).unwrap(), rules).await.unwrap();
+            assert!(shallow.verify_record.unwrap() < real.verify_record.unwrap());
+        }
+    }
+
+    #[tokio::test]
+    async fn hardhat_charges_the_same_gas_for_every_transaction_in_each_of_its_modes() {
+        let factory = alloy::primitives::address!("0x4e59b44847b379578588920cA78FbF26c0B4956C");
+        let code = Node::new(Sandbox::new()).code(factory, BlockId::latest()).await.unwrap();
+        for (hardhat, rules, charging) in [
+            (Hardhat::under("istanbul"), Rules::Istanbul, Charging::Ethereum),
+            (Hardhat::start(), Rules::Osaka, Charging::Ethereum),
+            (Hardhat::amsterdam(), Rules::AmsterdamDraft, Charging::Ethereum),
+            (Hardhat::op(), Rules::Prague, Charging::DataFee),
+        ] {
+            // The sandbox deploys through the factory, which public chains have and Hardhat lacks.
+            let node = Node::http(&[hardhat.url().into()]).unwrap();
+            node.provider().client().request::<_, bool>("hardhat_setCode", (factory, &code)).await.unwrap();
+            compare_with(hardhat.url(), rules, charging).await;
+        }
+    }
+
+    #[tokio::test]
+    async fn amsterdam_charges_a_self_send_as_its_eips_say() {
+        let gas = Gas::measure(&Workload::new(1, None, &[], 1).unwrap(), Rules::Amsterdam).await.unwrap();
+        // EIP-2780's base, and EIP-7976's floor for each byte.
+        assert_eq!(gas.single, 12_000 + 32 * 64);
+        // EIP-8037 charges 64 bytes at 1,530 gas for the slot that only a first anchor fills.
+        assert_eq!(gas.first_publish - gas.publish, 64 * 1530);
     }
 }

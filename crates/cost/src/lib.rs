@@ -9,4 +9,5 @@ mod workload;
 pub use error::CostError;
 pub use estimate::{Comparison, Costs, Estimate, Failures, Fee, Strategy};
 pub use gas::Gas;
+pub use rootseal_sandbox::{ChainRules, Rules};
 pub use workload::Workload;

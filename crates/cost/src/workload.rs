@@ -1,11 +1,12 @@
 //! What is to be certified, and the shape of the log that would hold it.
 
+use rootseal_receipt::MAX_SEGMENT_RECORDS;
 use rootseal_tree::MAX_SIZE;
 
 use crate::CostError;
 
 pub(crate) const MAX_FAILURES: u64 = 1000;
-const SEGMENT_RECORDS: u64 = 1 << 20;
+const SEGMENT_RECORDS: u64 = MAX_SEGMENT_RECORDS as u64;
 
 /// Records that arrive evenly over streams and over time.
 #[derive(Clone, Debug)]

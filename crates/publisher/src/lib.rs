@@ -12,6 +12,7 @@ mod settings;
 mod setup;
 #[cfg(test)]
 mod simulation;
+mod survey;
 mod units;
 mod wait;
 
@@ -19,5 +20,6 @@ pub use error::{Halt, PublishError};
 pub use publisher::{Progress, Publisher};
 pub use settings::Settings;
 pub use setup::{Setup, connect, create_store, ensure_sandbox_registry};
+pub use survey::{Quote, Survey};
 pub use units::{Ether, Gwei, ParseGweiError};
 pub use wait::Wait;

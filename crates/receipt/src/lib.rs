@@ -19,7 +19,7 @@ pub use hex::HexError;
 pub use leaf::{Salt, leaf, leaves};
 pub use parse::{MAX_RECEIPT_BYTES, ReceiptError};
 pub use read::{ReceiptEntry, read_receipts, read_receipts_with_text};
-pub use receipt::{AnchorRef, Flaw, RECEIPT_VERSION, Receipt, SANDBOX_CHAIN_ID};
+pub use receipt::{AnchorRef, Flaw, MAX_SEGMENT_RECORDS, RECEIPT_VERSION, Receipt, SANDBOX_CHAIN_ID};
 pub use record::{Digest, Record};
 pub use single::{AnyReceipt, SingleReceipt};
 pub use stream::{StreamName, StreamNameError};

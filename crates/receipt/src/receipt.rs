@@ -13,6 +13,9 @@ pub const RECEIPT_VERSION: u64 = 1;
 /// The chain id of the embedded sandbox: `seal` in ASCII. Its receipts prove nothing to others.
 pub const SANDBOX_CHAIN_ID: u64 = 0x7365_616c;
 
+/// The most records in a segment. A stream that has more between two sealings opens another.
+pub const MAX_SEGMENT_RECORDS: u32 = 1 << 20;
+
 /// The claim that one record is under an anchored root.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Receipt {

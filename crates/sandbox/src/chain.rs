@@ -8,8 +8,9 @@ use alloy::primitives::{Address, B256, Bytes, U256, address, bytes};
 use revm::state::{AccountInfo, Bytecode};
 
 use crate::entry::{Entry, Mined};
-use crate::error::{JournalError, RequestError};
-use crate::{Journal, evm};
+use crate::error::JournalError;
+use crate::journal::Journal;
+use crate::rules::Rules;
 
 pub(crate) const BASE_FEE: u64 = 1_000_000_000;
 pub(crate) const BLOCK_GAS: u64 = 30_000_000;
@@ -42,6 +43,7 @@ fn value_at<T>(history: Option<&History<T>>, number: u64) -> Option<&T> {
 }
 
 pub(crate) struct Chain {
+    pub(crate) rules: Rules,
     journal: Option<Box<dyn Journal>>,
     blocks: Vec<Block>,
     by_hash: HashMap<B256, u64>,
@@ -52,10 +54,11 @@ pub(crate) struct Chain {
 }
 
 impl Chain {
-    pub(crate) fn new(journal: Option<Box<dyn Journal>>) -> Self {
+    pub(crate) fn new(rules: Rules, journal: Option<Box<dyn Journal>>) -> Self {
         let hash = hash_of(b"rootseal sandbox");
         let factory = (hash_of(&FACTORY_CODE), Bytecode::new_legacy(FACTORY_CODE));
         Self {
+            rules,
             journal,
             blocks: vec![Block { number: 0, hash, parent: B256::ZERO, timestamp: 0, mined: None }],
             by_hash: HashMap::from([(hash, 0)]),
@@ -105,6 +108,12 @@ impl Chain {
         }
     }
 
+    /// Whether the account has code, or a transaction had touched it by then.
+    pub(crate) fn has_seen(&self, address: Address, number: u64) -> bool {
+        value_at(self.balances_and_nonces.get(&address), number).is_some()
+            || value_at(self.code.get(&address), number).is_some()
+    }
+
     pub(crate) fn slot(&self, address: Address, key: U256, number: u64) -> U256 {
         value_at(self.storage.get(&(address, key)), number).copied().unwrap_or_default()
     }
@@ -129,23 +138,21 @@ impl Chain {
         Ok(())
     }
 
-    /// Mines a signed transaction. The block is in the journal before anyone can see it.
-    pub(crate) fn mine(&mut self, raw: &Bytes) -> Result<B256, RequestError> {
-        let (hash, transaction) = evm::admit(raw)?;
-        loop {
-            let number = self.head().number + 1;
-            let entry = evm::execute(self, hash, raw, transaction.clone())?;
-            let bytes = entry.to_bytes();
-            let stored = self.journal.as_ref().map_or(Ok(true), |journal| journal.append(number, &bytes));
-            if stored.map_err(JournalError::Io)? {
-                self.push(hash_of(&bytes), entry);
-                return Ok(hash);
-            }
-            self.catch_up()?;
-            if self.head().number < number {
-                return Err(JournalError::Damaged(number).into());
-            }
+    /// Adds the next block, which is in the journal before anyone can see it.
+    ///
+    /// Returns false if another writer took its number; that writer's block is then taken in.
+    pub(crate) fn append(&mut self, entry: Entry) -> Result<bool, JournalError> {
+        let number = self.head().number + 1;
+        let bytes = entry.to_bytes();
+        if self.journal.as_ref().map_or(Ok(true), |journal| journal.append(number, &bytes))? {
+            self.push(hash_of(&bytes), entry);
+            return Ok(true);
         }
+        self.catch_up()?;
+        if self.head().number < number {
+            return Err(JournalError::Damaged(number));
+        }
+        Ok(false)
     }
 
     fn push(&mut self, hash: B256, entry: Entry) {

@@ -8,8 +8,7 @@ use alloy::eips::{Decodable2718, Typed2718};
 use alloy::primitives::{Address, B256, Bytes, TxKind, U256};
 use alloy::rpc::types::TransactionRequest;
 use revm::context::result::{EVMError, ExecutionResult, InvalidTransaction, ResultAndState};
-use revm::context::{BlockEnv, CfgEnv, TxEnv};
-use revm::primitives::hardfork::SpecId;
+use revm::context::{BlockEnv, TxEnv};
 use revm::state::{Account, AccountInfo, Bytecode};
 use revm::{Context, Database, ExecuteEvm, MainBuilder, MainContext};
 use rootseal_receipt::SANDBOX_CHAIN_ID;
@@ -17,21 +16,25 @@ use rootseal_receipt::SANDBOX_CHAIN_ID;
 use crate::chain::{BASE_FEE, BLOCK_GAS, Block, Chain};
 use crate::entry::{AccountChange, Entry, Mined, Slot};
 use crate::error::RequestError;
+use crate::rules::{GAS_CAP, Rules};
 
-/// EIP-7825's limit for a transaction, applied to calls too.
-pub(crate) const GAS_CAP: u64 = 1 << 24;
 const MAX_TRANSACTION_BYTES: usize = 128 * 1024;
 
 struct StateAfter<'a> {
     chain: &'a Chain,
     number: u64,
+    sender: Address,
 }
 
 impl Database for StateAfter<'_> {
     type Error = Infallible;
 
     fn basic(&mut self, address: Address) -> Result<Option<AccountInfo>, Infallible> {
-        Ok(Some(self.chain.account(address, self.number)))
+        // Amsterdam charges for each new account, and none would be new if all had their starting balance.
+        let is_new = self.chain.rules > Rules::Osaka
+            && address != self.sender
+            && !self.chain.has_seen(address, self.number);
+        Ok((!is_new).then(|| self.chain.account(address, self.number)))
     }
 
     // revm asks only for accounts that `basic` gave without code, and those have none.
@@ -54,7 +57,7 @@ fn run(
     transaction: TxEnv,
     is_call: bool,
 ) -> Result<ResultAndState, RequestError> {
-    let mut config = CfgEnv::new_with_spec(SpecId::OSAKA).with_chain_id(SANDBOX_CHAIN_ID);
+    let mut config = state.chain.rules.config(SANDBOX_CHAIN_ID);
     config.disable_nonce_check = is_call;
     config.disable_base_fee = is_call;
     config.disable_eip3607 = is_call;
@@ -141,7 +144,7 @@ pub(crate) fn execute(
     let (head, timestamp) = (chain.head(), chain.next_timestamp());
     let (from, to) = (transaction.caller, transaction.kind);
     let gas_price = revm::context::Transaction::effective_gas_price(&transaction, BASE_FEE.into());
-    let before = StateAfter { chain, number: head.number };
+    let before = StateAfter { chain, number: head.number, sender: from };
     let ResultAndState { result, state } =
         run(before, block_env(head.number + 1, timestamp), transaction, false)?;
 
@@ -198,7 +201,7 @@ fn simulate(
         chain_id: Some(SANDBOX_CHAIN_ID),
         ..TxEnv::default()
     };
-    let state = StateAfter { chain, number: at.number };
+    let state = StateAfter { chain, number: at.number, sender: caller };
     // No block is mined while idle, so the head stands for the present.
     let timestamp = if at.number == chain.head().number { chain.next_timestamp() } else { at.timestamp };
     match run(state, block_env(at.number, timestamp), transaction, true)?.result {

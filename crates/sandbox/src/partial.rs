@@ -5,12 +5,11 @@ use std::convert::Infallible;
 
 use alloy::primitives::{Address, B256, Bytes, Log, U256};
 use revm::context::result::{ExecutionResult, ResultAndState};
-use revm::context::{BlockEnv, CfgEnv, TxEnv};
-use revm::primitives::hardfork::SpecId;
+use revm::context::{BlockEnv, TxEnv};
 use revm::state::{AccountInfo, Bytecode};
 use revm::{Context, Database, ExecuteEvm, MainBuilder, MainContext};
 
-use crate::evm::GAS_CAP;
+use crate::rules::{GAS_CAP, Rules};
 
 /// A call without ether, and the block that it runs in.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -37,7 +36,7 @@ pub struct Execution {
     pub success: bool,
     /// What it returned, or the revert's data.
     pub output: Bytes,
-    /// What it would cost as a transaction, under Osaka rules.
+    /// What it would cost as a transaction, under the rules that it ran by.
     pub gas_used: u64,
     /// Its events.
     pub logs: Vec<Log>,
@@ -100,9 +99,9 @@ impl PartialState {
         self.slots.insert((address, key), value);
     }
 
-    /// Runs `message` in revm. The state stays as it is.
+    /// Runs `message` in revm, under Osaka's rules. The state stays as it is.
     pub fn run(&self, message: &Message) -> Result<Execution, RunError> {
-        run(&[self], message)
+        run(&[self], message, Rules::Osaka)
     }
 
     pub(crate) fn code(&self, address: Address) -> Option<Bytes> {
@@ -165,9 +164,9 @@ impl Database for Reader<'_> {
     }
 }
 
-pub(crate) fn run(layers: &[&PartialState], message: &Message) -> Result<Execution, RunError> {
+pub(crate) fn run(layers: &[&PartialState], message: &Message, rules: Rules) -> Result<Execution, RunError> {
     let mut reader = Reader { layers, message, missing: BTreeSet::new(), read_block_hash: false };
-    let mut config = CfgEnv::new_with_spec(SpecId::OSAKA).with_chain_id(message.chain_id);
+    let mut config = rules.config(message.chain_id);
     config.disable_nonce_check = true;
     config.disable_eip3607 = true;
     let block = BlockEnv {

@@ -8,8 +8,9 @@ use serde_json::{Value, json};
 use crate::chain::{BASE_FEE, BLOCK_GAS, Block};
 use crate::entry::Mined;
 use crate::error::JournalError;
+use crate::rules::Rules;
 
-pub(crate) fn block(block: &Block, full: bool) -> Result<Value, JournalError> {
+pub(crate) fn block(block: &Block, full: bool, rules: Rules) -> Result<Value, JournalError> {
     let transactions = match &block.mined {
         Some(mined) if full => vec![transaction(block, mined)?],
         Some(mined) => vec![json!(mined.hash)],
@@ -20,7 +21,7 @@ pub(crate) fn block(block: &Block, full: bool) -> Result<Value, JournalError> {
         "hash": block.hash,
         "parentHash": block.parent,
         "timestamp": U64::from(block.timestamp),
-        "baseFeePerGas": U64::from(BASE_FEE),
+        "baseFeePerGas": (rules >= Rules::London).then(|| U64::from(BASE_FEE)),
         "gasLimit": U64::from(BLOCK_GAS),
         "gasUsed": U64::from(block.mined.as_ref().map_or(0, |mined| mined.gas_used)),
         "logsBloom": block.mined.as_ref().map_or(Bloom::ZERO, |mined| logs_bloom(&mined.logs)),

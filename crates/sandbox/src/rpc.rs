@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::chain::{BASE_FEE, BLOCK_GAS, Block, Chain};
 use crate::error::RequestError;
-use crate::{evm, render};
+use crate::{evm, miner, render};
 
 const MAX_LOGS: usize = 10_000;
 const MAX_FEE_HISTORY: u64 = 1024;
@@ -49,7 +49,9 @@ pub(crate) fn answer(
     let account = || Ok::<_, RequestError>(chain.account(params.get(0)?, params.block(1, chain)?.number));
     let block = |id: BlockId| {
         let full = params.get::<Option<bool>>(1)?.unwrap_or(false);
-        Ok::<_, RequestError>(chain.block(id).map_or(Ok(Value::Null), |block| render::block(block, full))?)
+        Ok::<_, RequestError>(
+            chain.block(id).map_or(Ok(Value::Null), |block| render::block(block, full, chain.rules))?,
+        )
     };
     Ok(match method {
         "eth_chainId" => json!(U64::from(SANDBOX_CHAIN_ID)),
@@ -69,7 +71,7 @@ pub(crate) fn answer(
         "eth_gasPrice" => json!(U64::from(BASE_FEE)),
         "eth_maxPriorityFeePerGas" => json!(U64::ZERO),
         "eth_feeHistory" => fee_history(chain, &params)?,
-        "eth_sendRawTransaction" => json!(chain.mine(&params.get(0)?)?),
+        "eth_sendRawTransaction" => json!(miner::mine(chain, &params.get(0)?)?),
         "eth_getTransactionReceipt" => match chain.transaction(params.get(0)?) {
             Some((block, mined)) => render::receipt(block, mined)?,
             None => Value::Null,

@@ -8,7 +8,9 @@ use tokio::runtime::Handle;
 
 use crate::chain::Chain;
 use crate::error::RequestError;
-use crate::{Journal, rpc};
+use crate::journal::Journal;
+use crate::rpc;
+use crate::rules::Rules;
 
 const MAX_BATCH: usize = 1000;
 
@@ -21,12 +23,17 @@ pub struct Sandbox {
 impl Sandbox {
     /// A new chain that lives in memory.
     pub fn new() -> Self {
-        Self { chain: Arc::new(Mutex::new(Chain::new(None))) }
+        Self::under(Rules::Osaka)
+    }
+
+    /// A new chain in memory with other rules than Osaka's, to measure what another chain would charge.
+    pub fn under(rules: Rules) -> Self {
+        Self { chain: Arc::new(Mutex::new(Chain::new(rules, None))) }
     }
 
     /// The chain kept in `journal`. Nothing is read yet: the sandbox catches up before each request packet.
     pub fn with_journal(journal: impl Journal) -> Self {
-        Self { chain: Arc::new(Mutex::new(Chain::new(Some(Box::new(journal))))) }
+        Self { chain: Arc::new(Mutex::new(Chain::new(Rules::Osaka, Some(Box::new(journal))))) }
     }
 
     fn serve(&self, packet: &RequestPacket) -> Result<ResponsePacket, TransportError> {

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use alloy::primitives::{U64, U256};
 use alloy::providers::{Provider, RootProvider};
@@ -9,8 +10,9 @@ use alloy::rpc::client::BatchRequest;
 use alloy::transports::{TransportError, TransportErrorKind, TransportResult};
 use futures_util::future::try_join_all;
 use serde_json::{Value, json};
+use tokio::sync::OnceCell;
 
-use crate::{PartialState, StateKey};
+use crate::partial::{PartialState, StateKey};
 
 const BATCH: usize = 50;
 const CONCURRENT_REQUESTS: usize = 8;
@@ -19,11 +21,29 @@ pub(crate) struct Upstream {
     provider: RootProvider,
     pub(crate) block: u64,
     takes_batches: AtomicBool,
+    is_ganache: OnceCell<bool>,
+    /// The node's words, if it has refused to give state of the block.
+    refusal: Mutex<Option<String>>,
 }
 
 impl Upstream {
     pub(crate) fn new(provider: RootProvider, block: u64) -> Self {
-        Self { provider, block, takes_batches: AtomicBool::new(true) }
+        let takes_batches = AtomicBool::new(true);
+        Self { provider, block, takes_batches, is_ganache: OnceCell::new(), refusal: Mutex::default() }
+    }
+
+    /// The same node at another block.
+    pub(crate) fn at(&self, block: u64) -> Self {
+        Self::new(self.provider.clone(), block)
+    }
+
+    /// The node's head and its words, if it has refused the block's state and has newer blocks.
+    ///
+    /// The words are not read, as each client has its own for state that it has dropped.
+    pub(crate) async fn outrun(&self) -> Option<(u64, String)> {
+        let refusal = self.refusal.lock().unwrap_or_else(PoisonError::into_inner).clone()?;
+        let head = self.provider.client().request_noparams::<U64>("eth_blockNumber").await.ok()?.to();
+        (head > self.block).then_some((head, refusal))
     }
 
     pub(crate) fn outage(&self, cause: impl Display) -> TransportError {
@@ -35,13 +55,26 @@ impl Upstream {
     }
 
     pub(crate) async fn ask(&self, method: &'static str, params: Value) -> TransportResult<Value> {
-        self.provider.client().request(method, params).await.map_err(|error| match error {
+        self.provider.client().request(method, params).await.map_err(|error| self.failure(method, error))
+    }
+
+    async fn ask_for_state(&self, key: StateKey) -> TransportResult<Value> {
+        let (method, params) = self.request_for(key);
+        self.provider.client().request(method, params).await.map_err(|error| {
+            let refusal = error.as_error_resp().map(|refusal| refusal.message.to_string());
+            *self.refusal.lock().unwrap_or_else(PoisonError::into_inner) = refusal;
+            self.failure(method, error)
+        })
+    }
+
+    fn failure(&self, method: &str, error: TransportError) -> TransportError {
+        match error {
             TransportError::ErrorResp(refusal) => {
                 self.outage(format_args!("{method} was refused: {}", refusal.message))
             }
             TransportError::Transport(cause) => self.outage(cause),
             _ => self.garbled(method),
-        })
+        }
     }
 
     fn request_for(&self, key: StateKey) -> (&'static str, Value) {
@@ -60,11 +93,23 @@ impl Upstream {
                 Some(answers) => answers,
                 None => self.ask_each(keys).await?,
             };
-            for (key, answer) in keys.iter().zip(answers) {
+            for (key, mut answer) in keys.iter().zip(answers) {
+                if matches!(key, StateKey::Slot(..)) && answer == "0x" && self.is_ganache().await {
+                    answer = json!("0x0");
+                }
                 note(&mut state, *key, &answer).ok_or_else(|| self.garbled(self.request_for(*key).0))?;
             }
         }
         Ok(state)
+    }
+
+    /// Ganache writes an empty slot as `0x`. From another node that may mean that it lacks the state.
+    async fn is_ganache(&self) -> bool {
+        let ask = || async {
+            let version = self.ask("web3_clientVersion", json!([])).await;
+            version.map(|version| version.as_str().is_some_and(|name| name.contains("EthereumJS TestRPC")))
+        };
+        matches!(self.is_ganache.get_or_try_init(ask).await, Ok(true))
     }
 
     async fn ask_batch(&self, keys: &[StateKey]) -> Option<Vec<Value>> {
@@ -85,11 +130,7 @@ impl Upstream {
     async fn ask_each(&self, keys: &[StateKey]) -> TransportResult<Vec<Value>> {
         let mut answers = Vec::with_capacity(keys.len());
         for keys in keys.chunks(CONCURRENT_REQUESTS) {
-            let mut pending = Vec::with_capacity(keys.len());
-            for key in keys {
-                let (method, params) = self.request_for(*key);
-                pending.push(self.ask(method, params));
-            }
+            let pending: Vec<_> = keys.iter().map(|key| self.ask_for_state(*key)).collect();
             answers.extend(try_join_all(pending).await?);
         }
         Ok(answers)

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// A segment closes by itself at this size, which bounds the memory that its tree needs.
-const SEGMENT_CAPACITY: u32 = 1 << 20;
+const SEGMENT_CAPACITY: u32 = rootseal_receipt::MAX_SEGMENT_RECORDS;
 const MAX_TREE_SIZE: u64 = 1 << 31;
 
 /// A record's place, counted from zero.

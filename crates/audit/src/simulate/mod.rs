@@ -2,16 +2,20 @@
 
 mod decode;
 
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use alloy::eips::BlockNumberOrTag;
 use alloy::primitives::{Address, Bytes};
 use alloy::signers::local::PrivateKeySigner;
 use alloy::sol_types::SolCall;
 use rootseal_registry::{Block, Node, NodeError, Registry, abi};
-use rootseal_sandbox::{Fork, Message, Sandbox};
+use rootseal_sandbox::{Execution, Fork, Message, Sandbox};
 use rootseal_tree::{Leaf, Proof, Root};
 use serde::Serialize;
 
 use self::decode::Entry;
 pub use self::decode::{Decoded, Reverted, StorageChange};
+pub use rootseal_sandbox::ChainRules;
 
 /// Why a call could not be tried. A revert is a [`Simulation`], not an error.
 #[derive(Debug, thiserror::Error)]
@@ -39,7 +43,7 @@ pub struct Simulation {
     pub returned: Option<bool>,
     /// Why it reverted, if it did.
     pub revert: Option<Reverted>,
-    /// What it would cost as a transaction, under Osaka rules.
+    /// What it would cost as a transaction, under the [rules](Simulator::rules) of the chain.
     pub gas_used: u64,
     /// Its events.
     pub events: Vec<Decoded>,
@@ -60,23 +64,32 @@ pub struct Simulator {
     fork: Fork,
     registry: Registry,
     chain_id: u64,
-    block: Block,
+    rules: ChainRules,
+    /// Clones share it, as they share the fork, which may move on.
+    block: Arc<Mutex<Block>>,
 }
 
 impl Simulator {
     /// Forks the chain of `node` after `block`, or else after its head.
+    ///
+    /// A fork of the head moves on to a newer head if the node drops its state.
     pub async fn fork(node: &Node, registry: Address, block: Option<u64>) -> Result<Self, SimulateError> {
+        let which = block.map_or(BlockNumberOrTag::Latest, BlockNumberOrTag::Number);
         let block = match block {
             Some(number) => node.block(number.into()).await?.ok_or(SimulateError::NoSuchBlock(number))?,
             None => node.head().await?,
         };
-        let fork = Fork::new(node.provider().clone(), block.number);
+        let rules = ChainRules::of(node.provider(), which).await;
+        let rules = rules.map_err(|error| NodeError::from_rpc("eth_getBlockByNumber", error))?;
+        let fork = Fork::under(node.provider().clone(), block.number, rules.rules);
+        let fork = if which.is_latest() { fork.following() } else { fork };
         let registry = Registry::at(Node::new(fork.clone()), registry);
         // A call to an address without code would succeed, and do nothing.
         if !registry.has_our_code().await? {
             return Err(NodeError::NoRegistry(registry.address()).into());
         }
-        Ok(Self { fork, chain_id: registry.node().chain_id().await?, registry, block })
+        let chain_id = registry.node().chain_id().await?;
+        Ok(Self { fork, chain_id, registry, rules, block: Arc::new(Mutex::new(block)) })
     }
 
     /// An empty registry on a sandbox in memory.
@@ -96,9 +109,18 @@ impl Simulator {
         self.chain_id
     }
 
-    /// The block that was forked.
+    /// The rules that calls run under, and how they are known.
+    pub fn rules(&self) -> ChainRules {
+        self.rules
+    }
+
+    /// The block that was forked for the last call.
     pub fn block(&self) -> Block {
-        self.block
+        *self.forked_block()
+    }
+
+    fn forked_block(&self) -> MutexGuard<'_, Block> {
+        self.block.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Tries to anchor `root`.
@@ -131,23 +153,35 @@ impl Simulator {
         self.run(from, self.registry.revoke_call(leaf).data, &[Entry::Revoked(from, leaf.0.into())]).await
     }
 
+    async fn execute(&self, from: Address, data: &Bytes) -> Result<Execution, SimulateError> {
+        loop {
+            let block = self.registry.node().head().await?;
+            let message = Message {
+                from,
+                to: self.registry.address(),
+                data: data.clone(),
+                chain_id: self.chain_id,
+                number: block.number.saturating_add(1),
+                timestamp: block.timestamp.saturating_add(1),
+            };
+            let ran =
+                self.fork.run(&message).await.map_err(|error| NodeError::from_rpc("eth_call", error))?;
+            // If the fork moved on, the call had the old block's time. Its state is cached for the next run.
+            if self.fork.block() == block.number {
+                *self.forked_block() = block;
+                return ran.map_err(|error| SimulateError::Failed(error.to_string()));
+            }
+        }
+    }
+
     async fn run(&self, from: Address, data: Bytes, entries: &[Entry]) -> Result<Simulation, SimulateError> {
-        let message = Message {
-            from,
-            to: self.registry.address(),
-            data,
-            chain_id: self.chain_id,
-            number: self.block.number.saturating_add(1),
-            timestamp: self.block.timestamp.saturating_add(1),
-        };
-        let ran = self.fork.run(&message).await.map_err(|error| NodeError::from_rpc("eth_call", error))?;
-        let ran = ran.map_err(|error| SimulateError::Failed(error.to_string()))?;
+        let ran = self.execute(from, &data).await?;
         let changed = ran.slots.iter().filter(|slot| slot.before != slot.after);
         let mut storage: Vec<_> = changed.map(|slot| decode::change(slot, entries)).collect();
         storage.sort_by(|a, b| a.name.cmp(&b.name));
         Ok(Simulation {
             from,
-            calldata: message.data,
+            calldata: data,
             returned: abi::verifyCall::abi_decode_returns_validate(&ran.output).ok().filter(|_| ran.success),
             revert: (!ran.success).then(|| decode::revert(&ran.output)),
             gas_used: ran.gas_used,
