@@ -1,5 +1,6 @@
 //! The `rootseal` command: arguments in, text and an exit status out.
 
+mod coins;
 mod commands;
 mod context;
 mod exit;
@@ -8,6 +9,7 @@ mod keys;
 mod output;
 mod path_drawing;
 mod settings_args;
+mod survey;
 mod trust_args;
 
 use std::process::ExitCode;

@@ -1,15 +1,17 @@
 use std::{fs, io, path::PathBuf, time::Duration};
 
+use alloy::eips::BlockNumberOrTag;
 use clap::Args;
 use eyre::{Result, WrapErr, ensure};
 use indicatif::HumanCount;
-use rootseal_cost::{Comparison, Estimate, Fee, Strategy, Workload};
+use rootseal_cost::{ChainRules, Comparison, Estimate, Fee, Strategy, Workload};
 use rootseal_publisher::{Gwei, connect};
-use rootseal_registry::Node;
+use rootseal_registry::{Node, NodeError};
 use rootseal_store::StoreError;
 use serde::Serialize;
 
 use crate::{
+    coins::coins,
     context::Context,
     exit::Exit,
     output::{Output, chain_name, count},
@@ -21,7 +23,8 @@ const DEFAULT_GAS_PRICE: Gwei = Gwei(1_000_000_000);
 /// Compare the cost of a transaction for each record with that of a tree
 #[derive(Args)]
 #[command(after_help = "\
-It needs no store or key, and spends nothing: gas is measured on a sandbox in memory.
+It needs no store or key, and spends nothing: gas is measured on a sandbox in memory,
+under the rules of --rpc, else of the store's chain, else of Osaka.
 
 Examples:
   rootseal cost --records 1000 --failures 2,0,1 --gas-price 20
@@ -65,12 +68,19 @@ impl Cost {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let out = &context.out;
         let workload = Workload::new(self.records, self.streams, &self.failures, self.anchors()?)?;
-        let (price, source) = self.gas_price(context).await?;
-        let estimate = Estimate::new(&workload, price.0).await?;
+        let node = self.node(context);
+        let (price, source, rules) = match self.gas_price {
+            Some(price) => (price, "given".into(), rules_if_told(out, node).await),
+            None => market(node?)
+                .await
+                .wrap_err("cannot read the node's gas price (--gas-price needs no node)")?,
+        };
+        let estimate = Estimate::under(&workload, price.0, rules).await?;
 
         if let Some(path) = &self.svg {
             fs::write(path, estimate.chart()).wrap_err_with(|| format!("cannot write {}", path.display()))?;
             out.line(format_args!("Wrote {}, with gas at {price} ({source})", path.display()))?;
+            out.field("Rules", rules)?;
         } else {
             self.show_inputs(out, &estimate, &source)?;
             show_costs(out, &estimate)?;
@@ -92,26 +102,23 @@ impl Cost {
         Ok(self.period.as_nanos().div_ceil(interval.as_nanos()).try_into()?)
     }
 
-    /// The price, and where it comes from.
-    async fn gas_price(&self, context: &Context) -> Result<(Gwei, String)> {
-        let node = match (self.gas_price, self.rpc.urls()) {
-            (Some(price), _) => return Ok((price, "given".into())),
-            (None, Some(urls)) => Node::http(urls)?,
-            (None, None) => match context.open_with_settings() {
-                Ok((store, settings)) => connect(&store, &settings)?,
-                Err(error) if matches!(error.downcast_ref(), Some(StoreError::NotFound(_))) => {
-                    return Ok((DEFAULT_GAS_PRICE, "default".into()));
-                }
-                Err(error) => return Err(error),
-            },
-        };
-        node_price(&node).await.wrap_err("cannot read the node's gas price (--gas-price needs no node)")
+    /// The node of `--rpc`, or else of the store if there is one.
+    fn node(&self, context: &Context) -> Result<Option<Node>> {
+        if let Some(urls) = self.rpc.urls() {
+            return Ok(Some(Node::http(urls)?));
+        }
+        match context.open_with_settings() {
+            Ok((store, settings)) => Ok(Some(connect(&store, &settings)?)),
+            Err(error) if matches!(error.downcast_ref(), Some(StoreError::NotFound(_))) => Ok(None),
+            Err(error) => Err(error),
+        }
     }
 
     fn show_inputs(&self, out: &Output, estimate: &Estimate, source: &str) -> io::Result<()> {
         let (records, anchors) = (count(estimate.records, "record"), count(estimate.anchors, "anchor"));
         out.line(format_args!("Cost of N = {records} in {}", count(estimate.streams, "stream")))?;
         out.field("Gas price", format_args!("{} ({source})", Gwei(estimate.gas_price_wei)))?;
+        out.field("Rules", estimate.rules)?;
         let schedule = match self.interval.map(show_duration) {
             Some(wait) => {
                 format!("over {}; a record waits up to {wait} to be sent", show_duration(self.period))
@@ -122,13 +129,32 @@ impl Cost {
     }
 }
 
-/// What a transaction would pay now, which is less than the cap that it would offer.
-async fn node_price(node: &Node) -> Result<(Gwei, String)> {
+/// The price that a transaction would pay now, where that price comes from, and the chain's rules.
+async fn market(node: Option<Node>) -> Result<(Gwei, String, ChainRules)> {
+    let Some(node) = node else { return Ok((DEFAULT_GAS_PRICE, "default".into(), ChainRules::default())) };
     let head = node.head().await?;
     let fees = node.fees(&head).await?;
     let price =
         head.base_fee.zip(fees.tip).map_or(fees.max_fee, |(base, tip)| tip.saturating_add(base.into()));
-    Ok((Gwei(price), chain_name(node.chain_id().await?)))
+    Ok((Gwei(price), chain_name(node.chain_id().await?), rules_of(&node).await?))
+}
+
+async fn rules_of(node: &Node) -> Result<ChainRules> {
+    let rules = ChainRules::of(node.provider(), BlockNumberOrTag::Latest).await;
+    Ok(rules.map_err(|error| NodeError::from_rpc("eth_getBlockByNumber", error))?)
+}
+
+/// With a given price no node is needed, so one that fails is only worth a warning.
+async fn rules_if_told(out: &Output, node: Result<Option<Node>>) -> ChainRules {
+    let rules = match node {
+        Ok(Some(node)) => rules_of(&node).await,
+        Ok(None) => Ok(ChainRules::default()),
+        Err(error) => Err(error),
+    };
+    rules.unwrap_or_else(|error| {
+        out.note(format_args!("warning: cannot read the chain's rules, so Osaka's are assumed: {error}"));
+        ChainRules::default()
+    })
 }
 
 fn show_costs(out: &Output, estimate: &Estimate) -> io::Result<()> {
@@ -139,7 +165,7 @@ fn show_costs(out: &Output, estimate: &Estimate) -> io::Result<()> {
                 number(costs.generation_hashes),
                 number(costs.storage_bytes),
                 number(costs.transaction.gas),
-                ether(costs.transaction.wei.into()),
+                coins(costs.transaction.wei.into()),
                 ((costs.verification_hashes * 100.0).round() / 100.0).to_string(),
             ]
         })
@@ -178,7 +204,7 @@ fn show_costs(out: &Output, estimate: &Estimate) -> io::Result<()> {
     out.line("")?;
     out.line("Price of one anchor when attempts fail")?;
     let row = |name: &str, fee: Fee, factor: f64| {
-        let price = format!("{} ETH", ether(f64::from(fee.wei) * factor));
+        let price = format!("{} ETH", coins(f64::from(fee.wei) * factor));
         [name.into(), format!("{} mined", number(fee.transactions)), price]
     };
     let mut rows = vec![
@@ -196,7 +222,7 @@ fn show_costs(out: &Output, estimate: &Estimate) -> io::Result<()> {
 fn show_gas(out: &Output, estimate: &Estimate) -> io::Result<()> {
     let gas = &estimate.gas;
     let row = |name: &str, gas: u64| {
-        let price = ether(gas as f64 * estimate.gas_price_wei as f64);
+        let price = coins(gas as f64 * estimate.gas_price_wei as f64);
         [name.into(), format!("{} gas", HumanCount(gas)), format!("{price} ETH")]
     };
     let mut rows = vec![
@@ -232,7 +258,13 @@ fn show_advice(out: &Output, estimate: &Estimate) -> io::Result<()> {
             "Recommendation: single, if you need no salt, revocation or audit. The tree uses {:.2} times its gas.",
             ratio.recip()
         ),
-    })
+    })?;
+    match estimate.rules.charging.caveat() {
+        Some(caveat) => {
+            out.line(format_args!("{caveat} The break-even and the recommendation may differ there."))
+        }
+        None => Ok(()),
+    }
 }
 
 /// The first column is set to the left, the others to the right.
@@ -252,14 +284,5 @@ fn number(value: u128) -> String {
     match u64::try_from(value) {
         Ok(value) if value < 10_u64.pow(15) => HumanCount(value).to_string(),
         _ => format!("{:.3e}", value as f64),
-    }
-}
-
-/// Wei as ether, to four significant digits.
-fn ether(wei: f64) -> String {
-    let scientific = format!("{:.3e}", wei / 1e18);
-    match scientific.parse::<f64>() {
-        Ok(rounded) if rounded < 1e9 => rounded.to_string(),
-        _ => scientific,
     }
 }

@@ -14,6 +14,7 @@ use crate::{
     exit::Exit,
     output::{SANDBOX_WARNING, count},
     settings_args::{PolicyArgs, RpcArgs},
+    survey,
 };
 
 /// Create a store, on a real chain or on the sandbox
@@ -56,13 +57,17 @@ impl Init {
         let key = context.keys.find(&settings)?;
         let mut setup = Setup::default();
         (setup.strategy, setup.publisher, setup.registry) = (self.strategy, self.publisher, self.registry);
+        let survey =
+            survey::take_and_show(out, &settings, &setup, key.as_ref().map(|key| key.address())).await?;
         let store = create_store(&location, setup, settings.clone(), key.as_ref()).await?;
         let (identity, node) = (store.identity(), connect(&store, &settings)?);
         ensure_sandbox_registry(&store, &node).await?;
 
         out.line(format_args!("Created a store in {location}."))?;
         show_settings(out, &store, &settings)?;
-        out.json(&report::settings(&store, &settings))?;
+        let mut report = report::settings(&store, &settings);
+        report["chain"] = serde_json::to_value(&survey)?;
+        out.json(&report)?;
         if settings.is_sandbox() {
             out.note(SANDBOX_WARNING);
         }

@@ -237,6 +237,7 @@ impl Trial {
         report["success"] = json!(simulation.succeeded());
         report["chainId"] = json!(chain_id);
         report["block"] = json!(block);
+        report["rules"] = json!(simulator.rules());
         report["registry"] = json!(simulator.registry().address());
         report["notes"] = json!(notes);
         out.json(&report)?;
@@ -248,6 +249,7 @@ impl Trial {
         };
         out.line(format_args!("{call} {result}. Nothing was sent."))?;
         out.field("fork", format_args!("{}, after block {block}", chain_name(chain_id)))?;
+        out.field("rules", simulator.rules())?;
         out.field("registry", simulator.registry().address())?;
         out.field("from", simulation.from)?;
         out.field("gas", HumanCount(simulation.gas_used))?;
@@ -259,6 +261,7 @@ impl Trial {
             out.field("  after", &change.to)?;
         }
         notes.iter().try_for_each(|note| out.line(note))?;
+        simulator.rules().charging.caveat().iter().try_for_each(|caveat| out.line(caveat))?;
         if chain_id == SANDBOX_CHAIN_ID {
             out.note(SANDBOX_WARNING);
         }

@@ -1,7 +1,7 @@
 use rootseal_tests::Anvil;
 use serde_json::{Value, json};
 
-use crate::support::{User, free_port, rpc};
+use crate::support::{User, free_port, quantity, rpc};
 
 fn words(line: &str) -> Vec<&str> {
     ["cost"].into_iter().chain(line.split_whitespace()).collect()
@@ -9,10 +9,6 @@ fn words(line: &str) -> Vec<&str> {
 
 fn cost(line: &str) -> Value {
     User::new().json(&words(line))
-}
-
-fn quantity(value: &Value) -> u64 {
-    u64::from_str_radix(&value.as_str().unwrap()[2..], 16).unwrap()
 }
 
 #[test]

@@ -44,9 +44,11 @@ fn gas_and_storage_are_those_of_the_real_transaction_and_nothing_is_sent() {
         assert_eq!(mined(&anvil, &address(0)), sent);
         send_and_compare(&anvil, &simulated);
     }
-    for method in ["eth_sendRawTransaction", "eth_sendTransaction", "eth_call", "eth_estimateGas"] {
+    for method in ["eth_sendRawTransaction", "eth_sendTransaction", "eth_estimateGas"] {
         assert_eq!(proxy.requests(method), [] as [Value; 0]);
     }
+    // The node runs the probes of its rules, and no contract.
+    assert!(proxy.requests("eth_call").iter().all(|params| params[0]["to"].is_null()));
 
     let receipt = operator.json(&["receipt", "1.1.3"]).to_string();
     let verify = ["simulate", "verify", "-", "--rpc", anvil.url()];

@@ -9,7 +9,7 @@ use alloy::providers::Provider;
 use rootseal_registry::Node;
 use rootseal_tests::Anvil;
 pub(crate) use rootseal_tests::free_port;
-use serde_json::Value;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 /// A user with an empty working directory and an environment of their own.
@@ -143,6 +143,16 @@ pub(crate) fn with_node<T>(url: &str, work: impl AsyncFnOnce(Node) -> T) -> T {
 
 pub(crate) fn rpc(url: &str, method: &'static str, params: Value) -> Value {
     with_node(url, async |node| node.provider().client().request(method, params).await.unwrap())
+}
+
+pub(crate) fn quantity(value: &Value) -> u64 {
+    u64::from_str_radix(&value.as_str().unwrap()[2..], 16).unwrap()
+}
+
+/// The gas of the first transaction in a node's newest block.
+pub(crate) fn last_gas(url: &str) -> u64 {
+    let hash = &rpc(url, "eth_getBlockByNumber", json!(["latest", false]))["transactions"][0];
+    quantity(&rpc(url, "eth_getTransactionReceipt", json!([hash]))["gasUsed"])
 }
 
 /// The address of anvil's key `n`.
