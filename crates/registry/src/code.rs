@@ -29,18 +29,3 @@ pub fn standard_address() -> Address {
     static ADDRESS: LazyLock<Address> = LazyLock::new(|| FACTORY.create2_from_code(SALT, init_code()));
     *ADDRESS
 }
-
-impl crate::Registry {
-    /// The transaction that deploys the registry: through the CREATE2 factory, or on a chain without it a plain
-    /// creation, which has no `to`.
-    ///
-    /// # Errors
-    ///
-    /// If the node cannot say whether the factory is there.
-    pub async fn deploy_call(node: &crate::Node) -> Result<crate::Call, crate::NodeError> {
-        if node.code(FACTORY, alloy::eips::BlockId::latest()).await?.is_empty() {
-            return Ok(crate::Call { to: None, data: init_code().into() });
-        }
-        Ok(crate::Call { to: Some(FACTORY), data: [SALT.as_slice(), init_code()].concat().into() })
-    }
-}
