@@ -21,7 +21,7 @@ pub enum PublishError {
     #[error("the registry is not on this chain, and deploying it must wait for {0}")]
     CannotDeployYet(Wait),
     /// The store was made, and the deployment of its registry is not mined yet. [`deploy`](crate::deploy) goes on with it.
-    #[error("the store is made, and the registry's deployment is waiting for {0}")]
+    #[error("the registry's deployment is waiting for {0}")]
     StillDeploying(Wait),
     /// One of the publisher's calls was asked of a store that uses the single strategy.
     #[error(

@@ -17,7 +17,10 @@ use rootseal_tree::Root;
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 
-use crate::{Gwei, Settings, Setup};
+use crate::{
+    Gwei, Settings, Setup,
+    machine::{balance_for, gas_limit},
+};
 
 /// Stands for a root or a digest. It has no zero byte, which would cost less gas than most hashes do.
 const STAND_IN_HASH: [u8; 32] = [0x5a; 32];
@@ -213,15 +216,11 @@ async fn gives_proofs(node: &Node) -> Option<bool> {
 }
 
 /// The least balance with which each transaction in turn can make its full offer.
-///
-/// A sender offers a quarter more gas than the estimate, at the fee cap, and at most three quarters of its balance.
 fn needed(transactions: &[Quote], fee_cap: u128) -> U256 {
     let mut spent = U256::ZERO;
     let mut needed = U256::ZERO;
     for transaction in transactions {
-        let gas_limit = u128::from(transaction.gas) + u128::from(transaction.gas.div_ceil(4));
-        let offer = U256::from(gas_limit) * U256::from(fee_cap);
-        needed = needed.max(spent + (offer * U256::from(4)).div_ceil(U256::from(3)));
+        needed = needed.max(spent + balance_for(gas_limit(transaction.gas), fee_cap));
         spent += transaction.wei;
     }
     needed

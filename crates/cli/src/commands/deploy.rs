@@ -1,6 +1,6 @@
 use clap::Args;
 use eyre::Result;
-use rootseal_publisher::{Gwei, Settings, connect, deploy, deploy_without_a_store};
+use rootseal_publisher::{Gwei, Settings, Setup, Survey, connect, deploy, deploy_without_a_store};
 use rootseal_registry::{Node, Registry, standard_address};
 use rootseal_store::Store;
 use serde_json::json;
@@ -69,7 +69,11 @@ impl Deploy {
         let chain_id = node.chain_id().await?;
         let (store, mut settings) = match context.open_with_settings() {
             Ok((store, settings)) if store.identity().chain_id == chain_id => (Some(store), settings),
-            _ => (None, Settings::default()),
+            _ => {
+                let mut settings = Settings::default();
+                settings.max_fee = Survey::of(&node, &Setup::default(), None).await?.ceiling();
+                (None, settings)
+            }
         };
         settings.rpc = urls.to_vec();
         Ok((node, store, settings))

@@ -4,7 +4,9 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use eyre::Result;
-use rootseal_publisher::{Settings, Setup, connect, create_store, ensure_sandbox_registry, report};
+use rootseal_publisher::{
+    PublishError, Settings, Setup, connect, create_store, ensure_sandbox_registry, report,
+};
 use rootseal_registry::{Registry, standard_address};
 use rootseal_store::Strategy;
 
@@ -12,7 +14,7 @@ use super::config::show_settings;
 use crate::{
     context::Context,
     exit::Exit,
-    output::{SANDBOX_WARNING, count},
+    output::{SANDBOX_WARNING, Work, count, progress},
     settings_args::{PolicyArgs, RpcArgs},
     survey,
 };
@@ -47,6 +49,15 @@ fn strategy(name: String) -> Strategy {
     if name == "single" { Strategy::Single } else { Strategy::Tree }
 }
 
+fn with_advice(error: PublishError) -> eyre::Report {
+    let advice = match error {
+        PublishError::CannotDeployYet(_) => "nothing was sent and no store was made, so run this again later",
+        PublishError::StillDeploying(_) => "the store is made, so go on with `rootseal deploy`",
+        _ => return error.into(),
+    };
+    eyre::Report::from(error).wrap_err(advice)
+}
+
 impl Init {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (out, location) = (&context.out, context.location()?);
@@ -59,7 +70,13 @@ impl Init {
         (setup.strategy, setup.publisher, setup.registry) = (self.strategy, self.publisher, self.registry);
         let survey =
             survey::take_and_show(out, &settings, &setup, key.as_ref().map(|key| key.address())).await?;
-        let store = create_store(&location, setup, settings.clone(), key.as_ref()).await?;
+        if let Some(survey) = survey.as_ref().filter(|_| !self.policy.has_max_fee()) {
+            settings.max_fee = survey.ceiling();
+        }
+        let bar = progress("Creating the store", Work::Unknown);
+        let store =
+            create_store(&location, setup, settings.clone(), key.as_ref()).await.map_err(with_advice)?;
+        drop(bar);
         let (identity, node) = (store.identity(), connect(&store, &settings)?);
         ensure_sandbox_registry(&store, &node).await?;
 

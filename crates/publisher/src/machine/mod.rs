@@ -14,7 +14,7 @@ mod view;
 use alloy::primitives::{Address, B256};
 pub(crate) use calls::{CallGoal, Effect};
 use pool::Refusal;
-pub(crate) use prices::{Pricing, gas_limit};
+pub(crate) use prices::{Pricing, balance_for, gas_limit};
 use rootseal_registry::{Call, Fees, NodeError};
 use rootseal_store::{Attempt, Change, Fate, Ledger, Snapshot};
 pub(crate) use view::{AnchorJob, Anchors, CallJob, Job, NonceUse, PendingCall, Use, View};

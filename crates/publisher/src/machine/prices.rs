@@ -1,6 +1,6 @@
 //! What an attempt offers for a unit of gas, and the limits on that.
 
-use alloy::primitives::Address;
+use alloy::primitives::{Address, U256};
 use rootseal_registry::{Block, Fees};
 
 use crate::{Ether, Gwei, Wait};
@@ -14,6 +14,12 @@ const NODE_FEE_CAP: u128 = 1_000_000_000_000_000_000;
 /// The estimate and a quarter more. Unused gas costs nothing.
 pub(crate) fn gas_limit(estimate: u64) -> u64 {
     estimate.saturating_add(estimate / 4).max(1)
+}
+
+/// The least balance with which this much gas can be offered at this price.
+pub(crate) fn balance_for(gas: u64, price: u128) -> U256 {
+    let offer = U256::from(gas) * U256::from(price);
+    offer + offer.div_ceil(U256::from(3))
 }
 
 pub(crate) type Price = Result<Fees, Obstacle>;
@@ -55,7 +61,7 @@ pub(crate) struct Pricing {
     ceiling: Gwei,
     sender: Address,
     balance: u128,
-    gas: u128,
+    gas: u64,
     /// How far the base fee may rise before the attempt is under it.
     headroom: u128,
 }
@@ -70,7 +76,7 @@ impl Pricing {
         gas: u64,
     ) -> Self {
         let base_fee = head.base_fee.map_or(0, u128::from);
-        Self { base_fee, market, ceiling, sender, balance, gas: gas.max(1).into(), headroom: base_fee }
+        Self { base_fee, market, ceiling, sender, balance, gas: gas.max(1), headroom: base_fee }
     }
 
     /// For a node that wants more of the balance left over: room for one block's rise only.
@@ -117,7 +123,7 @@ impl Pricing {
         let price = tip.map_or(self.market_price(), |tip| self.base_fee.saturating_add(tip));
         let needed = price.max(least_cap);
         // A quarter of the balance is never offered, as a rollup charges for data on top of gas.
-        let affordable = (self.balance - self.balance / 4) / self.gas;
+        let affordable = (self.balance - self.balance / 4) / u128::from(self.gas);
         if needed > self.ceiling.0 {
             return Err(Obstacle::Ceiling(needed));
         }
@@ -125,7 +131,8 @@ impl Pricing {
             return Err(Obstacle::Funds(needed));
         }
         let wanted = if tip.is_some() { price.saturating_add(self.headroom) } else { price };
-        let max_fee = wanted.min(self.ceiling.0).min(affordable).min(NODE_FEE_CAP / self.gas).max(needed);
+        let max_fee =
+            wanted.min(self.ceiling.0).min(affordable).min(NODE_FEE_CAP / u128::from(self.gas)).max(needed);
         Ok(Fees { max_fee, tip })
     }
 
@@ -138,8 +145,7 @@ impl Pricing {
             Obstacle::Funds(needed) => needed,
             Obstacle::Tip => self.market_price(),
         };
-        let fee = price.saturating_mul(self.gas);
-        let needed = Ether(fee.saturating_add(fee.div_ceil(3)));
+        let needed = Ether(balance_for(self.gas, price).saturating_to());
         Wait::Funds { sender: self.sender, balance: Ether(self.balance), needed }
     }
 }
