@@ -161,3 +161,16 @@ fn the_single_strategy_has_none_of_the_publisher_s_calls() {
         user.run(&call).exits(2).says("has no registry");
     }
 }
+
+#[test]
+fn config_stores_no_keystore_from_the_environment() {
+    let user = User::new().with("ROOTSEAL_KEYSTORE_PASSWORD", PASSWORD);
+    import(&user, "own", 0);
+    import(&user, "other", 1);
+    user.run(&["init", "--keystore", "own"]).exits(0);
+    for (name, args) in [("bare", &["config"][..]), ("changed", &["config", "--max-fee", "80"])] {
+        Ran::from(user.command(args).env("ROOTSEAL_KEYSTORE", "other").output().unwrap()).exits(0);
+        certify(&user, name).exits(0);
+    }
+    assert_eq!(user.json(&["config"])["maxFeeWei"], "80000000000");
+}

@@ -20,7 +20,7 @@ fn a_file_costs_one_transaction_and_every_receipt_verifies() {
     let receipt = rpc(anvil.url(), "eth_getTransactionReceipt", json!([hash]));
     let number = |field: &str| u128::from_str_radix(&receipt[field].as_str().unwrap()[2..], 16).unwrap();
     assert_eq!(
-        user.json(&["status"])["spend"]["wei"],
+        user.json(&["status"])["spend"]["onAnchors"]["wei"],
         (number("gasUsed") * number("effectiveGasPrice")).to_string()
     );
 }
@@ -34,7 +34,7 @@ fn no_wait_exits_3_and_a_later_publish_finishes() {
     user.run(&["status"]).exits(0).says("attempt").says("to be mined");
     rpc(anvil.url(), "evm_mine", json!([]));
     assert_eq!(user.json(&["publish"])["status"], "anchored");
-    assert_eq!(user.json(&["status"])["spend"]["attempts"], 1);
+    assert_eq!(user.json(&["status"])["spend"]["onAnchors"]["attempts"], 1);
 }
 
 #[test]
@@ -82,4 +82,16 @@ fn config_stores_settings_and_refuses_another_chain() {
     user.run(&["config", "--rpc", other.url(), "--max-fee", "9"]).exits(2).says("chain 7");
     let config = user.json(&["config"]);
     assert_eq!((&config["maxFeeWei"], &config["confirmations"]), (&json!("500000000"), &json!("finalized")));
+}
+
+#[test]
+fn with_an_rpc_url_in_the_environment_no_sandbox_is_made_in_passing() {
+    let anvil = Anvil::start(&[]);
+    let user = User::new().with("ROOTSEAL_PRIVATE_KEY", Anvil::key(0)).with("ROOTSEAL_RPC_URL", anvil.url());
+    for command in [&["certify", text(&example())][..], &["serve", "--listen", "127.0.0.1:0"]] {
+        user.run(command).exits(2).says("rootseal init").hides(anvil.url());
+        assert!(!user.path("rootseal-data").exists());
+    }
+    assert_eq!(mined(&anvil, &address(0)), 0);
+    assert_eq!(user.json(&["init"])["chainId"], 31337);
 }

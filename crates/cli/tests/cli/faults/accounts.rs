@@ -18,7 +18,11 @@ fn another_program_takes_the_nonce() {
         rig.rpc("eth_sendTransaction", json!([{ "from": address(0), "to": address(1), "nonce": nonce }]));
         rig.mine(1);
         rig.finish(2);
-        assert_eq!(rig.status()["spend"]["transactions"], 1, "the other program's fee is not the store's");
+        assert_eq!(
+            rig.status()["spend"]["onAnchors"]["transactions"],
+            1,
+            "the other program's fee is not the store's"
+        );
     }
 }
 
@@ -63,7 +67,7 @@ fn a_mined_attempt_that_reverts_is_paid_for_and_made_again() {
     rig.proxy.heal();
     rig.add("b");
     rig.finish(2);
-    assert_eq!(rig.status()["spend"]["transactions"], 2);
+    assert_eq!(rig.status()["spend"]["onAnchors"]["transactions"], 2);
 }
 
 #[test]
@@ -73,6 +77,9 @@ fn three_reverts_in_a_row_stop_the_spending() {
     rig.automine(true);
     rig.publish(&[]).exits(2).says("3 attempts in a row");
     rig.proxy.heal();
+    rig.publish(&[]).exits(2).says("3 attempts in a row").says("--retry");
+    assert_eq!(rig.mined(), 3);
+    rig.publish(&["--retry"]).exits(0);
     rig.finish(4);
 }
 

@@ -1,8 +1,10 @@
 //! Nodes that are dead, behind or on another chain.
 
 use rootseal_tests::{Anvil, Proxy, Treatment};
+use serde_json::json;
 
 use super::rig::*;
+use crate::support::rpc;
 
 /// Puts a healthy URL after the rig's own.
 fn add_spare(rig: &Rig) -> Proxy {
@@ -109,5 +111,36 @@ fn a_url_on_another_chain_is_sent_nothing() {
         assert_eq!((rig.proxy.requests(SEND), spare.requests(SEND).len()), (sent, 1));
         rig.verify(&rig.receipts()).exits(0);
         rig.finish(1);
+    }
+}
+
+#[test]
+fn a_node_that_keeps_only_the_state_of_its_head_is_enough() {
+    for strategy in STRATEGIES {
+        let mut rig = Rig::with(strategy, &[], &["--confirmations", "3"]);
+        let url = rig.anvil.url().to_owned();
+        rig.proxy.script_with_params(move |method, params| {
+            let block = match method {
+                "eth_call" | "eth_estimateGas" | "eth_getBalance" | "eth_getCode" => &params[1],
+                "eth_getTransactionCount" => &params[1],
+                "eth_getStorageAt" | "eth_getProof" => &params[2],
+                _ => return Treatment::Forward,
+            };
+            let is_number = block.as_str().is_some_and(|block| block.starts_with("0x"));
+            if is_number && *block != rpc(&url, "eth_blockNumber", json!([])) {
+                Treatment::RefuseWithStatus(403, "historical state is not available")
+            } else {
+                Treatment::Forward
+            }
+        });
+        // It comes back long after one of two attempts was mined, and then follows a second anchor block by block.
+        rig.waits("mining", &[]);
+        rig.drop_pool();
+        rig.mine(1);
+        rig.waits("mining", &IMPATIENT);
+        rig.mine(10);
+        rig.step(&[]).exits(0);
+        rig.add("b");
+        rig.finish_at(&[raised(TIP), TIP]);
     }
 }

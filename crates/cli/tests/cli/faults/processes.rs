@@ -1,10 +1,11 @@
 //! Processes that are killed, or run side by side.
 
-use std::time::Duration;
+use std::{env, time::Duration};
 
 use rootseal_tests::Treatment;
 
 use super::rig::*;
+use crate::support::Ran;
 
 /// Runs `publish` until the proxy holds a request, and kills it there. Returns the method, unless it finished first.
 fn kill_when_held(rig: &Rig) -> Option<String> {
@@ -85,7 +86,7 @@ fn a_second_publish_joins_the_first() {
         rig.mine(1);
         both.into_iter().for_each(Running::succeeds);
         rig.finish(1);
-        assert_eq!(rig.status()["spend"]["attempts"], 1);
+        assert_eq!(rig.status()["spend"]["onAnchors"]["attempts"], 1);
     }
 }
 
@@ -117,17 +118,35 @@ fn a_send_that_arrives_after_another_process_has_finished_costs_nothing() {
     }
 }
 
+/// `RACE_ROUNDS` sets the number of rounds for each strategy, and `RACE_STRATEGY` picks one of them.
 #[test]
 fn two_processes_on_100_ms_blocks_pay_once_a_round() {
-    for strategy in STRATEGIES {
+    let rounds = env::var("RACE_ROUNDS").map_or(3, |rounds| rounds.parse().expect("RACE_ROUNDS is a number"));
+    let chosen = env::var("RACE_STRATEGY").ok().map(|name| {
+        [STRATEGIES.into_iter().find(|&known| known == name).expect("RACE_STRATEGY is tree or single")]
+    });
+    for &strategy in chosen.as_ref().map_or(&STRATEGIES[..], |chosen| chosen) {
         let policy = ["--confirmations", "3", "--replace-after", "300ms"];
         let mut rig = Rig::with(strategy, &["--block-time", "0.1"], &policy);
-        for round in 0..3 {
-            if round > 0 {
+        // The proxy would slow the requests down, and hide what a busy node does.
+        rig.user.run(&["config", "--rpc", rig.anvil.url()]).exits(0);
+        let (mut mined, mut bad_rounds) = (0, 0);
+        for round in 1..=rounds {
+            if round > 1 {
                 rig.add("b");
             }
-            [(); 2].map(|()| rig.start_publishing(&[])).into_iter().for_each(Running::succeeds);
+            let both = [(); 2].map(|()| rig.start_publishing(&[])).map(Running::end);
+            let before = std::mem::replace(&mut mined, rig.mined());
+            let is_sound = |ran: &Ran| ran.status == Some(0) && !ran.stderr.contains("does not know");
+            if mined != before + 1 || !both.iter().all(is_sound) {
+                bad_rounds += 1;
+                println!("round {round}: {} transactions, {both:?}", mined - before);
+            }
+            if round % 100 == 0 {
+                println!("{round} rounds, {mined} transactions, {bad_rounds} bad rounds");
+            }
         }
-        rig.finish(3);
+        assert_eq!(bad_rounds, 0);
+        rig.finish(rounds);
     }
 }

@@ -41,7 +41,7 @@ fn a_reorg_moves_the_transaction_before_receipts() {
         // The count starts again from its new block.
         rig.waits("confirmations", &[]);
         rig.finish(1);
-        assert_eq!(rig.status()["spend"]["attempts"], 1);
+        assert_eq!(rig.status()["spend"]["onAnchors"]["attempts"], 1);
     }
 }
 

@@ -1,19 +1,22 @@
 //! An operator whose node mines only when told to, behind a proxy.
 
 use std::{
-    io::{BufRead, BufReader, Read},
+    io::{self, BufRead, BufReader},
     process::Child,
 };
 
-use rootseal_tests::{Anvil, Proxy};
+use rootseal_tests::{Anvil, Proxy, Treatment};
 use serde_json::{Value, json};
 
+use super::payments::{Payment, assert_spend_is, payments};
 use crate::support::*;
 
 pub(super) const TREE: &str = "tree";
 pub(super) const STRATEGIES: [&str; 2] = [TREE, "single"];
 pub(super) const SEND: &str = "eth_sendRawTransaction";
 pub(super) const GWEI: u64 = 1_000_000_000;
+/// The tip that anvil suggests.
+pub(super) const TIP: u64 = GWEI;
 
 /// Replaces an attempt as soon as a block has passed it over.
 pub(super) const IMPATIENT: [&str; 2] = ["--replace-after", "1ms"];
@@ -40,6 +43,11 @@ impl Rig {
         println!("strategy {strategy}, anvil {anvil_args:?}, init {init_args:?}");
         let anvil = Anvil::start(anvil_args);
         let proxy = Proxy::start(anvil.url());
+        Self::on(anvil, proxy, strategy, init_args)
+    }
+
+    /// For a proxy that has its script before `init` runs.
+    pub(super) fn on(anvil: Anvil, proxy: Proxy, strategy: &'static str, init_args: &[&str]) -> Self {
         let user = User::new().with("ROOTSEAL_PRIVATE_KEY", Anvil::key(0));
         user.run(&[&["init", "--rpc", proxy.url(), "--strategy", strategy], init_args].concat()).exits(0);
         let first_nonce = mined(&anvil, &address(0));
@@ -150,6 +158,25 @@ impl Rig {
         assert_eq!((self.mined(), self.pending()), (transactions, 0));
     }
 
+    /// As [`finish`](Self::finish), for one transaction at each of these tips.
+    #[track_caller]
+    pub(super) fn finish_at(&self, tips: &[u64]) {
+        self.finish(tips.len() as u64);
+        self.has_paid(tips);
+    }
+
+    /// Since `init`, the key must have paid just these tips, and `status` must count every fee.
+    #[track_caller]
+    pub(super) fn has_paid(&self, tips: &[u64]) {
+        assert_eq!(self.payments().iter().map(|paid| paid.tip).collect::<Vec<_>>(), tips);
+        assert_spend_is(&self.user, &payments(&self.anvil));
+    }
+
+    /// What the store's key has paid since `init`.
+    pub(super) fn payments(&self) -> Vec<Payment> {
+        payments(&self.anvil).split_off(self.first_nonce as usize)
+    }
+
     pub(super) fn receipts(&self) -> String {
         self.user.run(&["receipt", "--all"]).exits(0).stdout
     }
@@ -158,6 +185,22 @@ impl Rig {
     pub(super) fn verify(&self, receipts: &str) -> Ran {
         User::new().run_with_input(&["verify", "-", "--rpc", self.anvil.url()], receipts)
     }
+}
+
+/// Mines a block after each send, before the sender's next request is answered.
+pub(super) fn mine_after_each_send(anvil: &Anvil, proxy: &Proxy) {
+    let (url, mut has_sent) = (anvil.url().to_owned(), false);
+    proxy.script(move |method| {
+        if std::mem::replace(&mut has_sent, method == SEND) {
+            rpc(&url, "evm_mine", json!([]));
+        }
+        Treatment::Forward
+    });
+}
+
+/// The least that replaces a tip.
+pub(super) fn raised(tip: u64) -> u64 {
+    tip + tip / 10 + 1
 }
 
 fn record(place: usize) -> String {
@@ -169,7 +212,7 @@ pub(super) fn quantity(value: &Value) -> u64 {
 }
 
 /// A `publish` in the background. Dropping it is kill -9.
-pub(super) struct Running(Child);
+pub(super) struct Running(pub(super) Child);
 
 impl Running {
     /// Returns once it has said `text`.
@@ -184,11 +227,16 @@ impl Running {
         self.0.try_wait().unwrap().is_some()
     }
 
+    pub(super) fn end(mut self) -> Ran {
+        // Its standard output is too short to fill the pipe meanwhile.
+        let stderr = io::read_to_string(self.0.stderr.take().unwrap()).unwrap();
+        let stdout = io::read_to_string(self.0.stdout.take().unwrap()).unwrap();
+        Ran { status: self.0.wait().unwrap().code(), stdout, stderr }
+    }
+
     #[track_caller]
-    pub(super) fn succeeds(mut self) {
-        let mut said = String::new();
-        self.0.stderr.take().unwrap().read_to_string(&mut said).unwrap();
-        assert!(self.0.wait().unwrap().success(), "{said}");
+    pub(super) fn succeeds(self) {
+        self.end().exits(0);
     }
 }
 

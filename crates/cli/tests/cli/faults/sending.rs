@@ -69,7 +69,7 @@ fn a_lost_answer_and_already_known_in_unfamiliar_words_change_nothing() {
         }
         assert!(rig.proxy.requests(SEND).len() >= before + 2);
         rig.finish(1);
-        assert_eq!(rig.status()["spend"]["attempts"], 1);
+        assert_eq!(rig.status()["spend"]["onAnchors"]["attempts"], 1);
     }
 }
 
@@ -104,7 +104,7 @@ fn a_used_nonce_without_a_receipt_costs_no_second_fee() {
             // The accounts catch up once the receipts come.
             rig.proxy.heal();
             rig.step(&[]).exits(0);
-            assert_eq!(rig.status()["spend"]["transactions"], 2);
+            assert_eq!(rig.status()["spend"]["onAnchors"]["transactions"], 2);
         }
     }
 }

@@ -44,7 +44,7 @@ fn the_service_finishes_an_attempt_that_the_command_line_began() {
     let served = Served::start(&user, &[]);
     rpc(anvil.url(), "evm_mine", json!([]));
     served.receipt(&user.json(&["receipt", "1.1.1", "--id"]));
-    assert_eq!(served.status()["spend"]["attempts"], 1);
+    assert_eq!(served.status()["spend"]["onAnchors"]["attempts"], 1);
 }
 
 #[test]
