@@ -1,9 +1,11 @@
 //! The storage seam: statements and transactions. The log's SQL is written once, above it.
 
 mod copy;
+pub(crate) mod location;
 pub(crate) mod postgres;
 mod sqlite;
 mod sqlite_copy;
+pub(crate) mod tls;
 mod value;
 
 use std::{
@@ -13,12 +15,13 @@ use std::{
 };
 
 pub(crate) use copy::copy_store;
+use location::{Location, Place};
 pub(crate) use value::{FromValue, Row, Value, params};
 
-use crate::{Location, error::Result, location::Place};
+use crate::error::Result;
 
 /// The tables, with `{id}`, `{bytes}` and `{clustered}` where the databases' words differ.
-pub(crate) const SCHEMA: &str = include_str!("../schema.sql");
+pub(crate) const SCHEMA: &str = include_str!("schema.sql");
 
 /// What a write keeps others from until it ends. A database with one writer at a time needs none of them.
 pub(crate) enum Lock<'a> {

@@ -8,10 +8,9 @@ use crate::{
     Snapshot, Store, Strategy,
     db::{Db, Row, Value, params},
     error::{Result, StoreError},
-    frontier::Frontier,
-    receipts::anchoring_transaction,
+    read::{receipts::anchoring_transaction, summary::total_records},
     store::meta,
-    summary::total_records,
+    tree::frontier::Frontier,
 };
 
 /// The attempts that meet `condition`, oldest first.

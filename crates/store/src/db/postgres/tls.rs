@@ -11,7 +11,7 @@ use rustls::{
 use tokio_postgres::{Config, config::SslMode};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
-use crate::tls::{builder, certificates, tls_trusting};
+use crate::db::tls::{builder, certificates, tls_trusting};
 
 /// Paths of PEM files.
 #[derive(Default)]

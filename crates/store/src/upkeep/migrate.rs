@@ -4,8 +4,8 @@ use crate::{
     Location, Store,
     db::{Db, Pool, copy_store},
     error::{Result, StoreError},
+    read::summary::total_records,
     store::{meta, refuse_if_taken},
-    summary::total_records,
 };
 
 impl Store {

@@ -6,9 +6,11 @@ use crate::{
     Store, Strategy,
     db::{Db, Lock, Row, params},
     error::{Result, StoreError},
-    nodes::{self, NewNode, StoredTree, WINDOW, WINDOW_HEIGHT},
-    placement::{Segment, stream_count},
-    singles,
+    single,
+    tree::{
+        nodes::{self, NewNode, StoredTree, WINDOW, WINDOW_HEIGHT},
+        placement::{Segment, stream_count},
+    },
 };
 
 const SEGMENT_TIER: u8 = 0;
@@ -92,7 +94,7 @@ fn build_after(db: &mut Db, strategy: Strategy, previous: Option<Snapshot>) -> R
     let root = db.read(|db| seal_log(db, number, streams, &segments, &mut new))?;
     for segment in &segments {
         if strategy == Strategy::Single {
-            singles::queue(db, segment, records)?;
+            single::queue(db, segment, records)?;
         }
         records += u64::from(segment.size);
     }

@@ -8,13 +8,15 @@ use rootseal_tree::{Hash, Index, IndexedTree, Leaf, Proof, Root, hash_pair};
 
 use crate::{
     Identity, Store, Strategy,
-    chunk::bodies,
     db::{Db, params},
     error::{Result, StoreError},
-    frontier::Frontier,
-    nodes::{StoredTree, WINDOW, WINDOW_HEIGHT},
-    placement::{Segment, stream_name},
-    singles,
+    single,
+    tree::{
+        chunk::bodies,
+        frontier::Frontier,
+        nodes::{StoredTree, WINDOW, WINDOW_HEIGHT},
+        placement::{Segment, stream_name},
+    },
 };
 
 /// What the store has for an index.
@@ -120,7 +122,7 @@ impl Prover {
     fn prove(&self, db: &mut Db, wanted: Range<u32>) -> Result<Vec<AnyReceipt>> {
         match self {
             Self::Tree(prover) => prover.prove(db, wanted),
-            Self::Single(identity, segment) => singles::receipts(db, *identity, segment, wanted),
+            Self::Single(identity, segment) => single::receipts(db, *identity, segment, wanted),
         }
     }
 }

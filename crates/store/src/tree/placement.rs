@@ -6,10 +6,10 @@ use rootseal_receipt::StreamName;
 use rootseal_tree::{Hash, Index};
 
 use crate::{
-    chunk::{Chunk, Part},
     db::{Db, Row, params},
     error::{Result, StoreError},
     store::now,
+    tree::chunk::{Chunk, Part},
 };
 
 /// A segment closes by itself at this size, which bounds the memory that its tree needs.

@@ -7,12 +7,14 @@ use rootseal_tree::{Hash, Index};
 
 use crate::{
     Store,
-    chunk::bodies,
     db::{Db, params},
     error::Result,
-    frontier::Frontier,
-    placement::{Position, Segment, stream_id},
-    repeats::Multiset,
+    tree::{
+        chunk::bodies,
+        frontier::Frontier,
+        placement::{Position, Segment, stream_id},
+    },
+    write::repeats::Multiset,
 };
 
 /// How far a stored record has come. Better standings sort first.

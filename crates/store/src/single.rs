@@ -7,10 +7,12 @@ use rootseal_receipt::{AnyReceipt, Digest, SingleReceipt};
 
 use crate::{
     Identity, Snapshot, Store,
-    chunk::bodies,
     db::{Db, params},
     error::{Result, StoreError},
-    placement::{Segment, stream_name},
+    tree::{
+        chunk::bodies,
+        placement::{Segment, stream_name},
+    },
 };
 
 impl Store {

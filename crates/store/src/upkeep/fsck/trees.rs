@@ -9,8 +9,10 @@ use crate::{
     Strategy,
     db::{Db, params},
     error::{Result, StoreError},
-    nodes::{NewNode, StoredTree, WINDOW, WINDOW_HEIGHT},
-    placement::Segment,
+    tree::{
+        nodes::{NewNode, StoredTree, WINDOW, WINDOW_HEIGHT},
+        placement::Segment,
+    },
 };
 
 /// What the snapshots so far add up to.

@@ -1,7 +1,7 @@
 //! Recomputing the store from its records. It needs the memory of one sealing, however long the log is.
 
 mod records;
-mod singles;
+mod single;
 mod trees;
 
 use std::fmt::{self, Display};

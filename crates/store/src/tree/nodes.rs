@@ -8,7 +8,7 @@ use rootseal_tree::{Hash, hash_pair};
 use crate::{
     db::{Db, params},
     error::{Result, StoreError},
-    placement::Segment,
+    tree::placement::Segment,
 };
 
 /// A segment's nodes are stored from this height up. Those below are rebuilt from a window of leaves.

@@ -7,12 +7,14 @@ use rootseal_tree::{Hash, Index};
 
 use crate::{
     Store, Strategy,
-    chunk::erase,
     db::{Db, Lock, params},
     error::{Result, StoreError},
-    frontier::Frontier,
-    placement::{Segment, stream_id},
     store::{meta, put_meta, random_bytes},
+    tree::{
+        chunk::erase,
+        frontier::Frontier,
+        placement::{Segment, stream_id},
+    },
 };
 
 /// Set once chunks were deleted: that moves their neighbours between pages, which can leave copies behind.

@@ -10,13 +10,15 @@ use rootseal_tree::{Hash, Index};
 
 use crate::{
     Store,
-    chunk::{Chunk, Draft},
     db::{Db, Lock, params},
     error::{Result, StoreError},
-    forget::HAS_MOVED_CHUNKS,
-    placement::{self, Position, Run, Unplaced},
-    repeats::{Multiset, Source, given_before},
     store::{now, put_meta, random_bytes},
+    tree::{
+        chunk::{Chunk, Draft},
+        placement::{self, Position, Run, Unplaced},
+    },
+    upkeep::forget::HAS_MOVED_CHUNKS,
+    write::repeats::{Multiset, Source, given_before},
 };
 
 /// How much one staging transaction writes, and so how long another writer may have to wait.

@@ -4,8 +4,7 @@ use super::Checker;
 use crate::{
     db::{Db, params},
     error::{Result, StoreError},
-    nodes::WINDOW,
-    placement::Segment,
+    tree::{nodes::WINDOW, placement::Segment},
 };
 
 /// What stands in place of a forgotten record's digest.

@@ -7,11 +7,13 @@ use rootseal_tree::{Hash, keccak_many};
 
 use super::{Checker, Finding};
 use crate::{
-    chunk::{Chunk, bodies},
     db::Db,
     error::{Result, StoreError},
-    nodes::WINDOW,
-    placement::{Segment, stream_name},
+    tree::{
+        chunk::{Chunk, bodies},
+        nodes::WINDOW,
+        placement::{Segment, stream_name},
+    },
 };
 
 impl Checker<'_> {

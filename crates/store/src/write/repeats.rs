@@ -3,9 +3,9 @@
 use rootseal_tree::Hash;
 
 use crate::{
-    chunk::Part,
     db::{Db, params},
     error::{Result, StoreError},
+    tree::chunk::Part,
 };
 
 /// A file's path or given name, as it stood when an import began.

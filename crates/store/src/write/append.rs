@@ -7,11 +7,13 @@ use rootseal_tree::{Hash, keccak};
 
 use crate::{
     Store, Ticket,
-    chunk::{Chunk, Draft},
     db::{Db, Lock, params},
     error::Result,
-    link::tickets,
-    placement::{self, Position, Segment, Unplaced},
+    read::link::tickets,
+    tree::{
+        chunk::{Chunk, Draft},
+        placement::{self, Position, Segment, Unplaced},
+    },
 };
 
 /// Records of one stream that are stored together or not at all. They are hashed and salted, and have no index yet.

@@ -4,7 +4,7 @@ use crate::{
     Snapshot, Strategy,
     db::{Db, params},
     error::{Result, StoreError},
-    placement::Segment,
+    tree::placement::Segment,
 };
 
 /// Records are anchored in the order of snapshot, stream, segment and record. The tree strategy takes a whole

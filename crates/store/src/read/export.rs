@@ -5,12 +5,14 @@ use rootseal_tree::{Hash, Index, Leaf};
 
 use crate::{
     Snapshot, Store,
-    chunk::bodies,
     db::{Db, params},
     error::{Result, StoreError},
-    nodes::{StoredTree, WINDOW},
-    placement::{Segment, stream_name},
-    summary::total_records,
+    read::summary::total_records,
+    tree::{
+        chunk::bodies,
+        nodes::{StoredTree, WINDOW},
+        placement::{Segment, stream_name},
+    },
 };
 
 /// One step of [`Store::export`]. Streams and segments are counted from 0.

@@ -7,10 +7,12 @@ use rootseal_tree::{Index, keccak_many};
 
 use crate::{
     Lookup, Store,
-    chunk::bodies,
     db::Db,
     error::{Result, StoreError},
-    placement::{Position, Segment},
+    tree::{
+        chunk::bodies,
+        placement::{Position, Segment},
+    },
 };
 
 const PLACE_BYTES: usize = 12;

@@ -1,0 +1,7 @@
+//! How the log lies in the tables: records in chunks, their places in segments, and the sealed trees above them.
+
+pub(crate) mod chunk;
+pub(crate) mod frontier;
+pub(crate) mod nodes;
+pub(crate) mod placement;
+pub(crate) mod seal;

@@ -1,0 +1,6 @@
+//! Looking after a store: checking, copying and erasing.
+
+mod backup;
+pub(crate) mod forget;
+pub(crate) mod fsck;
+mod migrate;

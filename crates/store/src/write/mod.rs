@@ -1,0 +1,5 @@
+//! Adding records: submissions from producers, and imports of files.
+
+pub(crate) mod append;
+pub(crate) mod import;
+pub(crate) mod repeats;
