@@ -1,9 +1,9 @@
 // The operator's page: signing in, refreshing, and the buttons.
 
-import { byId } from "../ui/dom.js";
+import { byId } from "../dom.js";
 import { fitForm, readForm, showEvents } from "./events.js";
-import { count } from "./format.js";
-import { call, remembered, sleep, statusOf, tell } from "./service.js";
+import { count } from "../format.js";
+import { call, remembered, sleep, statusOf, tell } from "../service.js";
 import { showStatus } from "./status.js";
 
 const REFRESH_MS = 2000;

@@ -1,8 +1,8 @@
 // An event's QR code: fixed for printing, or rotating on a screen.
 
-import { byId, fill } from "../ui/dom.js";
-import { time } from "./format.js";
-import { call, sleep, statusOf, tell } from "./service.js";
+import { byId, fill } from "../dom.js";
+import { time } from "../format.js";
+import { call, sleep, statusOf, tell } from "../service.js";
 
 /** @typedef {{ title: string, open: boolean, endsAt: string | null, url: string, svg: string, changesIn: number | null }} Poster */
 

@@ -1,7 +1,7 @@
 // The operator's list of events and attractions, and the form for a new one.
 
-import { byId, el, fill } from "../ui/dom.js";
-import { count, duration, number, time } from "./format.js";
+import { byId, el, fill } from "../dom.js";
+import { count, duration, number, time } from "../format.js";
 
 /**
  * @typedef {object} EventReport

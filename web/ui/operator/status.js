@@ -1,10 +1,10 @@
 // Draws the answer of /v1/status on the operator's page.
 
-import { byId, el, fill } from "../ui/dom.js";
+import { byId, el, fill } from "../dom.js";
 import { stepChart } from "./chart.js";
-import { count, duration, money, number, time } from "./format.js";
+import { count, duration, money, number, time } from "../format.js";
 
-/** @typedef {import("../ui/dom.js").Child} Child */
+/** @typedef {import("../dom.js").Child} Child */
 /**
  * @typedef {object} Anchor One that the store does not know has only a sequence and a state.
  * @property {number} sequence

@@ -1,7 +1,7 @@
 // A running total over time, drawn as steps.
 
-import { el, svg } from "../ui/dom.js";
-import { time } from "./format.js";
+import { el, svg } from "../dom.js";
+import { time } from "../format.js";
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [400, 150, 4, 394, 20, 128];
 /** More dots than this would hide the line. */

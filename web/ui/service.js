@@ -1,6 +1,6 @@
 // Calls to the service that served the page, and what the browser remembers between them.
 
-import { el, fill } from "../ui/dom.js";
+import { el, fill } from "./dom.js";
 
 const PATIENCE_MS = 20_000;
 

@@ -1,8 +1,8 @@
 // The page that a scan opens: a form, and then the visitor's link.
 
-import { byId, el, fill } from "../ui/dom.js";
-import { time } from "./format.js";
-import { call, remembered, sleep, statusOf, tell } from "./service.js";
+import { byId, el, fill } from "../dom.js";
+import { time } from "../format.js";
+import { call, remembered, sleep, statusOf, tell } from "../service.js";
 
 /** @typedef {{ pass: string, title: string, endsAt: string | null, visit: number }} Pass */
 /** @typedef {{ id: string, title: string, visit: number }} Ticket */
