@@ -1,0 +1,7 @@
+// Differences from the release that were made on purpose, such as a wrong result that is now right.
+
+/**
+ * `at` is a step and a path, exactly as the tour prints them. The tour fails if an entry no longer matches a difference.
+ * @type {{ at: string, reason: string }[]}
+ */
+export const ACCEPTED = [];
