@@ -1,7 +1,7 @@
 //! Reads one sheet of an xlsx workbook as rows of stored values.
 //!
-//! calamine supplies the calendar but not the cells: its reader trims text that lacks
-//! `xml:space`, gives a cell's format or its formula but not both, and unpacks without limit.
+//! The calamine crate does not suit: its reader trims text that lacks `xml:space`, gives a cell's format or its
+//! formula but not both, and unpacks without limit.
 
 mod book;
 mod error;

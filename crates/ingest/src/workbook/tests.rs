@@ -3,7 +3,7 @@ use std::io::{Cursor, Write};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use zip::{CompressionMethod, ZipWriter, write::SimpleFileOptions};
 
-use super::value::{Kind, spell};
+use super::value::{Kind, calendar_date, spell};
 use super::*;
 
 const WRITTEN: [&[u8]; 3] = [
@@ -87,6 +87,7 @@ fn formats_decide_only_what_is_a_date() {
         (45351.0, "yyyy-mm-dd hh:mm", "2024-02-29T00:00:00"),
         (45351.9999999999, "[$-409]d/m/yy;@", "2024-03-01"),
         (59.0, "d/m/yy", "1900-02-28"),
+        (60.0, "d/m/yy", "1900-02-29"),
         (61.0, "d/m/yy", "1900-03-01"),
         (2958465.0, "d/m/yy", "9999-12-31"),
         (2958466.0, "d/m/yy", "2958466"),
@@ -99,6 +100,22 @@ fn formats_decide_only_what_is_a_date() {
         assert_eq!(spell(value, Kind::of(code), false), expected, "{code}");
     }
     assert_eq!(spell(0.0, Kind::Date, true), "1904-01-01");
+}
+
+#[test]
+fn both_date_systems_have_every_month_up_to_9999() {
+    for (from_1904, first_year, mut serial) in [(false, 1900, 1), (true, 1904, 0)] {
+        for year in first_year..=9999 {
+            // Spreadsheets take 1900 for a leap year.
+            let is_leap = year == 1900 || year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+            let lengths = [31, 28 + i8::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+            for (month, length) in (1..).zip(lengths) {
+                assert_eq!(calendar_date(serial, from_1904), Some((year, month, 1)));
+                serial += length as u64;
+                assert_eq!(calendar_date(serial - 1, from_1904), Some((year, month, length)));
+            }
+        }
+    }
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Stored numbers and dates as text.
 
-use calamine::{ExcelDateTime, ExcelDateTimeType};
+use jiff::{Span, civil::date};
 
-const DAY: u64 = 86_400_000;
+const DAY_MILLIS: u64 = 86_400_000;
 /// 9999-12-31 in the 1900 date system.
 const LAST_DAY: u64 = 2_958_465;
 const DAYS_TO_1904: u64 = 1462;
@@ -62,7 +62,7 @@ impl Kind {
 }
 
 pub(super) fn spell(value: f64, kind: Kind, from_1904: bool) -> String {
-    moment(value, kind, from_1904).unwrap_or_else(|| {
+    spell_time(value, kind, from_1904).unwrap_or_else(|| {
         if value == 0.0 {
             "0".to_owned()
         } else if (1e-20..1e21).contains(&value.abs()) {
@@ -73,14 +73,14 @@ pub(super) fn spell(value: f64, kind: Kind, from_1904: bool) -> String {
     })
 }
 
-/// None for a number that is no date or time, or lies outside the calendar.
-fn moment(value: f64, kind: Kind, from_1904: bool) -> Option<String> {
+/// Spells a date, time or duration. Returns `None` for a plain number, or one that lies outside the calendar.
+fn spell_time(value: f64, kind: Kind, from_1904: bool) -> Option<String> {
     if kind == Kind::Number {
         return None;
     }
     // Rounding once, before the split, carries 23:59:59.9999 into the next day.
-    let total = (value.abs() * DAY as f64).round() as u64;
-    let (days, time) = (total / DAY, total % DAY);
+    let total = (value.abs() * DAY_MILLIS as f64).round() as u64;
+    let (days, time) = (total / DAY_MILLIS, total % DAY_MILLIS);
     if days + if from_1904 { DAYS_TO_1904 } else { 0 } > LAST_DAY {
         return None;
     }
@@ -97,10 +97,22 @@ fn moment(value: f64, kind: Kind, from_1904: bool) -> Option<String> {
     if days == 0 && (kind == Kind::Time || !from_1904) {
         return (kind != Kind::Date).then_some(clock);
     }
-    let (year, month, day, ..) =
-        ExcelDateTime::new(days as f64, ExcelDateTimeType::DateTime, from_1904).to_ymd_hms_milli();
+    let (year, month, day) = calendar_date(days, from_1904)?;
     let date = format!("{year:04}-{month:02}-{day:02}");
     Some(if kind == Kind::Date && time == 0 { date } else { format!("{date}T{clock}") })
+}
+
+/// The year, month and day of a serial day number.
+pub(super) fn calendar_date(days: u64, from_1904: bool) -> Option<(i16, i8, i8)> {
+    // The 1900 system has a 29 February 1900, which the calendar lacks. Later days therefore count from a day earlier.
+    let day_zero = match days {
+        _ if from_1904 => date(1904, 1, 1),
+        ..60 => date(1899, 12, 31),
+        60 => return Some((1900, 2, 29)),
+        _ => date(1899, 12, 30),
+    };
+    let date = day_zero.checked_add(Span::new().try_days(i64::try_from(days).ok()?).ok()?).ok()?;
+    Some((date.year(), date.month(), date.day()))
 }
 
 /// Spells a date that was stored as ISO 8601 text as its serial number would be spelled.
