@@ -18,6 +18,7 @@ use crate::{
     mqtt::Mqtt,
     nats::Nats,
     sink::{Meter, Sink},
+    stop::Stop,
 };
 
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
@@ -54,15 +55,6 @@ pub struct Activity {
 pub struct Running {
     stop: watch::Sender<bool>,
     tasks: JoinSet<()>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Stop(watch::Receiver<bool>);
-
-impl Stop {
-    pub(crate) async fn asked(&self) {
-        let _ = self.0.clone().wait_for(|is_asked| *is_asked).await;
-    }
 }
 
 impl Brokers {

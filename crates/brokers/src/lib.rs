@@ -9,6 +9,7 @@ mod options;
 mod routes;
 mod set_aside;
 mod sink;
+mod stop;
 
 pub use brokers::{Activity, Brokers, Running};
 pub use options::{MqttOptions, NatsOptions, OptionError, Options};

@@ -19,11 +19,11 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 
 use crate::{
     MqttOptions, OptionError,
-    brokers::Stop,
     endpoint::{Endpoint, Schemes},
     message::{Delivery, KEY_HEADER, Message, Outcome, REPLY_MARK},
     routes::{MQTT, Route, Routes},
     sink::{BATCH, Sink},
+    stop::Stop,
 };
 
 const SCHEMES: Schemes = Schemes { protocol: "MQTT", plain: ("mqtt", 1883), secure: ("mqtts", 8883) };

@@ -2,8 +2,7 @@ use std::{fmt, io};
 
 use rootseal_receipt::{CanonicalCause, MAX_RECORD_BYTES};
 
-use crate::MAX_COLUMNS;
-use crate::unpack::{FREE_BYTES, MAX_RATIO};
+use crate::limits::{GZIP_FREE_BYTES, GZIP_MAX_RATIO, MAX_COLUMNS};
 
 /// Where and why an input was refused.
 #[derive(Debug, thiserror::Error)]
@@ -63,8 +62,8 @@ pub enum Cause {
     DamagedGzip,
     /// Gzip data is over the limit on unpacked size.
     #[error(
-        "the gzip data unpacks to over the limit of {} MiB plus {MAX_RATIO} times its size; unpack it first",
-        FREE_BYTES >> 20
+        "the gzip data unpacks to over the limit of {} MiB plus {GZIP_MAX_RATIO} times its size; unpack it first",
+        GZIP_FREE_BYTES >> 20
     )]
     UnpacksTooFar,
     /// Some bytes are not valid in the text's encoding.

@@ -5,7 +5,7 @@ use rootseal_tree::Hasher;
 
 use crate::error::Fault;
 use crate::input::Input;
-use crate::reader::{Row, Rows};
+use crate::row::{Row, Rows};
 
 /// All of the bytes as one record.
 pub(crate) struct WholeFile {

@@ -4,7 +4,7 @@ use rootseal_receipt::{CanonicalCause, Canonicalizer, Record};
 
 use crate::error::{Cause, Fault};
 use crate::input::{Input, Stop, utf8};
-use crate::reader::{Row, Rows};
+use crate::row::{Row, Rows};
 
 #[derive(Default)]
 struct Lines {

@@ -1,14 +1,15 @@
+//! Opens an input, and picks the format that cuts it into records.
+
 use std::io::{Cursor, Read, Seek};
 use std::{fmt, fs, path::Path};
-
-use rootseal_receipt::Record;
 
 use crate::decode::Decoder;
 use crate::error::{Cause, Fault, IngestError};
 use crate::file::WholeFile;
 use crate::input::Input;
-use crate::json::{Json, member};
+use crate::json::{Json, Routed};
 use crate::lines::{Digests, JsonLines};
+use crate::row::{Row, Rows};
 use crate::table::Table;
 use crate::unpack::{Bytes, Counter, peek, unpack};
 use crate::workbook::{Workbook, WorkbookError};
@@ -16,31 +17,6 @@ use crate::{Format, Header, Options};
 
 /// A workbook is read out of order, so one from a pipe or from gzip is held in memory.
 const PIPED_WORKBOOK_BYTES: u64 = 256 << 20;
-
-/// A record and its place in the input.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Row<'a> {
-    /// The line, or sheet row, where it starts, from 1.
-    pub line: u64,
-    /// The record.
-    pub record: Record<'a>,
-    /// The value of [`Options::stream_column`], which also stays in the record.
-    pub stream: Option<&'a str>,
-}
-
-/// A format's way of cutting an input into records.
-pub(crate) trait Rows: Send {
-    fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault>;
-
-    fn detected(&self) -> Vec<(&'static str, String)> {
-        Vec::new()
-    }
-
-    fn notes(&self) -> Vec<String> {
-        Vec::new()
-    }
-}
 
 /// Streams the records of one input.
 pub struct Reader {
@@ -96,7 +72,10 @@ impl Reader {
         let encoding = options.encoding.map(|encoding| encoding.0);
         let mut input = match format {
             Format::Xlsx => {
-                return Ok(Self { gzip, ..Self::workbook(name, hold(bytes)?, counter, options)? });
+                return Ok(Self {
+                    gzip,
+                    ..Self::workbook(name, read_into_memory(bytes)?, counter, options)?
+                });
             }
             Format::File => Input::new(Decoder::raw(bytes), false),
             // Only a table can start with a long run of characters that are not ASCII.
@@ -151,7 +130,9 @@ impl Reader {
         self.counter.get()
     }
 
-    /// Those that apply of format, compression, encoding, delimiter, sheet, header line and columns.
+    /// What was found out about the input: its format, compression, encoding, delimiter, sheet, header line and
+    /// columns, as far as they apply.
+    ///
     /// The encoding is final once the last row is read.
     pub fn detected(&self) -> Vec<(&'static str, String)> {
         let mut found = vec![("format", self.format.to_string())];
@@ -188,7 +169,7 @@ impl fmt::Debug for Reader {
     }
 }
 
-fn hold(bytes: Bytes) -> Result<Cursor<Vec<u8>>, Fault> {
+fn read_into_memory(bytes: Bytes) -> Result<Cursor<Vec<u8>>, Fault> {
     let mut held = Vec::new();
     if bytes.take(PIPED_WORKBOOK_BYTES + 1).read_to_end(&mut held)? as u64 > PIPED_WORKBOOK_BYTES {
         return Err(WorkbookError::Limit("256 MiB when it is piped or gzipped").into());
@@ -208,39 +189,4 @@ fn unused_flags(format: Format, options: &Options) -> Vec<&'static str> {
         ("--each", options.each.is_some() && format != Format::Json),
     ];
     flags.into_iter().filter_map(|(flag, unused)| unused.then_some(flag)).collect()
-}
-
-/// JSON records, each with the stream that one of its keys names.
-struct Routed<R> {
-    rows: R,
-    key: String,
-    quoted_key: String,
-    stream: String,
-}
-
-impl<R: Rows + 'static> Routed<R> {
-    fn wrap(rows: R, key: &Option<String>) -> Box<dyn Rows> {
-        let Some(key) = key.clone() else { return Box::new(rows) };
-        let quoted_key = serde_json::Value::from(key.as_str()).to_string();
-        Box::new(Self { rows, key, quoted_key, stream: String::new() })
-    }
-}
-
-impl<R: Rows> Rows for Routed<R> {
-    fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
-        let Some(row) = self.rows.next(input)? else { return Ok(None) };
-        let value = if let Record::Text(text) = row.record { member(text, &self.quoted_key) } else { None };
-        self.stream = match value.unwrap_or_default() {
-            number if number.starts_with(|c: char| c == '-' || c.is_ascii_digit()) => number.to_owned(),
-            other => serde_json::from_str(other).unwrap_or_default(),
-        };
-        if self.stream.trim().is_empty() {
-            return Err(Cause::NoStream(self.key.clone()).on_line(row.line));
-        }
-        Ok(Some(Row { stream: Some(&self.stream), ..row }))
-    }
-
-    fn notes(&self) -> Vec<String> {
-        self.rows.notes()
-    }
 }

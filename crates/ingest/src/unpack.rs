@@ -7,10 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use flate2::read::MultiGzDecoder;
 
 use crate::Cause;
-
-/// Gzip may unpack to this many bytes, and [`MAX_RATIO`] more for each packed byte.
-pub(crate) const FREE_BYTES: u64 = 32 << 20;
-pub(crate) const MAX_RATIO: u64 = 250;
+use crate::limits::{GZIP_FREE_BYTES, GZIP_MAX_RATIO};
 
 pub(crate) type Bytes = Box<dyn Read + Send>;
 
@@ -80,7 +77,7 @@ impl Read for Gzip {
             _ => error,
         })?;
         self.unpacked += count as u64;
-        if self.unpacked > FREE_BYTES + MAX_RATIO * self.packed.get() {
+        if self.unpacked > GZIP_FREE_BYTES + GZIP_MAX_RATIO * self.packed.get() {
             return Err(io::Error::other(Cause::UnpacksTooFar));
         }
         Ok(count)

@@ -24,11 +24,11 @@ use tokio::sync::Notify;
 
 use crate::{
     NatsOptions, OptionError,
-    brokers::Stop,
     endpoint::{Endpoint, Schemes},
     message::{Delivery, KEY_HEADER, Message, Outcome, REPLY_MARK},
     routes::{NATS, Routes},
     sink::{BATCH, Sink},
+    stop::Stop,
 };
 
 const SCHEMES: Schemes = Schemes { protocol: "NATS", plain: ("nats", 4222), secure: ("tls", 4222) };

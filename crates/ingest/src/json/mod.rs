@@ -2,14 +2,16 @@
 
 mod each;
 mod member;
+mod routed;
 
-pub(crate) use member::member;
+pub(crate) use routed::Routed;
 
 use rootseal_receipt::{CanonicalCause, Canonicalizer, Record};
 
 use crate::error::{Cause, Fault};
 use crate::input::{Input, Stop, utf8};
-use crate::reader::{Row, Rows};
+use crate::row::{Row, Rows};
+use member::member;
 
 #[derive(Default)]
 pub(crate) struct Json {

@@ -5,10 +5,10 @@
 
 use std::mem;
 
-use super::{Cells, MAX_COLUMNS};
-use crate::Delimiter;
+use super::Cells;
 use crate::error::{Cause, Fault};
 use crate::input::{Input, Stop, utf8};
+use crate::{Delimiter, MAX_COLUMNS};
 
 pub(super) struct Delimited {
     pub(super) delimiter: Delimiter,

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use super::top::{Top, is_prose};
-use super::{Cells, Delimited, MAX_COLUMNS};
+use super::{Cells, Delimited};
 use crate::error::{Cause, Fault};
 use crate::input::{Input, Stop};
-use crate::{Delimiter, Format, Header, Options};
+use crate::{Delimiter, Format, Header, MAX_COLUMNS, Options};
 
 const SAMPLE_BYTES: usize = 256 << 10;
 

@@ -13,7 +13,7 @@ use rootseal_receipt::Record;
 
 use crate::error::{Cause, Fault};
 use crate::input::Input;
-use crate::reader::{Row, Rows};
+use crate::row::{Row, Rows};
 use crate::workbook::Workbook;
 use crate::{Delimiter, Format, Header, Options};
 use cells::{Cells, quoted};
@@ -21,9 +21,6 @@ use delimited::Delimited;
 use keys::Keys;
 use source::Source;
 use top::{Top, has_data};
-
-/// The limit on a table's columns.
-pub const MAX_COLUMNS: usize = 100_000;
 
 /// Titles past this many are counted, not quoted.
 const QUOTED_TITLES: u64 = 40;
