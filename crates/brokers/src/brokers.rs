@@ -74,7 +74,8 @@ impl Brokers {
 
     /// Connects in the background, on the current Tokio runtime.
     pub fn start(&self, store: &Store) -> Running {
-        let ((stop, asked), mut tasks) = (watch::channel(false), JoinSet::new());
+        let (stop, asked) = watch::channel(false);
+        let mut tasks = JoinSet::new();
         for (source, meter) in &self.0 {
             let sink = Sink::new(source.name(), meter.clone(), store.clone());
             tasks.spawn(source.clone().keep_connected(sink, Stop(asked.clone())));
@@ -113,9 +114,12 @@ impl Source {
         }
     }
 
-    /// Each connection starts afresh, so that no acknowledgement outlives the one that it belongs to.
+    /// Connects again after each failure, until the stop.
+    ///
+    /// Each connection starts afresh, because an acknowledgement is valid only on the connection that brought its message.
     async fn keep_connected(self: Arc<Self>, sink: Sink, stop: Stop) {
-        let (mut pause, mut last) = (FIRST_PAUSE, String::new());
+        let mut pause = FIRST_PAUSE;
+        let mut last_error = String::new();
         loop {
             let start = Instant::now();
             let (endpoint, ended) = match &*self {
@@ -124,11 +128,11 @@ impl Source {
             };
             let was_connected = sink.meter.is_connected.swap(false, Relaxed);
             let Err(error) = ended else { return };
-            if was_connected || error != last {
+            if was_connected || error != last_error {
                 let address = endpoint.to_string();
                 tracing::error!(broker = sink.broker, address, error, "cannot take messages; trying again");
             }
-            last = error;
+            last_error = error;
             pause = if start.elapsed() > LONGEST_PAUSE { FIRST_PAUSE } else { LONGEST_PAUSE.min(pause * 2) };
             tokio::select! {
                 () = sleep(pause) => {}

@@ -19,7 +19,7 @@ pub(crate) struct Delivery<'a> {
     pub(crate) is_reply: bool,
     /// The producer's idempotency key.
     pub(crate) key: Option<&'a str>,
-    /// What is the same in each delivery of this message, and in no other.
+    /// The broker's own id for the message. It is the same in each delivery, so it serves as a key.
     pub(crate) identity: Option<String>,
     /// Tells the operator where to find it.
     pub(crate) origin: String,
@@ -27,7 +27,7 @@ pub(crate) struct Delivery<'a> {
 
 pub(crate) struct Message {
     pub(crate) origin: String,
-    /// The error is the outcome of one that need not reach the store.
+    /// What to store or, for a message that is ignored or refused, its outcome.
     pub(crate) content: Result<Content, Outcome>,
 }
 
@@ -53,6 +53,7 @@ pub(crate) struct Refusal {
 }
 
 impl Delivery<'_> {
+    /// Routes the message to its stream, and checks it against the limits.
     pub(crate) fn admit(self, routes: &Routes, max_payload: usize) -> Message {
         Message { content: self.content(routes, max_payload), origin: self.origin }
     }
@@ -90,7 +91,10 @@ impl Content {
         let text = str::from_utf8(&self.payload).ok().and_then(|json| canonicalizer.canonicalize(json).ok());
         let record = text.map_or_else(|| Record::Digest(Digest::of(&self.payload)), Record::Text);
         let submission = Submission::new(self.stream.clone(), [record])?;
-        Ok(self.key.iter().fold(submission, |submission, key| submission.with_key(key.as_bytes())))
+        Ok(match &self.key {
+            Some(key) => submission.with_key(key.as_bytes()),
+            None => submission,
+        })
     }
 }
 

@@ -29,8 +29,8 @@ use crate::{
 const SCHEMES: Schemes = Schemes { protocol: "MQTT", plain: ("mqtt", 1883), secure: ("mqtts", 8883) };
 /// The protocol's own limit. A broker silently drops what is over a lower one.
 const MAX_PACKET_BYTES: u32 = 268_435_460;
-/// As a session's expiry.
-const NEVER: u32 = u32::MAX;
+/// The expiry interval of a session that never expires.
+const NEVER_EXPIRES: u32 = u32::MAX;
 /// Reading pauses while this much waits to be stored.
 const WAITING_BYTES: usize = 64 << 20;
 /// Room for an acknowledgement and a reply for every packet id, so that the writer never waits for the reader.
@@ -87,7 +87,7 @@ impl Mqtt {
         let mut options = v5::MqttOptions::new(&self.client_id, host, *port);
         options
             .set_clean_start(false)
-            .set_session_expiry_interval(Some(NEVER))
+            .set_session_expiry_interval(Some(NEVER_EXPIRES))
             .set_manual_acks(true)
             .set_receive_maximum(Some(BATCH as u16))
             .set_max_packet_size(Some(MAX_PACKET_BYTES))
@@ -114,12 +114,12 @@ impl Mqtt {
             match events.poll().await {
                 Ok(Event::Incoming(Packet::Publish(mut packet))) => {
                     let message = self.admit(&packet);
-                    detach(&mut packet);
+                    drop_payload(&mut packet);
                     let permit = room.clone().acquire_many_owned(message.weight() as u32).await;
                     // After a stop nobody takes it, and the broker keeps it.
                     let _ = arrived.send((message, (packet, permit.expect("the semaphore stays open"))));
                 }
-                Ok(Event::Incoming(Packet::ConnAck(answer))) => warn_of_losses(&answer),
+                Ok(Event::Incoming(Packet::ConnAck(answer))) => warn_if_messages_may_be_lost(&answer),
                 Ok(Event::Incoming(Packet::SubAck(answer))) => match self.refusal(&answer) {
                     Some(refusal) => return refusal,
                     None => sink.note_connected(),
@@ -161,12 +161,12 @@ impl Mqtt {
     }
 }
 
-fn warn_of_losses(answer: &ConnAck) {
+fn warn_if_messages_may_be_lost(answer: &ConnAck) {
     if !answer.session_present {
         tracing::warn!(broker = "mqtt", "the session is new, so nothing published before now will come");
     }
     let granted = answer.properties.as_ref().and_then(|properties| properties.session_expiry_interval);
-    if let Some(seconds) = granted.filter(|&seconds| seconds < NEVER) {
+    if let Some(seconds) = granted.filter(|&seconds| seconds < NEVER_EXPIRES) {
         tracing::warn!(
             broker = "mqtt",
             "the broker drops waiting messages after an outage of {seconds} seconds"
@@ -175,7 +175,7 @@ fn warn_of_losses(answer: &ConnAck) {
 }
 
 /// Keeps only what the acknowledgement and the reply need: any slice of a packet would hold all of its memory.
-fn detach(packet: &mut Publish) {
+fn drop_payload(packet: &mut Publish) {
     let properties = packet.properties.take().map(|properties| PublishProperties {
         response_topic: properties.response_topic,
         correlation_data: properties.correlation_data.map(|data| data.to_vec().into()),
@@ -228,6 +228,8 @@ async fn reply(
     Ok(client.publish_with_properties(topic, QoS::AtLeastOnce, false, reply, properties).await?)
 }
 
+/// Picks the filters to subscribe to.
+///
 /// A broker may send a copy for each subscription that matches, so no two may match one topic.
 fn subscriptions(routes: &[Route]) -> Result<Vec<String>, OptionError> {
     let mut widest: Vec<&Route> = Vec::new();

@@ -7,7 +7,9 @@ use crate::OptionError;
 /// How a protocol writes its filters.
 pub(crate) struct Syntax {
     separator: char,
+    /// The wildcard for any one level.
     one: &'static str,
+    /// The wildcard for all remaining levels.
     rest: &'static str,
     is_mqtt: bool,
 }
@@ -62,6 +64,8 @@ impl Syntax {
         }
     }
 
+    /// Whether a reply may be sent to `name`.
+    ///
     /// A producer must not make the service write to a broker's control subjects, or break its connection.
     pub(crate) fn takes_replies(&self, name: &str) -> bool {
         name.len() <= 255
@@ -72,7 +76,7 @@ impl Syntax {
 }
 
 pub(crate) struct Route {
-    /// As the broker is told it, so perhaps with `$share/GROUP/` in front.
+    /// The filter as it is sent to the broker, perhaps with `$share/GROUP/` in front.
     pub(crate) subscription: String,
     pub(crate) filter: String,
     /// Without one, the message's own subject or topic names the stream.

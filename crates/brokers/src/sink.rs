@@ -18,9 +18,9 @@ use crate::{
 
 /// The most messages in one write.
 pub(crate) const BATCH: usize = 256;
-const RETRY: Duration = Duration::from_secs(1);
+const RETRY_PAUSE: Duration = Duration::from_secs(1);
 
-/// One broker's connection and counts.
+/// Whether one broker is connected, and how many messages it has brought.
 #[derive(Default)]
 pub(crate) struct Meter {
     pub(crate) is_connected: AtomicBool,
@@ -29,6 +29,7 @@ pub(crate) struct Meter {
     pub(crate) ignored: AtomicU64,
 }
 
+/// Where one broker's messages go: into the store, or into the counts of those set aside.
 #[derive(Clone)]
 pub(crate) struct Sink {
     pub(crate) broker: &'static str,
@@ -49,7 +50,7 @@ impl Sink {
 
     /// Ends once each message is durably stored or counted, and so may be acknowledged.
     pub(crate) async fn commit(&self, messages: Vec<Message>) -> Vec<Outcome> {
-        let outcomes = self.insist(move |sink| sink.append(&messages)).await;
+        let outcomes = self.retry_until_done(move |sink| sink.append(&messages)).await;
         let reason = |outcome: &Outcome| match outcome {
             Outcome::SetAside(refusal) => Some(refusal.reason),
             _ => None,
@@ -60,16 +61,18 @@ impl Sink {
                 let mut tally = sink.tally.lock().unwrap_or_else(PoisonError::into_inner);
                 tally.add(&sink.store, sink.broker, &reasons)
             };
-            self.insist(count).await;
+            self.retry_until_done(count).await;
         }
         outcomes
     }
 
-    async fn insist<T: Send + 'static>(
+    /// Runs `work` on a blocking thread, again and again until it succeeds.
+    async fn retry_until_done<T: Send + 'static>(
         &self,
         work: impl Fn(&Self) -> Result<T, StoreError> + Send + Sync + 'static,
     ) -> T {
-        let (work, mut last) = (Arc::new(work), String::new());
+        let work = Arc::new(work);
+        let mut last_error = String::new();
         loop {
             let (sink, work) = (self.clone(), work.clone());
             let error = match tokio::task::spawn_blocking(move || work(&sink)).await {
@@ -77,11 +80,11 @@ impl Sink {
                 Ok(Err(error)) => error.to_string(),
                 Err(error) => error.to_string(),
             };
-            if error != last {
+            if error != last_error {
                 tracing::error!(broker = self.broker, error, "cannot store; messages wait unacknowledged");
             }
-            last = error;
-            tokio::time::sleep(RETRY).await;
+            last_error = error;
+            tokio::time::sleep(RETRY_PAUSE).await;
         }
     }
 

@@ -16,6 +16,7 @@ pub(crate) struct CodePage {
     pub(crate) encoding: &'static Encoding,
     /// The lines that the guess rests on.
     evidence: Vec<u8>,
+    /// Whether every line so far reads as Western European text.
     western: bool,
 }
 
@@ -28,19 +29,18 @@ impl CodePage {
     /// Decodes a line that is not ASCII. A better guess is taken only if it reads the earlier lines alike.
     pub(crate) fn decode(&mut self, line: &[u8], out: &mut Vec<u8>) -> Result<(), Cause> {
         let earlier = self.encoding;
-        let weigh = self.evidence.len() < EVIDENCE_BYTES;
-        if weigh {
+        let is_evidence = self.evidence.len() < EVIDENCE_BYTES;
+        if is_evidence {
             self.detector.feed(line, false);
             self.western &= is_western(line);
             if !self.western {
                 self.encoding = self.detector.guess(None, Utf8Detection::Deny);
             }
         }
-        // Double-byte code pages pass for UTF-8 here and there by chance.
-        if holds_utf8(
-            line,
-            if earlier.is_single_byte() && !self.evidence.is_empty() { 1 } else { self.odds() },
-        ) {
+        // Text in a double-byte code page is valid UTF-8 here and there by chance, so it takes more to call it mixed.
+        let was_single_byte = earlier.is_single_byte() && !self.evidence.is_empty();
+        let odds = if was_single_byte || self.encoding.is_single_byte() { 1 } else { 3 };
+        if holds_utf8(line, odds) {
             return Err(Cause::MixedEncodings);
         }
         let read = |encoding: &'static Encoding, bytes| {
@@ -50,14 +50,10 @@ impl CodePage {
             return Err(Cause::AmbiguousEncoding { earlier: earlier.name(), later: self.encoding.name() });
         }
         out.extend_from_slice(read(self.encoding, line).ok_or(Cause::Undecodable)?.as_bytes());
-        if weigh {
+        if is_evidence {
             self.evidence.extend_from_slice(line);
         }
         Ok(())
-    }
-
-    fn odds(&self) -> usize {
-        if self.encoding.is_single_byte() { 1 } else { 3 }
     }
 }
 
@@ -65,7 +61,7 @@ fn is_western(line: &[u8]) -> bool {
     let text = WINDOWS_1252.decode_without_bom_handling(line).0;
     text.chars().all(|c| c.is_ascii() || WESTERN.contains(c))
         && line.split(u8::is_ascii).all(|run| run.len() <= 3)
-        // Polish Ł, Ś and ś.
+        // Before a letter, these bytes are more likely the Polish Ł or ś than £ or œ.
         && !line.windows(2).any(|pair| matches!(pair[0], 0xa3 | 0x9c) && pair[1].is_ascii_lowercase() && pair[1] != b'u')
 }
 
@@ -73,7 +69,7 @@ fn is_western(line: &[u8]) -> bool {
 fn holds_utf8(line: &[u8], odds: usize) -> bool {
     let (mut sound, mut damaged) = (0, 0);
     for chunk in line.utf8_chunks() {
-        // The gaps are what `ß“` or `É”` would spell.
+        // The ranges leave out the characters that `ß“` or `É”` in windows-1252 would spell by accident.
         let usual = |c: &char| matches!(c, '\u{a0}'..'\u{220}' | '\u{370}'..'\u{700}' | '\u{900}'..);
         sound += chunk.valid().chars().filter(usual).count();
         damaged += usize::from(!chunk.invalid().is_empty());

@@ -19,9 +19,9 @@ const DAMAGE: u8 = 0xff;
 pub(crate) struct Decoder {
     bytes: BufReader<Bytes>,
     mode: Mode,
-    /// Counted only while guessing. The larger is the number of lines passed.
+    /// Line feeds and carriage returns are counted while guessing. The larger count is the number of lines passed.
     line_feeds: u64,
-    returns: u64,
+    carriage_returns: u64,
     /// Asking a terminal again after the end would wait for more typing.
     ended: bool,
 }
@@ -32,17 +32,17 @@ enum Mode {
     Known(encoding_rs::Decoder),
     /// Nothing but ASCII so far.
     Undecided,
-    /// A code page, since this line.
+    /// A guessed code page, and the first line that needed it.
     Guessed(Box<CodePage>, u64),
 }
 
 impl Decoder {
     pub(crate) fn raw(bytes: Bytes) -> Self {
         let bytes = BufReader::with_capacity(BUFFER_BYTES, bytes);
-        Self { bytes, mode: Mode::Unchanged, line_feeds: 0, returns: 0, ended: false }
+        Self { bytes, mode: Mode::Unchanged, line_feeds: 0, carriage_returns: 0, ended: false }
     }
 
-    /// Looks at `head_bytes` for a mark, a container or UTF-16.
+    /// Looks at the first `head_bytes` bytes for a byte order mark or UTF-16, and refuses archives and other binary files.
     pub(crate) fn text(
         bytes: Bytes,
         given: Option<&'static Encoding>,
@@ -64,7 +64,7 @@ impl Decoder {
             None => Mode::Undecided,
         };
         if let Some((_, length)) = marked {
-            decoder.wait()?;
+            decoder.fill_buffer()?;
             decoder.bytes.consume(length);
         }
         Ok(decoder)
@@ -87,7 +87,7 @@ impl Decoder {
     }
 
     /// Fills the buffer, and says whether it holds anything.
-    fn wait(&mut self) -> io::Result<bool> {
+    fn fill_buffer(&mut self) -> io::Result<bool> {
         while self.bytes.buffer().is_empty() && !self.ended {
             match self.bytes.fill_buf() {
                 Ok(chunk) => self.ended = chunk.is_empty(),
@@ -100,7 +100,7 @@ impl Decoder {
 
     /// Appends some text to `out`. Returns false with the last of it.
     pub(crate) fn read(&mut self, out: &mut Vec<u8>) -> Result<bool, Fault> {
-        let more = self.wait()?;
+        let more = self.fill_buffer()?;
         let (chunk, start) = (self.bytes.buffer(), out.len());
         match &mut self.mode {
             Mode::Unchanged => {
@@ -123,18 +123,19 @@ impl Decoder {
                         out.extend_from_slice(&chunk[..=last]);
                         self.bytes.consume(last + 1);
                     }
-                    None => self.judge_line(out)?,
+                    None => self.decode_line(out)?,
                 }
                 self.line_feeds += count(&out[start..], b'\n');
-                self.returns += count(&out[start..], b'\r');
+                self.carriage_returns += count(&out[start..], b'\r');
             }
         }
         Ok(more)
     }
 
-    fn judge_line(&mut self, out: &mut Vec<u8>) -> Result<(), Fault> {
+    /// Appends one line to `out`. The first line that is not ASCII decides between UTF-8 and a code page.
+    fn decode_line(&mut self, out: &mut Vec<u8>) -> Result<(), Fault> {
         let mut line = Vec::new();
-        while self.wait()? {
+        while self.fill_buffer()? {
             let chunk = self.bytes.buffer();
             // In every code page, a byte below `0` is a whole character.
             let end = chunk
@@ -148,7 +149,7 @@ impl Decoder {
                 break;
             }
         }
-        let number = self.line_feeds.max(self.returns) + 1;
+        let number = self.line_feeds.max(self.carriage_returns) + 1;
         if matches!(self.mode, Mode::Undecided) && !line.is_ascii() {
             let utf8 = str::from_utf8(&line).is_ok();
             self.mode = if utf8 { Mode::Unchanged } else { Mode::Guessed(Box::new(CodePage::new()), number) };
@@ -168,7 +169,7 @@ fn is_break(byte: &u8) -> bool {
 }
 
 fn count(text: &[u8], wanted: u8) -> u64 {
-    // Sums of bytes vectorise well.
+    // Counting in a byte lets the compiler use vector instructions, and a part of 128 cannot overflow it.
     let in_part =
         |part: &[u8]| part.iter().fold(0u8, |sum, &byte| sum.wrapping_add(u8::from(byte == wanted)));
     text.chunks(128).map(|part| u64::from(in_part(part))).sum()

@@ -160,28 +160,34 @@ impl From<CanonicalCause> for Cause {
 
 /// An [`IngestError`] that lacks only the file's name.
 /// It is boxed to keep the results of the innermost loops small.
-pub(crate) struct Fault(Box<(Option<u64>, Option<u64>, Cause)>);
+pub(crate) struct Fault(Box<Located>);
+
+struct Located {
+    line: Option<u64>,
+    column: Option<u64>,
+    cause: Cause,
+}
 
 impl Cause {
     pub(crate) fn on_line(self, line: u64) -> Fault {
-        Fault(Box::new((Some(line), None, self)))
+        Fault(Box::new(Located { line: Some(line), column: None, cause: self }))
     }
 
     pub(crate) fn at(self, line: u64, column: u64) -> Fault {
-        Fault(Box::new((Some(line), Some(column), self)))
+        Fault(Box::new(Located { line: Some(line), column: Some(column), cause: self }))
     }
 }
 
 impl Fault {
     pub(crate) fn in_file(self, file: &str) -> IngestError {
-        let (line, column, cause) = *self.0;
+        let Located { line, column, cause } = *self.0;
         IngestError { file: file.to_owned(), line, column, cause }
     }
 }
 
 impl From<Cause> for Fault {
     fn from(cause: Cause) -> Self {
-        Self(Box::new((None, None, cause)))
+        Self(Box::new(Located { line: None, column: None, cause }))
     }
 }
 

@@ -16,7 +16,7 @@ use crate::{
 /// The size limit of one receipt's JSON. Escaping can double a record, and re-saving adds more.
 pub const MAX_RECEIPT_BYTES: usize = 4 * MAX_RECORD_BYTES;
 
-/// Far above the longest proof's list of siblings, however it is indented.
+/// The size limit of a list's JSON. It is far above the longest proof's siblings, however they are indented.
 const MAX_LIST_BYTES: usize = 1 << 20;
 
 /// Why a text did not yield a receipt.
@@ -171,6 +171,7 @@ impl AnyReceipt {
     }
 }
 
+/// Returns the index, if the text is the notice that stands for a receipt that is still pending.
 fn pending_index(json: &str) -> Option<Index> {
     #[derive(Deserialize)]
     #[serde(bound(deserialize = "'de: 'a"))]
@@ -183,7 +184,7 @@ fn pending_index(json: &str) -> Option<Index> {
     notice.index.0.parse().ok()
 }
 
-/// Left alone, serde would also fill a struct from an array.
+/// Parses a JSON object. Without the first check, serde would also fill a struct from an array.
 fn object<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, String> {
     if !json.trim_ascii_start().starts_with('{') {
         return Err("expected a JSON object".to_owned());

@@ -22,7 +22,7 @@ pub fn read_receipts(input: impl Read) -> impl Iterator<Item = ReceiptEntry> {
     read_entries(input, |entry, _| entry)
 }
 
-/// As [`read_receipts`], with each receipt's JSON, for the fields that it ignores. An error's is empty.
+/// As [`read_receipts`], with each receipt's JSON, for the fields that it ignores. For an error the text is empty.
 pub fn read_receipts_with_text(input: impl Read) -> impl Iterator<Item = (ReceiptEntry, String)> {
     read_entries(input, |entry, text| {
         let text = if entry.receipt.is_ok() { String::from_utf8_lossy(text).into() } else { String::new() };
@@ -61,9 +61,10 @@ fn read_entries<T>(input: impl Read, item: fn(ReceiptEntry, &[u8]) -> T) -> impl
     })
 }
 
+/// Finds where each entry starts and ends, without parsing it.
 struct Splitter {
     line: u64,
-    /// The white space on this line so far, if it has had nothing else.
+    /// How much white space this line starts with. It is `None` once the line has had anything else.
     indent: Option<usize>,
     in_array: bool,
     frame: Option<Frame>,
@@ -81,6 +82,7 @@ struct Frame {
     escaped: bool,
 }
 
+/// What one byte does to the entry that is being read.
 enum Step {
     Continue,
     EndsWithByte,
@@ -123,7 +125,7 @@ impl Splitter {
         (at, None)
     }
 
-    /// How many bytes go on inside a string. Most of a receipt is hex, so this is the hot path.
+    /// Counts the leading bytes that only continue a string. Most of a receipt is hex, so this is the hot path.
     fn plain_run(&self, bytes: &[u8]) -> usize {
         match self.frame {
             Some(Frame { in_string: true, escaped: false, .. }) => {

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 
 const CHUNK: usize = 64 << 10;
 
-/// No UTF-8 has this byte, so broken UTF-16 stays broken and never passes for U+FFFD.
+/// This byte replaces broken UTF-16. It is never valid UTF-8, so the damage is reported and does not pass for U+FFFD.
 const INVALID: u8 = 0xff;
 
 /// Reads UTF-8 or UTF-16 as UTF-8. Byte order marks are kept, as U+FEFF.

@@ -16,7 +16,7 @@ use crate::{
 };
 
 impl Store {
-    /// Under the single strategy: the `number`th record to be published, from 1, as a snapshot of its own.
+    /// Returns the `number`th record to be published under the single strategy, from 1, as a snapshot of its own.
     ///
     /// It seals if that record is not queued yet.
     #[doc(hidden)]
@@ -48,7 +48,7 @@ pub(crate) fn queue(db: &mut Db, segment: &Segment, before: u64) -> Result<()> {
     Ok(())
 }
 
-/// The receipts of `wanted`, all of which are anchored, but for the forgotten.
+/// Returns a receipt for each record in `wanted` that is not forgotten. All of them must be anchored.
 pub(crate) fn receipts(
     db: &mut Db,
     identity: Identity,
@@ -64,7 +64,8 @@ pub(crate) fn receipts(
     if anchors.len() != wanted.len() {
         return Err(StoreError::damaged("an anchored record's transaction is missing"));
     }
-    let (stream, records) = (stream_name(db, segment.stream)?, segment.records(db, wanted.clone())?);
+    let stream = stream_name(db, segment.stream)?;
+    let records = segment.records(db, wanted.clone())?;
     let entries = wanted.zip(anchors).zip(bodies(&records.bodies)).zip(records.digests);
     let receipts = entries.filter(|((_, body), _)| !body.is_forgotten()).map(
         |(((record, (transaction, block, timestamp)), body), digest)| {

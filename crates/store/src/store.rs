@@ -61,7 +61,8 @@ pub struct Store {
 impl Store {
     /// Creates an empty store. `settings` are the caller's own, to be read back with [`Store::settings`].
     pub fn create(location: &Location, identity: Identity, settings: &impl Serialize) -> Result<Self> {
-        let (pool, secret) = (Pool::create(location)?, B256::new(random_bytes()?));
+        let pool = Pool::create(location)?;
+        let secret = B256::new(random_bytes()?);
         pool.get()?.write(|db| {
             refuse_if_taken(db, location)?;
             db.define(SCHEMA)?;
@@ -131,7 +132,7 @@ impl fmt::Debug for Store {
     }
 }
 
-/// Call it inside the write that goes on to create a store.
+/// Fails if the location has a store. Call it inside the write that goes on to create a store.
 pub(crate) fn refuse_if_taken(db: &mut Db, location: &Location) -> Result<()> {
     db.lock(Lock::Bookkeeping)?;
     if db.has_table("meta")? { Err(StoreError::AlreadyExists(location.to_string())) } else { Ok(()) }
@@ -161,7 +162,7 @@ pub(crate) fn put_meta(db: &mut Db, name: &str, value: &impl Serialize) -> Resul
     db.execute(sql, params![name, json.as_str()]).map(drop)
 }
 
-/// Unix milliseconds.
+/// This machine's time, in Unix milliseconds.
 pub(crate) fn now() -> u64 {
     SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_millis() as u64)
 }

@@ -4,7 +4,7 @@ use async_nats::jetstream::consumer::{AckPolicy, Config};
 
 use crate::routes::{NATS, Routes};
 
-/// Completes "the consumer …".
+/// Says how the consumer would lose messages, in words that follow "the consumer".
 pub(super) fn flaw(config: &Config, routes: &Routes) -> Option<&'static str> {
     let filters = config.filter_subjects.iter().chain([&config.filter_subject]);
     let filters: Vec<&String> = filters.filter(|filter| !filter.is_empty()).collect();

@@ -32,11 +32,12 @@ use crate::{
 };
 
 const SCHEMES: Schemes = Schemes { protocol: "NATS", plain: ("nats", 4222), secure: ("tls", 4222) };
-/// JetStream answers a message's own reply subject itself, and does not keep it.
+/// A producer names its reply subject in this header, because JetStream answers a message's own reply subject itself
+/// and does not keep it.
 const REPLY_HEADER: &str = "Rootseal-Reply-To";
-/// Short, because a needless redelivery does no harm.
+/// The wait before a redelivery is short, because a needless redelivery does no harm.
 const ACK_WAIT: Duration = Duration::from_secs(10);
-/// Well under the 64 MiB of unread data at which the server hangs up.
+/// One pull stays well under the 64 MiB of unread data at which the server hangs up.
 const PULL_BYTES: usize = 16 << 20;
 const HEARTBEAT: Duration = Duration::from_secs(5);
 

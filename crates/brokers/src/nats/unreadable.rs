@@ -16,8 +16,8 @@ use crate::{
     sink::{BATCH, Sink},
 };
 
-/// Redeliveries come oldest first, so one further on is reached once these are acknowledged.
-const WINDOW: usize = 4 * BATCH;
+/// How many messages one search looks at. Redeliveries come oldest first, so a later search reaches those further on.
+const MAX_SEARCHED: usize = 4 * BATCH;
 
 #[derive(Deserialize)]
 struct Found {
@@ -30,10 +30,14 @@ pub(super) async fn set_aside(
     consumer: &Info,
     sink: &Sink,
 ) -> Result<(), async_nats::Error> {
-    let (context, stream) = (jetstream::new(client.clone()), &consumer.stream_name);
+    if consumer.num_ack_pending == 0 {
+        return Ok(());
+    }
+    let context = jetstream::new(client.clone());
+    let stream = &consumer.stream_name;
     let filter = Some(consumer.config.filter_subject.as_str()).filter(|filter| !filter.is_empty());
     let mut sequence = consumer.ack_floor.stream_sequence;
-    for _ in 0..if consumer.num_ack_pending > 0 { WINDOW } else { 0 } {
+    for _ in 0..MAX_SEARCHED {
         let next = json!({ "seq": sequence + 1, "next_by_subj": filter.unwrap_or(">") });
         let message = match context.request(format!("STREAM.MSG.GET.{stream}"), &next).await? {
             Response::Ok(Found { message }) if message.sequence <= consumer.delivered.stream_sequence => {

@@ -4,7 +4,7 @@ use std::mem;
 
 use rootseal_receipt::{CanonicalCause, MAX_NESTING, MAX_RECORD_BYTES};
 
-use super::{Extent, Json};
+use super::{Json, ValueScanner};
 use crate::error::{Cause, Fault};
 use crate::input::{Input, utf8};
 
@@ -41,7 +41,7 @@ impl Json {
         for (depth, step) in mem::take(&mut pointer.steps).into_iter().enumerate() {
             let mut container = self.open(input, depth)?.ok_or_else(absent)?;
             while self.next_member(input, &mut container)?.ok_or_else(absent)? != step {
-                self.pass_value(input, depth + 1)?;
+                self.skip_value(input, depth + 1)?;
             }
             pointer.entered.push((container, step));
         }
@@ -61,7 +61,7 @@ impl Json {
                 if name == step {
                     return Err(self.position.fault(CanonicalCause::DuplicateKey(name).into()));
                 }
-                self.pass_value(input, container.depth + 1)?;
+                self.skip_value(input, container.depth + 1)?;
             }
         }
         Ok(())
@@ -107,10 +107,10 @@ impl Json {
         }
     }
 
-    fn pass_value(&mut self, input: &mut Input, depth: usize) -> Result<(), Fault> {
+    fn skip_value(&mut self, input: &mut Input, depth: usize) -> Result<(), Fault> {
         let Some(mut container) = self.open(input, depth)? else { return self.scalar(input).map(drop) };
         while self.next_member(input, &mut container)?.is_some() {
-            self.pass_value(input, depth + 1)?;
+            self.skip_value(input, depth + 1)?;
         }
         Ok(())
     }
@@ -118,15 +118,15 @@ impl Json {
     /// The canonical text of the string, number or literal that comes next.
     fn scalar(&mut self, input: &mut Input) -> Result<&str, Fault> {
         let start = self.position;
-        let mut extent = Extent::default();
+        let mut scanner = ValueScanner::default();
         self.text.clear();
         while let Some(byte) = input.peek()?.filter(|_| self.text.len() <= MAX_RECORD_BYTES) {
-            if !self.text.is_empty() && !extent.in_string && b",:]}[{ \t\r\n".contains(&byte) {
+            if !self.text.is_empty() && !scanner.in_string && b",:]}[{ \t\r\n".contains(&byte) {
                 break;
             }
             self.text.push(byte);
             self.skip(input, byte);
-            if extent.ends_at(byte) {
+            if scanner.ends_at(byte) {
                 break;
             }
         }

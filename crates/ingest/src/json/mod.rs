@@ -20,6 +20,7 @@ pub(crate) struct Json {
     text: Vec<u8>,
     canonicalizer: Canonicalizer,
     pointer: Option<each::Pointer>,
+    /// Whether the document is EPCIS with a list of events, which the user may want as separate records.
     holds_events: bool,
 }
 
@@ -116,9 +117,9 @@ impl Json {
     /// Reads an element and the comma or bracket after it.
     fn element(&mut self, input: &mut Input) -> Result<Row<'_>, Fault> {
         let start = self.position;
-        let mut extent = Extent::default();
+        let mut scanner = ValueScanner::default();
         self.text.clear();
-        let stop = input.read_until(&mut self.text, |byte| extent.ends_at(byte))?;
+        let stop = input.read_until(&mut self.text, |byte| scanner.ends_at(byte))?;
         let found = match stop {
             Stop::Byte(byte) => Some(char::from(byte)),
             Stop::End => None,
@@ -146,13 +147,13 @@ impl Json {
 
 /// Finds the end of an array's element. The canonicalizer judges what lies inside.
 #[derive(Default)]
-struct Extent {
+struct ValueScanner {
     depth: usize,
     in_string: bool,
     escaped: bool,
 }
 
-impl Extent {
+impl ValueScanner {
     fn ends_at(&mut self, byte: u8) -> bool {
         if self.in_string {
             self.in_string = self.escaped || byte != b'"';

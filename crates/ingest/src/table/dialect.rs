@@ -15,15 +15,15 @@ const SAMPLE_BYTES: usize = 256 << 10;
 struct Fit {
     splits_next_row: bool,
     header_line: Reverse<u64>,
-    /// Nobody types a tab into a name.
+    /// A tab is strong evidence, as nobody types one into a column's name.
     is_tab: bool,
     /// It is not the punctuation of sentences or numbers.
-    is_bare: bool,
+    is_not_punctuation: bool,
     widths_agree: bool,
     width: usize,
 }
 
-/// Consumes a `sep=` line, if there is one.
+/// Returns a reader with the delimiter that fits best. It consumes a `sep=` line, if there is one.
 pub(super) fn detect(
     input: &mut Input,
     format: Format,
@@ -45,7 +45,7 @@ pub(super) fn detect(
     let mut fits: Vec<_> = [Delimiter::COMMA, Delimiter::SEMICOLON, Delimiter::TAB, Delimiter::PIPE]
         .into_iter()
         .filter_map(|delimiter| Some((fit(sample, reader(delimiter), options.header)?, delimiter)))
-        .filter(|(fit, _)| format != Format::Tsv || fit.is_bare)
+        .filter(|(fit, _)| format != Format::Tsv || fit.is_not_punctuation)
         .collect();
     fits.sort_by_key(|&(fit, _)| Reverse(fit));
     let Some(&(best, delimiter)) = fits.first() else {
@@ -72,7 +72,7 @@ pub(super) fn detect(
                 rival.name()
             ));
         }
-        _ if !best.is_bare || !best.splits_next_row => {
+        _ if !best.is_not_punctuation || !best.splits_next_row => {
             notes.push(format!(
                 "the delimiter {name} was assumed; for a table of one column, pass `--delimiter none`"
             ));
@@ -82,7 +82,7 @@ pub(super) fn detect(
     Ok(reader(delimiter))
 }
 
-/// Excel's first line, which a program that doesn't know it may have quoted or padded.
+/// Reads the delimiter from Excel's `sep=` line. A program that does not know this line may have quoted or padded it.
 fn declared(head: &[u8]) -> Option<Delimiter> {
     let line = head.split(|byte| b"\r\n".contains(byte)).next()?;
     let (word, rest) = line.strip_prefix(b"\"").unwrap_or(line).split_at_checked(4)?;
@@ -91,19 +91,20 @@ fn declared(head: &[u8]) -> Option<Delimiter> {
     str::from_utf8(delimiter).ok().filter(|_| word.eq_ignore_ascii_case(b"sep=") && is_padding)?.parse().ok()
 }
 
-/// `None` if the delimiter doesn't split the header.
+/// Rates the reader's delimiter on the sample. Returns `None` if it does not split the header.
 fn fit(sample: &[u8], mut reader: Delimited, header: Header) -> Option<Fit> {
-    let (mut input, mut top) = (Input::of(sample), Top::default());
+    let mut input = Input::of(sample);
+    let mut top = Top::default();
     // The sample may end anywhere, and a real fault is met again when the table is read.
     let sound = top.read(header, |row| reader.next(&mut input, row), |_| {}).is_ok();
-    let at = top.titles(header);
+    let at = top.title_count(header);
     let (row, next) = (top.rows.get(at).filter(|row| row.count() > 1)?, top.rows.get(at + 1));
     let is_tab = reader.delimiter == Delimiter::TAB;
     Some(Fit {
         splits_next_row: next.map_or(sound, |next| next.count() > 1),
         header_line: Reverse(row.line),
         is_tab,
-        is_bare: is_tab
+        is_not_punctuation: is_tab
             || !(is_prose(row) || reader.delimiter == Delimiter::COMMA && splits_only_numbers(row)),
         widths_agree: next.is_some_and(|next| next.count() == row.count()),
         width: row.count(),

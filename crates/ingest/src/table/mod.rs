@@ -31,12 +31,16 @@ pub(crate) struct Table {
     waiting: VecDeque<Cells>,
     header_line: Option<u64>,
     keys: Keys,
+    /// The name and position of the column that names the streams.
     stream: Option<(String, usize)>,
     row: Cells,
     text: String,
     notes: Vec<String>,
+    /// Rows with fewer cells than the header.
     short: Tally,
+    /// Rows with a cell that the header does not name.
     unnamed: Tally,
+    /// The position of the first such cell.
     first_unnamed: Option<usize>,
     /// Rows of a one-column table that a delimiter would have split.
     unsplit: Option<Tally>,
@@ -61,9 +65,10 @@ impl Table {
         options: &Options,
         mut notes: Vec<String>,
     ) -> Result<Self, Fault> {
-        let (mut top, mut titles) = (Top::default(), Titles::default());
+        let mut top = Top::default();
+        let mut titles = Titles::default();
         top.read(options.header, |row| source.next(input, row), |row| titles.skip(row))?;
-        let at = top.titles(options.header);
+        let at = top.title_count(options.header);
         top.rows[..at].iter().for_each(|row| titles.skip(row));
         notes.extend(titles.notes());
         let header = top.rows.get(at).filter(|_| options.header != Header::None);
@@ -72,10 +77,10 @@ impl Table {
                 return Err(Cause::NoHeader.on_line(line));
             }
             (Header::Detect, Some(row)) => {
-                if let Some(rival) = top.rival_header(at) {
-                    return Err(Cause::AmbiguousHeader(rival).on_line(row.line));
+                if let Some(other) = top.other_possible_header(at) {
+                    return Err(Cause::AmbiguousHeader(other).on_line(row.line));
                 }
-                notes.extend(doubt(row, top.could_be_title(at)));
+                notes.extend(header_warning(row, top.could_be_title(at)));
             }
             _ => {}
         }
@@ -105,7 +110,7 @@ impl Table {
 }
 
 /// Why the row that was taken as the header might not be one.
-fn doubt(header: &Cells, could_be_title: bool) -> Option<String> {
+fn header_warning(header: &Cells, could_be_title: bool) -> Option<String> {
     let (looks_like, flag) = if has_data(header) {
         ("data", "--no-header")
     } else if could_be_title {
@@ -113,13 +118,13 @@ fn doubt(header: &Cells, could_be_title: bool) -> Option<String> {
     } else {
         return None;
     };
-    let (line, text) = (header.line, shown(header));
+    let (line, text) = (header.line, quoted_row(header));
     Some(format!(
         "line {line} was taken as the header but looks like {looks_like}: {text}; if it is, pass `{flag}`"
     ))
 }
 
-fn shown(row: &Cells) -> String {
+fn quoted_row(row: &Cells) -> String {
     quoted(&row.filled().collect::<Vec<_>>().join(", "))
 }
 
@@ -226,7 +231,7 @@ impl Titles {
         if self.quoted.len() as u64 >= QUOTED_TITLES {
             self.more.add(!row.is_blank(), row.line);
         } else if !row.is_blank() {
-            let (line, text) = (row.line, shown(row));
+            let (line, text) = (row.line, quoted_row(row));
             self.quoted.push(format!(
                 "line {line} was skipped as a title: {text}; `--header-line` names the header's line"
             ));

@@ -11,8 +11,8 @@ const TOP_BYTES: usize = 1 << 20;
 #[derive(Default)]
 pub(super) struct Top {
     pub(super) rows: Vec<Cells>,
-    /// For each row, whether a blank row sets it off from the one before.
-    set_off: Vec<bool>,
+    /// For each row, whether a blank row comes right before it.
+    follows_gap: Vec<bool>,
 }
 
 impl Top {
@@ -29,7 +29,7 @@ impl Top {
                 skip(&row);
             } else if !row.is_blank() {
                 bytes += row.text.len();
-                self.set_off.push(next_line.is_some_and(|line| row.line > line));
+                self.follows_gap.push(next_line.is_some_and(|line| row.line > line));
                 next_line = Some(row.line + 1 + row.text.matches('\n').count() as u64);
                 self.rows.push(row.clone());
             }
@@ -38,7 +38,7 @@ impl Top {
     }
 
     /// How many rows stand above the header, or above the first record if there is none.
-    pub(super) fn titles(&self, header: Header) -> usize {
+    pub(super) fn title_count(&self, header: Header) -> usize {
         match header {
             Header::None | Header::Line(_) => 0,
             Header::Detect => self.detect_titles(),
@@ -60,7 +60,7 @@ impl Top {
         for (at, row) in self.rows.iter().enumerate().skip(comments) {
             let width = row.filled().count();
             if at > comments
-                && (width > widest_title || width > 1 && self.set_off[at])
+                && (width > widest_title || width > 1 && self.follows_gap[at])
                 && self.could_follow_titles(at)
             {
                 return at;
@@ -76,10 +76,12 @@ impl Top {
         comments
     }
 
-    /// The alternative is that the rows above are a table already, most likely of one column.
+    /// Whether the row at `at` looks like a header under titles.
+    ///
+    /// If it does not, the rows above it are a table already, most likely of one column.
     fn could_follow_titles(&self, at: usize) -> bool {
         let (row, next) = (&self.rows[at], self.rows.get(at + 1));
-        if self.set_off[at] && !is_prose(row) {
+        if self.follows_gap[at] && !is_prose(row) {
             return row.filled().any(|cell| !is_data(cell));
         }
         let goes_on = next
@@ -88,8 +90,8 @@ impl Top {
     }
 
     /// The line of a wider row of names below a gap, as in a logger's export that starts with its settings.
-    pub(super) fn rival_header(&self, header: usize) -> Option<u64> {
-        let gap = (header + 1..self.rows.len()).find(|&at| self.set_off[at])?;
+    pub(super) fn other_possible_header(&self, header: usize) -> Option<u64> {
+        let gap = (header + 1..self.rows.len()).find(|&at| self.follows_gap[at])?;
         let widest = self.rows[header..gap].iter().map(|row| row.filled().count()).max()?;
         let row = &self.rows[gap];
         (row.filled().count() > widest && !has_data(row) && self.rows.get(gap + 1).is_some_and(has_data))
@@ -100,7 +102,7 @@ impl Top {
     pub(super) fn could_be_title(&self, at: usize) -> bool {
         let width = self.rows[at].filled().count();
         let is_fuller = |next: &Cells| next.filled().count() > width && !has_data(next);
-        width == 1 && self.set_off.get(at + 1) == Some(&true)
+        width == 1 && self.follows_gap.get(at + 1) == Some(&true)
             || self.rows.get(at + 1).is_some_and(is_fuller) && self.rows.get(at + 2).is_some_and(has_data)
     }
 }

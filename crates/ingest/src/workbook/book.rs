@@ -70,7 +70,7 @@ impl Book {
         self.strings.get(start as usize..end as usize)
     }
 
-    /// None if the style is missing, so that a date cannot pass for a number.
+    /// Says what the numbers of a style stand for. A missing style gives `None`, so that a date cannot pass for a number.
     pub(super) fn kind(&self, style: u32) -> Option<Kind> {
         self.kinds.get(style as usize).copied().or((style == 0).then_some(Kind::Number))
     }

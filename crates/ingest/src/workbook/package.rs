@@ -31,7 +31,7 @@ struct Entry {
 pub(super) struct Package {
     file: Box<dyn Source>,
     entries: HashMap<String, Entry>,
-    /// Shared by all parts, so that many small bombs count as one.
+    /// How many more bytes may be unpacked. All parts share it, so that many small parts cannot evade the limit.
     budget: Arc<AtomicU64>,
 }
 

@@ -4,7 +4,7 @@ use super::{CanonicalCause, MAX_RECORD_BYTES};
 /// A table's header, sorted and escaped once, which turns each row into the canonical text of `{name: cell}`.
 #[derive(Debug, Clone)]
 pub struct Columns {
-    /// In key order: the column's position, and the text up to the inside of its cell.
+    /// For each column, in key order, its position and the JSON text that goes before its cell's content.
     keys: Vec<(usize, String)>,
 }
 

@@ -53,7 +53,9 @@ impl Number<'_> {
         Ok(())
     }
 
-    /// Stops growing so far past the limit that no run of zeros within a record brings it back.
+    /// The written exponent, capped so that it cannot overflow.
+    ///
+    /// The cap is so far past the limit that no run of zeros in a record can bring the number back within it.
     fn exponent(&self) -> i64 {
         let digits = self.exponent.bytes().map(|digit| i64::from(digit - b'0'));
         let size = digits.fold(0, |size, digit| (size * 10 + digit).min(10 * MAX_EXPONENT));

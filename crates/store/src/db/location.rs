@@ -1,3 +1,5 @@
+//! Where a store lives.
+
 use std::{
     fmt,
     path::{Path, PathBuf},

@@ -1,4 +1,4 @@
-//! The storage seam: statements and transactions. The log's SQL is written once, above it.
+//! One interface to SQLite and PostgreSQL, of statements and transactions. The log's SQL is written once, above it.
 
 mod copy;
 pub(crate) mod location;
@@ -23,7 +23,7 @@ use crate::error::Result;
 /// The tables, with `{id}`, `{bytes}` and `{clustered}` where the databases' words differ.
 pub(crate) const SCHEMA: &str = include_str!("schema.sql");
 
-/// What a write keeps others from until it ends. A database with one writer at a time needs none of them.
+/// What other writers may not do until this write ends. A database with one writer at a time needs no locks.
 pub(crate) enum Lock<'a> {
     /// Appending to these streams, or creating them; and sealing. The names are distinct.
     Streams(&'a [&'a str]),
@@ -52,7 +52,7 @@ pub(crate) trait Connection: Send {
     fn scrub(&mut self, thoroughly: bool) -> Result<()>;
     /// Runs [`SCHEMA`].
     fn define(&mut self, schema: &str) -> Result<()>;
-    /// Has a table's `{id}` go on after the rows that were copied into it.
+    /// Makes a table's `{id}` continue after the rows that were copied into it.
     fn continue_ids(&mut self, table: &str) -> Result<()>;
     fn has_table(&mut self, name: &str) -> Result<bool>;
     /// Returns the number of rows changed.

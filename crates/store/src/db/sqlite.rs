@@ -1,4 +1,4 @@
-//! The seam on SQLite: one file in the store's directory, with a write-ahead log.
+//! A connection to SQLite: one file in the store's directory, with a write-ahead log.
 
 use std::{
     fs, io,
@@ -77,7 +77,7 @@ pub(super) fn connect(directory: &Path) -> Result<Sqlite> {
     }
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let mut connection = rusqlite::Connection::open_with_flags(path, flags)?;
-    connection.busy_handler(Some(wait::<A_MINUTE>))?;
+    connection.busy_handler(Some(wait::<TRIES_IN_A_MINUTE>))?;
     connection.set_prepared_statement_cache_capacity(96);
     // Otherwise SQLite plans some statements anew for each set of parameters.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
@@ -92,8 +92,8 @@ pub(super) fn connect(directory: &Path) -> Result<Sqlite> {
     Ok(Sqlite(connection))
 }
 
-/// About that long, in tries of [`wait`].
-const A_MINUTE: i32 = 200_000;
+/// This many tries of [`wait`] take about a minute.
+const TRIES_IN_A_MINUTE: i32 = 200_000;
 
 /// Waits for a lock. SQLite's own handler backs off to 100 ms and so misses a busy writer's short gaps.
 fn wait<const TRIES: i32>(tries: i32) -> bool {
@@ -101,7 +101,7 @@ fn wait<const TRIES: i32>(tries: i32) -> bool {
     tries < TRIES
 }
 
-fn empty_log(connection: &rusqlite::Connection) -> Result<()> {
+fn empty_write_ahead_log(connection: &rusqlite::Connection) -> Result<()> {
     let start = Instant::now();
     while connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0))? {
         if start.elapsed() > Duration::from_secs(30) {
@@ -159,8 +159,8 @@ impl Connection for Sqlite {
         }
         // A checkpoint keeps writers out while it waits for readers, so each try is short.
         self.0.busy_handler(Some(wait::<200>))?;
-        let emptied = empty_log(&self.0);
-        self.0.busy_handler(Some(wait::<A_MINUTE>))?;
+        let emptied = empty_write_ahead_log(&self.0);
+        self.0.busy_handler(Some(wait::<TRIES_IN_A_MINUTE>))?;
         emptied
     }
 

@@ -37,7 +37,7 @@ fn write_whole(directory: &Path, copy: impl FnOnce(&mut Sqlite) -> Result<()>) -
         file => file.map_err(failed())?,
     };
     let fill = || {
-        // Counted once the partial file is ours, which keeps a second backup out.
+        // The files are counted only now, when our partial file already keeps a second backup out.
         if fs::read_dir(directory).map_err(failed())?.nth(1).is_some() {
             return Err(not_empty());
         }

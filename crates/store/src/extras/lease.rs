@@ -20,7 +20,7 @@ pub struct Lease(u64);
 struct Tenure {
     /// Counts the changes of holder.
     epoch: u64,
-    /// By the database's clock, so that the instances' own need not agree.
+    /// This time is by the database's clock, so that the instances' clocks need not agree.
     expires_at: u64,
 }
 
@@ -29,22 +29,25 @@ fn tenure(db: &mut Db) -> Result<Tenure> {
 }
 
 impl Store {
-    /// Renews `held` for `term`, or takes the lease if it has run out. `None` while another holds it.
+    /// Renews `held` for `term`, or takes the lease if it has run out. Returns `None` while another holds it.
     ///
     /// A term of zero gives it up.
     #[doc(hidden)]
     pub fn lease(&self, held: Option<Lease>, term: Duration) -> Result<Option<Lease>> {
         let claim = |db: &mut Db| -> Result<Option<Tenure>> {
-            let (Tenure { epoch, expires_at }, now) = (tenure(db)?, db.now()?);
+            let Tenure { epoch, expires_at } = tenure(db)?;
+            let now = db.now()?;
             let epoch = if held == Some(Lease(epoch)) {
-                Some(epoch)
+                epoch
+            } else if expires_at <= now {
+                epoch + 1
             } else {
-                (expires_at <= now).then_some(epoch + 1)
+                return Ok(None);
             };
-            Ok(epoch.map(|epoch| Tenure { epoch, expires_at: now.saturating_add(term.as_millis() as u64) }))
+            Ok(Some(Tenure { epoch, expires_at: now.saturating_add(term.as_millis() as u64) }))
         };
         let db = &mut *self.db()?;
-        // Those who only wait take no lock, so a pause of theirs holds nothing up.
+        // An instance that cannot have the lease takes no lock, so it blocks nobody if it is paused.
         if claim(db)?.is_none() {
             return Ok(None);
         }
@@ -67,7 +70,7 @@ impl Store {
         fenced
     }
 
-    /// Call it under the bookkeeping lock.
+    /// Fails if this store is fenced and its lease has passed to another. Call it under the bookkeeping lock.
     pub(crate) fn check_fence(&self, db: &mut Db) -> Result<()> {
         match self.fence {
             Some(lease) if lease != Lease(tenure(db)?.epoch) => Err(StoreError::LeaseLost),

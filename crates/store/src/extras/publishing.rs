@@ -26,7 +26,7 @@ impl Store {
         Ok(meta(&mut *self.db()?, "requests")?.unwrap_or_default())
     }
 
-    /// Leaves word of what the publisher is waiting for, or that it is not waiting.
+    /// Notes what the publisher is waiting for, or that it is not waiting.
     #[doc(hidden)]
     pub fn set_waiting_for(&self, reason: Option<&str>) -> Result<()> {
         let db = &mut *self.db()?;

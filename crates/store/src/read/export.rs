@@ -82,7 +82,7 @@ fn walk<E: From<StoreError>>(
             let seal = StoredTree::stream(db, stream, number)?.leaf(db, segment.number)?;
             each(Piece::Segment { stream, number: segment.number, size, seal })?;
             match name {
-                Some(_) => records(db, &segment, &mut totals, each)?,
+                Some(_) => disclose_records(db, &segment, &mut totals, each)?,
                 None => each(Piece::Leaves(&segment.leaves(db)?))?,
             }
             totals.records += u64::from(size);
@@ -99,7 +99,8 @@ fn walk<E: From<StoreError>>(
     Ok(totals)
 }
 
-fn records<E: From<StoreError>>(
+/// Visits the records of a segment that is disclosed.
+fn disclose_records<E: From<StoreError>>(
     db: &mut Db,
     segment: &Segment,
     totals: &mut Exported,

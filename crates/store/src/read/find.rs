@@ -49,7 +49,11 @@ impl Store {
     pub fn find(&self, digests: &[Digest], stream: Option<&StreamName>) -> Result<Vec<Option<Found>>> {
         let db = &mut *self.db()?;
         let mut found = vec![None; digests.len()];
-        let Some(only) = scope(db, stream)? else { return Ok(found) };
+        let only_stream = match Scope::of(db, stream)? {
+            Scope::AllStreams => None,
+            Scope::Stream(id) => Some(id),
+            Scope::Nowhere => return Ok(found),
+        };
         let mut wanted = Multiset::new(digests.iter().map(|digest| digest.0).zip(0_usize..).collect());
         let frontier = Frontier::read(db, self.identity().strategy)?;
         let revoked = db.all("SELECT stream, segment, record FROM revocations", &[], |row| {
@@ -57,25 +61,20 @@ impl Store {
         })?;
         let revoked: HashSet<Index> = revoked.into_iter().collect();
 
-        // Worse standings wait until the anchored records have had their turn.
+        // A digest is matched with an anchored record if there is one, so the other records are tried afterwards.
         let mut second_choice = Vec::new();
-        Segment::for_each(db, only, |db, segment| {
+        Segment::for_each(db, only_stream, |db, segment| {
             let mut records = 0..;
             segment.read_parts(db, "digests", 0..segment.size, |row, part| {
                 for (digest, record) in part.of::<32>(row.get(3)?)?.iter().zip(&mut records) {
                     let Some(first) = wanted.place_of(digest) else { continue };
                     let index = segment.at(record).index()?;
-                    match (revoked.contains(&index), record < frontier.reach_in(&segment)) {
-                        (true, _) => {
-                            second_choice.push((first, Found { index, standing: Standing::Revoked }))
-                        }
-                        (_, false) => {
-                            second_choice.push((first, Found { index, standing: Standing::Pending }))
-                        }
-                        (_, true) => wanted
-                            .take_at(first)
-                            .into_iter()
-                            .for_each(|row| found[row] = Some(Found { index, standing: Standing::Anchored })),
+                    if revoked.contains(&index) {
+                        second_choice.push((first, Found { index, standing: Standing::Revoked }));
+                    } else if record >= frontier.reach_in(&segment) {
+                        second_choice.push((first, Found { index, standing: Standing::Pending }));
+                    } else if let Some(row) = wanted.take_at(first) {
+                        found[row] = Some(Found { index, standing: Standing::Anchored });
                     }
                 }
                 Ok(())
@@ -83,18 +82,24 @@ impl Store {
         })?;
         second_choice.sort_by_key(|(_, record)| record.standing);
         for (first, record) in second_choice {
-            wanted.take_at(first).into_iter().for_each(|row| found[row] = Some(record));
+            if let Some(row) = wanted.take_at(first) {
+                found[row] = Some(record);
+            }
         }
-        self.find_forgotten(db, digests, only, &mut found)?;
+        self.find_forgotten(db, digests, only_stream, &mut found)?;
         Ok(found)
     }
 
     /// Visits the canonical text of every anchored record that has one, in `stream` or in any, in index order.
     pub fn texts(&self, stream: Option<&StreamName>, mut each: impl FnMut(Index, &str)) -> Result<()> {
         let db = &mut *self.db()?;
-        let Some(only) = scope(db, stream)? else { return Ok(()) };
+        let only_stream = match Scope::of(db, stream)? {
+            Scope::AllStreams => None,
+            Scope::Stream(id) => Some(id),
+            Scope::Nowhere => return Ok(()),
+        };
         let frontier = Frontier::read(db, self.identity().strategy)?;
-        Segment::for_each(db, only, |db, segment| {
+        Segment::for_each(db, only_stream, |db, segment| {
             let mut records = 0..frontier.reach_in(&segment);
             if records.is_empty() {
                 return Ok(());
@@ -110,6 +115,7 @@ impl Store {
         })
     }
 
+    /// Matches the digests that are not found yet with the markers of forgotten records.
     fn find_forgotten(
         &self,
         db: &mut Db,
@@ -122,9 +128,10 @@ impl Store {
         })?;
         let in_scope = erasures.into_iter().filter(|(_, at)| stream.is_none_or(|stream| stream == at.stream));
         let erasures: HashMap<Hash, Position> = in_scope.collect();
-        for (digest, found) in
-            digests.iter().zip(found).filter(|(_, found)| found.is_none() && !erasures.is_empty())
-        {
+        if erasures.is_empty() {
+            return Ok(());
+        }
+        for (digest, found) in digests.iter().zip(found).filter(|(_, found)| found.is_none()) {
             let index = erasures.get(&self.marker(&digest.0)).map(|at| at.index()).transpose()?;
             *found = index.map(|index| Found { index, standing: Standing::Forgotten });
         }
@@ -142,7 +149,17 @@ impl Store {
     }
 }
 
-/// The id of the one stream to look in, if one is named; `None` outside if the log lacks it.
-fn scope(db: &mut Db, stream: Option<&StreamName>) -> Result<Option<Option<u32>>> {
-    stream.map_or(Ok(Some(None)), |name| Ok(stream_id(db, name)?.map(Some)))
+/// Where to look for records.
+enum Scope {
+    AllStreams,
+    Stream(u32),
+    /// The named stream has no records.
+    Nowhere,
+}
+
+impl Scope {
+    fn of(db: &mut Db, stream: Option<&StreamName>) -> Result<Self> {
+        let Some(name) = stream else { return Ok(Self::AllStreams) };
+        Ok(stream_id(db, name)?.map_or(Self::Nowhere, Self::Stream))
+    }
 }

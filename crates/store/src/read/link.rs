@@ -72,12 +72,12 @@ fn link_of(db: &mut Db, index: Index) -> Result<Option<Link>> {
 }
 
 impl Store {
-    /// A record's link; `None` once it is forgotten.
+    /// Returns a record's link, or `None` once the record is forgotten.
     pub fn link(&self, index: Index) -> Result<Option<Link>> {
         link_of(&mut *self.db()?, index)
     }
 
-    /// What a link's holder may see; `None` unless the link is a record's.
+    /// Returns the index and the receipt that a link leads to, or `None` if no record has this link.
     pub fn follow(&self, link: &Link) -> Result<Option<(Index, Lookup)>> {
         let positions: Vec<u32> =
             link.0[..PLACE_BYTES].as_chunks().0.iter().copied().map(u32::from_be_bytes).collect();
@@ -86,7 +86,7 @@ impl Store {
             Err(StoreError::NoSuchRecord(_)) => None,
             actual => actual?,
         };
-        // Hashed first, so that the time of the comparison says nothing about the true link.
+        // Both are hashed first, so that the time of the comparison says nothing about the true link.
         match actual.filter(|actual| self.keyed("compare", &actual.0) == self.keyed("compare", &link.0)) {
             Some(_) => Ok(Some((index, self.receipt(index)?))),
             None => Ok(None),

@@ -46,8 +46,8 @@ impl Store {
     pub fn receipt(&self, index: Index) -> Result<Lookup> {
         self.db()?.read(|db| {
             let (segment, record) = Segment::holding(db, index)?;
-            let (prover, reach) = Prover::new(db, self.identity(), segment)?;
-            let receipt = match prover.filter(|_| record < reach) {
+            let (prover, anchored) = Prover::new(db, self.identity(), segment)?;
+            let receipt = match prover.filter(|_| record < anchored) {
                 Some(prover) => prover.prove(db, record..record + 1)?.pop(),
                 None => None,
             };
@@ -67,15 +67,15 @@ impl Store {
     ) -> Result<Omitted, E> {
         let mut omitted = Omitted::default();
         Segment::for_each(&mut *self.db()?, None, |db, segment| {
-            let (prover, reach) = Prover::new(db, self.identity(), segment)?;
-            if reach < segment.size {
-                let forgotten = forgotten_among(db, &segment, reach..segment.size)?;
+            let (prover, anchored) = Prover::new(db, self.identity(), segment)?;
+            if anchored < segment.size {
+                let forgotten = forgotten_among(db, &segment, anchored..segment.size)?;
                 omitted.forgotten += forgotten;
-                omitted.pending += u64::from(segment.size - reach).saturating_sub(forgotten);
+                omitted.pending += u64::from(segment.size - anchored).saturating_sub(forgotten);
             }
             let Some(prover) = prover else { return Ok(()) };
-            for start in (0..reach).step_by(WINDOW as usize) {
-                let window = start..reach.min(start + WINDOW);
+            for start in (0..anchored).step_by(WINDOW as usize) {
+                let window = start..anchored.min(start + WINDOW);
                 let receipts = prover.prove(db, window.clone())?;
                 omitted.forgotten += (window.len() - receipts.len()) as u64;
                 receipts.into_iter().try_for_each(&mut each)?;
@@ -114,11 +114,13 @@ impl Prover {
                 Frontier::read(db, identity.strategy)?.reach_in(&segment),
             ));
         }
-        Ok(TreeProver::new(db, identity, segment)?
-            .map_or((None, 0), |prover| (Some(Self::Tree(prover.into())), segment.size)))
+        Ok(match TreeProver::new(db, identity, segment)? {
+            Some(prover) => (Some(Self::Tree(prover.into())), segment.size),
+            None => (None, 0),
+        })
     }
 
-    /// The receipts of `wanted`, which lies within one window, but for the forgotten.
+    /// Returns a receipt for each record in `wanted` that is not forgotten. The range must lie within one window.
     fn prove(&self, db: &mut Db, wanted: Range<u32>) -> Result<Vec<AnyReceipt>> {
         match self {
             Self::Tree(prover) => prover.prove(db, wanted),
@@ -137,7 +139,7 @@ struct TreeProver {
 }
 
 impl TreeProver {
-    /// `None` while the segment is not anchored.
+    /// Returns `None` while the segment is not anchored.
     fn new(db: &mut Db, identity: Identity, segment: Segment) -> Result<Option<Self>> {
         let sql = "SELECT snapshot, streams, root, sequence, anchored_at FROM anchors JOIN snapshots ON number = snapshot
                    WHERE snapshot >= ?1 AND confirmed = 1 AND disowned = 0 ORDER BY snapshot LIMIT 1";
@@ -207,7 +209,9 @@ impl TreeProver {
     }
 }
 
-/// The attempt that was seen mined, or else the only one that can have been.
+/// Returns the hash of the transaction that anchored a snapshot.
+///
+/// That is the attempt that was seen in a block or, failing that, the snapshot's only open attempt.
 pub(crate) fn anchoring_transaction(db: &mut Db, snapshot: u64) -> Result<Option<B256>> {
     let sql = "SELECT hash, fate = 'mined' FROM attempts WHERE snapshot = ?1 AND fate IN ('mined', 'open')";
     let attempts: Vec<(B256, bool)> = db.all(sql, params![snapshot], |row| Ok((row.get(0)?, row.get(1)?)))?;

@@ -87,7 +87,7 @@ impl Store {
             let name = StreamName::new(row.get(1)?).map_err(StoreError::damaged)?;
             Ok(StreamSummary { index: row.get(0)?, name, records: row.get(2)?, waiting: 0 })
         })?;
-        // Either index would do; the narrower question picks the cheaper one.
+        // For one stream the index by stream is cheaper, and for many the index by snapshot. `+ 0` rules out the former.
         let streams_in_scope = if limit == 1 { "stream = ?2" } else { "stream + 0 >= ?2" };
         let sql = format!(
             "SELECT stream, segment, size, snapshot FROM segments WHERE snapshot >= ?1 AND {streams_in_scope}"

@@ -15,6 +15,7 @@ const MAX_RECORDS: usize = 256;
 /// Past this a chunk takes no further record, so that one receipt never reads much more.
 const FULL_BYTES: usize = 256 << 10;
 
+// The kinds of a body. They are stored, so their values never change.
 const TEXT: u8 = 0;
 const FILE_NAME: u8 = 1;
 const NOTHING: u8 = 2;
@@ -67,7 +68,7 @@ pub(crate) fn bodies(mut column: &[u8]) -> impl Iterator<Item = Body<'_>> {
 /// Records on their way into a chunk. Hashing waits until there are enough of them to fill the SIMD lanes.
 #[derive(Default)]
 pub(crate) struct Draft {
-    /// Zero for a text, until [`Draft::finish`].
+    /// A text's digest is zero here, as only [`Draft::finish`] hashes it.
     digests: Vec<Digest>,
     bodies: Vec<u8>,
 }
@@ -141,7 +142,7 @@ impl Chunk {
         self.leaves.len() * (32 + 32 + 16) + self.bodies.len()
     }
 
-    /// The same records, in as few chunks as whole ones can be joined into.
+    /// Joins neighbouring chunks as long as they fit in one. No chunk is split.
     pub(crate) fn pack<'a>(chunks: impl Iterator<Item = &'a Self>) -> Vec<Self> {
         let mut packed: Vec<Self> = Vec::new();
         for chunk in chunks {
@@ -151,7 +152,7 @@ impl Chunk {
             if !packed.last().is_some_and(fits) {
                 packed.push(Self::default());
             }
-            let last = packed.last_mut().expect("there is one by now");
+            let last = packed.last_mut().expect("a chunk was pushed if there was none");
             last.digests.extend(&chunk.digests);
             last.leaves.extend(&chunk.leaves);
             last.salts.extend(&chunk.salts);
@@ -184,7 +185,7 @@ impl Chunk {
     }
 }
 
-/// Zeroes all of a stored record but its leaf, and returns the digest that it had; `None` if that is done already.
+/// Zeroes all of a stored record but its leaf, and returns the digest that it had, or `None` if it was erased before.
 ///
 /// The row keeps its size, so the database overwrites it where it is and moves no other.
 pub(crate) fn erase(db: &mut Db, chunk: u64, at: usize) -> Result<Option<Hash>> {
@@ -198,9 +199,11 @@ pub(crate) fn erase(db: &mut Db, chunk: u64, at: usize) -> Result<Option<Hash>> 
     }
     let digest = std::mem::take(digests.as_chunks_mut::<32>().0.get_mut(at).ok_or_else(cut_short)?);
     *salts.as_chunks_mut::<16>().0.get_mut(at).ok_or_else(cut_short)? = [0; 16];
-    let (zeros, mut blanked) = (vec![0; target.bytes.len()], Vec::with_capacity(column.len()));
+    let zeros = vec![0; target.bytes.len()];
+    let mut blanked = Vec::with_capacity(column.len());
     for (place, body) in bodies(&column).enumerate() {
-        if place == at { Body { kind: FORGOTTEN, bytes: &zeros } } else { body }.append_to(&mut blanked);
+        let body = if place == at { Body { kind: FORGOTTEN, bytes: &zeros } } else { body };
+        body.append_to(&mut blanked);
     }
     let sql = "UPDATE chunks SET digests = ?2, salts = ?3, bodies = ?4 WHERE id = ?1";
     db.execute(sql, params![chunk, digests.as_slice(), salts.as_slice(), blanked.as_slice()])?;

@@ -13,8 +13,10 @@ use crate::{
 
 /// A segment's nodes are stored from this height up. Those below are rebuilt from a window of leaves.
 pub(crate) const WINDOW_HEIGHT: u32 = 8;
+/// How many leaves a window holds. A window is the part of a segment under one stored node.
 pub(crate) const WINDOW: u32 = 1 << WINDOW_HEIGHT;
 
+/// In place of a segment's number it names the stream's tree, and in place of a stream's the log's tree.
 const ABOVE: i64 = -1;
 
 /// One tree as the last snapshot that changed it left it.
@@ -26,15 +28,17 @@ pub(crate) struct StoredTree {
     pub(crate) size: u32,
 }
 
+/// A child's hash, and the snapshot that wrote the child's own row.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Child {
     hash: Hash,
     snapshot: u64,
 }
 
-/// Left and right. The last node of a layer may have only the left.
+/// The left child and the right. The last node of a layer may have only the left.
 type Children = [Option<Child>; 2];
 
+/// A node that a snapshot has changed, and so must store.
 pub(crate) struct NewNode {
     tree: StoredTree,
     height: u32,
@@ -105,7 +109,7 @@ impl StoredTree {
     }
 
     /// The height of the highest row, which always has room for another leaf. So a full tree has one row above its root.
-    fn top(self) -> u32 {
+    fn top_height(self) -> u32 {
         u32::BITS - self.size.leading_zeros()
     }
 
@@ -115,7 +119,8 @@ impl StoredTree {
             return Err(self.incomplete());
         }
         let before = self.before(db)?;
-        let [left, right] = Update { db, before, after: self, new }.rewrite(self.top(), changed, None)?;
+        let [left, right] =
+            Update { db, before, after: self, new }.rewrite(self.top_height(), changed, None)?;
         Ok(if self.size.is_power_of_two() { left } else { hash_pair(&left, &right) })
     }
 
@@ -134,7 +139,7 @@ impl StoredTree {
     /// Each node on the way down to a leaf, with its sibling. The last node of an odd layer is its own sibling.
     fn path(self, db: &mut Db, leaf: u32) -> Result<Vec<[Hash; 2]>> {
         let mut snapshot = self.snapshot;
-        let steps = (0..self.top()).rev().map(|height| {
+        let steps = (0..self.top_height()).rev().map(|height| {
             let place = leaf >> height;
             let children = self.row(db, snapshot, height + 1, place / 2)?.unwrap_or_default();
             let child = children[place as usize % 2].ok_or_else(|| self.incomplete())?;
@@ -170,13 +175,19 @@ struct Update<'a> {
 
 impl Update<'_> {
     /// Renews the node at `height` over the `changed` leaves, and returns the two hashes that it joins.
-    /// `written` is the snapshot that its parent knew it by.
-    fn rewrite(&mut self, height: u32, changed: &[(u32, Hash)], written: Option<u64>) -> Result<[Hash; 2]> {
+    ///
+    /// `written_by` is the snapshot that last wrote this node, as its parent records it.
+    fn rewrite(
+        &mut self,
+        height: u32,
+        changed: &[(u32, Hash)],
+        written_by: Option<u64>,
+    ) -> Result<[Hash; 2]> {
         let Self { before, after, .. } = *self;
         let below = height - 1;
         let place = (changed[0].0 >> below) / 2;
-        let was_top = (height, place) == (before.top(), 0);
-        let mut children = match if was_top { Some(before.snapshot) } else { written } {
+        let was_top = (height, place) == (before.top_height(), 0);
+        let mut children = match if was_top { Some(before.snapshot) } else { written_by } {
             Some(snapshot) => {
                 before.row(self.db, snapshot, height, place)?.ok_or_else(|| before.incomplete())?
             }

@@ -60,7 +60,7 @@ impl Segment {
         }
     }
 
-    /// The segment in which `index` lies.
+    /// Returns the segment in which `index` lies, and the record's position in it.
     pub(crate) fn holding(db: &mut Db, index: Index) -> Result<(Self, u32)> {
         let at = Position::of(index)?;
         let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE stream = ?1 AND segment = ?2";
@@ -107,7 +107,9 @@ impl Segment {
         Ok(records)
     }
 
-    /// Visits, in order, the chunks that hold `range`. Their `columns` are the row's from the fourth on.
+    /// Visits, in order, the chunks that hold `range`, each with the part of it that lies in the range.
+    ///
+    /// In the row that `each` gets, the chunk's `columns` start at column 3.
     pub(crate) fn read_parts(
         &self,
         db: &mut Db,
@@ -154,7 +156,7 @@ pub(crate) fn stream_name(db: &mut Db, id: u32) -> Result<StreamName> {
 
 /// A chunk that is stored and waits for its indexes.
 #[derive(Clone, Copy)]
-pub(crate) struct Unplaced {
+pub(crate) struct UnplacedChunk {
     pub(crate) chunk: u64,
     pub(crate) size: u32,
 }
@@ -170,7 +172,7 @@ pub(crate) struct Run {
 pub(crate) fn place(
     db: &mut Db,
     name: &StreamName,
-    chunks: &[Unplaced],
+    chunks: &[UnplacedChunk],
     source: Option<u64>,
 ) -> Result<Vec<Run>> {
     let records: u64 = chunks.iter().map(|chunk| u64::from(chunk.size)).sum();
@@ -182,7 +184,8 @@ pub(crate) fn place(
         Some(last) => (last.number + 1, 0),
         None => (0, 0),
     };
-    let (mut runs, mut placements) = (Vec::<Run>::new(), Vec::new());
+    let mut runs = Vec::<Run>::new();
+    let mut placements = Vec::new();
     for chunk in chunks {
         let mut skip = 0;
         while skip < chunk.size {

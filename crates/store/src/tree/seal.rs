@@ -17,7 +17,7 @@ const SEGMENT_TIER: u8 = 0;
 const STREAM_TIER: u8 = 1;
 const LOG_TIER: u8 = 2;
 
-/// Nodes in one transaction. No reader looks at them before their snapshot has its root.
+/// How many nodes one transaction writes. No reader looks at them before their snapshot has its root.
 const NODES_PER_WRITE: usize = 8192;
 
 /// The root over everything that the log held at one sealing.
@@ -45,18 +45,19 @@ impl Snapshot {
 }
 
 impl Store {
-    /// Closes every open segment and returns the newest snapshot; `None` for an empty log.
+    /// Closes every open segment and returns the newest snapshot, or `None` for an empty log.
     ///
     /// With nothing new, that is the snapshot of the sealing before.
     pub fn seal(&self) -> Result<Option<Snapshot>> {
         let db = &mut *self.db()?;
         let closed = db.write(close_segments)?;
         loop {
-            // Also finishes a sealing that was killed halfway.
-            match Snapshot::latest(db)? {
-                latest if latest.map_or(0, |snapshot| snapshot.number) >= closed => return Ok(latest),
-                latest => build_after(db, self.identity().strategy, latest)?,
+            // Snapshots are built in order, so this also finishes a sealing that was killed halfway.
+            let latest = Snapshot::latest(db)?;
+            if latest.map_or(0, |snapshot| snapshot.number) >= closed {
+                return Ok(latest);
             }
+            build_after(db, self.identity().strategy, latest)?;
         }
     }
 
@@ -81,6 +82,7 @@ fn close_segments(db: &mut Db) -> Result<u64> {
     Ok(last + 1)
 }
 
+/// Builds and stores the trees of the snapshot that follows `previous`.
 fn build_after(db: &mut Db, strategy: Strategy, previous: Option<Snapshot>) -> Result<()> {
     let (number, mut records) = previous.map_or((1, 0), |previous| (previous.number + 1, previous.records));
     let streams = db.value("SELECT streams FROM snapshots WHERE number = ?1", params![number])?;

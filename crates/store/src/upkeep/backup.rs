@@ -1,3 +1,5 @@
+//! Copying a live store to a directory.
+
 use std::path::Path;
 
 use crate::{Store, error::Result};

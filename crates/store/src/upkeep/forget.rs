@@ -17,13 +17,15 @@ use crate::{
     },
 };
 
-/// Set once chunks were deleted: that moves their neighbours between pages, which can leave copies behind.
+/// This flag is set once chunks were deleted. That moves their neighbours between pages, which can leave copies behind.
 pub(crate) const HAS_MOVED_CHUNKS: &str = "has_moved_chunks";
-/// Stands until a rewrite has ended, so a killed one is done again. Its random value tells it from a later one.
-const OWED_REWRITE: &str = "owed_rewrite";
+/// This entry stays until the database has been rewritten, so a rewrite that was killed is done again.
+/// Its value is random, so that finishing one rewrite does not clear the entry of a later one.
+const PENDING_REWRITE: &str = "owed_rewrite";
 
 impl Store {
-    /// Erases the records' text, digest, salt and link, also from the database's own leftovers. All or none.
+    /// Erases the records' text, digest, salt and link, also from the database's own leftovers.
+    /// Either all of the records are erased, or none.
     ///
     /// A keyed marker stays, by which the same record is refused if it comes to that stream again.
     /// Returns how many were not forgotten already. After an error, call it again.
@@ -35,14 +37,14 @@ impl Store {
             let erased = erased.sum::<Result<usize>>()?;
             if meta(db, HAS_MOVED_CHUNKS)?.unwrap_or(false) {
                 put_meta(db, HAS_MOVED_CHUNKS, &false)?;
-                put_meta(db, OWED_REWRITE, &u64::from_le_bytes(random_bytes()?))?;
+                put_meta(db, PENDING_REWRITE, &u64::from_le_bytes(random_bytes()?))?;
             }
-            Ok((erased, meta::<u64>(db, OWED_REWRITE)?))
+            Ok((erased, meta::<u64>(db, PENDING_REWRITE)?))
         })?;
         db.scrub(rewrite.is_some())?;
         if let Some(rewrite) = rewrite {
             let sql = "DELETE FROM meta WHERE name = ?1 AND value = ?2";
-            db.write(|db| db.execute(sql, params![OWED_REWRITE, rewrite.to_string().as_str()]))?;
+            db.write(|db| db.execute(sql, params![PENDING_REWRITE, rewrite.to_string().as_str()]))?;
         }
         Ok(erased)
     }
@@ -53,12 +55,12 @@ impl Store {
         if strategy == Strategy::Single && record >= Frontier::read(db, strategy)?.reach_in(&segment) {
             return Err(StoreError::StillNeeded(index));
         }
-        let mut place = (0, 0);
+        let (mut chunk, mut at) = (0, 0);
         segment.read_parts(db, "id", record..record + 1, |row, part| {
-            place = (row.get(3)?, part.skip);
+            (chunk, at) = (row.get(3)?, part.skip);
             Ok(())
         })?;
-        let Some(digest) = erase(db, place.0, place.1)? else { return Ok(false) };
+        let Some(digest) = erase(db, chunk, at)? else { return Ok(false) };
         db.execute(
             "INSERT INTO erasures VALUES (?1, ?2, ?3, ?4)",
             params![&self.marker(&digest), segment.stream, segment.number, record],
@@ -66,11 +68,12 @@ impl Store {
         Ok(true)
     }
 
+    /// What stays of a forgotten digest. It recognises the digest, and does not give it away.
     pub(crate) fn marker(&self, digest: &Hash) -> Hash {
         self.keyed("forgotten", digest)
     }
 
-    /// `None` for a stream in which nothing is forgotten, which spares it all further work.
+    /// Returns `None` if nothing is forgotten in the stream, so that its new records need no check.
     pub(crate) fn erasures_in(&self, db: &mut Db, name: &StreamName) -> Result<Option<Erasures<'_>>> {
         let Some(stream) = stream_id(db, name)? else { return Ok(None) };
         let any =
@@ -101,6 +104,7 @@ impl Erasures<'_> {
         Ok(None)
     }
 
+    /// What stays of a forgotten digest. It recognises the digest, and does not give it away.
     pub(crate) fn markers(&self, db: &mut Db) -> Result<HashSet<Hash>> {
         let sql = "SELECT marker FROM erasures WHERE stream = ?1";
         Ok(db.all(sql, params![self.stream], |row| row.get(0))?.into_iter().collect())

@@ -1,3 +1,5 @@
+//! Moving a store from one database to another.
+
 use serde_json::Value;
 
 use crate::{
@@ -17,14 +19,16 @@ impl Store {
         pool.get()?.write(|target| {
             refuse_if_taken(target, location)?;
             copy_store(source, target)?;
-            if state(source)? == state(target)? { Ok(()) } else { Err(StoreError::InUse) }
+            if write_marks(source)? == write_marks(target)? { Ok(()) } else { Err(StoreError::InUse) }
         })?;
         Store::open(location)
     }
 }
 
-/// What a write changes: a copy that lacked an erasure or a token's revocation would undo it.
-fn state(db: &mut Db) -> Result<impl PartialEq + use<>> {
+/// Returns values that differ after any write that matters.
+///
+/// New records are not all: a copy that lacked an erasure or a token's revocation would undo it.
+fn write_marks(db: &mut Db) -> Result<impl PartialEq + use<>> {
     let mut documents: Vec<(String, String)> =
         db.all("SELECT kind, name FROM documents", &[], |row| Ok((row.get(0)?, row.get(1)?)))?;
     documents.sort();

@@ -12,7 +12,7 @@ use crate::{
     read::link::tickets,
     tree::{
         chunk::{Chunk, Draft},
-        placement::{self, Position, Segment, Unplaced},
+        placement::{self, Position, Segment, UnplacedChunk},
     },
 };
 
@@ -24,9 +24,10 @@ pub struct Submission {
 }
 
 impl Submission {
-    /// Does the hashing, so that the write need not.
+    /// Hashes and salts the records now, so that the write holds its lock for less time.
     pub fn new<'a>(stream: StreamName, records: impl IntoIterator<Item = Record<'a>>) -> Result<Self> {
-        let (mut chunks, mut draft) = (Vec::new(), Draft::default());
+        let mut chunks = Vec::new();
+        let mut draft = Draft::default();
         let mut records = records.into_iter().peekable();
         while let Some(record) = records.next() {
             draft.push(record);
@@ -79,8 +80,8 @@ pub enum Appended {
 
 /// A submission that was stored under a key.
 #[derive(Clone, Copy)]
-struct Earlier {
-    /// Keyed, so that it gives nothing away once the records are forgotten.
+struct StoredSubmission {
+    /// A hash of its digests. It is keyed, so that it gives nothing away once the records are forgotten.
     fingerprint: Hash,
     first: Position,
     size: u32,
@@ -89,17 +90,19 @@ struct Earlier {
 impl Store {
     /// Stores submissions in one durable write, and says what became of each.
     pub fn append(&self, submissions: &[Submission]) -> Result<Vec<Appended>> {
-        let mut streams: Vec<Vec<usize>> = Vec::new();
-        let mut places = HashMap::new();
+        // For each stream, in order of first appearance, the positions of its submissions.
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        let mut group_of_stream = HashMap::new();
         for (at, submission) in submissions.iter().enumerate() {
-            let place = *places.entry(&submission.stream).or_insert(streams.len());
-            streams.resize_with(places.len(), Vec::new);
-            streams[place].push(at);
+            let group = *group_of_stream.entry(&submission.stream).or_insert(groups.len());
+            groups.resize_with(group_of_stream.len(), Vec::new);
+            groups[group].push(at);
         }
         let mut outcomes = vec![Appended::Stored(Vec::new()); submissions.len()];
         self.db()?.write(|db| {
-            db.lock(Lock::Streams(&places.keys().map(|name| name.as_str()).collect::<Vec<_>>()))?;
-            for members in &streams {
+            let names: Vec<&str> = group_of_stream.keys().map(|name| name.as_str()).collect();
+            db.lock(Lock::Streams(&names))?;
+            for members in &groups {
                 let of_stream: Vec<&Submission> = members.iter().map(|&at| &submissions[at]).collect();
                 for (&at, outcome) in members.iter().zip(self.append_to_stream(db, &of_stream)?) {
                     outcomes[at] = outcome;
@@ -114,34 +117,38 @@ impl Store {
         let name = &submissions[0].stream;
         let erasures = self.erasures_in(db, name)?;
         let mut outcomes: Vec<Option<Appended>> = Vec::with_capacity(submissions.len());
-        let (mut fresh, mut twins, mut keys) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut to_store = Vec::new();
+        // A submission whose key came earlier in this same batch is answered once the earlier one is stored.
+        let mut with_repeated_key = Vec::new();
+        let mut keys = HashSet::new();
         for (at, submission) in submissions.iter().enumerate() {
             let mut outcome = self.replay(db, submission)?;
             if let (None, Some(erasures)) = (&outcome, &erasures) {
                 outcome = erasures.first_among(db, submission.digests())?.map(Appended::Forgotten);
             }
             if outcome.is_none() && !submission.chunks.is_empty() {
-                let is_twin = submission.key.is_some_and(|key| !keys.insert(key));
-                if is_twin { twins.push(at) } else { fresh.push(at) }
+                let is_key_repeated = submission.key.is_some_and(|key| !keys.insert(key));
+                if is_key_repeated { with_repeated_key.push(at) } else { to_store.push(at) }
             }
             outcomes.push(outcome);
         }
 
-        let chunks = Chunk::pack(fresh.iter().flat_map(|&at| &submissions[at].chunks));
-        let stored = chunks.iter().map(|chunk| Ok(Unplaced { chunk: chunk.insert(db)?, size: chunk.size() }));
-        let stored: Vec<Unplaced> = stored.collect::<Result<_>>()?;
+        let chunks = Chunk::pack(to_store.iter().flat_map(|&at| &submissions[at].chunks));
+        let stored =
+            chunks.iter().map(|chunk| Ok(UnplacedChunk { chunk: chunk.insert(db)?, size: chunk.size() }));
+        let stored: Vec<UnplacedChunk> = stored.collect::<Result<_>>()?;
         let runs = if stored.is_empty() { Vec::new() } else { placement::place(db, name, &stored, None)? };
         let positions = runs
             .iter()
             .flat_map(|run| (0..run.size).map(|n| Position { record: run.first.record + n, ..run.first }));
         let mut issued =
             tickets(positions.zip(chunks.iter().flat_map(|chunk| chunk.salts.iter().copied())))?.into_iter();
-        for at in fresh {
+        for at in to_store {
             let tickets: Vec<Ticket> = issued.by_ref().take(submissions[at].size()).collect();
-            self.remember(db, submissions[at], &tickets)?;
+            self.store_key(db, submissions[at], &tickets)?;
             outcomes[at] = Some(Appended::Stored(tickets));
         }
-        for at in twins {
+        for at in with_repeated_key {
             outcomes[at] = self.replay(db, submissions[at])?;
         }
         Ok(outcomes.into_iter().map(|outcome| outcome.unwrap_or(Appended::Stored(Vec::new()))).collect())
@@ -151,9 +158,11 @@ impl Store {
         self.keyed("fingerprint", submission.digests().copied().collect::<Vec<_>>().as_flattened())
     }
 
-    fn remember(&self, db: &mut Db, submission: &Submission, tickets: &[Ticket]) -> Result<()> {
+    /// Notes under the submission's key, if it has one, where its records went.
+    fn store_key(&self, db: &mut Db, submission: &Submission, tickets: &[Ticket]) -> Result<()> {
         let (Some(key), Some(first)) = (&submission.key, tickets.first()) else { return Ok(()) };
-        let (first, fingerprint) = (Position::of(first.index)?, self.fingerprint(submission));
+        let first = Position::of(first.index)?;
+        let fingerprint = self.fingerprint(submission);
         db.execute(
             "INSERT INTO submissions VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
             params![
@@ -168,15 +177,17 @@ impl Store {
         .map(drop)
     }
 
-    /// The answer for a submission whose key was used before.
+    /// Returns the answer for a submission whose key was used before, and `None` for any other.
     fn replay(&self, db: &mut Db, submission: &Submission) -> Result<Option<Appended>> {
         let Some(key) = &submission.key else { return Ok(None) };
         let sql = "SELECT fingerprint, stream, segment, start, size FROM submissions WHERE key = ?1";
         let earlier = db.optional(sql, params![&self.keyed("key", key)], |row| {
             let first = Position { stream: row.get(1)?, segment: row.get(2)?, record: row.get(3)? };
-            Ok(Earlier { fingerprint: row.get(0)?, first, size: row.get(4)? })
+            Ok(StoredSubmission { fingerprint: row.get(0)?, first, size: row.get(4)? })
         })?;
-        let Some(Earlier { fingerprint, mut first, size: mut left }) = earlier else { return Ok(None) };
+        let Some(StoredSubmission { fingerprint, mut first, size: mut left }) = earlier else {
+            return Ok(None);
+        };
         let mut issued = Vec::new();
         // A segment may have filled up in the middle of the submission.
         while left > 0 {
@@ -184,8 +195,8 @@ impl Store {
             let end = segment.size.min(start.saturating_add(left));
             let salts = segment.records(db, start..end)?.salts;
             issued.extend(tickets((start..end).map(|record| segment.at(record)).zip(salts))?);
-            (first, left) =
-                (Position { segment: first.segment + 1, record: 0, ..first }, left - (end - start));
+            left -= end - start;
+            first = Position { segment: first.segment + 1, record: 0, ..first };
         }
         Ok(Some(if fingerprint == self.fingerprint(submission) {
             Appended::Repeated(issued)

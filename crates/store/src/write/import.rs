@@ -15,7 +15,7 @@ use crate::{
     store::{now, put_meta, random_bytes},
     tree::{
         chunk::{Chunk, Draft},
-        placement::{self, Position, Run, Unplaced},
+        placement::{self, Position, Run, UnplacedChunk},
     },
     upkeep::forget::HAS_MOVED_CHUNKS,
     write::repeats::{Multiset, Source, given_before},
@@ -50,8 +50,8 @@ pub struct Imported {
 pub struct Import<'a> {
     store: &'a Store,
     source: Option<Source>,
-    /// In order of first record.
-    streams: Vec<Inflow>,
+    /// The streams, in the order of their first records.
+    streams: Vec<StreamImport>,
     by_name: HashMap<StreamName, usize>,
     /// The stream of the last record, which the next one nearly always shares.
     current: usize,
@@ -68,13 +68,14 @@ pub struct Import<'a> {
 }
 
 /// What an import holds for one stream.
-struct Inflow {
+struct StreamImport {
     name: StreamName,
+    /// The digests that the source gave to this stream before.
     repeats: Multiset<()>,
     /// The markers of its forgotten records.
-    erased: HashSet<Hash>,
+    forgotten_markers: HashSet<Hash>,
     draft: Draft,
-    stored: Vec<Unplaced>,
+    stored: Vec<UnplacedChunk>,
 }
 
 impl Store {
@@ -130,10 +131,10 @@ impl Import<'_> {
             }
             self.insert_ready(db)?;
             let source = self.source.as_ref().map(|source| source.advance(db)).transpose()?;
-            let grown = self.streams.iter().filter(|inflow| !inflow.stored.is_empty());
-            db.lock(Lock::Streams(&grown.clone().map(|inflow| inflow.name.as_str()).collect::<Vec<_>>()))?;
-            for inflow in grown {
-                imported.count(&placement::place(db, &inflow.name, &inflow.stored, source)?)?;
+            let grown = self.streams.iter().filter(|stream| !stream.stored.is_empty());
+            db.lock(Lock::Streams(&grown.clone().map(|stream| stream.name.as_str()).collect::<Vec<_>>()))?;
+            for stream in grown {
+                imported.count(&placement::place(db, &stream.name, &stream.stored, source)?)?;
             }
             Ok(())
         })?;
@@ -142,8 +143,8 @@ impl Import<'_> {
     }
 
     fn try_push(&mut self, stream: &StreamName, record: Record) -> Result<()> {
-        if self.streams.get(self.current).is_none_or(|inflow| inflow.name != *stream) {
-            self.current = self.inflow_of(stream)?;
+        if self.streams.get(self.current).is_none_or(|current| current.name != *stream) {
+            self.current = self.position_of(stream)?;
         }
         let draft = &mut self.streams[self.current].draft;
         self.draft_bytes += draft.push(record);
@@ -156,7 +157,8 @@ impl Import<'_> {
         Ok(())
     }
 
-    fn inflow_of(&mut self, name: &StreamName) -> Result<usize> {
+    /// Returns the stream's position in `streams`, and adds it there if it is new.
+    fn position_of(&mut self, name: &StreamName) -> Result<usize> {
         if let Some(&known) = self.by_name.get(name) {
             return Ok(known);
         }
@@ -165,17 +167,17 @@ impl Import<'_> {
             (Some(source), Some(stream)) => given_before(db, source, stream)?,
             _ => Multiset::default(),
         };
-        let erased = self
+        let forgotten_markers = self
             .store
             .erasures_in(db, name)?
             .map(|erasures| erasures.markers(db))
             .transpose()?
             .unwrap_or_default();
         self.by_name.insert(name.clone(), self.streams.len());
-        self.streams.push(Inflow {
+        self.streams.push(StreamImport {
             name: name.clone(),
             repeats,
-            erased,
+            forgotten_markers,
             draft: Draft::default(),
             stored: Vec::new(),
         });
@@ -183,14 +185,15 @@ impl Import<'_> {
     }
 
     fn finish_drafts(&mut self) -> Result<()> {
-        (0..self.streams.len()).try_for_each(|inflow| self.finish_draft(inflow))
+        (0..self.streams.len()).try_for_each(|at| self.finish_draft(at))
     }
 
-    fn finish_draft(&mut self, inflow: usize) -> Result<()> {
-        let Inflow { name, repeats, erased, draft, .. } = &mut self.streams[inflow];
+    /// Turns the draft of the stream at this position into a chunk, without its repeated and forgotten records.
+    fn finish_draft(&mut self, at: usize) -> Result<()> {
+        let StreamImport { name, repeats, forgotten_markers, draft, .. } = &mut self.streams[at];
         self.draft_bytes -= draft.weight();
         let chunk = mem::take(draft).finish(name, |digest| {
-            if !erased.is_empty() && erased.contains(&self.store.marker(&digest.0)) {
+            if !forgotten_markers.is_empty() && forgotten_markers.contains(&self.store.marker(&digest.0)) {
                 self.forgotten += 1;
                 return false;
             }
@@ -200,11 +203,12 @@ impl Import<'_> {
         })?;
         if let Some(chunk) = chunk {
             self.ready_bytes += chunk.weight();
-            self.ready.push((inflow, chunk));
+            self.ready.push((at, chunk));
         }
         if self.ready_bytes >= STAGE_BYTES { self.stage() } else { Ok(()) }
     }
 
+    /// Writes the finished chunks, which stay invisible until the commit.
     fn stage(&mut self) -> Result<()> {
         let id = self.store.db()?.write(|db| {
             let id = touch(db, self.staging)?;
@@ -219,9 +223,9 @@ impl Import<'_> {
 
     fn insert_ready(&mut self, db: &mut Db) -> Result<Vec<u64>> {
         self.ready_bytes = 0;
-        let inserted = self.ready.drain(..).map(|(inflow, chunk)| {
+        let inserted = self.ready.drain(..).map(|(at, chunk)| {
             let id = chunk.insert(db)?;
-            self.streams[inflow].stored.push(Unplaced { chunk: id, size: chunk.size() });
+            self.streams[at].stored.push(UnplacedChunk { chunk: id, size: chunk.size() });
             Ok(id)
         });
         inserted.collect()
@@ -251,19 +255,21 @@ impl Imported {
     }
 }
 
-/// Shows that an import is alive, registering it at its first staging.
+/// Notes that an import is still running, and returns its id. The first call creates its row.
 fn touch(db: &mut Db, staging: Option<u64>) -> Result<u64> {
     if let Some(id) = staging {
         let sql = "UPDATE imports SET touched_at = ?2 WHERE id = ?1 AND touched_at > 0 RETURNING id";
         return db.value(sql, params![id, now()])?.ok_or(StoreError::ImportExpired);
     }
-    // Random, so that the id of a swept import never comes to mean another.
+    // The id is random, so that a later import never gets the id of a discarded one.
     let id = u64::from_le_bytes(random_bytes()?) >> 1;
     db.execute("INSERT INTO imports VALUES (?1, ?2)", params![id, now()])?;
     Ok(id)
 }
 
-/// Removes what an import staged, in short transactions. Time zero keeps it from being committed meanwhile.
+/// Removes what an import staged, in short transactions.
+///
+/// Its `touched_at` is set to zero first, which keeps it from being committed meanwhile.
 fn discard(db: &mut Db, id: u64) -> Result<()> {
     db.write(|db| db.execute("UPDATE imports SET touched_at = 0 WHERE id = ?1", params![id]))?;
     loop {

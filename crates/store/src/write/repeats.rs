@@ -1,4 +1,4 @@
-//! Matching rows by digest, each only once: a file's against a source's earlier ones, or against the log.
+//! Matching a file's rows by digest, against what its source gave before or against the log. Each record matches once.
 
 use rootseal_tree::Hash;
 
@@ -50,13 +50,15 @@ pub(crate) fn given_before(db: &mut Db, source: &Source, stream: u32) -> Result<
     Ok(Multiset::new(entries))
 }
 
-/// Digests, each with a value, that can be taken out one occurrence at a time. It costs 5 bytes more than an entry.
+/// Digests, each with a value, that can be taken out one occurrence at a time.
+///
+/// Besides the entries themselves, it holds 5 bytes for each.
 #[derive(Default)]
 pub(crate) struct Multiset<T> {
     sorted: Vec<(Hash, T)>,
     /// Where each bucket starts in `sorted`, and where the last ends. A bucket spares a search most of its cache misses.
     starts: Vec<usize>,
-    /// At the first of equal digests: how many of them are taken.
+    /// For each run of equal digests, the entry at its start counts how many of them are taken.
     taken: Vec<u32>,
 }
 

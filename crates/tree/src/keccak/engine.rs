@@ -7,9 +7,9 @@ use super::Backend;
 use super::sponge::{Job, RATE};
 use crate::{Hash, keccak};
 
-/// About how many permutations make a piece. A piece's layers stay in the L2 cache.
+/// Threads share work in pieces of about this many permutations, so that a piece's layers stay in the L2 cache.
 const PIECE: usize = 4096;
-/// The layers above its `PIECE` children that a piece builds; higher ones would leave lanes idle.
+/// How many layers a piece builds above its children. Higher layers have too few nodes to fill the lanes.
 const PIECE_HEIGHT: usize = 9;
 
 /// The Keccak-256 of each input, in order. Inputs may have any mix of lengths.
@@ -123,7 +123,7 @@ impl Engine {
         use std::sync::{Mutex, PoisonError};
         use std::thread;
 
-        // A thread repays its start from about two pieces. Counting cores reads files, so it comes second.
+        // Starting a thread pays off from about two pieces. The cores are counted only then, as that reads files.
         let useful = pieces.len() / 2;
         if useful < 2 {
             return pieces.for_each(work);
@@ -144,7 +144,9 @@ impl Engine {
     }
 }
 
-/// `vec![[0; 32]; len]` would write every page up front, on one thread; this leaves each to its first user.
+/// Allocates zeroed hashes without touching their pages, so that each thread faults in its own.
+///
+/// `vec![[0; 32]; len]` would write every page up front, on one thread.
 fn zeroed(len: usize) -> Vec<Hash> {
     bytemuck::zeroed_vec(len)
 }

@@ -48,7 +48,7 @@ impl Job<'_> {
                     *digest = keccak(input);
                 }
             }
-            // `sha3` hides its permutation; the hash of nothing is one.
+            // `sha3` hides its permutation, but hashing an empty input runs exactly one.
             Self::Bare { states } => (0..states).for_each(|_| {
                 core::hint::black_box(keccak(core::hint::black_box(&[])));
             }),

@@ -1,4 +1,4 @@
-//! The seam on PostgreSQL. Writers run side by side, and take the locks that SQLite's single writer does without.
+//! A connection to PostgreSQL. Writers run side by side, and take the locks that SQLite's single writer does without.
 
 mod session;
 mod target;
@@ -34,10 +34,11 @@ const SESSION: &str = "
 const BEGIN: &str =
     "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '5s'";
 
-/// Hashes do not compress, and statistics would keep samples of a forgotten record.
+/// These columns get neither compression nor statistics: hashes do not compress, and statistics would keep samples of
+/// a forgotten record.
 const CHUNK_COLUMNS: [&str; 4] = ["digests", "leaves", "salts", "bodies"];
 
-/// Statements sent ahead of their answers.
+/// How many statements are sent before their answers are read.
 const PIPELINE: usize = 512;
 
 pub(super) struct Postgres {
@@ -49,7 +50,8 @@ pub(super) struct Postgres {
 }
 
 pub(super) fn connect(target: &Target) -> Result<Postgres> {
-    let ((client, waits), schema) = (session::open(target)?, target.schema.clone());
+    let (client, waits) = session::open(target)?;
+    let schema = target.schema.clone();
     let mut postgres = Postgres { client, waits, statements: HashMap::new(), schema, in_transaction: false };
     postgres.run(&format!("SET search_path = \"{}\"; {SESSION}", target.schema))?;
     Ok(postgres)
@@ -129,7 +131,7 @@ impl Connection for Postgres {
     }
 
     fn check_integrity(&mut self) -> Result<Vec<String>> {
-        // Its own checks need a superuser. With data checksums on, a damaged page fails the read that meets it.
+        // PostgreSQL's checks need a superuser. With data checksums on, a damaged page fails the read that meets it.
         Ok(Vec::new())
     }
 
@@ -173,7 +175,7 @@ impl Connection for Postgres {
     fn define(&mut self, schema: &str) -> Result<()> {
         // No writer waits for a store that is being made, and a copy into it may wait long for its source.
         self.run("SET LOCAL idle_in_transaction_session_timeout = 0")?;
-        // Even with IF NOT EXISTS it takes a right that the owner of a prepared schema may lack.
+        // Even with IF NOT EXISTS, CREATE SCHEMA needs a right that the owner of a prepared schema may lack.
         if (self as &mut Db)
             .value::<Option<String>>("SELECT CAST(current_schema() AS TEXT)", &[])?
             .flatten()

@@ -46,9 +46,9 @@ impl Waits {
         loop {
             let before = self.0.load(Relaxed);
             let is_stuck = || before % 2 == 1 && self.0.load(Relaxed) == before;
-            sleep(patience(config) / 6).await;
+            sleep(answer_timeout(config) / 6).await;
             if is_stuck()
-                && timeout(patience(config), config.connect(tls.clone())).await.is_err()
+                && timeout(answer_timeout(config), config.connect(tls.clone())).await.is_err()
                 && is_stuck()
             {
                 return;
@@ -58,13 +58,14 @@ impl Waits {
 }
 
 /// The driver's own time-out covers only each address's socket, not a server that then says nothing.
-fn patience(config: &Config) -> Duration {
+fn answer_timeout(config: &Config) -> Duration {
     config.get_connect_timeout().unwrap_or(&CONNECT_TIMEOUT).saturating_mul(3)
 }
 
 pub(super) fn open(target: &Target) -> Result<(Client, Waits)> {
     let runtime = SOCKETS.as_ref().map_err(|error| StoreError::Database(error.to_string()))?;
-    let (config, tls, (sender, connected)) = (target.config.clone(), target.tls.clone(), mpsc::channel());
+    let (config, tls) = (target.config.clone(), target.tls.clone());
+    let (sender, connected) = mpsc::channel();
     let task = runtime.spawn(async move {
         match config.connect(tls.clone()).await {
             Ok((client, connection)) => {
@@ -79,7 +80,7 @@ pub(super) fn open(target: &Target) -> Result<(Client, Waits)> {
             Err(error) => drop(sender.send(Err(error))),
         }
     });
-    let opened = connected.recv_timeout(patience(&target.config)).map_err(|_| {
+    let opened = connected.recv_timeout(answer_timeout(&target.config)).map_err(|_| {
         task.abort();
         StoreError::Database(format!("{} does not answer", target.shown))
     })?;

@@ -54,7 +54,7 @@ impl Target {
         // The cause names the option at fault, not its value.
         let mut config = config.map_err(|error| bad(super::describe(&error)))?;
         let tls = tls::configure(&mut config, mode.as_deref(), &files).map_err(bad)?;
-        fill_in(&mut config);
+        set_defaults(&mut config);
 
         let schema = schema.unwrap_or("rootseal".into());
         if !(1..=63).contains(&schema.len())
@@ -76,8 +76,8 @@ impl Target {
     }
 }
 
-/// What the URL leaves open. A server that has vanished must be noticed in seconds, not in TCP's two hours.
-fn fill_in(config: &mut Config) {
+/// Sets what the URL leaves open. A server that has vanished must be noticed in seconds, not in TCP's two hours.
+fn set_defaults(config: &mut Config) {
     if let (None, Ok(password)) = (config.get_password(), std::env::var("PGPASSWORD")) {
         config.password(password);
     }

@@ -1,4 +1,4 @@
-//! The seam's values in PostgreSQL's binary format.
+//! The store's values in PostgreSQL's binary format.
 
 use std::error::Error;
 

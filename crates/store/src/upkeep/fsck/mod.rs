@@ -14,7 +14,7 @@ use crate::{
     error::{Result, StoreError},
 };
 
-/// What must never be true of the tables. Each query names the offenders, and the text says what ails them.
+/// What must never be true of the tables. Each query names the offenders, and the text says what is wrong with them.
 const RULES: &[(&str, &str)] = &[
     (
         "SELECT 'stream ' || (2 * id + 1) FROM streams
@@ -47,7 +47,7 @@ const RULES: &[(&str, &str)] = &[
     ),
     (
         "SELECT 'anchor ' || sequence FROM anchors WHERE snapshot IS NOT NULL
-         AND NOT EXISTS (SELECT 1 FROM {cargo} WHERE number = snapshot AND root IS NOT NULL)",
+         AND NOT EXISTS (SELECT 1 FROM {snapshots} WHERE number = snapshot AND root IS NOT NULL)",
         "its snapshot is missing",
     ),
 ];
@@ -105,7 +105,7 @@ impl Store {
     pub fn fsck(&self, mut each: impl FnMut(Finding)) -> Result<Checked> {
         let strategy = self.identity().strategy;
         let mut checker = Checker { each: &mut each, strategy, checked: Checked::default(), total: 0 };
-        self.db()?.read(|db| checker.all(db))?;
+        self.db()?.read(|db| checker.check_store(db))?;
         Ok(checker.checked)
     }
 }
@@ -118,25 +118,25 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn all(&mut self, db: &mut Db) -> Result<()> {
-        for fault in self.survive("the database", db.check_integrity())?.unwrap_or_default() {
+    fn check_store(&mut self, db: &mut Db) -> Result<()> {
+        for fault in self.catch_damage("the database", db.check_integrity())?.unwrap_or_default() {
             self.fault(format_args!("the database: {fault}"));
         }
         let total = db.number("SELECT CAST(SUM(size) AS BIGINT) FROM segments", &[]);
-        self.total = self.survive("the segments", total)?.unwrap_or(0);
+        self.total = self.catch_damage("the segments", total)?.unwrap_or(0);
         for (sql, problem) in RULES {
-            let result = db.for_each(&sql.replace("{cargo}", self.strategy.cargo()), &[], &mut |row| {
+            let result = db.for_each(&sql.replace("{snapshots}", self.strategy.cargo()), &[], &mut |row| {
                 self.fault(format_args!("{}: {problem}", row.get::<&str>(0)?));
                 Ok(())
             });
-            self.survive("the tables", result)?;
+            self.catch_damage("the tables", result)?;
         }
-        let result = self.log(db);
-        self.survive("the log", result).map(drop)
+        let result = self.check_log(db);
+        self.catch_damage("the log", result).map(drop)
     }
 
-    /// Turns damage into a fault of `place`. Any other error ends the check, as it says nothing of the store.
-    fn survive<T>(&mut self, place: impl Display, result: Result<T>) -> Result<Option<T>> {
+    /// Reports damage as a fault of `place`, and then returns `None`. Any other error ends the check, as it says nothing of the store.
+    fn catch_damage<T>(&mut self, place: impl Display, result: Result<T>) -> Result<Option<T>> {
         match result {
             Err(StoreError::Damaged(cause)) => {
                 self.fault(format_args!("{place}: {cause}"));
@@ -147,14 +147,14 @@ impl Checker<'_> {
     }
 
     fn fault(&mut self, problem: impl Display) {
-        self.tell(Fault { index: None, problem: problem.to_string() });
+        self.report(Fault { index: None, problem: problem.to_string() });
     }
 
     fn record_fault(&mut self, index: Index, problem: impl Display) {
-        self.tell(Fault { index: Some(index), problem: problem.to_string() });
+        self.report(Fault { index: Some(index), problem: problem.to_string() });
     }
 
-    fn tell(&mut self, fault: Fault) {
+    fn report(&mut self, fault: Fault) {
         self.checked.faults += 1;
         (self.each)(Finding::Fault(fault));
     }

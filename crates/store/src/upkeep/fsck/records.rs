@@ -1,4 +1,4 @@
-//! Each record against its own digest and leaf.
+//! Checks each record against its own digest and leaf.
 
 use std::ops::Range;
 
@@ -18,20 +18,20 @@ use crate::{
 
 impl Checker<'_> {
     /// Returns the segment's stored leaves, if they can all be read.
-    pub(super) fn records(&mut self, db: &mut Db, segment: &Segment) -> Result<Option<Vec<Hash>>> {
+    pub(super) fn check_records(&mut self, db: &mut Db, segment: &Segment) -> Result<Option<Vec<Hash>>> {
         let place = format_args!("the name of stream {}", 2 * u64::from(segment.stream) + 1);
-        let stream = self.survive(place, stream_name(db, segment.stream))?;
+        let stream = self.catch_damage(place, stream_name(db, segment.stream))?;
         let mut leaves = Vec::with_capacity(segment.size as usize);
         for start in (0..segment.size).step_by(WINDOW as usize) {
             let end = segment.size.min(start + WINDOW);
-            self.range(db, segment, stream.as_ref(), start..end, &mut leaves)?;
+            self.check_range(db, segment, stream.as_ref(), start..end, &mut leaves)?;
             self.checked.records += u64::from(end - start);
             (self.each)(Finding::Progress { done: self.checked.records, total: self.total });
         }
         Ok(Some(leaves).filter(|leaves| leaves.len() == segment.size as usize))
     }
 
-    fn range(
+    fn check_range(
         &mut self,
         db: &mut Db,
         segment: &Segment,
@@ -48,10 +48,10 @@ impl Checker<'_> {
                 }
                 leaves.extend(records.leaves);
             }
-            // One by one, so that only the records that are really lost are named.
+            // They are read again one by one, so that only the records that are really lost are named.
             Err(StoreError::Damaged(_)) if range.len() > 1 => {
                 for record in range {
-                    self.range(db, segment, stream, record..record + 1, leaves)?;
+                    self.check_range(db, segment, stream, record..record + 1, leaves)?;
                 }
             }
             Err(StoreError::Damaged(cause)) => {

@@ -1,4 +1,4 @@
-//! The single strategy's queue against the records.
+//! Checks the single strategy's queue against the records.
 
 use super::Checker;
 use crate::{
@@ -11,13 +11,13 @@ use crate::{
 const FORGOTTEN: [u8; 32] = [0; 32];
 
 impl Checker<'_> {
-    /// Each record of a sealed segment is queued with its digest, in order, after the first `before` of the log.
-    pub(super) fn singles(&mut self, db: &mut Db, segment: &Segment, before: u64) -> Result<()> {
+    /// Checks that each record of a sealed segment is queued with its digest, in order, after the first `before` of the log.
+    pub(super) fn check_singles(&mut self, db: &mut Db, segment: &Segment, before: u64) -> Result<()> {
         let sql = "SELECT COUNT(*) FROM singles
                    WHERE number = ?1 AND records = ?1 AND root = ?2 AND stream = ?3 AND segment = ?4 AND record = ?5";
         for start in (0..segment.size).step_by(WINDOW as usize) {
             let digests = match segment.records(db, start..segment.size.min(start + WINDOW)) {
-                // The check of the records names these.
+                // `check_records` reports the records that cannot be read.
                 Err(StoreError::Damaged(_)) => continue,
                 records => records?.digests,
             };

@@ -25,15 +25,15 @@ struct Totals {
 
 impl Checker<'_> {
     /// Visits every segment, sealed or open, in the order of sealing.
-    pub(super) fn log(&mut self, db: &mut Db) -> Result<()> {
+    pub(super) fn check_log(&mut self, db: &mut Db) -> Result<()> {
         let next = "SELECT MIN(number) FROM (
                         SELECT MIN(snapshot) AS number FROM segments WHERE snapshot > ?1
                         UNION ALL SELECT MIN(number) FROM snapshots WHERE number > ?1) AS later";
         let (mut number, mut totals) = (0, Totals::default());
         while let Some(found) = db.value::<Option<u64>>(next, params![number])?.flatten() {
             number = found;
-            let result = self.snapshot(db, number, &mut totals);
-            self.survive(format_args!("snapshot {number}"), result)?;
+            let result = self.check_snapshot(db, number, &mut totals);
+            self.catch_damage(format_args!("snapshot {number}"), result)?;
         }
         // A sealing that is under way has nodes and no root yet. After a fault, the count says nothing new.
         let sql = "SELECT COUNT(*) FROM nodes
@@ -45,15 +45,15 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn snapshot(&mut self, db: &mut Db, number: u64, totals: &mut Totals) -> Result<()> {
+    fn check_snapshot(&mut self, db: &mut Db, number: u64, totals: &mut Totals) -> Result<()> {
         let sql = "SELECT root, streams, records FROM snapshots WHERE number = ?1 AND root IS NOT NULL";
         let built = db.optional(sql, params![number], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)));
         let built: Option<(Hash, u32, u64)> =
-            self.survive(format_args!("snapshot {number}"), built)?.flatten();
+            self.catch_damage(format_args!("snapshot {number}"), built)?.flatten();
         let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE snapshot = ?1 ORDER BY stream, segment";
         let mut segments = Vec::new();
         for segment in db.all(sql, params![number], |row| Ok(Segment::read(row)))? {
-            segments.extend(self.survive(format_args!("snapshot {number}"), segment)?);
+            segments.extend(self.catch_damage(format_args!("snapshot {number}"), segment)?);
         }
 
         let mut stream_seals = Vec::new();
@@ -63,19 +63,20 @@ impl Checker<'_> {
             let mut rebuilt = Vec::new();
             for segment in segments {
                 if built.is_some() && self.strategy == Strategy::Single {
-                    self.singles(db, segment, totals.records)?;
+                    self.check_singles(db, segment, totals.records)?;
                 }
                 totals.records += u64::from(segment.size);
-                if let Some(leaves) = self.records(db, segment)?.filter(|_| built.is_some()) {
-                    rebuilt.push(self.segment(db, segment, leaves, totals)?);
+                if let Some(leaves) = self.check_records(db, segment)?.filter(|_| built.is_some()) {
+                    rebuilt.push(self.check_segment(db, segment, leaves, totals)?);
                 } else {
                     rebuilt.push(None);
                 }
             }
             if built.is_some() {
-                let seal = self.stream(db, number, segments, &rebuilt, totals);
-                stream_seals
-                    .push(self.survive(format_args!("snapshot {number}"), seal)?.map(|seal| (stream, seal)));
+                let seal = self.check_stream(db, number, segments, &rebuilt, totals);
+                stream_seals.push(
+                    self.catch_damage(format_args!("snapshot {number}"), seal)?.map(|seal| (stream, seal)),
+                );
             }
         }
 
@@ -88,7 +89,7 @@ impl Checker<'_> {
             ));
         }
         if let Some(seals) = stream_seals.into_iter().collect() {
-            let top = self.tree(db, number, StoredTree::log(number, totals.streams), seals, totals)?;
+            let top = self.check_tree(db, number, StoredTree::log(number, totals.streams), seals, totals)?;
             if seal(&top, totals.streams, 2) != root {
                 self.fault(format_args!("snapshot {number}: its root does not match its records"));
             }
@@ -97,7 +98,7 @@ impl Checker<'_> {
     }
 
     /// Returns the seal over `leaves`, unless the segment's stored nodes cannot be read.
-    fn segment(
+    fn check_segment(
         &mut self,
         db: &mut Db,
         segment: &Segment,
@@ -107,16 +108,18 @@ impl Checker<'_> {
         let tree = IndexedTree::from_leaves(leaves).map_err(StoreError::damaged)?;
         if let Some(windows) = tree.layer(WINDOW_HEIGHT).filter(|_| segment.size > WINDOW) {
             let windows = (0..).zip(windows.iter().copied()).collect();
-            let result = self.tree(db, segment.snapshot, StoredTree::segment(segment), windows, totals);
-            if self.survive(format_args!("snapshot {}", segment.snapshot), result)?.is_none() {
+            let result = self.check_tree(db, segment.snapshot, StoredTree::segment(segment), windows, totals);
+            if self.catch_damage(format_args!("snapshot {}", segment.snapshot), result)?.is_none() {
                 return Ok(None);
             }
         }
         Ok(Some(seal(&tree.root(), segment.size, 0)))
     }
 
-    /// Goes on from the segments' stored seals, so that a damaged record is not blamed on every node above it.
-    fn stream(
+    /// Returns the stream's seal.
+    ///
+    /// It starts from the segments' stored seals, so that a damaged record is not blamed on every node above it.
+    fn check_stream(
         &mut self,
         db: &mut Db,
         number: u64,
@@ -134,11 +137,11 @@ impl Checker<'_> {
             }
             seals.push((segment.number, stored));
         }
-        Ok(seal(&self.tree(db, number, tree, seals, totals)?, tree.size, 1))
+        Ok(seal(&self.check_tree(db, number, tree, seals, totals)?, tree.size, 1))
     }
 
     /// Compares the nodes above the `changed` leaves with those stored, and returns the root.
-    fn tree(
+    fn check_tree(
         &mut self,
         db: &mut Db,
         number: u64,
