@@ -13,7 +13,7 @@ pub struct Row<'a> {
     pub line: u64,
     /// The record.
     pub record: Record<'a>,
-    /// The value of [`Options::stream_column`], which also stays in the record.
+    /// The value of [`Options::stream_column`](crate::Options::stream_column), which also stays in the record.
     pub stream: Option<&'a str>,
 }
 
