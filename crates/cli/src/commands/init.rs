@@ -4,7 +4,9 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use eyre::Result;
-use rootseal_publisher::{Settings, Setup, connect, create_store, ensure_sandbox_registry, report};
+use rootseal_publisher::{
+    PublishError, Settings, Setup, connect, create_store, ensure_sandbox_registry, report,
+};
 use rootseal_registry::{Registry, standard_address};
 use rootseal_store::Strategy;
 
@@ -12,8 +14,9 @@ use super::config::show_settings;
 use crate::{
     context::Context,
     exit::Exit,
-    output::{SANDBOX_WARNING, count},
+    output::{SANDBOX_WARNING, Work, count, progress},
     settings_args::{PolicyArgs, RpcArgs},
+    survey,
 };
 
 /// Create a store, on a real chain or on the sandbox
@@ -46,6 +49,15 @@ fn strategy(name: String) -> Strategy {
     if name == "single" { Strategy::Single } else { Strategy::Tree }
 }
 
+fn with_advice(error: PublishError) -> eyre::Report {
+    let advice = match error {
+        PublishError::CannotDeployYet(_) => "nothing was sent and no store was made, so run this again later",
+        PublishError::StillDeploying(_) => "the store is made, so go on with `rootseal deploy`",
+        _ => return error.into(),
+    };
+    eyre::Report::from(error).wrap_err(advice)
+}
+
 impl Init {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (out, location) = (&context.out, context.location()?);
@@ -56,13 +68,23 @@ impl Init {
         let key = context.keys.find(&settings)?;
         let mut setup = Setup::default();
         (setup.strategy, setup.publisher, setup.registry) = (self.strategy, self.publisher, self.registry);
-        let store = create_store(&location, setup, settings.clone(), key.as_ref()).await?;
+        let survey =
+            survey::take_and_show(out, &settings, &setup, key.as_ref().map(|key| key.address())).await?;
+        if let Some(survey) = survey.as_ref().filter(|_| !self.policy.has_max_fee()) {
+            settings.max_fee = survey.ceiling();
+        }
+        let bar = progress("Creating the store", Work::Unknown);
+        let store =
+            create_store(&location, setup, settings.clone(), key.as_ref()).await.map_err(with_advice)?;
+        drop(bar);
         let (identity, node) = (store.identity(), connect(&store, &settings)?);
         ensure_sandbox_registry(&store, &node).await?;
 
         out.line(format_args!("Created a store in {location}."))?;
         show_settings(out, &store, &settings)?;
-        out.json(&report::settings(&store, &settings))?;
+        let mut report = report::settings(&store, &settings);
+        report["chain"] = serde_json::to_value(&survey)?;
+        out.json(&report)?;
         if settings.is_sandbox() {
             out.note(SANDBOX_WARNING);
         }
