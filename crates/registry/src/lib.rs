@@ -2,6 +2,7 @@
 
 pub mod abi;
 mod code;
+mod complaint;
 mod confirmations;
 mod error;
 mod http;

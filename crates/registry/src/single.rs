@@ -52,13 +52,14 @@ impl Node {
                 && found.nonce.is_some_and(|found| found.0 == nonce)
                 && found.input.as_ref().is_some_and(|input| input.len() == size_of::<Digest>())
         };
-        Ok(self.full_transactions_in(block).await?.into_iter().find(is_wanted).map(|found| found.hash))
+        let transactions = self.full_transactions_in(block).await?.unwrap_or_default();
+        Ok(transactions.into_iter().find(is_wanted).map(|found| found.hash))
     }
 
-    async fn full_transactions_in(&self, block: u64) -> Result<Vec<Transaction>, NodeError> {
+    async fn full_transactions_in(&self, block: u64) -> Result<Option<Vec<Transaction>>, NodeError> {
         let body: Option<Body<Transaction>> =
             self.request("eth_getBlockByNumber", (BlockNumberOrTag::from(block), true)).await?;
-        Ok(body.map_or_else(Vec::new, |body| body.transactions))
+        Ok(body.map(|body| body.transactions))
     }
 
     /// Whether the node has a transaction, pending or mined.
@@ -75,6 +76,7 @@ impl Node {
         &self,
         hash: B256,
         hint: Option<u64>,
+        head: u64,
     ) -> Result<Option<(Transaction, u64)>, NodeError> {
         let refusal = match self.transaction(hash).await {
             Ok(Some(found @ Transaction { block_number: Some(Quantity(block)), .. }))
@@ -87,14 +89,22 @@ impl Node {
             Err(error) => return Err(error),
         };
         // Nodes refuse a number past `i64`, and a forged hint must not read as an outage.
-        if let Some(block) = hint.filter(|&block| i64::try_from(block).is_ok())
-            && let Some(found) =
-                self.full_transactions_in(block).await?.into_iter().find(|found| found.hash == hash)
-        {
-            return Ok(Some((found, block)));
+        if let Some(block) = hint.filter(|&block| i64::try_from(block).is_ok()) {
+            let transactions = self.full_transactions_in(block).await?;
+            // A node that has dropped its old blocks cannot say what was not in them.
+            if transactions.is_none() && block <= head {
+                return Err(lacks_block(block));
+            }
+            if let Some(found) = transactions.into_iter().flatten().find(|found| found.hash == hash) {
+                return Ok(Some((found, block)));
+            }
         }
         refusal.map_or(Ok(None), Err)
     }
+}
+
+fn lacks_block(number: u64) -> NodeError {
+    NodeError::Unreachable(format!("it does not have block {number}"))
 }
 
 pub(crate) fn check_offline(receipt: &SingleReceipt, trust: &Trust) -> Result<(), Verdict> {
@@ -112,7 +122,8 @@ pub(crate) async fn ask_chain(
         return Ok(Verdict::WrongChain { receipt: receipt.chain_id, node: chain_id });
     }
     let head = node.head().await?;
-    let Some((transaction, number)) = node.mined_transaction(receipt.transaction, receipt.block).await?
+    let Some((transaction, number)) =
+        node.mined_transaction(receipt.transaction, receipt.block, head.number).await?
     else {
         let is_behind = receipt.block.is_none_or(|block| block > head.number)
             && head_may_precede(chain_id, &head, receipt.timestamp);
@@ -123,7 +134,7 @@ pub(crate) async fn ask_chain(
     if (transaction.from, transaction.to, transaction.input) != (to, to, Some(data)) {
         return Ok(Verdict::NotAnchored);
     }
-    let block = node.block(number.into()).await?.ok_or(NodeError::Garbled("eth_getBlockByNumber"))?;
+    let block = node.block(number.into()).await?.ok_or_else(|| lacks_block(number))?;
     let inclusion = Anchor { sequence: 0, timestamp: block.timestamp, records: 1, disowned: false };
     let confirmed = node.confirmed_block(&head, trust.confirmations).await?;
     Ok(match confirmed.is_some_and(|confirmed| confirmed.number >= number) {

@@ -15,6 +15,8 @@ use crate::{
 
 const BATCH: usize = 50;
 const CONCURRENT_CALLS: usize = 8;
+/// Newer blocks that are tried for one batch, when the node has dropped a block's state.
+const MAX_MOVES: usize = 3;
 /// Seconds by which a current node's head may differ from our clock.
 const CLOCK_SLACK: u64 = 600;
 
@@ -73,10 +75,10 @@ impl Verifier {
         self.verify_all(std::slice::from_ref(receipt)).await.remove(0)
     }
 
-    /// Checks receipts against one block, and gives their verdicts in order.
+    /// Checks receipts against the node's head, and gives their verdicts in order.
     ///
-    /// Once the node fails it is asked no more, and the receipts that still need it are
-    /// [`Verdict::Unreachable`]. Pass a few thousand at a time, as nodes soon prune a block's state.
+    /// If the node drops that block's state meanwhile, the rest are checked against its new head. Once the
+    /// node fails it is asked no more, and the receipts that still need it are [`Verdict::Unreachable`].
     pub async fn verify_all(&self, receipts: &[Receipt]) -> Vec<Verdict> {
         let (mut verdicts, mut questions) = (Vec::with_capacity(receipts.len()), Vec::new());
         for (position, receipt) in receipts.iter().enumerate() {
@@ -142,9 +144,15 @@ impl Verifier {
         }
         let mut view = View::open(&self.node, self.trust.confirmations).await?;
         for questions in questions.chunks(BATCH) {
-            let outputs = view.check(questions).await?;
-            for (question, output) in questions.iter().zip(outputs) {
-                verdicts[question.position] = Some(view.judge(&question.receipt.anchor, &output).await?);
+            let mut moves = 0;
+            while let Err(error) = view.answer(questions, verdicts).await {
+                // Clients have many words for pruned state, and Besu answers null.
+                let may_be_pruned = matches!(error, NodeError::Refused { .. } | NodeError::Garbled(_));
+                if !may_be_pruned || moves == MAX_MOVES {
+                    return Err(error);
+                }
+                view = view.newer().await.ok_or(error)?;
+                moves += 1;
             }
         }
         Ok(())
@@ -176,6 +184,23 @@ impl<'a> View<'a> {
             confirmed: HashMap::new(),
             anchor_counts: HashMap::new(),
         })
+    }
+
+    /// The view of the node's head, if that is a later block by now.
+    async fn newer(&self) -> Option<Self> {
+        Self::open(self.node, self.needed).await.ok().filter(|view| view.head.number > self.head.number)
+    }
+
+    async fn answer(
+        &mut self,
+        questions: &[Question<'_>],
+        verdicts: &mut [Option<Verdict>],
+    ) -> Result<(), NodeError> {
+        let outputs = self.check(questions).await?;
+        for (question, output) in questions.iter().zip(outputs) {
+            verdicts[question.position] = Some(self.judge(&question.receipt.anchor, &output).await?);
+        }
+        Ok(())
     }
 
     fn at(&self) -> BlockId {

@@ -1,59 +1,15 @@
 //! Fail-over, URL secrecy and clients' quirks, against mock nodes on loopback.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use alloy::providers::Provider;
 use rootseal_registry::{Block, Confirmations, Fees, Node, NodeError};
 use serde_json::{Value, json};
-use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
-use tokio::net::TcpListener;
+
+use crate::mock::*;
 
 const SECRETS: [&str; 4] = ["PathKey123", "QueryKey456", "pw7", "dXNlcjpwdzc="];
-
-struct Mock {
-    url: String,
-    requests: Arc<AtomicUsize>,
-}
-
-/// Serves `answer(requests before, HTTP head)`: a status and a body. Status 0 hangs up, and 1 stays silent.
-async fn mock(answer: impl Fn(usize, &str) -> (u16, Value) + Send + 'static) -> Mock {
-    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-    let url = format!("http://user:pw7@{}/v3/PathKey123?key=QueryKey456", listener.local_addr().unwrap());
-    let requests = Arc::new(AtomicUsize::new(0));
-    let counter = requests.clone();
-    tokio::spawn(async move {
-        loop {
-            let (mut stream, mut head) = (BufReader::new(listener.accept().await.unwrap().0), String::new());
-            while stream.read_line(&mut head).await.unwrap() > 2 {}
-            let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")).unwrap();
-            let mut request = vec![0; length.parse().unwrap()];
-            stream.read_exact(&mut request).await.unwrap();
-            let (status, body) = answer(counter.fetch_add(1, SeqCst), &head);
-            let body = match (status, body) {
-                (0, _) => continue,
-                (1, _) => std::future::pending().await,
-                (_, Value::String(text)) => text,
-                (_, mut object) => {
-                    object["id"] = serde_json::from_slice::<Value>(&request).unwrap()["id"].take();
-                    object.to_string()
-                }
-            };
-            let response = format!("HTTP/1.1 {status} X\r\nconnection: close\r\n\r\n{body}");
-            stream.write_all(response.as_bytes()).await.ok();
-        }
-    });
-    Mock { url, requests }
-}
-
-fn result(value: impl Into<Value>) -> (u16, Value) {
-    (200, json!({ "result": value.into() }))
-}
-
-fn connect(mocks: &[&Mock]) -> Node {
-    Node::http(&mocks.iter().map(|mock| mock.url.clone()).collect::<Vec<_>>()).unwrap()
-}
 
 #[tokio::test]
 async fn a_failing_url_gives_way_and_is_not_asked_again() {
@@ -153,10 +109,6 @@ async fn a_quantity_without_digits_is_not_zero() {
         let expected = nonce.ok_or(NodeError::Garbled("eth_getTransactionCount"));
         assert_eq!(node.nonce(Default::default(), Default::default()).await, expected, "{answer}");
     }
-}
-
-fn error(code: i64, message: &str) -> (u16, Value) {
-    (200, json!({ "error": { "code": code, "message": message } }))
 }
 
 fn head(base_fee: u64) -> Block {

@@ -4,5 +4,7 @@ mod abi;
 mod client;
 mod fork;
 mod http;
+mod mock;
+mod providers;
 mod support;
 mod verifier;
