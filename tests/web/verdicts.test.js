@@ -87,6 +87,16 @@ test("single receipts", async (t) => {
   await expect("unconfirmed", text, { confirmations: 50 });
 });
 
+test("a node without old blocks does not call a single receipt false", async (t) => {
+  const { anvil, text } = await certified(t, "single");
+  const rpc = await startHttp(t, async (request, response) => {
+    const { method, params } = JSON.parse(Buffer.concat(await request.toArray()));
+    const isKept = method === "eth_chainId" || params[0] === "latest";
+    response.end(JSON.stringify({ result: isKept ? await anvil.rpc(method, ...params) : null }));
+  });
+  assert.equal((await verify(parseReceipt(text), { rpc })).status, "unreachable");
+});
+
 test("a faulty node is an outage, never a verdict", async (t) => {
   const { anvil, text } = await certified(t, "tree");
   let fault;

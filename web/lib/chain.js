@@ -1,7 +1,7 @@
 // The chain's verdict on a receipt that holds together.
 
 import { asHex } from "./bytes.js";
-import { Refusal, garbled, quantity, toQuantity } from "./node.js";
+import { NodeError, Refusal, garbled, quantity, toQuantity } from "./node.js";
 import { leafOf } from "./proof.js";
 import { Registry } from "./registry.js";
 
@@ -49,8 +49,9 @@ export async function judgeTree(node, receipt, confirmations) {
  * A mined transaction and its block: by its hash, or else in the hinted block, as nodes drop old indexes.
  * @param {ChainNode} node
  * @param {SingleClaim} claim
+ * @param {Block} head
  */
-async function minedTransaction(node, { transaction: hash, block }) {
+async function minedTransaction(node, { transaction: hash, block }, head) {
   /** @param {any} found */
   const isWanted = (found) => asHex(found?.hash, 32) === hash;
   const method = "eth_getTransactionByHash";
@@ -66,6 +67,8 @@ async function minedTransaction(node, { transaction: hash, block }) {
   // Nodes refuse a number past int64, and a forged hint must not read as an outage.
   if (block !== undefined && block < 2n ** 63n) {
     const body = await node.request("eth_getBlockByNumber", toQuantity(block), true);
+    // A node that has dropped its old blocks cannot say what was not in them.
+    if (body === null && block <= head.number) throw new NodeError(`the node does not have block ${block}`);
     const all = body === null ? [] : body.transactions;
     if (!Array.isArray(all) || !all.every((each) => asHex(each?.hash, 32))) throw garbled("eth_getBlockByNumber");
     const found = all.find(isWanted);
@@ -78,7 +81,7 @@ async function minedTransaction(node, { transaction: hash, block }) {
 /** @type {(node: ChainNode, receipt: SingleReceipt, confirmations: Confirmations) => Promise<Verdict>} */
 export async function judgeSingle(node, { digest, anchor: claim }, confirmations) {
   const head = await node.knownBlock("latest");
-  const mined = await minedTransaction(node, claim);
+  const mined = await minedTransaction(node, claim, head);
   if (!mined) {
     const isBehind = (claim.block === undefined || claim.block > head.number) && mayPrecede(head, claim);
     return { status: isBehind ? "node_behind" : "not_anchored" };

@@ -1,14 +1,22 @@
 // A JSON-RPC client that trusts no answer's shape. Its errors hold neither the URL nor the node's own words.
 
+import { complaintOf } from "./complaint.js";
+
 /** @typedef {{ number: bigint, timestamp: bigint }} Block */
 /** @typedef {number | "finalized"} Confirmations */
 
 const TIMEOUT_MS = 20_000;
 const MAX_ANSWER_BYTES = 64 << 20;
+/** The pauses before further tries, when the node asks us to slow down, and when it lacks a block. */
+const PAUSES_MS = { slow_down: [250, 1000, 3000], no_block: [200, 600, 1200] };
+/** A node that asks for a longer pause is given up. */
+const LONGEST_PAUSE_MS = 10_000;
+/** The execution API's error code for a `finalized` block that does not exist. */
+const UNKNOWN_BLOCK = -39001;
 
 /** The node gave no usable answer. */
 export class NodeError extends Error {}
-/** The node answered with a JSON-RPC error. */
+/** The node judged the request, and answered with a JSON-RPC error. */
 export class Refusal extends NodeError {}
 
 /** @param {string} method */
@@ -38,16 +46,37 @@ async function boundedText(response) {
   return text;
 }
 
+/**
+ * The pause that a response asks for. A browser shows the header only if the node exposes it.
+ * @param {Response} response
+ */
+function retryAfterMs(response) {
+  const text = response.headers.get("retry-after") ?? "";
+  return (Number.isNaN(Number(text)) ? Date.parse(text) - Date.now() : Number(text) * 1000) || 0;
+}
+
+/**
+ * Whether an error says that the chain has finalized nothing, as geth and Besu put it.
+ * @param {any} error
+ */
+const isNothingFinal = (error) =>
+  error?.code === UNKNOWN_BLOCK || (typeof error?.message === "string" && error.message.includes("finalized block not found"));
+
 export class ChainNode {
   #url;
+  /** The highest block that the node has named. Behind one URL, another node may still lack it. */
+  #highest = 0n;
 
   /** @param {string | undefined} url */
   constructor(url) {
     this.#url = url;
   }
 
-  /** @type {(method: string, ...params: unknown[]) => Promise<any>} */
-  async request(method, ...params) {
+  /**
+   * @param {string} method
+   * @param {unknown[]} params
+   */
+  async #post(method, params) {
     if (!this.#url) throw new NodeError("no node was named");
     let response, text, answer;
     try {
@@ -65,12 +94,39 @@ export class ChainNode {
     try {
       answer = JSON.parse(text);
     } catch {
-      // Reported below, by its HTTP status if that says more.
+      // The caller reports it, by its HTTP status if that says more.
     }
-    if (answer?.error) throw new Refusal(`the node refused ${method}`);
-    if (!response.ok) throw new NodeError(`the node answered with HTTP status ${response.status}`);
-    if (answer?.result === undefined) throw garbled(method);
-    return answer.result;
+    return { response, answer };
+  }
+
+  /**
+   * Asks again, a few times, if the node limits the rate or lacks a block that it has named.
+   * @type {(method: string, ...params: unknown[]) => Promise<any>}
+   */
+  async request(method, ...params) {
+    const block = method === "eth_getBlockByNumber" ? String(params[0]) : "";
+    const isNamed = block.startsWith("0x") && BigInt(block) <= this.#highest;
+    for (let retries = 0; ; retries++) {
+      const { response, answer } = await this.#post(method, params);
+      const error = answer?.error;
+      if (block === "finalized" && isNothingFinal(error)) return null;
+      let complaint = error || !response.ok ? complaintOf(response.status, error?.code, error?.message ?? error) : undefined;
+      if (!complaint && isNamed && answer?.result === null) complaint = "no_block";
+      if (response.status === 503 && response.headers.has("retry-after")) complaint = "slow_down";
+
+      const scheduled = complaint === "slow_down" || complaint === "no_block" ? PAUSES_MS[complaint][retries] : undefined;
+      const pause = scheduled && Math.max(scheduled, retryAfterMs(response));
+      if (pause && pause <= LONGEST_PAUSE_MS) {
+        await new Promise((resume) => setTimeout(resume, pause));
+        continue;
+      }
+      if (complaint === "slow_down") throw new NodeError("the node limits the rate of requests");
+      if (error?.code !== undefined && complaint !== "provider") throw new Refusal(`the node refused ${method}`);
+      if (!response.ok) throw new NodeError(`the node answered with HTTP status ${response.status}`);
+      if (error) throw new NodeError("the node's provider did not serve the request");
+      if (answer?.result === undefined) throw garbled(method);
+      return answer.result;
+    }
   }
 
   async chainId() {
@@ -85,7 +141,9 @@ export class ChainNode {
     const method = "eth_getBlockByNumber";
     const block = await this.request(method, typeof which === "bigint" ? toQuantity(which) : which, false);
     if (block === null) return undefined;
-    return { number: quantity(block.number, method), timestamp: quantity(block.timestamp, method) };
+    const number = quantity(block.number, method);
+    if (number > this.#highest) this.#highest = number;
+    return { number, timestamp: quantity(block.timestamp, method) };
   }
 
   /** @param {bigint | "latest"} which A block that the node must have. */

@@ -3,7 +3,7 @@ export function quantity(value: unknown, method: string): bigint;
 /** The node gave no usable answer. */
 export class NodeError extends Error {
 }
-/** The node answered with a JSON-RPC error. */
+/** The node judged the request, and answered with a JSON-RPC error. */
 export class Refusal extends NodeError {
 }
 export function garbled(method: string): NodeError;
