@@ -80,6 +80,11 @@ impl Report {
         facts.extend([
             ("As of block", format!("{}, {}", block.number, time(block.timestamp))),
             ("Block hash", block.hash.to_string()),
+        ]);
+        facts.extend(
+            self.later_block.map(|it| ("Read up to", format!("block {}, {}", it.number, time(it.timestamp)))),
+        );
+        facts.extend([
             ("Anchors", format!("{} on the chain, {verified} verified", self.anchor_count)),
             ("Records", format!("{records}, of which {disclosed} disclosed")),
             (

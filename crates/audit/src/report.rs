@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use alloy::primitives::{Address, B256};
 use rootseal_receipt::SANDBOX_CHAIN_ID;
+use rootseal_registry::Block;
 use serde::Serialize;
 
 use crate::bundle::Header;
@@ -30,7 +31,11 @@ pub struct Report {
     pub publisher: Address,
     /// `None` if the bundle was refused before the registry was read.
     pub block: Option<Pinned>,
-    /// The publisher's anchors in that block.
+    /// The last block that was read, if the node stopped giving the state of `block`. A revocation or a
+    /// disowning in the report may be as late as this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub later_block: Option<Pinned>,
+    /// The publisher's anchors in `block`.
     pub anchor_count: u64,
     /// Snapshots recomputed.
     pub snapshots: u64,
@@ -91,6 +96,12 @@ pub struct Pinned {
     pub hash: B256,
     /// Its time, in Unix seconds.
     pub timestamp: u64,
+}
+
+impl Pinned {
+    pub(crate) fn of(Block { number, hash, timestamp, .. }: Block) -> Self {
+        Self { number, hash, timestamp }
+    }
 }
 
 /// One stream's totals.
@@ -229,6 +240,7 @@ pub enum Kind {
     Revoked,
     Disowned,
     AnchoredOutOfOrder,
+    LaterState,
 }
 
 impl Kind {
@@ -237,7 +249,7 @@ impl Kind {
             Self::OlderThanChain | Self::NodeBehind | Self::UnanchoredRecords | Self::Reorganised => {
                 Severity::Doubt
             }
-            Self::Revoked | Self::Disowned | Self::AnchoredOutOfOrder => Severity::Notice,
+            Self::Revoked | Self::Disowned | Self::AnchoredOutOfOrder | Self::LaterState => Severity::Notice,
             _ => Severity::Fault,
         }
     }
@@ -253,6 +265,7 @@ impl Report {
             registry,
             publisher,
             block: None,
+            later_block: None,
             anchor_count: 0,
             snapshots: 0,
             segments: 0,
@@ -265,6 +278,11 @@ impl Report {
             unlisted_findings: 0,
             listed: Default::default(),
         }
+    }
+
+    /// Whether the block that the audit is as of has this anchor.
+    pub(crate) fn has_anchor(&self, sequence: u64) -> bool {
+        (1..=self.anchor_count).contains(&sequence)
     }
 
     pub(crate) fn add(&mut self, kind: Kind, place: impl Display, message: impl Display) {

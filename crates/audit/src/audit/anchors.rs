@@ -58,7 +58,7 @@ impl Anchors {
         }
         .into_iter();
         for snapshot in &waiting {
-            match answers.next().filter(|anchor| anchor.sequence != 0) {
+            match answers.next().filter(|anchor| report.has_anchor(anchor.sequence)) {
                 Some(anchor) => self.found(snapshot, &anchor, report),
                 None => self.absent(snapshot, chain, report),
             }

@@ -69,13 +69,13 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
         Some(number) => node.block(number.into()).await?.ok_or(AuditError::NoSuchBlock(number))?,
         None => node.head().await?,
     };
-    report.block = Some(Pinned { number: block.number, hash: block.hash, timestamp: block.timestamp });
+    report.block = Some(Pinned::of(block));
     let (chain, place) = (Chain::fork(node, header.registry, block), format!("block {}", block.number));
     let code = node.code(header.registry, block.number.into()).await?;
     if code.is_empty() {
         report.add(Kind::NodeBehind, &place, "it has no registry at that address yet");
     } else if code.as_ref() == runtime_code() {
-        report.anchor_count = chain.views(&[anchorCountCall { publisher: header.publisher }]).await?[0];
+        report.anchor_count = chain.batch(&[anchorCountCall { publisher: header.publisher }]).await?[0];
     } else {
         report.add(
             Kind::WrongRegistry,
@@ -86,10 +86,23 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
     }
 
     let mut report = Pass::new(&chain, options.proofs, report)?.run(reader).await?;
-    if node.block(block.number.into()).await?.is_none_or(|now| now.hash != block.hash) {
+    if let Some(later) = chain.later_block() {
+        report.later_block = Some(Pinned::of(later));
+        let message = format_args!(
+            "the node stopped giving its state, so the audit read on in later blocks, up to {}; the anchors are \
+             those of this block, but a revocation or disowning that is listed may be later",
+            later.number
+        );
+        report.add(Kind::LaterState, &place, message);
+    }
+    if chain.was_reorganised().await? {
         // The state that was read may be of two chains, so none of the findings stands.
         report = Report::new(header);
-        report.add(Kind::Reorganised, place, "it was replaced during the audit; run it again");
+        report.add(
+            Kind::Reorganised,
+            place,
+            "it, or a later block that was read, was replaced during the audit; run it again",
+        );
     }
     Ok(report)
 }

@@ -133,7 +133,9 @@ pub(super) async fn run(
             let place =
                 || format!("record {}.{}.{}", pick.proof.index[0], pick.proof.index[1], pick.proof.index[2]);
             report.proofs.run += 1;
-            match answer.status {
+            let status =
+                if report.has_anchor(answer.anchor.sequence) { answer.status } else { Status::Unknown };
+            match status {
                 Status::Valid => report.proofs.valid += 1,
                 Status::Disowned => report.proofs.disowned += 1,
                 Status::Revoked => {

@@ -59,6 +59,11 @@ pub enum GatherError {
         "no proofs of block {block}: most nodes keep only recent ones, and some do not offer eth_getProof"
     )]
     NoProofs { block: u64, source: NodeError },
+    #[error(
+        "the node does not offer eth_getProof, which evidence needs; use another node, or verify online if the \
+         chain has no such proofs, as with Hedera"
+    )]
+    NoProofMethod,
     #[error("the node does not have block {0}")]
     NoSuchBlock(u64),
     #[error(

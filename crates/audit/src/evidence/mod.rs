@@ -2,6 +2,8 @@
 
 mod error;
 mod gather;
+mod header;
+mod slot_keys;
 mod trie;
 
 use alloy::primitives::{Address, B256, Bytes, U256, keccak256};
@@ -14,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 pub use self::error::{EvidenceError, GatherError};
+use self::slot_keys::SlotKeys;
 
 const VERSION: u64 = 1;
 /// Four proofs of the greatest possible depth take a quarter of this.
@@ -132,6 +135,7 @@ impl Evidence {
         }
         let mut state = PartialState::default();
         state.set_code(registry, Bytes::from_static(runtime_code()));
+        let slot_keys = SlotKeys::of_header(&self.header);
         for SlotProof { key, value, proof } in &self.storage_proof {
             let proved = trie::lookup(storage_root, key.as_slice(), proof).ok();
             if proved.and_then(|rlp| rlp.map_or(Some(U256::ZERO), |rlp| decode_exact(rlp).ok()))
@@ -139,7 +143,9 @@ impl Evidence {
             {
                 return Err(EvidenceError::BadSlotProof(*key));
             }
-            state.set_slot(registry, *key, *value);
+            for slot in slot_keys.slots_at(*key) {
+                state.set_slot(registry, slot, *value);
+            }
         }
         Ok(state)
     }

@@ -48,7 +48,7 @@ pub(crate) struct Receipt {
     /// Add a block header and state proofs, for `verify --offline`
     #[arg(long, conflicts_with_all = ["all", "explain", "id", "calldata"])]
     evidence: bool,
-    /// The block of the evidence [default: the newest confirmed one]
+    /// The block of the evidence [default: the newest confirmed one, or else the latest]
     #[arg(long, value_name = "N", requires = "evidence", conflicts_with_all = ["all", "explain", "id", "calldata"])]
     block: Option<u64>,
 }
@@ -113,22 +113,31 @@ async fn print_with_evidence(
             confirmed.map_or(0, |block| block.number)
         }
     };
-    let (evidence, found) = match Evidence::gather(&node, receipt, block).await {
-        Err(GatherError::NotAnchored(_) | GatherError::NoSuchBlock(_)) if chosen_block.is_none() => {
-            out.error(&eyre!(
-                "the node's confirmed block, {block}, does not show the anchor; try again later"
-            ));
+    let gathered = match chosen_block {
+        Some(_) => Evidence::gather(&node, receipt, block).await,
+        None => Evidence::gather_or_latest(&node, receipt, block).await,
+    };
+    let (evidence, found) = match gathered {
+        Err(GatherError::NotAnchored(block) | GatherError::NoSuchBlock(block)) if chosen_block.is_none() => {
+            out.error(&eyre!("the node's block {block} does not show the anchor; try again later"));
             return Ok(Exit::NotYet);
         }
         gathered => gathered?,
     };
     out.document(&WithEvidence { receipt, evidence })?;
     out.note(format_args!(
-        "The evidence is as of block {block}, mined at {}. Its reader must look up that block's hash ({}) \
+        "The evidence is as of block {}, mined at {}. Its reader must look up that block's hash ({}) \
          in a source that they trust.",
+        found.as_of.number,
         time(found.as_of.timestamp),
         found.as_of.hash
     ));
+    if found.as_of.number > block {
+        out.note(format_args!(
+            "The node did not prove the confirmed block, {block}, so this is its latest, which may not be \
+             confirmed yet. If a reorg replaces it, make the evidence again."
+        ));
+    }
     if found.verdict.outcome() != Outcome::Valid {
         out.note(format_args!("It shows that {}.", found.verdict));
     }

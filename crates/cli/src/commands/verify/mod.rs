@@ -18,7 +18,7 @@ use crate::{
     trust_args::TrustArgs,
 };
 
-/// Receipts that are checked against one block, and so held at once.
+/// Receipts that are checked together, and so held at once.
 const BATCH: usize = 2000;
 const BATCH_BYTES: usize = 64 << 20;
 
