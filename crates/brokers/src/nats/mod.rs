@@ -133,9 +133,6 @@ impl Nats {
         }
         if let Some(tls) = &self.endpoint.tls {
             options = options.require_tls(true).tls_client_config(tls.clone());
-        } else if let Ok(tls) = rootseal_store::tls_trusting(None) {
-            // The server may still demand TLS, and the client would then use the process-wide provider.
-            options = options.tls_client_config(tls.with_no_client_auth());
         }
         let client = options.connect(self.endpoint.to_string()).await.map_err(text)?;
         let consumer = self.consumer(&client).await?;
