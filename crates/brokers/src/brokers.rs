@@ -18,6 +18,7 @@ use crate::{
     mqtt::Mqtt,
     nats::Nats,
     sink::{Meter, Sink},
+    stop::Stop,
 };
 
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
@@ -56,15 +57,6 @@ pub struct Running {
     tasks: JoinSet<()>,
 }
 
-#[derive(Clone)]
-pub(crate) struct Stop(watch::Receiver<bool>);
-
-impl Stop {
-    pub(crate) async fn asked(&self) {
-        let _ = self.0.clone().wait_for(|is_asked| *is_asked).await;
-    }
-}
-
 impl Brokers {
     /// Checks the options and reads the files that they name.
     pub fn new(options: &Options) -> Result<Self, OptionError> {
@@ -82,7 +74,8 @@ impl Brokers {
 
     /// Connects in the background, on the current Tokio runtime.
     pub fn start(&self, store: &Store) -> Running {
-        let ((stop, asked), mut tasks) = (watch::channel(false), JoinSet::new());
+        let (stop, asked) = watch::channel(false);
+        let mut tasks = JoinSet::new();
         for (source, meter) in &self.0 {
             let sink = Sink::new(source.name(), meter.clone(), store.clone());
             tasks.spawn(source.clone().keep_connected(sink, Stop(asked.clone())));
@@ -121,9 +114,12 @@ impl Source {
         }
     }
 
-    /// Each connection starts afresh, so that no acknowledgement outlives the one that it belongs to.
+    /// Connects again after each failure, until the stop.
+    ///
+    /// Each connection starts afresh, because an acknowledgement is valid only on the connection that brought its message.
     async fn keep_connected(self: Arc<Self>, sink: Sink, stop: Stop) {
-        let (mut pause, mut last) = (FIRST_PAUSE, String::new());
+        let mut pause = FIRST_PAUSE;
+        let mut last_error = String::new();
         loop {
             let start = Instant::now();
             let (endpoint, ended) = match &*self {
@@ -132,11 +128,11 @@ impl Source {
             };
             let was_connected = sink.meter.is_connected.swap(false, Relaxed);
             let Err(error) = ended else { return };
-            if was_connected || error != last {
+            if was_connected || error != last_error {
                 let address = endpoint.to_string();
                 tracing::error!(broker = sink.broker, address, error, "cannot take messages; trying again");
             }
-            last = error;
+            last_error = error;
             pause = if start.elapsed() > LONGEST_PAUSE { FIRST_PAUSE } else { LONGEST_PAUSE.min(pause * 2) };
             tokio::select! {
                 () = sleep(pause) => {}

@@ -2,14 +2,16 @@
 
 mod each;
 mod member;
+mod routed;
 
-pub(crate) use member::member;
+pub(crate) use routed::Routed;
 
 use rootseal_receipt::{CanonicalCause, Canonicalizer, Record};
 
 use crate::error::{Cause, Fault};
 use crate::input::{Input, Stop, utf8};
-use crate::reader::{Row, Rows};
+use crate::row::{Row, Rows};
+use member::member;
 
 #[derive(Default)]
 pub(crate) struct Json {
@@ -18,6 +20,7 @@ pub(crate) struct Json {
     text: Vec<u8>,
     canonicalizer: Canonicalizer,
     pointer: Option<each::Pointer>,
+    /// Whether the document is EPCIS with a list of events, which the user may want as separate records.
     holds_events: bool,
 }
 
@@ -114,9 +117,9 @@ impl Json {
     /// Reads an element and the comma or bracket after it.
     fn element(&mut self, input: &mut Input) -> Result<Row<'_>, Fault> {
         let start = self.position;
-        let mut extent = Extent::default();
+        let mut scanner = ValueScanner::default();
         self.text.clear();
-        let stop = input.read_until(&mut self.text, |byte| extent.ends_at(byte))?;
+        let stop = input.read_until(&mut self.text, |byte| scanner.ends_at(byte))?;
         let found = match stop {
             Stop::Byte(byte) => Some(char::from(byte)),
             Stop::End => None,
@@ -144,13 +147,13 @@ impl Json {
 
 /// Finds the end of an array's element. The canonicalizer judges what lies inside.
 #[derive(Default)]
-struct Extent {
+struct ValueScanner {
     depth: usize,
     in_string: bool,
     escaped: bool,
 }
 
-impl Extent {
+impl ValueScanner {
     fn ends_at(&mut self, byte: u8) -> bool {
         if self.in_string {
             self.in_string = self.escaped || byte != b'"';

@@ -1,0 +1,165 @@
+//! Finding records by their digests, for checking a file against the log.
+
+use std::collections::{HashMap, HashSet};
+
+use rootseal_receipt::{Digest, StreamName};
+use rootseal_tree::{Hash, Index};
+
+use crate::{
+    Store,
+    db::{Db, params},
+    error::Result,
+    tree::{
+        chunk::bodies,
+        frontier::Frontier,
+        placement::{Position, Segment, stream_id},
+    },
+    write::repeats::Multiset,
+};
+
+/// How far a stored record has come. Better standings sort first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Standing {
+    /// Under a confirmed anchor.
+    Anchored,
+    /// Stored, and waiting for one.
+    Pending,
+    /// Withdrawn by the publisher.
+    Revoked,
+    /// Erased from the store.
+    Forgotten,
+}
+
+/// A stored record that has a wanted digest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Found {
+    /// Its index.
+    pub index: Index,
+    /// Its standing.
+    pub standing: Standing,
+}
+
+impl Store {
+    /// For each digest, a record that has it, in `stream` or in any.
+    ///
+    /// No record is given twice: a digest that is wanted more often than it is stored gets `None`.
+    /// The log has no index by digest, so this reads the 32 digest bytes of every record in scope.
+    pub fn find(&self, digests: &[Digest], stream: Option<&StreamName>) -> Result<Vec<Option<Found>>> {
+        let db = &mut *self.db()?;
+        let mut found = vec![None; digests.len()];
+        let only_stream = match Scope::of(db, stream)? {
+            Scope::AllStreams => None,
+            Scope::Stream(id) => Some(id),
+            Scope::Nowhere => return Ok(found),
+        };
+        let mut wanted = Multiset::new(digests.iter().map(|digest| digest.0).zip(0_usize..).collect());
+        let frontier = Frontier::read(db, self.identity().strategy)?;
+        let revoked = db.all("SELECT stream, segment, record FROM revocations", &[], |row| {
+            Position { stream: row.get(0)?, segment: row.get(1)?, record: row.get(2)? }.index()
+        })?;
+        let revoked: HashSet<Index> = revoked.into_iter().collect();
+
+        // A digest is matched with an anchored record if there is one, so the other records are tried afterwards.
+        let mut second_choice = Vec::new();
+        Segment::for_each(db, only_stream, |db, segment| {
+            let mut records = 0..;
+            segment.read_parts(db, "digests", 0..segment.size, |row, part| {
+                for (digest, record) in part.of::<32>(row.get(3)?)?.iter().zip(&mut records) {
+                    let Some(first) = wanted.place_of(digest) else { continue };
+                    let index = segment.at(record).index()?;
+                    if revoked.contains(&index) {
+                        second_choice.push((first, Found { index, standing: Standing::Revoked }));
+                    } else if record >= frontier.reach_in(&segment) {
+                        second_choice.push((first, Found { index, standing: Standing::Pending }));
+                    } else if let Some(row) = wanted.take_at(first) {
+                        found[row] = Some(Found { index, standing: Standing::Anchored });
+                    }
+                }
+                Ok(())
+            })
+        })?;
+        second_choice.sort_by_key(|(_, record)| record.standing);
+        for (first, record) in second_choice {
+            if let Some(row) = wanted.take_at(first) {
+                found[row] = Some(record);
+            }
+        }
+        self.find_forgotten(db, digests, only_stream, &mut found)?;
+        Ok(found)
+    }
+
+    /// Visits the canonical text of every anchored record that has one, in `stream` or in any, in index order.
+    pub fn texts(&self, stream: Option<&StreamName>, mut each: impl FnMut(Index, &str)) -> Result<()> {
+        let db = &mut *self.db()?;
+        let only_stream = match Scope::of(db, stream)? {
+            Scope::AllStreams => None,
+            Scope::Stream(id) => Some(id),
+            Scope::Nowhere => return Ok(()),
+        };
+        let frontier = Frontier::read(db, self.identity().strategy)?;
+        Segment::for_each(db, only_stream, |db, segment| {
+            let mut records = 0..frontier.reach_in(&segment);
+            if records.is_empty() {
+                return Ok(());
+            }
+            segment.read_parts(db, "bodies", records.clone(), |row, part| {
+                for (body, record) in bodies(row.get(3)?).skip(part.skip).take(part.size).zip(&mut records) {
+                    if let Some(Ok(text)) = body.text().map(str::from_utf8) {
+                        each(segment.at(record).index()?, text);
+                    }
+                }
+                Ok(())
+            })
+        })
+    }
+
+    /// Matches the digests that are not found yet with the markers of forgotten records.
+    fn find_forgotten(
+        &self,
+        db: &mut Db,
+        digests: &[Digest],
+        stream: Option<u32>,
+        found: &mut [Option<Found>],
+    ) -> Result<()> {
+        let erasures = db.all("SELECT marker, stream, segment, record FROM erasures", &[], |row| {
+            Ok((row.get(0)?, Position { stream: row.get(1)?, segment: row.get(2)?, record: row.get(3)? }))
+        })?;
+        let in_scope = erasures.into_iter().filter(|(_, at)| stream.is_none_or(|stream| stream == at.stream));
+        let erasures: HashMap<Hash, Position> = in_scope.collect();
+        if erasures.is_empty() {
+            return Ok(());
+        }
+        for (digest, found) in digests.iter().zip(found).filter(|(_, found)| found.is_none()) {
+            let index = erasures.get(&self.marker(&digest.0)).map(|at| at.index()).transpose()?;
+            *found = index.map(|index| Found { index, standing: Standing::Forgotten });
+        }
+        Ok(())
+    }
+
+    /// Notes that the registry has revoked a record, so that [`Store::find`] can say so.
+    #[doc(hidden)]
+    pub fn mark_revoked(&self, index: Index) -> Result<()> {
+        self.db()?.write(|db| {
+            let (segment, record) = Segment::holding(db, index)?;
+            let sql = "INSERT INTO revocations VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING";
+            db.execute(sql, params![segment.stream, segment.number, record]).map(drop)
+        })
+    }
+}
+
+/// Where to look for records.
+enum Scope {
+    AllStreams,
+    Stream(u32),
+    /// The named stream has no records.
+    Nowhere,
+}
+
+impl Scope {
+    fn of(db: &mut Db, stream: Option<&StreamName>) -> Result<Self> {
+        let Some(name) = stream else { return Ok(Self::AllStreams) };
+        Ok(stream_id(db, name)?.map_or(Self::Nowhere, Self::Stream))
+    }
+}
