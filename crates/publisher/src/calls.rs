@@ -160,6 +160,21 @@ impl Caller {
         Ok(true)
     }
 
+    /// Whether an earlier run left a transaction for this call whose nonce has since been used.
+    /// [`make`](Self::make) then notes its fee.
+    ///
+    /// # Errors
+    ///
+    /// If the node or the store fails, or the store has no record with the index that is to be revoked.
+    pub async fn has_a_fee_to_note(&self, call: RegistryCall) -> Result<bool, PublishError> {
+        let (transaction, publisher) = (self.transaction(call)?, self.store.identity().publisher);
+        let left = self.store.ledger()?.open.into_iter().find(|attempt| {
+            attempt.sender == publisher && Call::of_signed(&attempt.raw).as_ref() == Some(&transaction)
+        });
+        let Some(left) = left else { return Ok(false) };
+        Ok(left.nonce < self.registry.node().nonce(publisher, BlockId::latest()).await?)
+    }
+
     /// Makes the call with the publisher's `key`, and tells `waiting` of each wait.
     ///
     /// # Errors

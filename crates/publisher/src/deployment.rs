@@ -2,7 +2,7 @@
 
 use alloy::{eips::BlockId, primitives::Address, signers::local::PrivateKeySigner};
 use rootseal_registry::{Call, Node, Registry, standard_address};
-use rootseal_store::{Fate, Identity, Store, StoreError, Strategy};
+use rootseal_store::{Attempt, Fate, Identity, Store, StoreError, Strategy};
 
 use crate::{
     CallOutcome, Gwei, Patience, PublishError, Settings,
@@ -39,20 +39,41 @@ pub async fn deploy(
     settings: &Settings,
     key: PrivateKeySigner,
 ) -> Result<Address, PublishError> {
-    follow_creation(store)?;
     let node = connect(store, settings)?;
+    if let Some(address) = finished_deployment(store, &node).await? {
+        return Ok(address);
+    }
+    let call = Registry::deploy_call(&node).await?;
     let mut driver = Driver::new(store.clone(), settings, Endpoints::open(store, settings, key)?);
-    driver.request_call(Registry::deploy_call(&node).await?, Effect::Deployed);
+    driver.request_call(call.clone(), Effect::Deployed);
     let outcome = see_through(&mut driver, Patience::Usual, true, |_| {}).await?;
     if let CallOutcome::Postponed(wait) | CallOutcome::Pending(wait) = outcome {
         return Err(PublishError::StillDeploying(wait));
     }
-    if let Some(created) = follow_creation(store)? {
-        return Ok(created);
+    let address = match find_registry(store, &node).await? {
+        Some(address) => address,
+        // The back end that answered lags behind the one that showed the deployment.
+        None if call.to.is_some() => standard_address(),
+        None => last_creation(store)?.unwrap_or(store.identity().registry),
+    };
+    follow(store, address)?;
+    Ok(address)
+}
+
+/// The registry's address, if [`deploy`] would have nothing to send and no fee to note. It takes no key.
+///
+/// # Errors
+///
+/// If the node or the store fails.
+pub async fn finished_deployment(store: &mut Store, node: &Node) -> Result<Option<Address>, PublishError> {
+    if deployments(store)?.iter().any(|(attempt, _)| attempt.fate == Fate::Open) {
+        return Ok(None);
     }
-    let own = store.identity().registry;
-    let is_own = own == standard_address() || Registry::at(node, own).has_our_code().await?;
-    Ok(if is_own { own } else { standard_address() })
+    let found = find_registry(store, node).await?;
+    if let Some(address) = found {
+        follow(store, address)?;
+    }
+    Ok(found)
 }
 
 /// As [`deploy`], on the chain of the settings' URLs. Nothing is kept, so a later run cannot take a pending one up.
@@ -80,16 +101,38 @@ pub async fn deploy_without_a_store(
     })
 }
 
-/// The address of the registry that the store last created without the factory. It depends on the nonce that was
-/// mined, which may not be the one that was planned, so a store that has anchored nothing moves there.
-fn follow_creation(store: &mut Store) -> Result<Option<Address>, PublishError> {
-    let created = store.calls()?.into_iter().rfind(|attempt| {
-        matches!(attempt.fate, Fate::Mined(_))
-            && Call::of_signed(&attempt.raw).is_some_and(|call| call.to.is_none())
-    });
-    let Some(address) = created.map(|attempt| attempt.sender.create(attempt.nonce)) else { return Ok(None) };
-    if address != store.identity().registry {
+/// The store's attempts to deploy, oldest first. Its other calls all go to its registry.
+fn deployments(store: &Store) -> Result<Vec<(Attempt, Call)>, StoreError> {
+    let with_its_call = |attempt: Attempt| Call::of_signed(&attempt.raw).map(|call| (attempt, call));
+    let calls = store.calls()?.into_iter().filter_map(with_its_call);
+    Ok(calls.filter(|(_, call)| call.to != Some(store.identity().registry)).collect())
+}
+
+/// The address of the registry that the store last created without the factory.
+fn last_creation(store: &Store) -> Result<Option<Address>, StoreError> {
+    let created = deployments(store)?
+        .into_iter()
+        .rfind(|(attempt, call)| matches!(attempt.fate, Fate::Mined(_)) && call.to.is_none());
+    Ok(created.map(|(attempt, _)| attempt.sender.create(attempt.nonce)))
+}
+
+/// The first that is on the chain of the store's own registry, the one that it created, and the standard one.
+async fn find_registry(store: &Store, node: &Node) -> Result<Option<Address>, PublishError> {
+    let candidates = [Some(store.identity().registry), last_creation(store)?, Some(standard_address())];
+    for address in candidates.into_iter().flatten() {
+        if Registry::at(node.clone(), address).has_our_code().await? {
+            return Ok(Some(address));
+        }
+    }
+    Ok(None)
+}
+
+/// A creation's address depends on the nonce that was mined, which may not be the one that was planned. So a tree's
+/// store that set out to deploy, and has anchored nothing, moves to where the registry is.
+fn follow(store: &mut Store, address: Address) -> Result<(), StoreError> {
+    let Identity { strategy, registry, .. } = store.identity();
+    if strategy == Strategy::Tree && address != registry && !deployments(store)?.is_empty() {
         store.move_to_registry(address)?;
     }
-    Ok(Some(address))
+    Ok(())
 }

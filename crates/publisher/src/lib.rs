@@ -18,7 +18,7 @@ mod units;
 mod wait;
 
 pub use calls::{CallOutcome, Caller, Patience, RegistryCall};
-pub use deployment::{deploy, deploy_without_a_store};
+pub use deployment::{deploy, deploy_without_a_store, finished_deployment};
 pub use error::{Halt, PublishError};
 pub use publisher::{Progress, Publisher};
 pub use settings::Settings;

@@ -1,6 +1,8 @@
 use clap::Args;
 use eyre::Result;
-use rootseal_publisher::{Gwei, Settings, Setup, Survey, connect, deploy, deploy_without_a_store};
+use rootseal_publisher::{
+    Gwei, Settings, Setup, Survey, connect, deploy, deploy_without_a_store, finished_deployment,
+};
 use rootseal_registry::{Node, Registry, standard_address};
 use rootseal_store::Store;
 use serde_json::json;
@@ -31,12 +33,15 @@ pub(crate) struct Deploy {
 
 impl Deploy {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let (node, store, mut settings) = self.target(context).await?;
+        let (node, mut store, mut settings) = self.target(context).await?;
         settings.max_fee = self.max_fee.unwrap_or(settings.max_fee);
         let chain_id = node.chain_id().await?;
-        let address = store.as_ref().map_or_else(standard_address, |store| store.identity().registry);
-        let is_there = Registry::at(node.clone(), address).has_our_code().await?;
-        let address = if is_there {
+        let found = match &mut store {
+            Some(store) => finished_deployment(store, &node).await?,
+            None => Registry::at(node, standard_address()).has_our_code().await?.then(standard_address),
+        };
+        let is_there = found.is_some();
+        let address = if let Some(address) = found {
             address
         } else {
             let key = context.keys.require(&settings)?;

@@ -55,7 +55,8 @@ impl<'a> PublisherCalls<'a> {
     /// `state` is what holds once it is made; `report` names its subject in JSON.
     pub(crate) async fn make(&mut self, call: RegistryCall, state: &str, mut report: Value) -> Result<Exit> {
         let out = &self.context.out;
-        let outcome = if self.caller.is_made(call).await? {
+        let is_unfinished = !self.args.calldata && self.caller.has_a_fee_to_note(call).await?;
+        let outcome = if !is_unfinished && self.caller.is_made(call).await? {
             CallOutcome::AlreadySo
         } else if self.args.calldata {
             return self.print(call, state, report);
