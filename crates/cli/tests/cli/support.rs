@@ -46,7 +46,7 @@ impl User {
 
     pub(crate) fn command(&self, args: &[&str]) -> Command {
         // Another build can stand in, to show that a test finds the fault of an earlier release.
-        let program = std::env::var_os("ROOTSEAL_UNDER_TEST");
+        let program = std::env::var_os("ROOTSEAL_BIN");
         let mut command = Command::new(program.unwrap_or_else(|| env!("CARGO_BIN_EXE_rootseal").into()));
         command.args(args).current_dir(&self.directory).env_clear().envs(self.environment.iter().cloned());
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());

@@ -42,11 +42,11 @@ fn many_records_are_revoked_once_each_and_a_bad_index_sends_nothing() {
     rig.add("b");
     mine_after_each_send(&rig.anvil, &rig.proxy);
     let revoke = |indexes: &[&str]| rig.user.run(&[&["revoke", "--json"], indexes].concat());
-    revoke(&["1.1.1", "1.1.99", "1.3.1"]).exits(2).says("no record");
+    revoke(&["1.1.1", "1.1.99", "3.1.1"]).exits(2).says("no record");
     assert_eq!((rig.mined(), rig.pending()), (0, 0));
 
-    assert_eq!(statuses(revoke(&["1.1.1", "1.3.1", "1.1.1"]).exits(0)), ["mined"; 2]);
-    assert_eq!(statuses(revoke(&["1.3.1", "1.1.3"]).exits(0)), ["unchanged", "mined"]);
+    assert_eq!(statuses(revoke(&["1.1.1", "3.1.1", "1.1.1"]).exits(0)), ["mined"; 2]);
+    assert_eq!(statuses(revoke(&["3.1.1", "1.1.3"]).exits(0)), ["unchanged", "mined"]);
     rig.publish(&[]).exits(0);
     assert_eq!(
         rig.verify(&rig.receipts()).exits(1).stdout.lines().filter(|line| line.contains("revoked")).count(),
@@ -58,6 +58,8 @@ fn many_records_are_revoked_once_each_and_a_bad_index_sends_nothing() {
 #[test]
 fn a_call_that_is_passed_over_raises_its_fee() {
     let rig = Rig::new(TREE);
+    // Anvil would suggest the last tip that it mined.
+    rig.proxy.treat("eth_maxPriorityFeePerGas", Treatment::Answer(json!(format!("{TIP:#x}"))));
     leave_a_call(&rig, &[]);
     rig.drop_pool();
     rig.mine(1);
@@ -77,7 +79,7 @@ fn publish_sees_an_abandoned_call_through() {
         }
         rig.finish_at(&[TIP, TIP]);
         assert_eq!(rig.user.json(&["signer"])["signer"], address(1).to_lowercase());
-        assert_eq!(rig.status()["spend"]["attempts"], json!(2));
+        assert_eq!(rig.status()["spend"]["attempts"], 3, "the deployment, the call and the anchor");
     }
 }
 
@@ -86,6 +88,6 @@ fn a_call_that_was_mined_after_its_command_left_counts_once_that_is_run_again() 
     let rig = Rig::new(TREE);
     leave_a_call(&rig, &[]);
     rig.mine(1);
-    rig.user.run(&["signer", &address(1)]).exits(0);
+    assert_eq!(rig.user.json(&["signer", &address(1)])["status"], "mined");
     rig.has_paid(&[TIP]);
 }

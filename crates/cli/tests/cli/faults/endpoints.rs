@@ -118,6 +118,8 @@ fn a_url_on_another_chain_is_sent_nothing() {
 fn a_node_that_keeps_only_the_state_of_its_head_is_enough() {
     for strategy in STRATEGIES {
         let mut rig = Rig::with(strategy, &[], &["--confirmations", "3"]);
+        // Without old state, only a later timestamp shows that a block comes after the anchor's.
+        rig.rpc("anvil_setBlockTimestampInterval", json!([1]));
         let url = rig.anvil.url().to_owned();
         rig.proxy.script_with_params(move |method, params| {
             let block = match method {
@@ -128,7 +130,7 @@ fn a_node_that_keeps_only_the_state_of_its_head_is_enough() {
             };
             let is_number = block.as_str().is_some_and(|block| block.starts_with("0x"));
             if is_number && *block != rpc(&url, "eth_blockNumber", json!([])) {
-                Treatment::RefuseWithStatus(403, "historical state is not available")
+                Treatment::Refuse("historical state is not available")
             } else {
                 Treatment::Forward
             }

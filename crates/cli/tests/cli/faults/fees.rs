@@ -102,7 +102,7 @@ fn while_blocks_pass_it_over_the_tip_stops_under_three_times_the_market_s() {
     rig.finish_at(&[tips.take_while(|&tip| tip <= 3 * TIP).last().unwrap()]);
 }
 
-/// op-geth passes a transaction on to the sequencer and keeps a copy, which outlives the sequencer's.
+/// An OP Stack replica passes a transaction on to the sequencer, and may keep a copy that outlives the sequencer's.
 #[test]
 fn an_attempt_at_the_ceiling_that_only_a_replica_holds_is_sent_again() {
     let mut rig = Rig::with(TREE, &[], &["--max-fee", "11.5"]);

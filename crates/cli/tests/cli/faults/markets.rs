@@ -97,10 +97,10 @@ fn the_price_that_a_wait_names_is_mined() {
 
 #[test]
 fn a_low_balance_leaves_room_for_a_rollup_s_data_fee() {
-    // The balance buys the gas limit of one record at about 19 gwei, and the market's price is 11.
+    // The balance buys the gas limit of one record at about 18 gwei, and the market's price is 11.
     const BALANCE: u64 = 500_000 * GWEI;
     // The first fits in the share that is never offered. The second takes a lower offer.
-    for data_fee in [BALANCE / 5, BALANCE / 3] {
+    for data_fee in [BALANCE / 5, BALANCE * 3 / 10] {
         let rig = Rig::new("single");
         rig.rpc("anvil_setBalance", json!([crate::support::address(0), format!("{BALANCE:#x}")]));
         rig.mine_at_base_fee(10 * GWEI);
