@@ -4,4 +4,7 @@
  * `at` is a step and a path, exactly as the tour prints them. The tour fails if an entry no longer matches a difference.
  * @type {{ at: string, reason: string }[]}
  */
-export const ACCEPTED = [];
+export const ACCEPTED = ["attempts", "transactions"].map((field) => ({
+  at: `anvil: status (2) /stdout/0/spend/${field}`,
+  reason: "The spend counts the publisher's calls and a deployment. `spend.onAnchors` has the anchors alone.",
+}));

@@ -2,7 +2,7 @@
 
 use alloy::{eips::BlockId, primitives::Address, signers::local::PrivateKeySigner};
 use rootseal_registry::{Call, Node, Registry, standard_address};
-use rootseal_store::{Fate, Identity, Store, StoreError, Strategy};
+use rootseal_store::{CallKey, Fate, Identity, Location, Store, Strategy};
 
 use crate::{
     CallOutcome, Gwei, Patience, PublishError, Settings,
@@ -39,15 +39,16 @@ pub async fn deploy(
     settings: &Settings,
     key: PrivateKeySigner,
 ) -> Result<Address, PublishError> {
-    follow_creation(store)?;
     let node = connect(store, settings)?;
+    let call = Registry::deploy_call(&node).await?;
+    follow_creation(store, &call)?;
     let mut driver = Driver::new(store.clone(), settings, Endpoints::open(store, settings, key)?);
-    driver.request_call(Registry::deploy_call(&node).await?, Effect::Deployed);
+    driver.request_call(call.clone(), Effect::Deployed);
     let outcome = see_through(&mut driver, Patience::Usual, true, |_| {}).await?;
     if let CallOutcome::Postponed(wait) | CallOutcome::Pending(wait) = outcome {
         return Err(PublishError::StillDeploying(wait));
     }
-    if let Some(created) = follow_creation(store)? {
+    if let Some(created) = follow_creation(store, &call)? {
         return Ok(created);
     }
     let own = store.identity().registry;
@@ -71,9 +72,7 @@ pub async fn deploy_without_a_store(
         registry: standard_address(),
         publisher: key.address(),
     };
-    let scratch = tempfile::tempdir()
-        .map_err(|error| StoreError::Database(format!("cannot make a temporary directory: {error}")))?;
-    let mut store = Store::create(&scratch.path().into(), identity, &())?;
+    let mut store = Store::create(&Location::in_memory(), identity, &())?;
     deploy(&mut store, settings, key).await.map_err(|error| match error {
         PublishError::StillDeploying(wait) => PublishError::CannotDeployYet(wait),
         error => error,
@@ -82,11 +81,10 @@ pub async fn deploy_without_a_store(
 
 /// The address of the registry that the store last created without the factory. It depends on the nonce that was
 /// mined, which may not be the one that was planned, so a store that has anchored nothing moves there.
-fn follow_creation(store: &mut Store) -> Result<Option<Address>, PublishError> {
-    let created = store.calls()?.into_iter().rfind(|attempt| {
-        matches!(attempt.fate, Fate::Mined(_))
-            && Call::of_signed(&attempt.raw).is_some_and(|call| call.to.is_none())
-    });
+fn follow_creation(store: &mut Store, call: &Call) -> Result<Option<Address>, PublishError> {
+    let attempts = store.attempts_to_call(CallKey::of(&call.data))?;
+    let created =
+        attempts.into_iter().rfind(|attempt| call.to.is_none() && matches!(attempt.fate, Fate::Mined(_)));
     let Some(address) = created.map(|attempt| attempt.sender.create(attempt.nonce)) else { return Ok(None) };
     if address != store.identity().registry {
         store.move_to_registry(address)?;

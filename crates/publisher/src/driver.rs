@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use alloy::primitives::B256;
 use rootseal_registry::{Call, NodeError, Signed};
-use rootseal_store::{Attempt, Change, Fate, Ledger, Pooled, Purpose, Store};
+use rootseal_store::{Attempt, CallKey, Change, Fate, Ledger, Pooled, Purpose, Store};
 
 use crate::{
     Halt, Progress, PublishError, Settings, Wait,
@@ -135,7 +135,7 @@ impl<C: Chain> Driver<C> {
                 Action::Resend(attempt, wait) => match (self.send(&attempt, &view).await?, wait) {
                     // Another price may get past such a refusal at once.
                     (Some(refusal), Wait::Mining { .. } | Wait::Refused { .. })
-                        if refusal.cause != Cause::Other =>
+                        if matches!(refusal.cause, Cause::Price | Cause::Funds) =>
                     {
                         continue;
                     }
@@ -203,7 +203,7 @@ impl<C: Chain> Driver<C> {
 
     async fn attempt(&mut self, ledger: &Ledger, view: &View, Offer { payload, terms }: Offer) -> Result<()> {
         let (purpose, call) = match payload {
-            Payload::Call(call) => (Purpose::Call, call),
+            Payload::Call(call) => (Purpose::Call(CallKey::of(&call.data)), call),
             Payload::Anchor { sequence, snapshot } => {
                 let snapshot = if snapshot.is_some() { snapshot } else { self.store.seal()? };
                 let Some(snapshot) = snapshot else { return Ok(()) };
@@ -243,14 +243,17 @@ impl<C: Chain> Driver<C> {
         if error.is_some() && self.chain.holds(attempt.hash).await == Ok(true) {
             error = None;
         }
-        if let Some(error) = &error {
-            tracing::warn!(hash = %attempt.hash, %error, "attempt refused");
+        let (now, marks) = (self.chain.now(), self.store.ledger_marks()?);
+        // A sequencer's replica shows no pool. Its "already known" is believed of an attempt that it once took.
+        let was_taken = marks.pooled.is_some_and(|pooled| pooled.hash == attempt.hash);
+        let refusal =
+            error.map(Refusal::from).filter(|refusal| !(was_taken && refusal.cause == Cause::Known));
+        if let Some(refusal) = &refusal {
+            tracing::warn!(hash = %attempt.hash, error = refusal.words, "attempt refused");
             self.fail_over();
         }
-        let (now, refusal) = (self.chain.now(), error.map(Refusal::from));
         self.machine.handle_sent(now, attempt.hash, refusal.clone());
 
-        let marks = self.store.ledger_marks()?;
         let rivals = self.store.attempts_with(attempt.sender, attempt.nonce)?;
         let taken =
             Pooled { hash: attempt.hash, since: now, since_block: view.head.number, wants_more: false };

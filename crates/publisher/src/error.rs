@@ -17,6 +17,15 @@ pub enum PublishError {
     /// The operator must act.
     #[error(transparent)]
     Halted(#[from] Halt),
+    /// A transaction must be signed, and there is no key.
+    #[error("there is no key to sign with; set ROOTSEAL_PRIVATE_KEY or give --keystore")]
+    NoKey,
+    /// A registry was named for the single strategy.
+    #[error("the single strategy uses no registry; leave out --registry")]
+    NoRegistryInSingle,
+    /// The single strategy was given a key that is not the publisher's.
+    #[error("the single strategy has no signer; use the key of the publisher, {0}")]
+    NoSignerInSingle(Address),
     /// The registry must be deployed, and that cannot be done now. Nothing was sent, and no store was made.
     #[error("the registry is not on this chain, and deploying it must wait for {0}")]
     CannotDeployYet(Wait),
@@ -37,15 +46,6 @@ pub enum PublishError {
         /// The key's address.
         sender: Address,
     },
-    /// A transaction must be signed, and there is no key.
-    #[error("there is no key to sign with; set ROOTSEAL_PRIVATE_KEY or give --keystore")]
-    NoKey,
-    /// A registry was named for the single strategy.
-    #[error("the single strategy uses no registry; leave out --registry")]
-    NoRegistryInSingle,
-    /// The single strategy was given a key that is not the publisher's.
-    #[error("the single strategy has no signer; use the key of the publisher, {0}")]
-    NoSignerInSingle(Address),
 }
 
 /// A state that waiting will not end.

@@ -22,6 +22,10 @@ pub enum Wait {
     Funds { sender: Address, balance: Ether, needed: Ether },
     /// The node's `head` is older than block `seen`, which the store has acted on.
     NodeBehind { head: u64, seen: u64 },
+    /// No node gave a usable answer, for this `cause`.
+    Unreachable { cause: String },
+    /// Nothing: the step has done its share, and there is more to do.
+    NextStep,
     /// The node's answers for block `head` contradict each other, or a transaction that it shows as mined.
     NodeDisagrees { head: u64 },
     /// An attempt's `nonce` is used, and the node shows neither the attempt's effect nor what else used it.
@@ -30,10 +34,6 @@ pub enum Wait {
     SecondLook { sequence: u64 },
     /// A call cannot be sent, as the `sender` has another transaction in flight.
     OtherTransaction { sender: Address },
-    /// No node gave a usable answer, for this `cause`.
-    Unreachable { cause: String },
-    /// Nothing: the step has done its share, and there is more to do.
-    NextStep,
 }
 
 impl Wait {

@@ -15,7 +15,9 @@ pub use db::location::Location;
 pub use db::tls::tls_trusting;
 pub use error::StoreError;
 pub use extras::lease::Lease;
-pub use ledger::{Anchor, Attempt, Change, Doubt, Fate, Inclusion, Ledger, Marks, Pooled, Purpose, Question};
+pub use ledger::{
+    Anchor, Attempt, CallKey, Change, Doubt, Fate, Inclusion, Ledger, Marks, Pooled, Purpose, Question,
+};
 pub use read::export::{Exported, Piece};
 pub use read::find::{Found, Standing};
 pub use read::link::{Link, ParseLinkError, Ticket};

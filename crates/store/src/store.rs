@@ -27,7 +27,7 @@ pub enum Strategy {
 
 impl Strategy {
     /// The table of what attempts carry.
-    pub(crate) fn cargo(self) -> &'static str {
+    pub(crate) fn snapshot_table(self) -> &'static str {
         match self {
             Self::Tree => "snapshots",
             Self::Single => "singles",

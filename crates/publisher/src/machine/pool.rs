@@ -32,6 +32,9 @@ const PRICE: [&str; 11] = [
     "minimumneeded",
 ];
 
+/// How they say that they have it.
+const KNOWN: [&str; 3] = ["alreadyknown", "knowntransaction", "alreadyimported"];
+
 /// Why a node would not take an attempt.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Refusal {
@@ -44,6 +47,8 @@ pub(crate) struct Refusal {
 pub(crate) enum Cause {
     Price,
     Funds,
+    /// The node says that it has the transaction, and does not show it.
+    Known,
     Other,
 }
 
@@ -56,6 +61,8 @@ impl From<NodeError> for Refusal {
             Cause::Funds
         } else if says(&PRICE) {
             Cause::Price
+        } else if says(&KNOWN) && !says(&["unknown"]) {
+            Cause::Known
         } else {
             Cause::Other
         };
@@ -91,7 +98,7 @@ pub(crate) fn after_send(
     let marked = mark.and_then(|mark| Some((mark, place_of(mark.hash)?)));
     let place = place_of(sent.hash)?;
     let new = match (refusal, marked) {
-        (Some(Cause::Funds | Cause::Other), _) => return None,
+        (Some(Cause::Funds | Cause::Known | Cause::Other), _) => return None,
         (_, Some((_, newer))) if newer > place => return None,
         (None, Some((_, same))) if same == place => return None,
         (None, _) => taken,
@@ -135,8 +142,19 @@ mod tests {
             "InsufficientFunds, Balance is 5 less than sending value + gas 9",
             "not enough funds for gas",
         ];
-        let other = ["txpool is full", "nonce too low", "already known", "no backend is currently healthy"];
-        for (all, cause) in [(&price[..], Cause::Price), (&funds, Cause::Funds), (&other, Cause::Other)] {
+        let known = ["already known", "Known transaction", "transaction already imported"];
+        let other = [
+            "txpool is full",
+            "nonce too low",
+            "unknown transaction type",
+            "no backend is currently healthy",
+        ];
+        for (all, cause) in [
+            (&price[..], Cause::Price),
+            (&funds, Cause::Funds),
+            (&known, Cause::Known),
+            (&other, Cause::Other),
+        ] {
             for words in all {
                 let refusal = Refusal::from(NodeError::Refused { code: -32000, message: (*words).into() });
                 assert_eq!(refusal.cause, cause, "{words}");

@@ -130,7 +130,10 @@ impl Pricing {
         if needed > affordable {
             return Err(Obstacle::Funds(needed));
         }
-        let wanted = if tip.is_some() { price.saturating_add(self.headroom) } else { price };
+        // A cap at the ceiling could never be replaced, so headroom past one block's rise stops a tenth short of it.
+        let replaceable =
+            (self.ceiling.0.saturating_sub(1) / 11 * 10).max(price.saturating_add(self.base_fee / 8));
+        let wanted = if tip.is_some() { price.saturating_add(self.headroom).min(replaceable) } else { price };
         let max_fee =
             wanted.min(self.ceiling.0).min(affordable).min(NODE_FEE_CAP / u128::from(self.gas)).max(needed);
         Ok(Fees { max_fee, tip })

@@ -55,7 +55,8 @@ enum Choice {
 }
 
 /// `outbid` beats the attempt that a pool may hold, and is the market's price if no pool may hold one. So sends that
-/// fail never raise the price. `retake` is the market's price, offered only if the node says that it holds none.
+/// fail never raise the price. `retake` is the market's price, if the node holds no attempt and one at that price
+/// would carry more or be mined sooner.
 #[rustfmt::skip]
 fn choose(load: Load, bid: Bid, outbid: Price, retake: Option<Fees>) -> Choice {
     use {Bid::*, Choice::*, Load::*};
@@ -65,10 +66,9 @@ fn choose(load: Load, bid: Bid, outbid: Price, retake: Option<Fees>) -> Choice {
         (Older,           Standing,           _,        _)          => Keep(None),
         // Something is, and the price is within the ceiling, the balance and the tip's limit.
         (_,               _,                  Ok(fees), _)          => Sign(fees),
-        // The price is not. A pool that dropped the attempt takes a better one at no higher price.
-        (Current,         _,                  Err(why), _)          => Keep(Some(why)),
+        // The price is not. A pool that dropped the attempt takes a better one without being outbid.
         (_,               _,                  Err(_),   Some(fees)) => Sign(fees),
-        (Older,           _,                  Err(why), None)       => Keep(Some(why)),
+        (Current | Older, _,                  Err(why), None)       => Keep(Some(why)),
         (Short | Useless, _,                  Err(why), None)       => Withhold(why),
     }
 }
@@ -95,7 +95,9 @@ impl Machine {
         let load = if estimate.is_some_and(|estimate| estimate > last.gas) { Load::Useless } else { load };
         let outbid = outbid(ledger, view, &pricing, load);
         let bid = self.bid_of(last, now, ledger, view, &pricing, outbid);
-        let retake = pricing.at_market().ok().filter(|_| view.held.is_none());
+        let is_better =
+            load != Load::Current || pricing.market_price() > last.max_fee || view.market.tip > last.tip;
+        let retake = pricing.at_market().ok().filter(|_| view.held.is_none() && is_better);
         match choose(load, bid, outbid, retake) {
             Choice::Sign(fees) => sign(fees),
             Choice::Keep(why) => self.keep_sent(now, last, self.wait_on(last, view, &pricing, outbid, why)),

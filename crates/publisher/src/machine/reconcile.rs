@@ -3,7 +3,7 @@
 
 use alloy::primitives::Address;
 use rootseal_registry::Mined;
-use rootseal_store::{Anchor, Attempt, Change, Fate, Ledger};
+use rootseal_store::{Anchor, Attempt, Change, Fate, Ledger, Purpose};
 
 use super::{Anchors, Job, NonceUse, Use, View};
 
@@ -19,28 +19,35 @@ pub(super) fn is_behind(ledger: &Ledger, view: &View) -> bool {
 
 /// Whether one of our transactions is mined, and the view lacks what must follow from that.
 pub(super) fn is_torn(view: &View, sender: Address) -> bool {
-    view.uses.iter().any(|nonce_use| {
-        // A receipt is asked for only when the view shows a sign that the transaction is mined.
-        if nonce_use.found == Use::AfterHead {
-            return nonce_use.rivals.iter().all(|rival| rival.sender == sender);
-        }
-        let Use::Ours { hash, receipt, .. } = nonce_use.found else { return false };
-        let Some(attempt) = nonce_use.rivals.iter().find(|rival| rival.hash == hash) else { return false };
-        let has_succeeded = receipt.map_or(matches!(attempt.fate, Fate::Mined(_)), |receipt| receipt.success);
-        view.ahead.contains(attempt) || has_succeeded && lacks_the_effect_of(attempt, view)
-    })
+    has_lost_the_nonce_of_an_anchor(view)
+        || view.uses.iter().any(|nonce_use| {
+            // A receipt is asked for only when the view shows a sign that the transaction is mined.
+            if nonce_use.found == Use::AfterHead {
+                return nonce_use.rivals.iter().all(|rival| rival.sender == sender);
+            }
+            let Use::Ours { hash, receipt, .. } = nonce_use.found else { return false };
+            let Some(attempt) = nonce_use.rivals.iter().find(|rival| rival.hash == hash) else {
+                return false;
+            };
+            let has_succeeded =
+                receipt.map_or(matches!(attempt.fate, Fate::Mined(_)), |receipt| receipt.success);
+            view.ahead.contains(attempt) || has_succeeded && lacks_the_effect_of(attempt, view)
+        })
+}
+
+/// Besu gives a nonce of zero for a block whose state it lacks.
+fn has_lost_the_nonce_of_an_anchor(view: &View) -> bool {
+    let Job::Anchor(job) = &view.job else { return false };
+    let Some(Anchor { sequence, snapshot: Some(snapshot), .. }) = job.anchors.base else { return false };
+    let purpose = Purpose::Anchor { sequence, snapshot };
+    view.ahead.iter().any(|attempt| attempt.purpose == purpose && matches!(attempt.fate, Fate::Mined(_)))
 }
 
 fn lacks_the_effect_of(attempt: &Attempt, view: &View) -> bool {
     match &view.job {
         Job::Anchor(job) => attempt.sequence() == Some(job.anchors.open_sequence()),
         // A plain creation has its effect at an address that the store is told of afterwards.
-        Job::Call(job) => {
-            !job.is_in_effect
-                && job.call.to.is_some()
-                && attempt.nonce.saturating_add(1) == view.nonce
-                && job.attempts.contains(attempt)
-        }
+        Job::Call(job) => !job.is_in_effect && job.call.to.is_some() && job.attempts.contains(attempt),
         Job::AwaitRegistry(_) => false,
     }
 }

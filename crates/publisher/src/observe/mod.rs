@@ -5,14 +5,14 @@ mod single;
 mod tree;
 
 use alloy::primitives::B256;
-use rootseal_registry::{Block, Call, NodeError};
-use rootseal_store::{Attempt, Ledger, Purpose, Snapshot, Store, Strategy};
+use rootseal_registry::{Block, NodeError};
+use rootseal_store::{Attempt, CallKey, Fate, Ledger, Snapshot, Store, Strategy};
 use rootseal_tree::Root;
 
 use crate::{
     Halt, PublishError, Settings,
     chain::Chain,
-    machine::{AnchorJob, CallGoal, CallJob, Job, PendingCall, View},
+    machine::{AnchorJob, CallGoal, CallJob, Effect, Job, PendingCall, View},
 };
 
 type Result<T> = std::result::Result<T, PublishError>;
@@ -92,20 +92,15 @@ impl<C: Chain> Observer<'_, C> {
         let is_in_effect = self.chain.is_in_effect(&goal.effect, head.number).await?;
         let gas = self.chain.estimate(&goal.call, head.number).await;
         let is_pool_busy = self.chain.pending_nonce().await? > nonce;
-
-        // Older attempts at the same call are history: a signer can be set, replaced, and set again.
-        let open = self.ledger.open.iter().filter(|attempt| self.makes(attempt, &goal.call));
-        let first =
-            open.map(|attempt| attempt.nonce).chain(goal.first_nonce).fold(nonce.saturating_sub(1), u64::min);
-        let mut attempts = self.store.attempts_from(self.chain.sender(), first)?;
-        attempts.retain(|attempt| self.makes(attempt, &goal.call));
+        let mut attempts = self.store.attempts_to_call(CallKey::of(&goal.call.data))?;
+        // A signer can be set, replaced and set again, so an old attempt says nothing of today's.
+        let is_history = |attempt: &Attempt| {
+            matches!(goal.effect, Effect::Signer(_))
+                && attempt.fate != Fate::Open
+                && attempt.nonce < nonce.saturating_sub(1).min(goal.first_nonce.unwrap_or(nonce))
+        };
+        attempts.retain(|attempt| attempt.sender == self.chain.sender() && !is_history(attempt));
         Ok(CallJob { call: goal.call.clone(), is_in_effect, gas, is_pool_busy, attempts })
-    }
-
-    fn makes(&self, attempt: &Attempt, call: &Call) -> bool {
-        attempt.sender == self.chain.sender()
-            && attempt.purpose == Purpose::Call
-            && self.chain.call_in(&attempt.raw).as_ref() == Some(call)
     }
 
     /// Asks about the newest attempt, and about the one that a replacement must outbid.
@@ -121,7 +116,7 @@ impl<C: Chain> Observer<'_, C> {
     }
 
     async fn pending_call(&self, view: &View) -> Option<PendingCall> {
-        let attempt = view.in_flight().filter(|attempt| attempt.purpose == Purpose::Call)?;
+        let attempt = view.in_flight().filter(|attempt| attempt.sequence().is_none())?;
         let call = self.chain.call_in(&attempt.raw)?;
         match self.chain.estimate(&call, view.head.number).await {
             Err(NodeError::Reverted(_)) => None,

@@ -83,6 +83,7 @@ impl Endpoint {
                 world.random.random_range(head.saturating_sub(2)..=newest.min(head + 2))
             }
             Tear::NonceAhead if part == Part::Account => newest,
+            Tear::NonceZero if part == Part::Account => 0,
             Tear::RegistryBehind(blocks) if part == Part::Registry => block.saturating_sub(blocks),
             _ => block,
         };

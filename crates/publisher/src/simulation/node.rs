@@ -55,6 +55,8 @@ pub(super) enum Tear {
     AtRandom(f64),
     /// The nonce is always the chain's newest, whichever block is named.
     NonceAhead,
+    /// The nonce is zero, as Besu's is for state that it lacks.
+    NonceZero,
     /// The registry's state is this many blocks older than the block that is named.
     RegistryBehind(u64),
 }

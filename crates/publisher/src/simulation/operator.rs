@@ -11,9 +11,8 @@ use std::{
 use alloy::primitives::Address;
 use rootseal_receipt::{AnyReceipt, Record, StreamName};
 use rootseal_registry::Confirmations;
-use rootseal_store::{Identity, Lookup, Store, Strategy};
+use rootseal_store::{Identity, Location, Lookup, Store, Strategy};
 use rootseal_tree::{Index, Leaf};
-use tempfile::TempDir;
 
 use super::{
     endpoint::Endpoint,
@@ -43,13 +42,10 @@ pub(super) struct Operator {
     issued: Vec<AnyReceipt>,
     /// The distinct totals that were asked for. None should cost more than one fee.
     pub(super) goals: BTreeSet<u64>,
-    _directory: TempDir,
 }
 
 impl Operator {
     pub(super) fn new(world: World) -> Self {
-        // Memory, where there is such a place: the simulation kills processes, not machines.
-        let directory = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
         let (registry, publisher) = (Address::repeat_byte(1), Address::repeat_byte(2));
         let identity = Identity { chain_id: 1, strategy: world.strategy, registry, publisher };
         let settings = Settings {
@@ -60,7 +56,8 @@ impl Operator {
         };
         let mut operator = Self {
             shared: Rc::new(RefCell::new(world)),
-            store: Store::create(&directory.path().into(), identity, &()).unwrap(),
+            // The simulation kills processes, not machines.
+            store: Store::create(&Location::in_memory(), identity, &()).unwrap(),
             settings,
             processes: Vec::new(),
             calls: 0,
@@ -68,7 +65,6 @@ impl Operator {
             acknowledged: Vec::new(),
             issued: Vec::new(),
             goals: BTreeSet::new(),
-            _directory: directory,
         };
         operator.processes = vec![operator.process(), operator.process(), operator.process()];
         operator
@@ -223,6 +219,10 @@ impl Operator {
                 self.processes[0].allow_retry();
             }
             let mut world = self.world();
+            // An attempt at the ceiling cannot be outbid, and must be outlasted: pools evict after some hours.
+            if round % 200 == 199 {
+                world.nodes.iter_mut().for_each(|node| node.pool.clear());
+            }
             // Some waits take an hour.
             world.now += if round < 100 { 1000 } else { 60_000 };
             world.mine();

@@ -82,7 +82,7 @@ fn trouble_a_node(world: &mut World, pick: usize) {
     let chance = *[0.05, 0.5, 1.0].choose(&mut world.random).unwrap();
     let blocks = world.random.random_range(1..9);
     let node = &mut world.nodes[which];
-    match pick % 22 {
+    match pick % 23 {
         0 => node.outage = chance,
         1 => node.refusal = chance,
         2 => node.lost_answer = chance,
@@ -99,6 +99,7 @@ fn trouble_a_node(world: &mut World, pick: usize) {
         14 => (node.has_early_receipts, node.lag) = (true, 1),
         15 => node.has_stale_receipts = true,
         16 => node.hides_pool = true,
+        17 => node.tear = Tear::NonceZero,
         _ => node.heal(),
     }
     world.hid_receipts |= node.hides_receipts;

@@ -225,3 +225,31 @@ fn a_call_waits_for_an_anchor_in_flight() {
     assert_waits!(operator.step_call(&[], usize::MAX).unwrap(), Wait::OtherTransaction { .. });
     assert_eq!((operator.finish(), operator.world().signed.len()), (2, 2));
 }
+
+#[test]
+fn a_call_that_is_made_again_on_a_stale_registry_is_not_paid_again() {
+    let mut operator = with_a_record(Strategy::Tree, 1);
+    operator.start_call();
+    operator.step_call(&[], usize::MAX).unwrap().unwrap();
+    operator.world().mine();
+    operator.publish().unwrap();
+    operator.world().mine();
+    assert_eq!(operator.step(), Ok(None));
+    operator.world().nodes[0].tear = Tear::RegistryBehind(3);
+    operator.start_call();
+    assert_waits!(operator.step_call(&[], usize::MAX).unwrap(), Wait::NodeDisagrees { .. });
+    assert_eq!(operator.finish(), 2);
+}
+
+#[test]
+fn a_nonce_of_zero_undoes_no_accounts() {
+    for_both_strategies(|mut operator| {
+        operator.finish();
+        let spend = operator.store.spend().unwrap();
+        operator.world().nodes[0] =
+            Node { tear: Tear::NonceZero, hides_receipts: true, ..Node::healthy(Client::Besu) };
+        operator.add("b");
+        assert_waits!(operator.publish(), Wait::NodeDisagrees { .. });
+        assert_eq!(operator.store.spend().unwrap(), spend);
+    });
+}

@@ -113,9 +113,12 @@ fn every_client_takes_each_bump_and_bumps_keep_their_interval() {
         }
         let taken: Vec<u64> =
             operator.world().gossip.iter().map(|transaction| transaction.signed_at).collect();
-        assert_eq!(taken.len(), 6, "{client:?}");
+        // Besu's margin is a tenth of the base fee, so one replacement takes the tip to its limit.
+        // The records that come after that take a second anchor.
+        let (replacements, fees) = if matches!(client, Client::Besu) && !is_legacy { (1, 2) } else { (5, 1) };
+        assert_eq!(taken.len(), 1 + replacements, "{client:?}");
         assert!(taken.is_sorted_by(|earlier, later| earlier + REPLACE_AFTER <= *later));
-        assert_eq!(operator.finish(), 1);
+        assert_eq!(operator.finish(), fees);
     }
 }
 

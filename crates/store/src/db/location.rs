@@ -4,7 +4,10 @@ use std::{
     fmt,
     path::{Path, PathBuf},
     str::FromStr,
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
 };
 
 use crate::{StoreError, db::postgres::Target};
@@ -19,9 +22,18 @@ pub struct Location(pub(crate) Place);
 pub(crate) enum Place {
     Directory(PathBuf),
     Postgres(Arc<Target>),
+    /// A SQLite database in this process's memory, known by a number.
+    Memory(u64),
 }
 
 impl Location {
+    /// A new place in memory. A store that is made there is gone with its last handle.
+    #[doc(hidden)]
+    pub fn in_memory() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(Place::Memory(NEXT.fetch_add(1, Ordering::Relaxed)))
+    }
+
     /// Whether it is a database server, which takes several writers at once and from any machine.
     #[doc(hidden)]
     pub fn is_server(&self) -> bool {
@@ -56,6 +68,7 @@ impl fmt::Display for Location {
         match &self.0 {
             Place::Directory(directory) => directory.display().fmt(f),
             Place::Postgres(target) => f.write_str(&target.shown),
+            Place::Memory(_) => f.write_str("memory"),
         }
     }
 }

@@ -160,6 +160,7 @@ impl Pool {
         let connection = match (reusable, &self.location.0) {
             (Some(connection), _) => connection,
             (None, Place::Directory(directory)) => Box::new(sqlite::connect(directory)?),
+            (None, Place::Memory(number)) => Box::new(sqlite::connect_in_memory(*number)?),
             (None, Place::Postgres(target)) => Box::new(postgres::connect(target)?),
         };
         Ok(Pooled { pool: self, connection: Some(connection) })

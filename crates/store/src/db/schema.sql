@@ -81,7 +81,7 @@ CREATE TABLE anchors (
 CREATE INDEX anchors_by_snapshot ON anchors (snapshot);
 
 -- Every transaction that was signed. `fate`: open, mined, reverted or unused. `promised`: a single receipt names it.
--- A deployment or one of the publisher's calls has 0 as its sequence and its snapshot.
+-- A deployment or one of the publisher's calls has 0 as its sequence, and as its snapshot a hash of its data above 2^62.
 CREATE TABLE attempts (
     id {id},
     sender {bytes} NOT NULL, nonce BIGINT NOT NULL, sequence BIGINT NOT NULL, snapshot BIGINT NOT NULL,

@@ -42,6 +42,21 @@ pub(super) fn create(directory: &Path) -> Result<()> {
     .map_err(StoreError::io(format!("cannot create a store in {}", directory.display())))
 }
 
+/// All connections with one number share a database, which lasts as long as any of them.
+pub(super) fn connect_in_memory(number: u64) -> Result<Sqlite> {
+    let uri = format!("file:/rootseal-{number}?vfs=memdb");
+    Ok(Sqlite(open(Path::new(&uri), OpenFlags::default())?))
+}
+
+fn open(path: &Path, flags: OpenFlags) -> Result<rusqlite::Connection> {
+    let mut connection = rusqlite::Connection::open_with_flags(path, flags)?;
+    connection.busy_handler(Some(wait::<TRIES_IN_A_MINUTE>))?;
+    connection.set_prepared_statement_cache_capacity(96);
+    // Otherwise SQLite plans some statements anew for each set of parameters.
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
+    Ok(connection)
+}
+
 /// Makes a new file, and its directory if need be, that only their owner can read: it will hold salts and RPC URLs.
 pub(super) fn create_private(directory: &Path, name: &str) -> io::Result<fs::File> {
     let (mut folder, mut file) = (fs::DirBuilder::new(), fs::OpenOptions::new());
@@ -76,11 +91,7 @@ pub(super) fn connect(directory: &Path) -> Result<Sqlite> {
         return Err(StoreError::NotFound(directory.display().to_string()));
     }
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-    let mut connection = rusqlite::Connection::open_with_flags(path, flags)?;
-    connection.busy_handler(Some(wait::<TRIES_IN_A_MINUTE>))?;
-    connection.set_prepared_statement_cache_capacity(96);
-    // Otherwise SQLite plans some statements anew for each set of parameters.
-    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
+    let connection = open(&path, flags)?;
     // Of two processes that turn a new database to the write-ahead log at once, one is refused without waiting.
     let mut tries = 0..;
     while let Err(error) = connection.execute_batch(PRAGMAS) {

@@ -1,6 +1,7 @@
 //! Signed transactions, and what became of them.
 
 use alloy_primitives::{Address, B256};
+use rootseal_tree::keccak;
 
 use crate::Snapshot;
 
@@ -16,7 +17,22 @@ pub enum Purpose {
         snapshot: Snapshot,
     },
     /// Deploying the registry, or one of the publisher's calls to it. The transaction's bytes say which.
-    Call,
+    Call(CallKey),
+}
+
+/// Stands for one call, so that all attempts at it can be looked up.
+///
+/// It is stored where an anchor's attempt has its snapshot's number, and is far above any of those.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub struct CallKey(pub(super) u64);
+
+impl CallKey {
+    /// The key of the call with this data.
+    pub fn of(data: &[u8]) -> Self {
+        let start = keccak(data).into_iter().take(7).fold(0, |key, byte| key << 8 | u64::from(byte));
+        Self(1 << 62 | start)
+    }
 }
 
 /// What became of an attempt.
@@ -68,7 +84,7 @@ impl Attempt {
     pub fn sequence(&self) -> Option<u64> {
         match self.purpose {
             Purpose::Anchor { sequence, .. } => Some(sequence),
-            Purpose::Call => None,
+            Purpose::Call(_) => None,
         }
     }
 
@@ -76,7 +92,7 @@ impl Attempt {
     pub fn snapshot(&self) -> Option<Snapshot> {
         match self.purpose {
             Purpose::Anchor { snapshot, .. } => Some(snapshot),
-            Purpose::Call => None,
+            Purpose::Call(_) => None,
         }
     }
 }

@@ -9,12 +9,12 @@ mod read;
 mod write;
 
 use alloy_primitives::B256;
-pub use attempt::{Attempt, Fate, Purpose};
+pub use attempt::{Attempt, CallKey, Fate, Purpose};
 pub use marks::{Doubt, Marks, Pooled, Question};
 
 use crate::Snapshot;
 
-/// What a call has as its sequence and its snapshot in the table of attempts. Both count from 1.
+/// What a call has as its sequence in the table of attempts. Anchors count from 1.
 pub(crate) const CALL: u64 = 0;
 
 /// A sequence in the registry.
@@ -91,7 +91,7 @@ impl Ledger {
 
     /// The newest call whose fate is open.
     pub fn open_call(&self) -> Option<&Attempt> {
-        self.open.iter().rfind(|attempt| attempt.purpose == Purpose::Call)
+        self.open.iter().rfind(|attempt| attempt.sequence().is_none())
     }
 }
 

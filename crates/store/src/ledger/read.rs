@@ -3,7 +3,7 @@
 use alloy_primitives::{Address, B256};
 use rootseal_tree::Root;
 
-use super::{Anchor, Attempt, CALL, Fate, Inclusion, Ledger, Marks, Purpose};
+use super::{Anchor, Attempt, CALL, CallKey, Fate, Inclusion, Ledger, Marks, Purpose};
 use crate::{
     Snapshot, Store, Strategy,
     db::{Db, Row, Value, params},
@@ -17,9 +17,9 @@ use crate::{
 fn attempts(db: &mut Db, strategy: Strategy, condition: &str, params: &[Value]) -> Result<Vec<Attempt>> {
     let sql = format!(
         "SELECT number, root, records, sender, nonce, sequence, gas, max_fee, tip, hash, raw, priced_at, priced_block,
-                fate, paid, promised
+                fate, paid, promised, snapshot
          FROM attempts LEFT JOIN {} ON number = snapshot WHERE {condition} ORDER BY id",
-        strategy.cargo()
+        strategy.snapshot_table()
     );
     db.all(&sql, params, read_attempt)
 }
@@ -28,7 +28,7 @@ fn anchors(db: &mut Db, strategy: Strategy, clauses: &str, params: &[Value]) -> 
     let sql = format!(
         "SELECT number, root, records, sequence, anchored_at, confirmed, disowned, mined_as, block, witness, witness_hash
          FROM anchors LEFT JOIN {} ON number = snapshot {clauses}",
-        strategy.cargo()
+        strategy.snapshot_table()
     );
     db.all(&sql, params, read_anchor)
 }
@@ -44,7 +44,7 @@ impl Store {
         let to_restore = format!(
             "SELECT number, root, records FROM {}
              WHERE owed = 1 AND NOT EXISTS (SELECT 1 FROM anchors WHERE snapshot = number) ORDER BY number",
-            strategy.cargo()
+            strategy.snapshot_table()
         );
         Ok(Ledger {
             revision: marks.revision,
@@ -99,10 +99,10 @@ impl Store {
         attempts(&mut *self.db()?, self.identity().strategy, condition, params![sender.as_slice(), nonce])
     }
 
-    /// Every call that was signed, oldest first.
+    /// Every attempt to make one call, oldest first.
     #[doc(hidden)]
-    pub fn calls(&self) -> Result<Vec<Attempt>> {
-        self.attempts_at(CALL)
+    pub fn attempts_to_call(&self, key: CallKey) -> Result<Vec<Attempt>> {
+        attempts(&mut *self.db()?, self.identity().strategy, "snapshot = ?1", params![key.0])
     }
 
     /// The attempts that asked for `sequence`, oldest first.
@@ -114,7 +114,7 @@ impl Store {
 
 fn read_attempt(row: &dyn Row) -> Result<Attempt> {
     let purpose = match row.get(5)? {
-        CALL => Purpose::Call,
+        CALL => Purpose::Call(CallKey(row.get(16)?)),
         sequence => Purpose::Anchor { sequence, snapshot: Snapshot::read(row)? },
     };
     Ok(Attempt {

@@ -2,7 +2,7 @@
 
 use alloy_primitives::B256;
 
-use super::{Anchor, Attempt, CALL, Change, Fate, Marks};
+use super::{Anchor, Attempt, CALL, Change, Fate, Marks, Purpose};
 use crate::{
     Store, Strategy,
     db::{Db, Lock, params},
@@ -51,9 +51,9 @@ impl Store {
 }
 
 fn replace_anchors(db: &mut Db, strategy: Strategy, after: u64, anchors: &[Anchor]) -> Result<()> {
-    let cargo = strategy.cargo();
+    let table = strategy.snapshot_table();
     let sql = format!(
-        "UPDATE {cargo} SET owed = 1
+        "UPDATE {table} SET owed = 1
          WHERE number IN (SELECT snapshot FROM anchors WHERE sequence > ?1 AND confirmed = 1 AND disowned = 0)"
     );
     db.execute(&sql, params![after])?;
@@ -81,7 +81,7 @@ fn replace_anchors(db: &mut Db, strategy: Strategy, after: u64, anchors: &[Ancho
             )?;
         }
         if *confirmed {
-            db.execute(&format!("UPDATE {cargo} SET owed = 0 WHERE number = ?1"), params![snapshot])?;
+            db.execute(&format!("UPDATE {table} SET owed = 0 WHERE number = ?1"), params![snapshot])?;
         }
     }
     Ok(())
@@ -89,6 +89,10 @@ fn replace_anchors(db: &mut Db, strategy: Strategy, after: u64, anchors: &[Ancho
 
 fn insert_attempt(db: &mut Db, attempt: &Attempt) -> Result<()> {
     let (max_fee, tip) = (attempt.max_fee.to_string(), attempt.tip.map(|tip| tip.to_string()));
+    let (sequence, snapshot) = match attempt.purpose {
+        Purpose::Anchor { sequence, snapshot } => (sequence, snapshot.number),
+        Purpose::Call(key) => (CALL, key.0),
+    };
     let sql = "INSERT INTO attempts
                    (sender, nonce, sequence, snapshot, gas, max_fee, tip, hash, raw, priced_at, priced_block, fate)
                VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, 'open')";
@@ -99,8 +103,8 @@ fn insert_attempt(db: &mut Db, attempt: &Attempt) -> Result<()> {
         params![
             attempt.sender.as_slice(),
             attempt.nonce,
-            attempt.sequence().unwrap_or(CALL),
-            attempt.snapshot().map_or(CALL, |snapshot| snapshot.number),
+            sequence,
+            snapshot,
             attempt.gas,
             max_fee.as_str(),
             tip.as_deref(),

@@ -26,7 +26,7 @@ impl Frontier {
         let sql = format!(
             "SELECT number, root, records FROM anchors JOIN {} ON number = snapshot
              WHERE confirmed = 1 AND disowned = 0 ORDER BY snapshot DESC LIMIT 1",
-            strategy.cargo()
+            strategy.snapshot_table()
         );
         let anchored = db.optional(&sql, &[], Snapshot::read)?;
         let number = anchored.map_or(0, |snapshot| snapshot.number);

@@ -1,5 +1,5 @@
 use alloy_primitives::B256;
-use rootseal_store::{Anchor, Attempt, Change, Fate, Lookup, Purpose, Snapshot};
+use rootseal_store::{Anchor, Attempt, CallKey, Change, Fate, Lookup, Purpose, Snapshot};
 
 use super::DATABASE;
 use crate::support::*;
@@ -52,10 +52,13 @@ fn a_receipt_names_a_transaction_only_when_it_is_certain() {
 fn a_call_counts_in_the_spend_and_is_no_anchor_s_attempt() {
     let store = Scratch::new(DATABASE);
     add(&store, None, "a", [1]);
-    let call = Attempt { purpose: Purpose::Call, ..attempt(1, store.seal().unwrap().unwrap()) };
+    let call =
+        Attempt { purpose: Purpose::Call(CallKey::of(b"x")), ..attempt(1, store.seal().unwrap().unwrap()) };
     apply(&store, Change::Signed(call.clone()));
     let ledger = store.ledger().unwrap();
     assert_eq!((ledger.open_call(), ledger.in_flight()), (Some(&call), None));
+    assert_eq!(store.attempts_to_call(CallKey::of(b"x")).unwrap(), ledger.open);
+    assert_eq!(store.attempts_to_call(CallKey::of(b"y")).unwrap(), []);
     apply(&store, Change::Settled(call.hash, Fate::Mined(55)));
     apply(&store, Change::Unsettled(1));
     assert_eq!((store.spend().unwrap().wei, store.spend_on_anchors().unwrap().attempts), (55, 0));

@@ -125,10 +125,11 @@ impl Checker<'_> {
         let total = db.number("SELECT CAST(SUM(size) AS BIGINT) FROM segments", &[]);
         self.total = self.catch_damage("the segments", total)?.unwrap_or(0);
         for (sql, problem) in RULES {
-            let result = db.for_each(&sql.replace("{snapshots}", self.strategy.cargo()), &[], &mut |row| {
-                self.fault(format_args!("{}: {problem}", row.get::<&str>(0)?));
-                Ok(())
-            });
+            let result =
+                db.for_each(&sql.replace("{snapshots}", self.strategy.snapshot_table()), &[], &mut |row| {
+                    self.fault(format_args!("{}: {problem}", row.get::<&str>(0)?));
+                    Ok(())
+                });
             self.catch_damage("the tables", result)?;
         }
         let result = self.check_log(db);
