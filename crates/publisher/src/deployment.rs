@@ -2,7 +2,7 @@
 
 use alloy::{eips::BlockId, primitives::Address, signers::local::PrivateKeySigner};
 use rootseal_registry::{Call, Node, Registry, standard_address};
-use rootseal_store::{Attempt, Fate, Identity, Store, StoreError, Strategy};
+use rootseal_store::{Attempt, CallKey, Fate, Identity, Location, Store, StoreError, Strategy};
 
 use crate::{
     CallOutcome, Gwei, Patience, PublishError, Settings,
@@ -50,13 +50,13 @@ pub async fn deploy(
     if let CallOutcome::Postponed(wait) | CallOutcome::Pending(wait) = outcome {
         return Err(PublishError::StillDeploying(wait));
     }
-    let address = match find_registry(store, &node).await? {
+    let address = match find_registry(store, &node, &call).await? {
         Some(address) => address,
         // The back end that answered lags behind the one that showed the deployment.
         None if call.to.is_some() => standard_address(),
-        None => last_creation(store)?.unwrap_or(store.identity().registry),
+        None => last_creation(store, &call)?.unwrap_or(store.identity().registry),
     };
-    follow(store, address)?;
+    follow(store, &call, address)?;
     Ok(address)
 }
 
@@ -66,12 +66,13 @@ pub async fn deploy(
 ///
 /// If the node or the store fails.
 pub async fn finished_deployment(store: &mut Store, node: &Node) -> Result<Option<Address>, PublishError> {
-    if deployments(store)?.iter().any(|(attempt, _)| attempt.fate == Fate::Open) {
+    let call = Registry::deploy_call(node).await?;
+    if deployments(store, &call)?.iter().any(|attempt| attempt.fate == Fate::Open) {
         return Ok(None);
     }
-    let found = find_registry(store, node).await?;
+    let found = find_registry(store, node, &call).await?;
     if let Some(address) = found {
-        follow(store, address)?;
+        follow(store, &call, address)?;
     }
     Ok(found)
 }
@@ -92,33 +93,28 @@ pub async fn deploy_without_a_store(
         registry: standard_address(),
         publisher: key.address(),
     };
-    let scratch = tempfile::tempdir()
-        .map_err(|error| StoreError::Database(format!("cannot make a temporary directory: {error}")))?;
-    let mut store = Store::create(&scratch.path().into(), identity, &())?;
+    let mut store = Store::create(&Location::in_memory(), identity, &())?;
     deploy(&mut store, settings, key).await.map_err(|error| match error {
         PublishError::StillDeploying(wait) => PublishError::CannotDeployYet(wait),
         error => error,
     })
 }
 
-/// The store's attempts to deploy, oldest first. Its other calls all go to its registry.
-fn deployments(store: &Store) -> Result<Vec<(Attempt, Call)>, StoreError> {
-    let with_its_call = |attempt: Attempt| Call::of_signed(&attempt.raw).map(|call| (attempt, call));
-    let calls = store.calls()?.into_iter().filter_map(with_its_call);
-    Ok(calls.filter(|(_, call)| call.to != Some(store.identity().registry)).collect())
+/// The store's attempts at the `call` that deploys on its chain, oldest first.
+fn deployments(store: &Store, call: &Call) -> Result<Vec<Attempt>, StoreError> {
+    store.attempts_to_call(CallKey::of(&call.data))
 }
 
 /// The address of the registry that the store last created without the factory.
-fn last_creation(store: &Store) -> Result<Option<Address>, StoreError> {
-    let created = deployments(store)?
-        .into_iter()
-        .rfind(|(attempt, call)| matches!(attempt.fate, Fate::Mined(_)) && call.to.is_none());
-    Ok(created.map(|(attempt, _)| attempt.sender.create(attempt.nonce)))
+fn last_creation(store: &Store, call: &Call) -> Result<Option<Address>, StoreError> {
+    let is_creation = |attempt: &Attempt| call.to.is_none() && matches!(attempt.fate, Fate::Mined(_));
+    let created = deployments(store, call)?.into_iter().rfind(is_creation);
+    Ok(created.map(|attempt| attempt.sender.create(attempt.nonce)))
 }
 
 /// The first that is on the chain of the store's own registry, the one that it created, and the standard one.
-async fn find_registry(store: &Store, node: &Node) -> Result<Option<Address>, PublishError> {
-    let candidates = [Some(store.identity().registry), last_creation(store)?, Some(standard_address())];
+async fn find_registry(store: &Store, node: &Node, call: &Call) -> Result<Option<Address>, PublishError> {
+    let candidates = [Some(store.identity().registry), last_creation(store, call)?, Some(standard_address())];
     for address in candidates.into_iter().flatten() {
         if Registry::at(node.clone(), address).has_our_code().await? {
             return Ok(Some(address));
@@ -129,9 +125,9 @@ async fn find_registry(store: &Store, node: &Node) -> Result<Option<Address>, Pu
 
 /// A creation's address depends on the nonce that was mined, which may not be the one that was planned. So a tree's
 /// store that set out to deploy, and has anchored nothing, moves to where the registry is.
-fn follow(store: &mut Store, address: Address) -> Result<(), StoreError> {
+fn follow(store: &mut Store, call: &Call, address: Address) -> Result<(), StoreError> {
     let Identity { strategy, registry, .. } = store.identity();
-    if strategy == Strategy::Tree && address != registry && !deployments(store)?.is_empty() {
+    if strategy == Strategy::Tree && address != registry && !deployments(store, call)?.is_empty() {
         store.move_to_registry(address)?;
     }
     Ok(())

@@ -78,7 +78,8 @@ impl<'a> PublisherCalls<'a> {
             CallOutcome::Pending(wait) => {
                 out.line(format_args!("Not mined yet: waiting for {wait}."))?;
                 out.line(
-                    "The transaction is stored. Run this command again to go on; it is not paid twice.",
+                    "The transaction is stored. Run this command again to go on; it is not paid twice. The next \
+                     anchor from this key also sends it.",
                 )?;
                 (report["reason"], report["waitingFor"]) = (json!(wait.to_string()), json!(wait.code()));
                 "pending"

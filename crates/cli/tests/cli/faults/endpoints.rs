@@ -130,7 +130,7 @@ fn a_node_that_keeps_only_the_state_of_its_head_is_enough() {
             };
             let is_number = block.as_str().is_some_and(|block| block.starts_with("0x"));
             if is_number && *block != rpc(&url, "eth_blockNumber", json!([])) {
-                Treatment::Refuse("historical state is not available")
+                Treatment::RefuseWithStatus(403, "historical state is not available")
             } else {
                 Treatment::Forward
             }
