@@ -5,7 +5,6 @@ use std::time::Duration;
 use alloy::{
     eips::BlockId,
     primitives::{Address, B256},
-    signers::local::PrivateKeySigner,
 };
 use rootseal_registry::{Call, NodeError, Registry, runtime_code, standard_address};
 use rootseal_store::{Attempt, Change, Store, Strategy};
@@ -13,7 +12,7 @@ use rootseal_tree::Index;
 use tokio::time::Instant;
 
 use crate::{
-    Halt, Progress, PublishError, Settings, Wait, chain::Endpoints, connect, driver::Driver,
+    Halt, Key, Progress, PublishError, Settings, Wait, chain::Endpoints, connect, driver::Driver,
     ensure_sandbox_registry, machine::Effect,
 };
 
@@ -64,6 +63,14 @@ impl CallOutcome {
     /// Whether the registry now shows the call's effect.
     pub fn is_done(&self) -> bool {
         matches!(self, Self::AlreadySo | Self::Mined(_))
+    }
+
+    /// What it is waiting for, if it is not done.
+    pub fn wait(&self) -> Option<&Wait> {
+        match self {
+            Self::Postponed(wait) | Self::Pending(wait) => Some(wait),
+            Self::AlreadySo | Self::Mined(_) => None,
+        }
     }
 }
 
@@ -183,7 +190,7 @@ impl Caller {
     pub async fn make(
         &mut self,
         call: RegistryCall,
-        key: &PrivateKeySigner,
+        key: &Key,
         patience: Patience,
         waiting: impl FnMut(&Wait),
     ) -> Result<CallOutcome, PublishError> {

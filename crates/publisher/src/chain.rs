@@ -5,17 +5,15 @@ use std::time::{Duration, SystemTime};
 use alloy::{
     eips::BlockId,
     primitives::{Address, B256},
-    signers::local::PrivateKeySigner,
 };
 use rootseal_receipt::Digest;
 use rootseal_registry::{
-    Anchor, Block, Call, Confirmations, Fees, Mined, Node, NodeError, Registry, Signed, sign,
-};
+    Anchor, Block, Call, Confirmations, Fees, Mined, Node, NodeError, Registry, Signed, unsigned};
 use rootseal_store::{Identity, Snapshot, Store, Strategy};
 use rootseal_tree::Root;
 
 use crate::{
-    PublishError, Settings, connect,
+    Key, PublishError, Settings, connect,
     machine::{Effect, Terms},
 };
 
@@ -69,14 +67,14 @@ pub(crate) trait Chain {
 pub(crate) struct Endpoints {
     registries: Vec<Registry>,
     identity: Identity,
-    key: PrivateKeySigner,
+    key: Key,
 }
 
 impl Endpoints {
     pub(crate) fn open(
         store: &Store,
         settings: &Settings,
-        key: PrivateKeySigner,
+        key: Key,
     ) -> Result<Self, PublishError> {
         let nodes = match settings.is_sandbox() {
             true => vec![connect(store, settings)?],
@@ -89,7 +87,7 @@ impl Endpoints {
     }
 
     /// `nodes` is not empty.
-    fn over(nodes: Vec<Node>, identity: Identity, key: PrivateKeySigner) -> Self {
+    fn over(nodes: Vec<Node>, identity: Identity, key: Key) -> Self {
         let registries = nodes.into_iter().map(|node| Registry::at(node, identity.registry)).collect();
         Self { registries, identity, key }
     }
@@ -204,7 +202,7 @@ impl Chain for Endpoints {
     }
 
     async fn sign(&self, Terms { nonce, gas, fees }: Terms, call: &Call) -> Answer<Signed> {
-        sign(&self.key, self.identity.chain_id, nonce, gas, fees, call)
+        self.key.sign(unsigned(self.identity.chain_id, nonce, gas, fees, call)).await
     }
 
     async fn send(&self, raw: &[u8]) -> Answer<()> {

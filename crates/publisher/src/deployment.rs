@@ -1,11 +1,11 @@
 //! Deploying the registry, as a call that is priced, stored and accounted for like any other.
 
-use alloy::{eips::BlockId, primitives::Address, signers::local::PrivateKeySigner};
+use alloy::{eips::BlockId, primitives::Address};
 use rootseal_registry::{Call, Node, Registry, standard_address};
 use rootseal_store::{Attempt, CallKey, Fate, Identity, Location, Store, StoreError, Strategy};
 
 use crate::{
-    CallOutcome, Gwei, Patience, PublishError, Settings,
+    CallOutcome, Gwei, Key, Patience, PublishError, Settings,
     calls::see_through,
     chain::Endpoints,
     connect,
@@ -37,7 +37,7 @@ pub(crate) async fn plan(node: &Node, sender: Address, ceiling: Gwei) -> Result<
 pub async fn deploy(
     store: &mut Store,
     settings: &Settings,
-    key: PrivateKeySigner,
+    key: Key,
 ) -> Result<Address, PublishError> {
     let node = connect(store, settings)?;
     if let Some(address) = finished_deployment(store, &node).await? {
@@ -84,7 +84,7 @@ pub async fn finished_deployment(store: &mut Store, node: &Node) -> Result<Optio
 /// [`PublishError::CannotDeployYet`] if it must wait for fees to fall or for funds, or is not mined in five minutes.
 pub async fn deploy_without_a_store(
     settings: &Settings,
-    key: PrivateKeySigner,
+    key: Key,
 ) -> Result<Address, PublishError> {
     let chain_id = Node::http(&settings.rpc)?.chain_id().await?;
     let identity = Identity {

@@ -128,10 +128,12 @@ impl<C: Chain> Driver<C> {
                     self.note(&ledger, &view, changes)?;
                     continue;
                 }
-                Action::Attempt(offer) => {
-                    self.attempt(&ledger, &view, offer).await?;
-                    continue;
-                }
+                Action::Attempt(offer) => match self.attempt(&ledger, &view, offer).await {
+                    Ok(()) => continue,
+                    // A signing service is down.
+                    Err(PublishError::Node(NodeError::Unreachable(cause))) => return Ok(Some(Wait::Unreachable { cause })),
+                    Err(error) => return Err(error),
+                },
                 Action::Resend(attempt, wait) => match (self.send(&attempt, &view).await?, wait) {
                     // Another price may get past such a refusal at once.
                     (Some(refusal), Wait::Mining { .. } | Wait::Refused { .. })

@@ -29,7 +29,7 @@ pub enum PublishError {
     /// The registry must be deployed, and that cannot be done now. Nothing was sent, and no store was made.
     #[error("the registry is not on this chain, and deploying it must wait for {0}")]
     CannotDeployYet(Wait),
-    /// The store was made, and the deployment of its registry is not mined yet. [`deploy`](crate::deploy) goes on with it.
+    /// The store was made, and the deployment of its registry is not mined yet. Deploying or publishing goes on with it.
     #[error("the registry's deployment is waiting for {0}")]
     StillDeploying(Wait),
     /// One of the publisher's calls was asked of a store that uses the single strategy.

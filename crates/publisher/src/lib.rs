@@ -5,6 +5,7 @@ mod chain;
 mod deployment;
 mod driver;
 mod error;
+mod key;
 mod machine;
 mod observe;
 mod publisher;
@@ -13,16 +14,24 @@ mod settings;
 mod setup;
 #[cfg(test)]
 mod simulation;
+mod status;
 mod survey;
 mod units;
 mod wait;
 
-pub use calls::{CallOutcome, Caller, Patience, RegistryCall};
+pub use calls::{CallOutcome, RegistryCall};
+#[doc(hidden)]
+pub use calls::{Caller, Patience};
+#[doc(hidden)]
 pub use deployment::{deploy, deploy_without_a_store, finished_deployment};
 pub use error::{Halt, PublishError};
+pub use key::{Key, ParseKeyError};
 pub use publisher::{Progress, Publisher};
 pub use settings::Settings;
 pub use setup::{Setup, connect, create_store, ensure_sandbox_registry};
+#[doc(hidden)]
+pub use setup::create_store_with_key;
+pub use status::{AnchorState, AnchorStatus, AttemptStatus, CallStatus, OwnAnchor, Paid, Profile, SpendStatus, Status, StreamStatus};
 pub use survey::{Quote, Survey};
-pub use units::{Ether, Gwei, ParseGweiError};
+pub use units::{Ether, GasPrice, Gwei, ParseGweiError, Wei};
 pub use wait::Wait;

@@ -3,7 +3,7 @@ use std::time::Duration;
 use alloy::signers::local::PrivateKeySigner;
 use rootseal_store::{Store, Strategy};
 
-use crate::{PublishError, Settings, Wait, chain::Endpoints, driver::Driver, ensure_sandbox_registry};
+use crate::{Key, PublishError, Settings, Wait, chain::Endpoints, driver::Driver, ensure_sandbox_registry};
 
 /// Where publishing stands after a step.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,6 +28,12 @@ pub struct Publisher(Driver<Endpoints>);
 impl Publisher {
     /// A publisher that signs with `key`: the store's publisher, or its signer.
     pub async fn new(store: Store, settings: &Settings, key: PrivateKeySigner) -> Result<Self, PublishError> {
+        Self::with_key(store, settings, key.into()).await
+    }
+
+    /// As [`new`](Self::new), with any kind of key.
+    #[doc(hidden)]
+    pub async fn with_key(store: Store, settings: &Settings, key: Key) -> Result<Self, PublishError> {
         let identity = store.identity();
         if identity.strategy == Strategy::Single && key.address() != identity.publisher {
             return Err(PublishError::NoSignerInSingle(identity.publisher));

@@ -8,7 +8,7 @@ use rootseal_registry::{Node, NodeError, Registry, standard_address};
 use rootseal_sandbox::{Journal, Sandbox};
 use rootseal_store::{Identity, Location, Store, StoreError, Strategy};
 
-use crate::{PublishError, Settings, deployment};
+use crate::{Key, PublishError, Settings, deployment};
 
 /// What a new store keeps for ever.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,9 +32,19 @@ pub struct Setup {
 /// [`PublishError::StillDeploying`] if it is not mined within five minutes. Only the second leaves a store behind.
 pub async fn create_store(
     location: &Location,
+    setup: Setup,
+    settings: Settings,
+    key: Option<&PrivateKeySigner>,
+) -> Result<Store, PublishError> {
+    create_store_with_key(location, setup, settings, key.cloned().map(Key::from).as_ref()).await
+}
+
+/// As [`create_store`], with any kind of key.
+pub async fn create_store_with_key(
+    location: &Location,
     Setup { strategy, publisher, registry }: Setup,
     mut settings: Settings,
-    key: Option<&PrivateKeySigner>,
+    key: Option<&Key>,
 ) -> Result<Store, PublishError> {
     // Asked first, so that no deployment is paid for in vain.
     match Store::open(location) {
@@ -42,7 +52,7 @@ pub async fn create_store(
         Ok(_) => return Err(StoreError::AlreadyExists(location.to_string()).into()),
         Err(error) => return Err(error.into()),
     }
-    let mut publisher = publisher.or(key.map(PrivateKeySigner::address));
+    let mut publisher = publisher.or(key.map(Key::address));
     if settings.is_sandbox() && publisher.is_none() {
         let key = PrivateKeySigner::random();
         (settings.sandbox_key, publisher) = (Some(key.to_bytes()), Some(key.address()));

@@ -1,8 +1,81 @@
 use std::{fmt, str::FromStr};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
-/// A price per gas, held in wei and written in gwei: `0.05`, `30gwei`.
+/// A price for a unit of gas. It is written and parsed in gwei, as `0.05` or `30gwei`; JSON has its wei, as text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct GasPrice {
+    wei: u128,
+}
+
+/// An amount in wei. It is written in the chain's coin; JSON has its wei, as text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Wei(pub u128);
+
+impl GasPrice {
+    /// This many gwei, of 10^9 wei each. Parse a fraction from text.
+    pub const fn gwei(gwei: u64) -> Self {
+        Self { wei: gwei as u128 * 1_000_000_000 }
+    }
+
+    /// This many wei.
+    pub const fn wei(wei: u128) -> Self {
+        Self { wei }
+    }
+
+    /// The price in wei.
+    pub const fn as_wei(self) -> u128 {
+        self.wei
+    }
+}
+
+impl From<Gwei> for GasPrice {
+    fn from(price: Gwei) -> Self {
+        Self::wei(price.0)
+    }
+}
+
+impl From<GasPrice> for Gwei {
+    fn from(price: GasPrice) -> Self {
+        Self(price.wei)
+    }
+}
+
+impl FromStr for GasPrice {
+    type Err = ParseGweiError;
+
+    fn from_str(text: &str) -> Result<Self, ParseGweiError> {
+        text.parse::<Gwei>().map(Self::from)
+    }
+}
+
+impl fmt::Display for GasPrice {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        Gwei::from(*self).fmt(f)
+    }
+}
+
+impl fmt::Display for Wei {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        Ether(self.0).fmt(f)
+    }
+}
+
+impl Serialize for GasPrice {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.wei)
+    }
+}
+
+impl Serialize for Wei {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
+/// A price per gas, written in gwei: `0.05`, `30gwei`.
+///
+/// Its field holds wei, so `Gwei(50)` is 50 wei. Make one from a [`GasPrice`], whose constructors name their unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Gwei(pub u128);
 
@@ -66,6 +139,7 @@ mod tests {
             assert_eq!(text.parse(), Ok(Gwei(wei)));
             assert_eq!(Gwei(wei).to_string(), shown);
         }
+        assert_eq!(Ok(GasPrice::gwei(50)), "50".parse());
         assert_eq!(Ether(53_000_000_000_000).to_string(), "0.000053 ETH");
         for text in ["", "-1", "+1", "1e9", "1,5", "0.0000000001", "30wei", "99999999999999"] {
             assert_eq!(text.parse::<Gwei>(), Err(ParseGweiError), "{text}");

@@ -4,20 +4,16 @@ use std::{
     collections::{HashSet, VecDeque},
     io,
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, atomic::{AtomicU64, Ordering}},
     thread,
 };
 
-use axum::http::StatusCode;
-use prometheus_client::metrics::counter::Counter;
 use rootseal_receipt::StreamName;
 use rootseal_store::{Appended, Store, StoreError, Submission};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
-use crate::problem::Problem;
+use crate::error::{Error, Result};
 
-/// What a request costs in the queue before it has a byte of body.
-const REQUEST_BYTES: usize = 16 << 10;
 /// A write takes no further submission past this, which bounds how long the next must wait.
 const COMMIT_BYTES: usize = 4 << 20;
 
@@ -34,6 +30,7 @@ pub(crate) struct Intake {
 struct Shared {
     queue: Mutex<Queue>,
     arrival: Condvar,
+    stored: AtomicU64,
 }
 
 #[derive(Default)]
@@ -44,87 +41,76 @@ struct Queue {
     is_closed: bool,
 }
 
-/// The room stays taken until the write is over, even if the client has left.
-struct Reply(oneshot::Sender<Result<Appended, Problem>>, Reservation);
+/// The room stays taken until the write is over, even if the caller has left.
+struct Reply(oneshot::Sender<Result<Appended>>, Reservation);
 
-/// A request's share of the queue's memory.
-pub(crate) struct Reservation {
+/// A submission's share of the queue's memory.
+#[derive(Debug)]
+pub struct Reservation {
     permit: OwnedSemaphorePermit,
     capacity: usize,
 }
 
 impl Reservation {
-    pub(crate) fn grow(&mut self, bytes: usize) -> Result<(), Problem> {
-        // A request larger than the whole queue may have all of it.
-        let bytes = bytes.min(self.capacity - self.permit.num_permits());
-        let more =
-            self.permit.semaphore().clone().try_acquire_many_owned(bytes as u32).map_err(|_| queue_full())?;
+    /// Takes more room. One submission that is larger than the whole queue may have all of it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::QueueFull`] if others hold that room.
+    pub fn grow(&mut self, bytes: usize) -> Result<()> {
+        let bytes = bytes.min(self.capacity - self.permit.num_permits()) as u32;
+        let more = self.permit.semaphore().clone().try_acquire_many_owned(bytes).map_err(|_| Error::QueueFull)?;
         self.permit.merge(more);
         Ok(())
     }
 }
 
-fn queue_full() -> Problem {
-    Problem::new(
-        StatusCode::TOO_MANY_REQUESTS,
-        "too much is waiting to be stored; nothing was stored, so send it again",
-    )
-}
-
-fn stopping() -> Problem {
-    Problem::new(StatusCode::SERVICE_UNAVAILABLE, "the service is stopping")
-}
-
 impl Intake {
-    pub(crate) fn start(store: Store, capacity: u32, stored: Counter) -> io::Result<Self> {
-        let shared = Arc::new(Shared::default());
+    pub(crate) fn start(store: &Store, capacity: u32) -> io::Result<Self> {
+        let capacity = capacity as usize;
+        // Made first, so that the writers end if one of them cannot be started.
+        let intake = Self { shared: Arc::default(), room: Arc::new(Semaphore::new(capacity)), capacity };
         for _ in 0..if store.location().is_server() { SERVER_WRITERS } else { 1 } {
-            let (shared, store, stored) = (shared.clone(), store.clone(), stored.clone());
-            thread::Builder::new().name("intake".into()).spawn(move || write(&shared, &store, &stored))?;
+            let (shared, store) = (intake.shared.clone(), store.clone());
+            thread::Builder::new().name("intake".into()).spawn(move || write(&shared, &store))?;
         }
-        Ok(Self { shared, room: Arc::new(Semaphore::new(capacity as usize)), capacity: capacity as usize })
+        Ok(intake)
     }
 
-    /// Takes a place in the queue, or refuses at once.
-    pub(crate) fn reserve(&self) -> Result<Reservation, Problem> {
-        let bytes = REQUEST_BYTES.min(self.capacity) as u32;
-        let permit = self.room.clone().try_acquire_many_owned(bytes).map_err(|_| queue_full())?;
-        Ok(Reservation { permit, capacity: self.capacity })
+    /// Waits for room in the queue.
+    pub(crate) async fn reserve(&self, bytes: usize) -> Result<Reservation> {
+        let permit = self.room.clone().acquire_many_owned(bytes.min(self.capacity) as u32).await;
+        Ok(Reservation { permit: permit.map_err(|_| Error::Interrupted)?, capacity: self.capacity })
+    }
+
+    /// Takes room in the queue, or refuses at once.
+    pub(crate) fn try_reserve(&self, bytes: usize) -> Result<Reservation> {
+        let permit = self.room.clone().try_acquire_many_owned(bytes.min(self.capacity) as u32);
+        Ok(Reservation { permit: permit.map_err(|_| Error::QueueFull)?, capacity: self.capacity })
     }
 
     /// Answers once the submission is durable.
-    pub(crate) async fn submit(
-        &self,
-        submission: Submission,
-        mut room: Reservation,
-    ) -> Result<Appended, Problem> {
-        room.grow(submission.weight())?;
+    pub(crate) async fn submit(&self, submission: Submission, room: Reservation) -> Result<Appended> {
         let (sender, answer) = oneshot::channel();
-        {
-            let mut queue = self.shared.lock();
-            if queue.is_closed {
-                return Err(stopping());
-            }
-            queue.waiting.push_back((submission, Reply(sender, room)));
-        }
+        self.shared.lock().waiting.push_back((submission, Reply(sender, room)));
         self.shared.arrival.notify_one();
-        answer.await.map_err(|_| stopping())?
+        answer.await.map_err(|_| Error::Interrupted)?
     }
 
     pub(crate) fn queued_bytes(&self) -> usize {
         self.capacity - self.room.available_permits()
     }
 
-    /// Lets the writer finish what it has, and end.
-    pub(crate) fn close(&self) {
-        self.shared.lock().is_closed = true;
-        self.shared.arrival.notify_all();
+    pub(crate) fn stored_records(&self) -> u64 {
+        self.shared.stored.load(Ordering::Relaxed)
     }
 }
 
+/// The writers finish what they have, and end.
 impl Drop for Intake {
     fn drop(&mut self) {
-        self.close();
+        self.shared.lock().is_closed = true;
+        self.shared.arrival.notify_all();
     }
 }
 
@@ -163,7 +149,7 @@ impl Queue {
     }
 }
 
-fn write(shared: &Shared, store: &Store, stored: &Counter) {
+fn write(shared: &Shared, store: &Store) {
     loop {
         let (submissions, replies) = shared.next_group(store.location().is_server());
         let Some(first) = submissions.first() else { return };
@@ -171,10 +157,10 @@ fn write(shared: &Shared, store: &Store, stored: &Counter) {
         shared.lock().busy.remove(first.stream());
         for (Reply(sender, room), outcome) in replies.into_iter().zip(outcomes) {
             if let Ok(Appended::Stored(tickets)) = &outcome {
-                stored.inc_by(tickets.len() as u64);
+                shared.stored.fetch_add(tickets.len() as u64, Ordering::Relaxed);
             }
             drop(room);
-            // A client that has left finds its records by sending the same key again.
+            // A caller that has left finds its records by sending the same key again.
             let _ = sender.send(outcome);
         }
     }
@@ -184,18 +170,28 @@ fn write(shared: &Shared, store: &Store, stored: &Counter) {
 fn commit(
     group: &[Submission],
     append: &impl Fn(&[Submission]) -> Result<Vec<Appended>, StoreError>,
-) -> Vec<Result<Appended, Problem>> {
-    let problem = match catch_unwind(AssertUnwindSafe(|| append(group))) {
-        Ok(Ok(outcomes)) => return outcomes.into_iter().map(Ok).collect(),
+) -> Vec<Result<Appended>> {
+    match catch_unwind(AssertUnwindSafe(|| append(group))) {
+        Ok(Ok(outcomes)) => outcomes.into_iter().map(Ok).collect(),
         // Nothing was stored, and the cause may lie with one submission alone.
         Ok(Err(StoreError::Damaged(_) | StoreError::LogFull(_))) if group.len() > 1 => {
             let (left, right) = group.split_at(group.len() / 2);
-            return [left, right].into_iter().flat_map(|half| commit(half, append)).collect();
+            [left, right].into_iter().flat_map(|half| commit(half, append)).collect()
         }
-        Ok(Err(error)) => error.into(),
-        Err(_) => Problem::internal(),
-    };
-    vec![Err(problem); group.len()]
+        Ok(Err(error)) => group.iter().map(|_| Err(copy_of(&error).into())).collect(),
+        Err(_) => group.iter().map(|_| Err(Error::Interrupted)).collect(),
+    }
+}
+
+/// Each submission of a failed write gets the error, which cannot be cloned.
+fn copy_of(error: &StoreError) -> StoreError {
+    match error {
+        StoreError::DiskFull => StoreError::DiskFull,
+        StoreError::LogFull(what) => StoreError::LogFull(what),
+        StoreError::Damaged(what) => StoreError::Damaged(what.clone()),
+        StoreError::Database(cause) => StoreError::Database(cause.clone()),
+        other => StoreError::Database(other.to_string()),
+    }
 }
 
 #[cfg(test)]

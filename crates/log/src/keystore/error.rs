@@ -6,7 +6,7 @@ use super::{MAX_FILE_BYTES, kdf::MAX_SCRYPT_COST};
 
 /// Why a keystore gave no key. No message quotes the file, which may hold a bare key by mistake.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum KeystoreError {
+pub enum KeystoreError {
     #[error(transparent)]
     Io(#[from] io::Error),
     #[error("it is not an ordinary file")]

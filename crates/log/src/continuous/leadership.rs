@@ -10,14 +10,14 @@ const TERM: Duration = Duration::from_secs(8);
 const POLL: Duration = Duration::from_secs(1);
 
 /// Dropping it gives the lease up.
-pub(crate) struct Leadership {
-    pub(crate) lease: watch::Receiver<Option<Lease>>,
+pub(super) struct Leadership {
+    pub(super) lease: watch::Receiver<Option<Lease>>,
     stop: mpsc::Sender<()>,
     thread: Option<thread::JoinHandle<()>>,
 }
 
 impl Leadership {
-    pub(crate) fn seek(store: Store) -> io::Result<Self> {
+    pub(super) fn seek(store: Store) -> io::Result<Self> {
         let ((tell, lease), (stop, stopped)) = (watch::channel(None), mpsc::channel());
         let work = move || {
             let mut held = None;

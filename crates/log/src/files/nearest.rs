@@ -9,40 +9,32 @@ use rootseal_tree::Index;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use crate::output::excerpt;
-
 /// A record's top-level members, with each value as its JSON text.
 fn cells(text: &str) -> BTreeMap<String, &str> {
     let members: BTreeMap<String, &RawValue> = serde_json::from_str(text).unwrap_or_default();
     members.into_iter().map(|(column, value)| (column, value.get())).collect()
 }
 
-#[derive(Serialize)]
-pub(super) struct Nearest {
-    index: String,
-    differences: Vec<Difference>,
+/// The certified row that is most like one that is not: at least half of their cells are equal.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Nearest {
+    /// Its index.
+    pub index: Index,
+    /// The cells in which the two differ.
+    pub differences: Vec<Difference>,
 }
 
-/// `None` on the side that lacks the column.
-#[derive(Serialize)]
-struct Difference {
-    column: String,
-    file: Option<Box<RawValue>>,
-    certified: Option<Box<RawValue>>,
-}
-
-impl Nearest {
-    pub(super) fn describe(&self) -> impl Iterator<Item = String> {
-        let show = |value: &Option<Box<RawValue>>| {
-            value.as_ref().map_or("absent".into(), |value| excerpt(value.get(), 120))
-        };
-        let differences =
-            self.differences.iter().take(20).map(move |Difference { column, file, certified }| {
-                format!("    {}: {} here, {} certified", excerpt(column, 60), show(file), show(certified))
-            });
-        std::iter::once(format!("  the nearest certified row, index {}, differs in:", self.index))
-            .chain(differences)
-    }
+/// One column's two values, as JSON. The side that lacks the column has `None`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The column, or the top-level key.
+    pub column: String,
+    /// The value in the file.
+    pub file: Option<Box<RawValue>>,
+    /// The value that was certified.
+    pub certified: Option<Box<RawValue>>,
 }
 
 /// A row that is not certified.
@@ -113,7 +105,7 @@ impl<'a> Search<'a> {
                     certified: raw(certified.get(column)),
                 })
                 .collect();
-            (!differences.is_empty()).then(|| Nearest { index: best.index.to_string(), differences })
+            (!differences.is_empty()).then(|| Nearest { index: best.index, differences })
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Encrypted keys in the Web3 Secret Storage format, version 3. It uses nothing of the command line.
+//! Encrypted keys in the Web3 Secret Storage format, version 3.
 
 mod create;
 mod error;
@@ -13,7 +13,7 @@ use alloy::signers::local::PrivateKeySigner;
 use serde_json::Value;
 use unicode_normalization::UnicodeNormalization;
 
-pub(crate) use self::{create::create, error::KeystoreError};
+pub use self::error::KeystoreError;
 use self::{
     fields::{Fields, bad_field},
     kdf::Kdf,
@@ -22,7 +22,9 @@ use self::{
 const MAX_FILE_BYTES: u64 = 64 << 10;
 
 /// A keystore that is well formed, and still locked.
-pub(crate) struct Keystore {
+///
+/// Its methods block: they read a file, and deriving a key from a password is slow by design.
+pub struct Keystore {
     kdf: Kdf,
     iv: [u8; 16],
     ciphertext: Vec<u8>,
@@ -31,12 +33,21 @@ pub(crate) struct Keystore {
 }
 
 impl Keystore {
+    /// Makes a random key in a new file that only its owner can read.
+    ///
+    /// # Errors
+    ///
+    /// If the file exists, or cannot be written.
+    pub fn create(path: &Path, password: &str) -> Result<PrivateKeySigner, KeystoreError> {
+        create::create(path, password)
+    }
+
     /// Reads a keystore's file. Fields that decrypting does not need may be absent or unknown.
     ///
     /// # Errors
     ///
     /// If the file cannot be read, is no keystore, or would cost too much to unlock.
-    pub(crate) fn read(path: &Path) -> Result<Self, KeystoreError> {
+    pub fn read(path: &Path) -> Result<Self, KeystoreError> {
         let metadata = fs::metadata(path)?;
         if !metadata.is_file() {
             return Err(KeystoreError::NotAFile);
@@ -77,7 +88,7 @@ impl Keystore {
     /// # Errors
     ///
     /// If the password is wrong or the file is damaged.
-    pub(crate) fn unlock(&self, password: &str) -> Result<PrivateKeySigner, KeystoreError> {
+    pub fn unlock(&self, password: &str) -> Result<PrivateKeySigner, KeystoreError> {
         let normalized = Some(password.nfkc().collect::<String>()).filter(|form| form != password);
         let cipher_key = self.cipher_key(password).or_else(|| self.cipher_key(&normalized?));
         let cipher_key = cipher_key.ok_or(KeystoreError::WrongPassword)?;

@@ -11,7 +11,7 @@ use super::KeystoreError;
 /// # Errors
 ///
 /// If something is at `path` already, or the file cannot be written. No partial file is left.
-pub(crate) fn create(path: &Path, password: &str) -> Result<PrivateKeySigner, KeystoreError> {
+pub(super) fn create(path: &Path, password: &str) -> Result<PrivateKeySigner, KeystoreError> {
     let name = path.file_name().and_then(|name| name.to_str()).ok_or(KeystoreError::BadName)?;
     let absolute = std::path::absolute(path)?;
     let directory = absolute.parent().ok_or(KeystoreError::BadName)?;

@@ -1,0 +1,172 @@
+use std::io;
+
+use rootseal_audit::{ExportError, evidence::GatherError};
+use rootseal_ingest::IngestError;
+use rootseal_publisher::{CallOutcome, ParseGweiError, ParseKeyError, PublishError, RegistryCall};
+use rootseal_receipt::{ReceiptError, StreamNameError};
+use rootseal_registry::NodeError;
+use rootseal_store::StoreError;
+use rootseal_tree::{Index, IndexError};
+
+use crate::{KeystoreError, Published, RecordError};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a [`Log`](crate::Log) could not do what was asked. No record that it has acknowledged is lost by any of these.
+///
+/// [`Error::is_transient`] says whether the same call may succeed later.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The store failed, or lacks what was asked for.
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    /// A node or a signer failed.
+    #[error(transparent)]
+    Node(#[from] NodeError),
+    /// Publishing or a call cannot go on without the operator.
+    #[error(transparent)]
+    Publish(PublishError),
+    /// A file cannot be read.
+    #[error(transparent)]
+    Input(#[from] IngestError),
+    /// A value cannot be a record.
+    #[error(transparent)]
+    Record(#[from] RecordError),
+    /// A text cannot be a stream's name.
+    #[error(transparent)]
+    StreamName(#[from] StreamNameError),
+    /// A file's stream column holds something that cannot be a stream's name.
+    #[error("{input}, line {line}: the stream column")]
+    StreamColumn {
+        /// The file's name.
+        input: String,
+        /// The row's line.
+        line: u64,
+        /// What is wrong with the name.
+        source: StreamNameError,
+    },
+    /// A text is not a receipt.
+    #[error(transparent)]
+    Receipt(#[from] ReceiptError),
+    /// A text is not an index.
+    #[error(transparent)]
+    Index(#[from] IndexError),
+    /// A text is not a private key.
+    #[error(transparent)]
+    Key(#[from] ParseKeyError),
+    /// A text is not a price.
+    #[error(transparent)]
+    Price(#[from] ParseGweiError),
+    /// A keystore cannot be read, unlocked or written.
+    #[error(transparent)]
+    Keystore(#[from] KeystoreError),
+    /// A bundle cannot be written.
+    #[error(transparent)]
+    Export(#[from] ExportError),
+    /// Offline evidence cannot be gathered.
+    #[error(transparent)]
+    Evidence(#[from] GatherError),
+    /// The record is stored, and no confirmed anchor covers it yet.
+    #[error("record {0} is stored, but not anchored yet")]
+    NotAnchored(Index),
+    /// The node's newest confirmed block, with this number, is older than the record's anchor.
+    #[error("the node's block {0} does not show the anchor; try again later")]
+    AnchorNotShown(u64),
+    /// The record was erased.
+    #[error("record {0} was forgotten, so it has no receipt")]
+    Forgotten(Index),
+    /// Nothing of a batch was stored, as its record at this place, from 0, was forgotten in that stream.
+    #[error("record {} was forgotten in this stream and may not be added again; nothing was stored", .0 + 1)]
+    ForgottenBefore(usize),
+    /// Nothing of a batch was stored, as its stream has other records under its key.
+    #[error("this key was used in this stream for other records; nothing was stored")]
+    KeyConflict,
+    /// The memory for records that wait to be stored is taken.
+    #[error("too much is waiting to be stored; nothing was stored, so send it again")]
+    QueueFull,
+    /// The time was up before every record was anchored. Publishing again goes on from here, at no second fee.
+    #[error("{} of the records are not anchored yet: waiting for {}", .0.waiting, .0.reason())]
+    Unpublished(Box<Published>),
+    /// A call is postponed or pending, and those after it were not begun. Making them again goes on from here.
+    #[error("the call is not made yet: waiting for {}", outcome.wait().map(ToString::to_string).unwrap_or_default())]
+    CallUnfinished {
+        /// The call.
+        call: RegistryCall,
+        /// How far it has come.
+        outcome: CallOutcome,
+    },
+    /// An anchor that does not exist was to be disowned.
+    #[error("there is no anchor {sequence}: the publisher has {count}. Nothing was sent")]
+    NoSuchAnchor {
+        /// The sequence that was named.
+        sequence: u64,
+        /// How many anchors there are.
+        count: u64,
+    },
+    /// The store exists, and differs from what was asked for in something that never changes.
+    #[error("the store's {what} is {actual}, not {asked}, and that never changes; use another store")]
+    OtherStore {
+        /// `publisher`, `registry` or `strategy`.
+        what: &'static str,
+        /// What the store has.
+        actual: String,
+        /// What was asked for.
+        asked: String,
+    },
+    /// An RPC URL was given for a store that anchors on the sandbox.
+    #[error("a sandbox store stays on the sandbox")]
+    SandboxStore,
+    /// The single strategy has no registry, and so no state to prove.
+    #[error("the single strategy has no registry state to prove")]
+    NoEvidenceInSingle,
+    /// The input that was to be checked has no records.
+    #[error("{0} holds no records, so there is nothing to check")]
+    NothingToCheck(String),
+    /// The operating system failed.
+    #[error("{action}")]
+    Io {
+        /// What was being done.
+        action: String,
+        /// What the system answered.
+        source: io::Error,
+    },
+    /// The work ended without a result: its runtime is shutting down, or it met a bug.
+    #[error("the work was cut short")]
+    Interrupted,
+}
+
+impl Error {
+    /// Whether the cause may pass by itself, such as an outage, a full disk or an anchor that is not mined yet.
+    pub fn is_transient(&self) -> bool {
+        match self {
+            Self::Store(error) => error.is_transient(),
+            Self::Node(error) | Self::Evidence(GatherError::Node(error)) => error.is_transient(),
+            Self::Export(ExportError::Store(error)) => error.is_transient(),
+            Self::Publish(error) => {
+                matches!(error, PublishError::CannotDeployYet(_) | PublishError::StillDeploying(_))
+            }
+            Self::NotAnchored(_)
+            | Self::AnchorNotShown(_)
+            | Self::QueueFull
+            | Self::Unpublished(_)
+            | Self::CallUnfinished { .. } => true,
+            _ => false,
+        }
+    }
+
+    pub(crate) fn io(action: impl Into<String>) -> impl FnOnce(io::Error) -> Self {
+        move |source| Self::Io { action: action.into(), source }
+    }
+}
+
+/// A failure of the store or a node has one variant, wherever it happened.
+impl From<PublishError> for Error {
+    fn from(error: PublishError) -> Self {
+        match error {
+            PublishError::Store(error) => Self::Store(error),
+            PublishError::Node(error) => Self::Node(error),
+            error => Self::Publish(error),
+        }
+    }
+}

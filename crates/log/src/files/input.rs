@@ -1,0 +1,176 @@
+//! What to read, and how.
+
+use std::{
+    fmt,
+    io::Read,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use rootseal_ingest::{Format, Options, Reader, Row};
+use rootseal_receipt::StreamName;
+
+use crate::{
+    error::{Error, Result},
+    offload::Cancellation,
+};
+
+/// A file, or any other stream of bytes. A path converts into one.
+pub struct Input {
+    pub(super) name: String,
+    pub(super) origin: Origin,
+}
+
+pub(super) enum Origin {
+    Path(PathBuf),
+    Bytes(Box<dyn Read + Send>),
+}
+
+/// How to read an [`Input`], and where its records go.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct FileOptions {
+    pub(super) reading: Options,
+    pub(super) stream: Option<String>,
+    pub(super) source: Option<String>,
+    pub(super) lists_certified: bool,
+    on_event: Option<Arc<dyn Fn(ReadEvent<'_>) + Send + Sync>>,
+}
+
+/// How reading is going.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReadEvent<'a> {
+    /// An input is about to be read.
+    Started {
+        /// Its name.
+        input: &'a str,
+        /// Its size, if progress will be counted towards that.
+        bytes: Option<u64>,
+    },
+    /// This many of its bytes have been read.
+    Progress(u64),
+    /// All of it has been read.
+    Finished,
+    /// Something was assumed, skipped or renamed. The result has these notes too.
+    Note {
+        /// The input's name.
+        input: &'a str,
+        /// What happened.
+        note: &'a str,
+    },
+}
+
+/// How an input was read.
+pub(super) struct Reading {
+    pub(super) detected: Vec<(&'static str, String)>,
+    pub(super) notes: Vec<String>,
+}
+
+impl Input {
+    /// Bytes that are in no file, such as standard input. They are read as JSON Lines unless the options say otherwise.
+    pub fn reader(name: impl Into<String>, bytes: impl Read + Send + 'static) -> Self {
+        Self { name: name.into(), origin: Origin::Bytes(Box::new(bytes)) }
+    }
+
+    /// The path, if it is that of an ordinary file, which gives the same bytes when it is read again.
+    pub(super) fn ordinary_file(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::Path(path) if path.is_file() => Some(path),
+            _ => None,
+        }
+    }
+
+    /// Visits every row, with its stream if a column names one.
+    pub(super) fn for_each(
+        self,
+        options: &FileOptions,
+        cancellation: &Cancellation,
+        mut each: impl FnMut(Row, Option<StreamName>) -> Result<()>,
+    ) -> Result<Reading> {
+        let size = self.ordinary_file().and_then(|path| path.metadata().ok()).map(|file| file.len());
+        let mut reader = match self.origin {
+            Origin::Path(path) => Reader::open(&path, &options.reading)?,
+            Origin::Bytes(bytes) => Reader::from_reader(&self.name, bytes, &options.reading)?,
+        };
+        // A whole file is one record, so nothing can be said until it is read.
+        options.tell(ReadEvent::Started { input: &self.name, bytes: size.filter(|_| reader.format() != Format::File) });
+        for number in 0_u64.. {
+            let Some(row) = reader.next_row()? else { break };
+            let stream = row.stream.map(StreamName::new).transpose();
+            each(row, stream.map_err(|source| Error::StreamColumn { input: self.name.clone(), line: row.line, source })?)?;
+            if number.is_multiple_of(1024) {
+                cancellation.check()?;
+                options.tell(ReadEvent::Progress(reader.bytes_read()));
+            }
+        }
+        options.tell(ReadEvent::Finished);
+        Ok(Reading { detected: reader.detected(), notes: reader.notes() })
+    }
+}
+
+impl<P: AsRef<Path>> From<P> for Input {
+    fn from(path: P) -> Self {
+        Self { name: path.as_ref().display().to_string(), origin: Origin::Path(path.as_ref().to_owned()) }
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_tuple("Input").field(&self.name).finish()
+    }
+}
+
+impl FileOptions {
+    /// The stream that added records join, which is otherwise `default`; or the only one that is checked against.
+    pub fn stream(mut self, stream: impl Into<String>) -> Self {
+        self.stream = Some(stream.into());
+        self
+    }
+
+    /// The name by which rows that were added before are recognised. The default is a file's full path.
+    pub fn source(mut self, source: impl Into<String>) -> Self {
+        self.source = Some(source.into());
+        self
+    }
+
+    /// The format, encoding, header and the like, where they are not to be detected.
+    pub fn reading(mut self, reading: Options) -> Self {
+        self.reading = reading;
+        self
+    }
+
+    /// Has a check list the certified rows too, with their indexes.
+    pub fn list_certified(mut self, list: bool) -> Self {
+        self.lists_certified = list;
+        self
+    }
+
+    /// Calls `tell`, on another thread, as reading goes on.
+    pub fn on_event(mut self, tell: impl Fn(ReadEvent<'_>) + Send + Sync + 'static) -> Self {
+        self.on_event = Some(Arc::new(tell));
+        self
+    }
+
+    pub(super) fn named_stream(&self) -> Result<Option<StreamName>> {
+        Ok(self.stream.as_deref().map(StreamName::new).transpose()?)
+    }
+
+    pub(super) fn tell(&self, event: ReadEvent) {
+        self.on_event.iter().for_each(|tell| tell(event));
+    }
+
+    pub(super) fn tell_notes(&self, input: &str, notes: &[String]) {
+        notes.iter().for_each(|note| self.tell(ReadEvent::Note { input, note }));
+    }
+}
+
+impl fmt::Debug for FileOptions {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("FileOptions")
+            .field("reading", &self.reading)
+            .field("stream", &self.stream)
+            .field("source", &self.source)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,36 @@
+#![doc = include_str!("../README.md")]
+#![warn(clippy::missing_errors_doc)]
+
+mod append;
+mod builder;
+mod calls;
+mod config;
+mod continuous;
+mod error;
+mod files;
+mod intake;
+mod keystore;
+mod log;
+mod offload;
+mod publish;
+mod receipts;
+mod record_text;
+mod upkeep;
+
+pub use append::{Batch, Stored};
+pub use builder::LogBuilder;
+pub use calls::{CallOptions, PreparedCall};
+pub use config::Config;
+pub use continuous::{Health, Publishing, Triggers};
+pub use error::Error;
+pub use files::{
+    Added, CheckReport, CheckedRow, Difference, FileOptions, Folder, Input, Nearest, Preview, PreviewRow,
+    ReadEvent, RowStatus,
+};
+#[doc(hidden)]
+pub use intake::Reservation;
+pub use keystore::{Keystore, KeystoreError};
+pub use log::Log;
+pub use publish::{PublishOptions, PublishStatus, Published};
+pub use receipts::{Proven, Receipts};
+pub use record_text::RecordError;

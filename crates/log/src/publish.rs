@@ -1,0 +1,211 @@
+//! Publishing once, with a deadline and a result.
+
+use std::{fmt, sync::Arc, time::Duration};
+
+use rootseal_publisher::{AnchorStatus, Progress, Publisher, Wait, Wei};
+use serde::{Serialize, Serializer};
+use tokio::time::{Instant, sleep, timeout};
+
+use crate::{
+    Log,
+    error::{Error, Result},
+    offload::{Callback, on_own_thread},
+};
+
+const USUAL_TIMEOUT: Duration = Duration::from_secs(30 * 60);
+/// Without a timeout of the caller's, an outage ends the wait much sooner: the URL may simply be wrong.
+const OUTAGE_PATIENCE: Duration = Duration::from_secs(20);
+
+/// How [`Log::publish_with`] waits.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct PublishOptions {
+    timeout: Option<Duration>,
+    retry: bool,
+    despite_other_store: bool,
+    on_wait: Option<Callback<Wait>>,
+}
+
+impl PublishOptions {
+    /// Stops waiting after this long. With zero it sends what can be sent now, and does not wait.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// Goes on after three failed attempts, or without knowing what used a nonce. That may cost a fee.
+    pub fn retry(mut self, retry: bool) -> Self {
+        self.retry = retry;
+        self
+    }
+
+    /// Under the single strategy, goes on although another store has sent records with this key.
+    pub fn despite_other_store(mut self, despite: bool) -> Self {
+        self.despite_other_store = despite;
+        self
+    }
+
+    /// Calls `tell`, on another thread, each time that there is something to wait for.
+    pub fn on_wait(mut self, tell: impl Fn(&Wait) + Send + Sync + 'static) -> Self {
+        self.on_wait = Some(Arc::new(tell));
+        self
+    }
+}
+
+impl fmt::Debug for PublishOptions {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("PublishOptions").field("timeout", &self.timeout).finish_non_exhaustive()
+    }
+}
+
+/// Where a run of publishing ended.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Published {
+    /// What the run came to.
+    pub status: PublishStatus,
+    /// The newest confirmed anchor.
+    pub anchor: Option<AnchorStatus>,
+    /// Whether that anchor was confirmed during this run.
+    #[serde(skip)]
+    pub is_anchor_new: bool,
+    /// Records that no confirmed anchor covers, such as those that came during the run.
+    pub waiting: u64,
+    /// What it was waiting for when its time was up.
+    #[serde(serialize_with = "as_code_and_message")]
+    pub waiting_for: Option<Wait>,
+    /// The fees for anchors that were noted during this run.
+    #[serde(rename = "feeWei")]
+    pub fee: Wei,
+    /// Whether the chain is the sandbox, whose receipts prove nothing to others.
+    pub sandbox: bool,
+}
+
+/// What a run of publishing came to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PublishStatus {
+    /// A new anchor is confirmed.
+    Anchored,
+    /// Every record was anchored already, so nothing was sent.
+    Unchanged,
+    /// The time was up first. It is found only inside [`Error::Unpublished`].
+    Pending,
+}
+
+impl Published {
+    pub(crate) fn reason(&self) -> String {
+        self.waiting_for.as_ref().map(Wait::to_string).unwrap_or_default()
+    }
+}
+
+fn as_code_and_message<S: Serializer>(wait: &Option<Wait>, serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Reason {
+        code: &'static str,
+        message: String,
+    }
+    wait.as_ref().map(|wait| Reason { code: wait.code(), message: wait.to_string() }).serialize(serializer)
+}
+
+impl Log {
+    /// Anchors every record that is stored by now, in one transaction, and waits until that is confirmed.
+    ///
+    /// It waits for up to 30 minutes, or 20 seconds while no node answers. It is safe to call again at any time, and
+    /// from several processes: an attempt in flight is kept, or replaced if there are newer records.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unpublished`] if the time is up first, and [`Error::Publish`] if there is no key or only the operator
+    /// can end what stands in the way.
+    pub async fn publish(&self) -> Result<Published> {
+        self.publish_with(PublishOptions::default()).await
+    }
+
+    /// As [`publish`](Self::publish), with a deadline and other options.
+    ///
+    /// ```
+    /// # use rootseal_log::{Error, Log, PublishOptions};
+    /// # use std::time::Duration;
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// # let directory = tempfile::tempdir()?;
+    /// # let log = Log::builder(&directory).open_or_create().await?;
+    /// # log.append("line-4", &1).await?;
+    /// match log.publish_with(PublishOptions::default().timeout(Duration::from_secs(90))).await {
+    ///     Ok(published) => println!("paid {}", published.fee),
+    ///     Err(Error::Unpublished(so_far)) => println!("{} records wait for the next run", so_far.waiting),
+    ///     Err(error) => return Err(error.into()),
+    /// }
+    /// # Ok(()) }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`publish`](Self::publish).
+    pub async fn publish_with(&self, options: PublishOptions) -> Result<Published> {
+        let log = self.clone();
+        on_own_thread(async move || log.publish_here(&options).await).await
+    }
+
+    async fn publish_here(&self, options: &PublishOptions) -> Result<Published> {
+        let store = self.store();
+        let (before, spent_before) = (store.ledger()?, store.spend_on_anchors()?.wei);
+        let waiting_for = if before.records > 0 { self.drive(options).await? } else { None };
+
+        let anchored = store.ledger()?.anchored;
+        let anchor = anchored.map(|snapshot| store.anchor_of(&snapshot)).transpose()?.flatten();
+        let is_anchor_new = anchored.is_some() && anchored != before.anchored;
+        let published = Published {
+            status: match (&waiting_for, is_anchor_new) {
+                (Some(_), _) => PublishStatus::Pending,
+                (None, true) => PublishStatus::Anchored,
+                (None, false) => PublishStatus::Unchanged,
+            },
+            anchor: anchor.map(|anchor| AnchorStatus::read(store, &anchor)).transpose()?,
+            is_anchor_new,
+            waiting: store.summary()?.waiting,
+            waiting_for,
+            fee: Wei(store.spend_on_anchors()?.wei.saturating_sub(spent_before)),
+            sandbox: self.settings.is_sandbox(),
+        };
+        match published.status {
+            PublishStatus::Pending => Err(Error::Unpublished(Box::new(published))),
+            _ => Ok(published),
+        }
+    }
+
+    /// Returns what it was waiting for when it gave up.
+    async fn drive(&self, options: &PublishOptions) -> Result<Option<Wait>> {
+        let (started, limit) = (Instant::now(), options.timeout.unwrap_or(USUAL_TIMEOUT));
+        let mut settings = self.settings.clone();
+        settings.despite_other_store = options.despite_other_store;
+        let mut publisher = Publisher::with_key(self.store().clone(), &settings, self.key()?).await?;
+        publisher.request()?;
+        if options.retry {
+            publisher.allow_retry();
+        }
+        let mut answered_at = started;
+        let mut last = Wait::Unreachable { cause: "no answer before the deadline".into() };
+        loop {
+            // A node that hangs must not hold the caller past the deadline.
+            let left = if limit.is_zero() { USUAL_TIMEOUT } else { limit.saturating_sub(started.elapsed()) };
+            let Ok(progress) = timeout(left, publisher.step()).await else { return Ok(Some(last)) };
+            let Progress::Waiting { reason, retry_in } = progress? else { return Ok(None) };
+            if !matches!(reason, Wait::Unreachable { .. }) {
+                answered_at = Instant::now();
+            }
+            let is_down = options.timeout.is_none() && answered_at.elapsed() >= OUTAGE_PATIENCE;
+            let left = limit.saturating_sub(started.elapsed());
+            if is_down || left.is_zero() {
+                return Ok(Some(reason));
+            }
+            options.on_wait.iter().for_each(|tell| tell(&reason));
+            // The last look comes before the deadline, so that it has time to finish.
+            sleep(retry_in.min(left / 2).max(Duration::from_millis(25).min(left))).await;
+            last = reason;
+        }
+    }
+}

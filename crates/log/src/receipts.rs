@@ -1,0 +1,198 @@
+//! Receipts, links and evidence.
+
+use std::{mem, vec};
+
+use rootseal_audit::evidence::{Evidence, Finding, GatherError};
+use rootseal_publisher::connect;
+use rootseal_receipt::{AnyReceipt, Receipt};
+use rootseal_registry::{Trust, Verdict, Verifier};
+use rootseal_store::{Link, Lookup, Omitted, Store};
+use rootseal_tree::Index;
+use serde::Serialize;
+use tokio::sync::mpsc;
+
+use crate::{
+    Log,
+    error::{Error, Result},
+    offload::on_own_thread,
+};
+
+/// Receipts cross from the store's thread in groups of about this many bytes.
+const GROUP_BYTES: usize = 512 << 10;
+/// About what a receipt takes besides its record.
+const PROOF_BYTES: usize = 1 << 10;
+
+/// The receipts of all anchored records, in index order. They are read a little ahead, in bounded memory.
+#[derive(Debug)]
+pub struct Receipts {
+    parts: mpsc::Receiver<Result<Part>>,
+    group: vec::IntoIter<AnyReceipt>,
+    omitted: Option<Omitted>,
+}
+
+#[derive(Debug)]
+enum Part {
+    Group(Vec<AnyReceipt>),
+    End(Omitted),
+}
+
+impl Receipts {
+    /// The next receipt, or `None` after the last.
+    ///
+    /// # Errors
+    ///
+    /// If the store fails. No receipt follows then.
+    pub async fn next(&mut self) -> Result<Option<AnyReceipt>> {
+        while self.group.len() == 0 && self.omitted.is_none() {
+            match self.parts.recv().await.ok_or(Error::Interrupted)?? {
+                Part::Group(group) => self.group = group.into_iter(),
+                Part::End(omitted) => self.omitted = Some(omitted),
+            }
+        }
+        Ok(self.group.next())
+    }
+
+    /// How many records had no receipt, as they are forgotten or not anchored yet. It is known after the last receipt.
+    pub fn omitted(&self) -> Option<Omitted> {
+        self.omitted
+    }
+}
+
+/// A receipt with the block header and state proofs that let it be checked without a node.
+///
+/// It serializes as a receipt with one more field, `evidence`.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Proven {
+    /// The receipt.
+    #[serde(flatten)]
+    pub receipt: Receipt,
+    /// The header and the proofs.
+    pub evidence: Evidence,
+    /// What the evidence shows, and as of which block.
+    #[serde(skip)]
+    pub finding: Finding,
+    /// The block that was asked for. The evidence is of a later one if the node proves only its latest.
+    #[serde(skip)]
+    pub asked_block: u64,
+}
+
+impl Log {
+    /// A record's receipt, against the earliest confirmed anchor that covers it.
+    ///
+    /// It holds the record and its salt, so give it only to those who may read the record.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAnchored`] until the record is published, [`Error::Forgotten`] once it is erased, and
+    /// [`Error::Store`] if no record has the index.
+    pub async fn receipt(&self, index: Index) -> Result<AnyReceipt> {
+        found(index, self.with_store(move |store| store.receipt(index)).await?)
+    }
+
+    /// The receipt that a [`Ticket`](rootseal_store::Ticket)'s link leads to, or `None` if no record has that link.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAnchored`] until the record is published, and [`Error::Store`] if the store fails.
+    pub async fn receipt_by_link(&self, link: Link) -> Result<Option<AnyReceipt>> {
+        let followed = self.with_store(move |store| store.follow(&link)).await?;
+        followed.filter(|(_, lookup)| *lookup != Lookup::Forgotten).map(|(index, lookup)| found(index, lookup)).transpose()
+    }
+
+    /// A record's link: the unguessable id under which the service shows its receipt.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Forgotten`] once the record is erased, and [`Error::Store`] if no record has the index.
+    pub async fn link(&self, index: Index) -> Result<Link> {
+        self.with_store(move |store| store.link(index)).await?.ok_or(Error::Forgotten(index))
+    }
+
+    /// Starts to read every anchored record's receipt.
+    ///
+    /// # Errors
+    ///
+    /// If no thread can be started.
+    pub fn receipts(&self) -> Result<Receipts> {
+        let (store, (sender, parts)) = (self.store().clone(), mpsc::channel(2));
+        // Not one of the runtime's threads: a reader that is kept and never finished would hold up its shutdown.
+        std::thread::Builder::new()
+            .name("receipts".into())
+            .spawn(move || drop(sender.blocking_send(read_all(&store, &sender).map(Part::End))))
+            .map_err(Error::io("cannot start a thread"))?;
+        Ok(Receipts { parts, group: Vec::new().into_iter(), omitted: None })
+    }
+
+    /// Checks a receipt against this log's own chain, be it the sandbox, and accepts only this log's publisher.
+    ///
+    /// Others check receipts with a [`Verifier`] on a node of their own choice.
+    ///
+    /// # Errors
+    ///
+    /// If the log's URLs are not valid. A node that fails gives a [`Verdict`] that says so.
+    pub async fn verify(&self, receipt: &AnyReceipt) -> Result<Verdict> {
+        let (log, receipt) = (self.clone(), receipt.clone());
+        on_own_thread(async move || {
+            let identity = log.store().identity();
+            let trust = Trust {
+                registry: Some(identity.registry),
+                publisher: Some(identity.publisher),
+                confirmations: log.settings.confirmations,
+            };
+            let verifier = Verifier::new(connect(log.store(), &log.settings)?, trust);
+            verifier.verify_any(&[receipt]).await.pop().ok_or(Error::Interrupted)
+        })
+        .await
+    }
+
+    /// A record's receipt with offline evidence: as of `block`, or else of the newest confirmed block.
+    ///
+    /// # Errors
+    ///
+    /// As [`receipt`](Self::receipt), and if the node gives no proofs. The sandbox and the single strategy have none.
+    pub async fn evidence(&self, index: Index, block: Option<u64>) -> Result<Proven> {
+        let receipt = self.receipt(index).await?.into_tree().ok_or(Error::NoEvidenceInSingle)?;
+        let log = self.clone();
+        on_own_thread(async move || {
+            let node = connect(log.store(), &log.settings)?;
+            if let Some(asked_block) = block {
+                let (evidence, finding) = Evidence::gather(&node, &receipt, asked_block).await?;
+                return Ok(Proven { receipt, evidence, finding, asked_block });
+            }
+            let confirmed = node.confirmed_block(&node.head().await?, log.settings.confirmations).await?;
+            let asked_block = confirmed.map_or(0, |block| block.number);
+            match Evidence::gather_or_latest(&node, &receipt, asked_block).await {
+                Ok((evidence, finding)) => Ok(Proven { receipt, evidence, finding, asked_block }),
+                Err(GatherError::NotAnchored(block) | GatherError::NoSuchBlock(block)) => Err(Error::AnchorNotShown(block)),
+                Err(error) => Err(error.into()),
+            }
+        })
+        .await
+    }
+}
+
+fn found(index: Index, lookup: Lookup) -> Result<AnyReceipt> {
+    match lookup {
+        Lookup::Anchored(receipt) => Ok(*receipt),
+        Lookup::Forgotten => Err(Error::Forgotten(index)),
+        _ => Err(Error::NotAnchored(index)),
+    }
+}
+
+fn read_all(store: &Store, sender: &mpsc::Sender<Result<Part>>) -> Result<Omitted> {
+    let send = |group| sender.blocking_send(Ok(Part::Group(group))).map_err(|_| Error::Interrupted);
+    let (mut group, mut bytes) = (Vec::new(), 0);
+    let omitted = store.receipts(|receipt| -> Result<()> {
+        bytes += PROOF_BYTES + receipt.record().map_or(0, str::len);
+        group.push(receipt);
+        if bytes >= GROUP_BYTES {
+            bytes = 0;
+            send(mem::take(&mut group))?;
+        }
+        Ok(())
+    });
+    // What was read before a failure is still handed over.
+    send(group)?;
+    omitted
+}

@@ -1,0 +1,78 @@
+//! Erasing, checking, copying and exporting the store.
+
+use std::{
+    io::Write,
+    path::{Path, PathBuf},
+};
+
+use rootseal_audit::Disclosure;
+use rootseal_store::{Checked, Exported, Finding};
+use rootseal_tree::Index;
+
+use crate::{Log, builder::location_of, error::Result, offload::blocking};
+
+impl Log {
+    /// Erases records from the store for good, and returns how many had not been forgotten before.
+    ///
+    /// Only their leaves stay, so other receipts still hold. Receipts that were handed out stay valid too, unless the
+    /// records are [revoked](Self::revoke) first.
+    ///
+    /// # Errors
+    ///
+    /// If no record has one of the indexes, or the store fails.
+    pub async fn forget(&self, indexes: impl IntoIterator<Item = Index>) -> Result<usize> {
+        let (store, indexes) = (self.store().clone(), Vec::from_iter(indexes));
+        blocking(move || Ok(store.forget(&indexes)?)).await
+    }
+
+    /// Recomputes every hash and total, and tells `each`, on another thread, of its progress and of each fault.
+    ///
+    /// # Errors
+    ///
+    /// If the store cannot be read at all. Damage is no error: it is counted in the result.
+    pub async fn fsck(&self, each: impl FnMut(Finding) + Send + 'static) -> Result<Checked> {
+        let store = self.store().clone();
+        blocking(move || Ok(store.fsck(each)?)).await
+    }
+
+    /// Copies the store, as of one moment, to a new or empty directory, and returns how many records the copy holds.
+    ///
+    /// # Errors
+    ///
+    /// If the directory holds something, or cannot be written.
+    pub async fn backup(&self, directory: impl Into<PathBuf>) -> Result<u64> {
+        let (store, directory) = (self.store().clone(), directory.into());
+        blocking(move || Ok(store.backup(&directory)?.summary()?.records)).await
+    }
+
+    /// Copies the store to a directory or a `postgres://` URL that has none, and opens the copy. Use only that from then on.
+    ///
+    /// # Errors
+    ///
+    /// If there is a store there, or this one is written to meanwhile. Nothing is copied then.
+    pub async fn migrate(&self, location: impl AsRef<Path>) -> Result<Self> {
+        let (store, location) = (self.store().clone(), location_of(location.as_ref())?);
+        let copy = Self::over(blocking(move || Ok(store.migrate(&location)?)).await?, self.settings.clone());
+        Ok(self.key().map_or_else(|_| copy.clone(), |key| copy.with_signer(key)))
+    }
+
+    /// Writes the anchored log as a bundle for an auditor, to a file that appears whole or not at all.
+    ///
+    /// # Errors
+    ///
+    /// If the path holds anything but another bundle, a named stream does not exist, or the log uses the single strategy.
+    pub async fn export(&self, path: impl Into<PathBuf>, disclosure: Disclosure) -> Result<Exported> {
+        let (store, path) = (self.store().clone(), path.into());
+        blocking(move || Ok(rootseal_audit::export_to_file(&store, &disclosure, &path)?)).await
+    }
+
+    /// As [`export`](Self::export), to any writer.
+    ///
+    /// # Errors
+    ///
+    /// If the writer fails, a named stream does not exist, or the log uses the single strategy.
+    pub async fn export_to(&self, writer: impl Write + Send + 'static, disclosure: Disclosure) -> Result<Exported> {
+        let store = self.store().clone();
+        blocking(move || Ok(rootseal_audit::export(&store, &disclosure, writer)?)).await
+    }
+}
