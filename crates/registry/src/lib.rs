@@ -22,6 +22,6 @@ pub use confirmations::{Confirmations, ParseConfirmationsError};
 pub use error::{NodeError, Revert};
 pub use node::{Block, Mined, Node};
 pub use registry::{Anchor, Registry, Status};
-pub use transaction::{Call, Fees, Signed, sign};
+pub use transaction::{Call, Fees, Signed, sign, unsigned};
 pub use verdict::{Outcome, Verdict};
 pub use verifier::{Trust, Verifier};

@@ -6,7 +6,7 @@ use alloy::consensus::{
     SignableTransaction, Transaction as _, TxEip1559, TxEnvelope, TxLegacy, TypedTransaction,
 };
 use alloy::eips::{BlockId, Decodable2718, Encodable2718};
-use alloy::primitives::{Address, B256, Bytes, keccak256};
+use alloy::primitives::{Address, B256, Bytes, Signature, keccak256};
 use alloy::signers::SignerSync;
 use alloy::signers::local::PrivateKeySigner;
 use serde::Deserialize;
@@ -93,8 +93,16 @@ pub fn sign(
     fees: Fees,
     call: &Call,
 ) -> Result<Signed, NodeError> {
+    let transaction = unsigned(chain_id, nonce, gas, fees, call);
+    let signature = key.sign_hash_sync(&transaction.signature_hash()).map_err(|error| NodeError::Signing(error.to_string()))?;
+    Ok(Signed::of(transaction, signature))
+}
+
+/// The transaction that makes `call` on one chain, for any signer to sign.
+#[doc(hidden)]
+pub fn unsigned(chain_id: u64, nonce: u64, gas: u64, fees: Fees, call: &Call) -> TypedTransaction {
     let (to, input, gas_limit) = (call.to.into(), call.data.clone(), gas);
-    let unsigned: TypedTransaction = match fees.tip {
+    match fees.tip {
         Some(tip) => TxEip1559 {
             chain_id,
             nonce,
@@ -110,12 +118,16 @@ pub fn sign(
             let (chain_id, gas_price) = (Some(chain_id), fees.max_fee);
             TxLegacy { chain_id, nonce, gas_limit, gas_price, to, input, ..TxLegacy::default() }.into()
         }
-    };
-    let signature = key
-        .sign_hash_sync(&unsigned.signature_hash())
-        .map_err(|error| NodeError::Signing(error.to_string()))?;
-    let raw = TxEnvelope::from(unsigned.into_signed(signature)).encoded_2718();
-    Ok(Signed { hash: keccak256(&raw), raw: raw.into() })
+    }
+}
+
+impl Signed {
+    /// A transaction with its signature.
+    #[doc(hidden)]
+    pub fn of(transaction: TypedTransaction, signature: Signature) -> Self {
+        let raw = TxEnvelope::from(transaction.into_signed(signature)).encoded_2718();
+        Self { hash: keccak256(&raw), raw: raw.into() }
+    }
 }
 
 impl Node {

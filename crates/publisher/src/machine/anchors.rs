@@ -31,7 +31,12 @@ impl Machine {
         job: &AnchorJob,
     ) -> Action {
         let question = self.question(ledger, view, job);
-        let doubt = ledger.marks.doubt;
+        // A doubt about a call's nonce is left for the process that makes the call.
+        let is_a_call_s = |doubt: &Doubt| {
+            let mut calls = ledger.open.iter().filter(|attempt| attempt.sequence().is_none());
+            question.is_none() && calls.any(|call| doubt.question == Question::UsedNonce(call.nonce))
+        };
+        let doubt = ledger.marks.doubt.filter(|doubt| !is_a_call_s(doubt));
         if question != doubt.map(|doubt| doubt.question) {
             return Action::Note(vec![Change::Doubt(
                 question.map(|question| Doubt { question, since: now }),

@@ -2,11 +2,11 @@
 
 use alloy::primitives::Address;
 use rootseal_registry::{Call, NodeError};
-use rootseal_store::{Fate, Ledger};
+use rootseal_store::{Attempt, Change, Doubt, Fate, Ledger, Question};
 use rootseal_tree::Leaf;
 
 use super::{
-    Action, CallJob, Machine, Payload, View,
+    Action, CallJob, Machine, Payload, RECEIPT_PATIENCE_MILLIS, View,
     pursue::{Load, Wish},
     unreachable,
 };
@@ -50,13 +50,22 @@ impl Machine {
         if let Some(action) = self.see_call_through(now, ledger, view) {
             return action;
         }
-        let mut unexplained =
-            job.attempts.iter().filter(|attempt| attempt.fate == Fate::Open && attempt.nonce < view.nonce);
-        match (job.is_in_effect, unexplained.next(), unexplained.next()) {
-            (true, Some(only), None) => return Action::Done(Some(only.hash)),
-            (true, ..) => return Action::Done(None),
-            (false, Some(attempt), _) => return Action::Wait(Wait::UsedNonce { nonce: attempt.nonce }),
-            (false, None, _) => {}
+        let is_unexplained = |attempt: &&Attempt| attempt.fate == Fate::Open && attempt.nonce < view.nonce;
+        if job.is_in_effect {
+            let mut unexplained = job.attempts.iter().filter(is_unexplained);
+            let only = unexplained.next().filter(|_| unexplained.next().is_none());
+            return Action::Done(only.map(|attempt| attempt.hash));
+        }
+        // The last attempt may have made the call, although the view fails to show it.
+        if let Some(last) = job.attempts.last().filter(is_unexplained) {
+            let question = Question::UsedNonce(last.nonce);
+            match ledger.marks.doubt.filter(|doubt| doubt.question == question) {
+                None => return Action::Note(vec![Change::Doubt(Some(Doubt { question, since: now }))]),
+                Some(doubt) if now.abs_diff(doubt.since) < RECEIPT_PATIENCE_MILLIS => {
+                    return Action::Wait(Wait::UsedNonce { nonce: last.nonce });
+                }
+                Some(_) => {}
+            }
         }
         let holds_a_useless_call = view.in_flight().is_some_and(|last| last.sequence().is_none());
         if (job.is_pool_busy || view.held.is_some()) && !holds_a_useless_call {

@@ -18,7 +18,7 @@ const FUNDS: [&str; 6] = [
     "insufficient_payer",
 ];
 /// How they say that it pays too little, or too little more than one that they hold.
-const PRICE: [&str; 11] = [
+const PRICE: [&str; 10] = [
     "underpriced",
     "replacementnotallowed",
     "couldnotreplace",
@@ -29,7 +29,6 @@ const PRICE: [&str; 11] = [
     "priceistoolow",
     "belowminimum",
     "belowconfiguredminimum",
-    "minimumneeded",
 ];
 
 /// How they say that they have it.
@@ -144,7 +143,7 @@ mod tests {
         ];
         let known = ["already known", "Known transaction", "transaction already imported"];
         let other = [
-            "txpool is full",
+            "txpool is full", "intrinsic gas too low: gas 1, minimum needed 21000",
             "nonce too low",
             "unknown transaction type",
             "no backend is currently healthy",

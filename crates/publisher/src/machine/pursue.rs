@@ -54,22 +54,35 @@ enum Choice {
     Withhold(Obstacle),
 }
 
+/// Whether a better attempt can go in at the market's price, without outbidding the last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Retake {
+    /// The node holds none of our attempts, and this one would carry more or be mined sooner.
+    At(Fees),
+    /// The node holds one.
+    Held,
+    /// It holds none, and the market's price is out of reach or would gain nothing.
+    No,
+}
+
 /// `outbid` beats the attempt that a pool may hold, and is the market's price if no pool may hold one. So sends that
-/// fail never raise the price. `retake` is the market's price, if the node holds no attempt and one at that price
-/// would carry more or be mined sooner.
+/// fail never raise the price.
 #[rustfmt::skip]
-fn choose(load: Load, bid: Bid, outbid: Price, retake: Option<Fees>) -> Choice {
-    use {Bid::*, Choice::*, Load::*};
+fn choose(load: Load, bid: Bid, outbid: Price, retake: Retake) -> Choice {
+    use {Bid::*, Choice::*, Load::*, Retake::*};
     match (load, bid, outbid, retake) {
         // Nothing is to be gained by another signature.
-        (Current,         Standing | Refused, _,        _)          => Keep(None),
-        (Older,           Standing,           _,        _)          => Keep(None),
+        (Current,         Standing | Refused, _,        _)         => Keep(None),
+        (Older,           Standing,           _,        _)         => Keep(None),
         // Something is, and the price is within the ceiling, the balance and the tip's limit.
-        (_,               _,                  Ok(fees), _)          => Sign(fees),
+        (_,               _,                  Ok(fees), _)         => Sign(fees),
         // The price is not. A pool that dropped the attempt takes a better one without being outbid.
-        (_,               _,                  Err(_),   Some(fees)) => Sign(fees),
-        (Current | Older, _,                  Err(why), None)       => Keep(Some(why)),
-        (Short | Useless, _,                  Err(why), None)       => Withhold(why),
+        (_,               _,                  Err(_),   At(fees))  => Sign(fees),
+        (Current | Older, _,                  Err(why), Held | No) => Keep(Some(why)),
+        // A replica can hold what its sequencer has dropped, so what cannot be replaced is still sent.
+        (Short,           _,                  Err(why), Held)      => Keep(Some(why)),
+        (Short,           _,                  Err(why), No)        => Withhold(why),
+        (Useless,         _,                  Err(why), Held | No) => Withhold(why),
     }
 }
 
@@ -97,7 +110,11 @@ impl Machine {
         let bid = self.bid_of(last, now, ledger, view, &pricing, outbid);
         let is_better =
             load != Load::Current || pricing.market_price() > last.max_fee || view.market.tip > last.tip;
-        let retake = pricing.at_market().ok().filter(|_| view.held.is_none() && is_better);
+        let retake = match (view.held, pricing.at_market()) {
+            (Some(_), _) => Retake::Held,
+            (None, Ok(fees)) if is_better => Retake::At(fees),
+            (None, _) => Retake::No,
+        };
         match choose(load, bid, outbid, retake) {
             Choice::Sign(fees) => sign(fees),
             Choice::Keep(why) => self.keep_sent(now, last, self.wait_on(last, view, &pricing, outbid, why)),

@@ -84,19 +84,24 @@ impl<C: Chain> Observer<'_, C> {
         };
         let mut given_up = Vec::new();
         for attempt in open.filter(|_| found == Use::Unknown) {
-            if self.is_past_hope(attempt)? {
+            if self.is_past_hope(attempt, &view.head)? {
                 given_up.push(attempt.hash);
             }
         }
         Ok(NonceUse { rivals, found, given_up })
     }
 
-    /// Whether an attempt has long had no receipt, and its sequence went to another transaction.
-    fn is_past_hope(&self, attempt: &Attempt) -> Result<bool> {
-        if self.chain.now().saturating_sub(attempt.priced_at) <= RECEIPT_PATIENCE_MILLIS {
+    /// Whether an attempt has long had no receipt, and the ledger has gone on without it.
+    fn is_past_hope(&self, attempt: &Attempt, head: &Block) -> Result<bool> {
+        let is_overdue = self.chain.now().saturating_sub(attempt.priced_at) > RECEIPT_PATIENCE_MILLIS;
+        // A node that lags may not have the receipt yet.
+        if !is_overdue || head.number < self.ledger.marks.seen.0 {
             return Ok(false);
         }
-        let Purpose::Anchor { sequence, snapshot } = attempt.purpose else { return Ok(true) };
+        let Purpose::Anchor { sequence, snapshot } = attempt.purpose else {
+            let later = self.store.attempts_from(attempt.sender, attempt.nonce.saturating_add(1))?;
+            return Ok(later.iter().any(|later| matches!(later.fate, Fate::Mined(_))));
+        };
         let anchor = self.store.anchors(sequence, 1)?.pop().filter(|anchor| anchor.sequence == sequence);
         Ok(anchor.is_some_and(|anchor| {
             anchor.snapshot != Some(snapshot)

@@ -7,7 +7,7 @@ use rootseal_store::{Question, Store};
 use super::{
     node::tip,
     operator::CEILING,
-    world::{Content, Executed, GAS, Transaction, World},
+    world::{Executed, GAS, Transaction, World},
 };
 use crate::machine::RECEIPT_PATIENCE_MILLIS;
 
@@ -25,15 +25,9 @@ pub(super) fn check_signing(world: &mut World, store: &Store, signed: &Transacti
     );
 
     // The one fee that may be wasted: for a whole hour, no node said what had become of the last attempt.
-    let is_an_hour_old = |since: u64| world.now - since >= RECEIPT_PATIENCE_MILLIS;
-    let was_kept_in_the_dark = match signed.content {
-        Content::Revoke(_) => world.paid().any(|paid| {
-            paid.transaction.content == signed.content && is_an_hour_old(paid.transaction.signed_at)
-        }),
-        _ => store.ledger_marks().unwrap().doubt.is_some_and(|doubt| {
-            matches!(doubt.question, Question::UsedNonce(_)) && is_an_hour_old(doubt.since)
-        }),
-    };
+    let was_kept_in_the_dark = store.ledger_marks().unwrap().doubt.is_some_and(|doubt| {
+        matches!(doubt.question, Question::UsedNonce(_)) && world.now - doubt.since >= RECEIPT_PATIENCE_MILLIS
+    });
     if was_kept_in_the_dark && world.hid_receipts {
         world.excused.insert(signed.nonce);
     }
