@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod canonical;
+mod deserialize;
 mod hex;
 mod leaf;
 mod parse;
@@ -21,6 +22,6 @@ pub use parse::{MAX_RECEIPT_BYTES, ReceiptError};
 pub use read::{ReceiptEntry, read_receipts, read_receipts_with_text};
 pub use receipt::{AnchorRef, Flaw, MAX_SEGMENT_RECORDS, RECEIPT_VERSION, Receipt, SANDBOX_CHAIN_ID};
 pub use record::{Digest, Record};
-pub use single::{AnyReceipt, SingleReceipt};
+pub use single::{AnyReceipt, SingleReceipt, ToAnyReceipt};
 pub use stream::{StreamName, StreamNameError};
 pub use utf8::as_utf8;

@@ -1,5 +1,7 @@
 //! The receipt of the single strategy, where a record's digest is the data of a transaction of its own.
 
+use std::ops::Deref;
+
 use alloy_primitives::{Address, B256};
 use rootseal_tree::Index;
 use serde::{Serialize, Serializer};
@@ -91,6 +93,37 @@ pub enum AnyReceipt {
     Tree(Receipt),
     /// The record's digest is in a transaction of its own.
     Single(SingleReceipt),
+}
+
+/// A receipt of either strategy, or a reference or smart pointer to one.
+pub trait ToAnyReceipt {
+    /// Copies the receipt.
+    fn to_any_receipt(&self) -> AnyReceipt;
+}
+
+impl ToAnyReceipt for Receipt {
+    fn to_any_receipt(&self) -> AnyReceipt {
+        AnyReceipt::Tree(self.clone())
+    }
+}
+
+impl ToAnyReceipt for SingleReceipt {
+    fn to_any_receipt(&self) -> AnyReceipt {
+        AnyReceipt::Single(self.clone())
+    }
+}
+
+impl ToAnyReceipt for AnyReceipt {
+    fn to_any_receipt(&self) -> AnyReceipt {
+        self.clone()
+    }
+}
+
+// A generic parameter gets no deref coercion, so this stands in for it.
+impl<P: Deref<Target: ToAnyReceipt> + ?Sized> ToAnyReceipt for P {
+    fn to_any_receipt(&self) -> AnyReceipt {
+        P::Target::to_any_receipt(self)
+    }
 }
 
 /// Reads one part that both kinds have.

@@ -70,6 +70,11 @@ impl Verdict {
         }
     }
 
+    /// Whether the receipt holds. [`outcome`](Self::outcome) also tells "no" from "not known yet".
+    pub fn is_valid(&self) -> bool {
+        self.outcome() == Outcome::Valid
+    }
+
     /// Valid, invalid or undecided.
     pub fn outcome(&self) -> Outcome {
         match self {

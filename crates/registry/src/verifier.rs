@@ -6,7 +6,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use alloy::eips::BlockId;
 use alloy::primitives::{Address, Bytes};
 use futures_util::future::try_join_all;
-use rootseal_receipt::{AnchorRef, AnyReceipt, Receipt, SANDBOX_CHAIN_ID};
+use rootseal_receipt::{AnchorRef, AnyReceipt, Receipt, SANDBOX_CHAIN_ID, ToAnyReceipt};
 use rootseal_tree::Leaf;
 
 use crate::{
@@ -70,9 +70,20 @@ impl Verifier {
         Self { node, trust }
     }
 
-    /// Checks one receipt.
-    pub async fn verify(&self, receipt: &Receipt) -> Verdict {
-        self.verify_all(std::slice::from_ref(receipt)).await.remove(0)
+    /// A verifier that believes the node at `url`, with the default [`Trust`]. Nothing is sent yet.
+    ///
+    /// # Errors
+    ///
+    /// [`NodeError::BadUrl`] if `url` is not an HTTP or HTTPS URL.
+    pub fn http(url: &str) -> Result<Self, NodeError> {
+        Ok(Self::new(Node::http(&[url.to_owned()])?, Trust::default()))
+    }
+
+    /// Checks one [`Receipt`], [`SingleReceipt`](rootseal_receipt::SingleReceipt) or [`AnyReceipt`].
+    pub fn verify(&self, receipt: &(impl ToAnyReceipt + ?Sized)) -> impl Future<Output = Verdict> {
+        // Copied before the future begins, which is then `Send` even if the receipt is behind an `Rc`.
+        let receipts = [receipt.to_any_receipt()];
+        async move { self.verify_any(&receipts).await.remove(0) }
     }
 
     /// Checks receipts against the node's head, and gives their verdicts in order.

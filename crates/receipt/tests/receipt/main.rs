@@ -1,6 +1,7 @@
 //! Tests of canonical text, leaves and receipts through the public interface.
 
 mod canonical;
+mod deserialize;
 mod docs;
 mod parse;
 mod read;

@@ -24,14 +24,15 @@ const TAG_BYTES: usize = 16;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Link([u8; PLACE_BYTES + TAG_BYTES]);
 
-/// What a record's producer is told.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What a record's producer is told. Its JSON is `{"id": …, "index": …}`, as over HTTP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Ticket {
+    /// The key to the record's receipt.
+    #[serde(rename = "id")]
+    pub link: Link,
     /// The record's permanent index.
     pub index: Index,
-    /// The key to its receipt.
-    pub link: Link,
 }
 
 /// The text is not a link's id.
@@ -112,5 +113,33 @@ impl FromStr for Link {
 
     fn from_str(text: &str) -> Result<Self, ParseLinkError> {
         hex::decode_to_array(text).map(Self).map_err(|_| ParseLinkError)
+    }
+}
+
+/// A link is written as its 56 hex digits.
+impl serde::Serialize for Link {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Link {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_ticket_has_the_json_of_the_http_interface() {
+        let ticket = Ticket { link: Link([0xab; 28]), index: "3.1.13".parse().unwrap() };
+        let json = format!(r#"{{"id":"{}","index":"3.1.13"}}"#, "ab".repeat(28));
+        assert_eq!(serde_json::to_string(&ticket).unwrap(), json);
+        assert_eq!(serde_json::from_reader::<_, Ticket>(json.as_bytes()).unwrap(), ticket);
+        let error = serde_json::from_str::<Ticket>(&json.replacen("ab", "", 1)).unwrap_err();
+        assert!(error.to_string().starts_with("an id is 56 hex digits"), "{error}");
     }
 }
