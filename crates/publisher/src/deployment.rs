@@ -2,7 +2,7 @@
 
 use alloy::{eips::BlockId, primitives::Address, signers::local::PrivateKeySigner};
 use rootseal_registry::{Call, Node, Registry, standard_address};
-use rootseal_store::{CallKey, Fate, Identity, Location, Store, Strategy};
+use rootseal_store::{Attempt, CallKey, Fate, Identity, Location, Store, StoreError, Strategy};
 
 use crate::{
     CallOutcome, Gwei, Patience, PublishError, Settings,
@@ -40,20 +40,41 @@ pub async fn deploy(
     key: PrivateKeySigner,
 ) -> Result<Address, PublishError> {
     let node = connect(store, settings)?;
+    if let Some(address) = finished_deployment(store, &node).await? {
+        return Ok(address);
+    }
     let call = Registry::deploy_call(&node).await?;
-    follow_creation(store, &call)?;
     let mut driver = Driver::new(store.clone(), settings, Endpoints::open(store, settings, key)?);
     driver.request_call(call.clone(), Effect::Deployed);
     let outcome = see_through(&mut driver, Patience::Usual, true, |_| {}).await?;
     if let CallOutcome::Postponed(wait) | CallOutcome::Pending(wait) = outcome {
         return Err(PublishError::StillDeploying(wait));
     }
-    if let Some(created) = follow_creation(store, &call)? {
-        return Ok(created);
+    let address = match find_registry(store, &node, &call).await? {
+        Some(address) => address,
+        // The back end that answered lags behind the one that showed the deployment.
+        None if call.to.is_some() => standard_address(),
+        None => last_creation(store, &call)?.unwrap_or(store.identity().registry),
+    };
+    follow(store, &call, address)?;
+    Ok(address)
+}
+
+/// The registry's address, if [`deploy`] would have nothing to send and no fee to note. It takes no key.
+///
+/// # Errors
+///
+/// If the node or the store fails.
+pub async fn finished_deployment(store: &mut Store, node: &Node) -> Result<Option<Address>, PublishError> {
+    let call = Registry::deploy_call(node).await?;
+    if deployments(store, &call)?.iter().any(|attempt| attempt.fate == Fate::Open) {
+        return Ok(None);
     }
-    let own = store.identity().registry;
-    let is_own = own == standard_address() || Registry::at(node, own).has_our_code().await?;
-    Ok(if is_own { own } else { standard_address() })
+    let found = find_registry(store, node, &call).await?;
+    if let Some(address) = found {
+        follow(store, &call, address)?;
+    }
+    Ok(found)
 }
 
 /// As [`deploy`], on the chain of the settings' URLs. Nothing is kept, so a later run cannot take a pending one up.
@@ -79,15 +100,35 @@ pub async fn deploy_without_a_store(
     })
 }
 
-/// The address of the registry that the store last created without the factory. It depends on the nonce that was
-/// mined, which may not be the one that was planned, so a store that has anchored nothing moves there.
-fn follow_creation(store: &mut Store, call: &Call) -> Result<Option<Address>, PublishError> {
-    let attempts = store.attempts_to_call(CallKey::of(&call.data))?;
-    let created =
-        attempts.into_iter().rfind(|attempt| call.to.is_none() && matches!(attempt.fate, Fate::Mined(_)));
-    let Some(address) = created.map(|attempt| attempt.sender.create(attempt.nonce)) else { return Ok(None) };
-    if address != store.identity().registry {
+/// The store's attempts at the `call` that deploys on its chain, oldest first.
+fn deployments(store: &Store, call: &Call) -> Result<Vec<Attempt>, StoreError> {
+    store.attempts_to_call(CallKey::of(&call.data))
+}
+
+/// The address of the registry that the store last created without the factory.
+fn last_creation(store: &Store, call: &Call) -> Result<Option<Address>, StoreError> {
+    let is_creation = |attempt: &Attempt| call.to.is_none() && matches!(attempt.fate, Fate::Mined(_));
+    let created = deployments(store, call)?.into_iter().rfind(is_creation);
+    Ok(created.map(|attempt| attempt.sender.create(attempt.nonce)))
+}
+
+/// The first that is on the chain of the store's own registry, the one that it created, and the standard one.
+async fn find_registry(store: &Store, node: &Node, call: &Call) -> Result<Option<Address>, PublishError> {
+    let candidates = [Some(store.identity().registry), last_creation(store, call)?, Some(standard_address())];
+    for address in candidates.into_iter().flatten() {
+        if Registry::at(node.clone(), address).has_our_code().await? {
+            return Ok(Some(address));
+        }
+    }
+    Ok(None)
+}
+
+/// A creation's address depends on the nonce that was mined, which may not be the one that was planned. So a tree's
+/// store that set out to deploy, and has anchored nothing, moves to where the registry is.
+fn follow(store: &mut Store, call: &Call, address: Address) -> Result<(), StoreError> {
+    let Identity { strategy, registry, .. } = store.identity();
+    if strategy == Strategy::Tree && address != registry && !deployments(store, call)?.is_empty() {
         store.move_to_registry(address)?;
     }
-    Ok(Some(address))
+    Ok(())
 }
