@@ -9,11 +9,10 @@ use rootseal_store::StoreError;
 #[allow(missing_docs, reason = "each message explains its variant")]
 pub enum ExportError {
     #[error(
-        "this store sends one transaction for each record (the single strategy), so it has no tree to audit; \
-         hand over `rootseal receipt --all` instead"
+        "this store sends one transaction for each record (the single strategy), so it has no tree to audit"
     )]
     SingleStrategy,
-    #[error("no stream is called {0:?}; `rootseal status` lists them")]
+    #[error("no stream is called {0:?}")]
     NoSuchStream(String),
     #[error("something other than a bundle is there already; name a new file")]
     WouldOverwrite,
@@ -28,7 +27,7 @@ pub enum ExportError {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its variant")]
 pub enum AuditError {
-    #[error("{0}; give a file that `rootseal export` wrote")]
+    #[error("{0}")]
     NotABundle(String),
     #[error(
         "the bundle has format version {found} and this release reads up to {supported}; upgrade rootseal"

@@ -13,10 +13,12 @@ use tokio::{
     time::{Instant, sleep, timeout},
 };
 
+#[cfg(feature = "mqtt")]
+use crate::mqtt::Mqtt;
+#[cfg(feature = "nats")]
+use crate::nats::Nats;
 use crate::{
-    OptionError, Options,
-    mqtt::Mqtt,
-    nats::Nats,
+    MqttOptions, NatsOptions, OptionError, Options,
     sink::{Meter, Sink},
     stop::Stop,
 };
@@ -30,8 +32,11 @@ const GRACE: Duration = Duration::from_secs(10);
 #[derive(Clone, Default)]
 pub struct Brokers(Vec<(Arc<Source>, Arc<Meter>)>);
 
+#[allow(clippy::large_enum_variant, reason = "there is one of each at most, behind an `Arc`")]
 enum Source {
+    #[cfg(feature = "nats")]
     Nats(Nats),
+    #[cfg(feature = "mqtt")]
     Mqtt(Mqtt),
 }
 
@@ -59,13 +64,17 @@ pub struct Running {
 
 impl Brokers {
     /// Checks the options and reads the files that they name.
+    ///
+    /// # Errors
+    ///
+    /// If an option cannot work, or asks for a broker whose Cargo feature is off.
     pub fn new(options: &Options) -> Result<Self, OptionError> {
         let limit = options.max_payload;
         if !(1..=MAX_RECORD_BYTES).contains(&limit) {
             return Err(OptionError::new("the payload limit", "it must be from 1 byte to 16 MiB"));
         }
-        let nats = options.nats.iter().map(|nats| Nats::new(nats, limit).map(Source::Nats));
-        let mqtt = options.mqtt.iter().map(|mqtt| Mqtt::new(mqtt, limit).map(Source::Mqtt));
+        let nats = options.nats.iter().map(|nats| Source::nats(nats, limit));
+        let mqtt = options.mqtt.iter().map(|mqtt| Source::mqtt(mqtt, limit));
         nats.chain(mqtt)
             .map(|source| Ok((Arc::new(source?), Arc::default())))
             .collect::<Result<_, _>>()
@@ -107,10 +116,44 @@ impl Running {
 }
 
 impl Source {
+    fn nats(options: &NatsOptions, max_payload: usize) -> Result<Self, OptionError> {
+        #[cfg(feature = "nats")]
+        return Nats::new(options, max_payload).map(Self::Nats);
+        #[cfg(not(feature = "nats"))]
+        Err(OptionError::new("NATS", "this build lacks it; build with the Cargo feature `nats`"))
+    }
+
+    fn mqtt(options: &MqttOptions, max_payload: usize) -> Result<Self, OptionError> {
+        #[cfg(feature = "mqtt")]
+        return Mqtt::new(options, max_payload).map(Self::Mqtt);
+        #[cfg(not(feature = "mqtt"))]
+        Err(OptionError::new("MQTT", "this build lacks it; build with the Cargo feature `mqtt`"))
+    }
+
     fn name(&self) -> &'static str {
-        match self {
+        match *self {
+            #[cfg(feature = "nats")]
             Self::Nats(_) => "nats",
+            #[cfg(feature = "mqtt")]
             Self::Mqtt(_) => "mqtt",
+        }
+    }
+
+    fn address(&self) -> String {
+        match *self {
+            #[cfg(feature = "nats")]
+            Self::Nats(ref nats) => nats.endpoint.to_string(),
+            #[cfg(feature = "mqtt")]
+            Self::Mqtt(ref mqtt) => mqtt.endpoint.to_string(),
+        }
+    }
+
+    async fn session(&self, sink: &Sink, stop: &Stop) -> Result<(), String> {
+        match *self {
+            #[cfg(feature = "nats")]
+            Self::Nats(ref nats) => nats.session(sink, stop).await,
+            #[cfg(feature = "mqtt")]
+            Self::Mqtt(ref mqtt) => mqtt.session(sink, stop).await,
         }
     }
 
@@ -122,14 +165,11 @@ impl Source {
         let mut last_error = String::new();
         loop {
             let start = Instant::now();
-            let (endpoint, ended) = match &*self {
-                Self::Nats(nats) => (&nats.endpoint, nats.session(&sink, &stop).await),
-                Self::Mqtt(mqtt) => (&mqtt.endpoint, mqtt.session(&sink, &stop).await),
-            };
+            let ended = self.session(&sink, &stop).await;
             let was_connected = sink.meter.is_connected.swap(false, Relaxed);
             let Err(error) = ended else { return };
             if was_connected || error != last_error {
-                let address = endpoint.to_string();
+                let address = self.address();
                 tracing::error!(broker = sink.broker, address, error, "cannot take messages; trying again");
             }
             last_error = error;

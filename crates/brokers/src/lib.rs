@@ -1,9 +1,16 @@
 #![doc = include_str!("../README.md")]
+#![cfg_attr(
+    not(all(feature = "mqtt", feature = "nats")),
+    allow(unused, reason = "some parts serve one broker")
+)]
 
 mod brokers;
+#[cfg(any(feature = "mqtt", feature = "nats"))]
 mod endpoint;
 mod message;
+#[cfg(feature = "mqtt")]
 mod mqtt;
+#[cfg(feature = "nats")]
 mod nats;
 mod options;
 mod routes;

@@ -2,7 +2,7 @@
 
 use rootseal_receipt::{Canonicalizer, Digest, Record, StreamName};
 use rootseal_store::{StoreError, Submission, Ticket};
-use serde_json::json;
+use serde::Serialize;
 
 use crate::routes::Routes;
 
@@ -105,13 +105,19 @@ impl Outcome {
 
     /// What the producer is told.
     pub(crate) fn reply(&self) -> Option<String> {
+        #[derive(Serialize)]
+        struct Refused<'a> {
+            detail: &'a str,
+            error: &'a str,
+        }
+
         let reply = match self {
-            Self::Stored(ticket) | Self::Repeated(ticket) => {
-                json!({ "id": ticket.link.to_string(), "index": ticket.index.to_string() })
+            Self::Stored(ticket) | Self::Repeated(ticket) => serde_json::to_string(ticket),
+            Self::SetAside(Refusal { reason, detail }) => {
+                serde_json::to_string(&Refused { detail, error: reason })
             }
-            Self::SetAside(Refusal { reason, detail }) => json!({ "error": reason, "detail": detail }),
             Self::Ignored => return None,
         };
-        Some(reply.to_string())
+        Some(reply.expect("a reply holds only strings"))
     }
 }

@@ -1,5 +1,8 @@
 //! Results go to standard output; progress, warnings and errors to standard error.
 
+#[path = "advice.rs"]
+pub(crate) mod advice;
+
 use std::{
     fmt::{Display, Write as _},
     io::{self, Write},
@@ -57,17 +60,17 @@ impl Output {
     }
 
     pub(crate) fn error(&self, error: &eyre::Report) {
-        let mut message = String::new();
-        for cause in error.chain().map(ToString::to_string) {
-            // Some errors repeat their source in their own words.
-            if !message.ends_with(&cause) {
-                message += if message.is_empty() { "" } else { ": " };
-                message += &cause;
-            }
+        #[derive(Serialize)]
+        struct Failure {
+            error: String,
         }
-        match self.json {
-            true => self.note(printable_json(&serde_json::json!({ "error": message }).to_string())),
-            false => self.note(format_args!("error: {message}")),
+
+        let error = advice::explain_chain(error);
+        if self.json {
+            let json = serde_json::to_string(&Failure { error }).expect("it holds only a string");
+            self.note(printable_json(&json));
+        } else {
+            self.note(format_args!("error: {error}"));
         }
     }
 }

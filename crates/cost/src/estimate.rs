@@ -8,10 +8,10 @@ use serde::{Serialize, Serializer};
 
 use crate::{CostError, Gas, Workload, workload::siblings};
 
-/// The paper's d.
+/// The size of a digest, which the paper calls d.
 const HASH_BYTES: u128 = size_of::<Hash>() as u128;
 const SALT_BYTES: u128 = size_of::<Salt>() as u128;
-/// A stream's name, the digest, the leaf and three seals.
+/// Besides its siblings, a proof hashes the stream's name, the record, the leaf and three seals.
 const HASHES_BESIDE_SIBLINGS: u32 = 6;
 const REPLACEMENT_FACTOR: f64 = 1.1;
 
@@ -134,7 +134,8 @@ impl Estimate {
         let fee =
             |transactions, gas| Fee { transactions, gas, wei: U256::from(gas) * U256::from(gas_price_wei) };
         let repeated = |times: u64, gas: u64| fee(times.into(), u128::from(times) * u128::from(gas));
-        let (records, anchors) = (u128::from(workload.records), workload.anchors());
+        let records = u128::from(workload.records);
+        let anchors = workload.anchors();
         let proof_siblings = siblings(workload.deepest_path());
 
         let single = Costs {

@@ -53,7 +53,8 @@ impl Gas {
 
         let mut verify_record = None;
         if let Some(proof) = sample_proof(workload) {
-            let (stream, salt) = (StreamName::default(), Salt([0x5a; _]));
+            let stream = StreamName::default();
+            let salt = Salt([0x5a; _]);
             let root = proof.root(&leaf(&stream, &digest, &salt)).map_err(|_| CostError::SampleRejected)?;
             used(registry.publish_call(publisher, 3, &root, workload.records)).await?;
             let name = stream.to_string();

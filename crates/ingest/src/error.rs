@@ -45,14 +45,10 @@ pub enum Cause {
     #[error("this is a folder; name the files in it")]
     Folder,
     /// A text format was expected.
-    #[error(
-        "this is a workbook or zip file; pass `--format xlsx`, or `--format file` to certify the file whole"
-    )]
+    #[error("this is a workbook or zip file")]
     Zip,
     /// The input is binary, or UTF-32.
-    #[error(
-        "this is not text in a known encoding; save it as UTF-8, or pass `--format file` to certify the file whole"
-    )]
+    #[error("this is not text in a known encoding; save it as UTF-8")]
     NotText,
     /// A workbook cannot be read, for this reason.
     #[error("{0}")]
@@ -67,19 +63,13 @@ pub enum Cause {
     )]
     UnpacksTooFar,
     /// Some bytes are not valid in the text's encoding.
-    #[error(
-        "the text is damaged here, or changes its encoding; repair it, or name the encoding with `--encoding`"
-    )]
+    #[error("the text is damaged here, or changes its encoding; repair it, or name the encoding")]
     Undecodable,
     /// The text up to here is partly UTF-8.
-    #[error(
-        "the text up to here mixes UTF-8 with bytes that are not; repair it, or name the encoding with `--encoding`"
-    )]
+    #[error("the text up to here mixes UTF-8 with bytes that are not; repair it, or name the encoding")]
     MixedEncodings,
     /// The code page that suits this line would change earlier ones.
-    #[error(
-        "the encoding looks like {later} here and like {earlier} above; name it, as in `--encoding {later}`"
-    )]
+    #[error("the encoding looks like {later} here and like {earlier} above; name it")]
     AmbiguousEncoding {
         /// What the earlier lines were read as.
         earlier: &'static str,
@@ -88,7 +78,7 @@ pub enum Cause {
     },
     /// A record is over the size limit.
     #[error(
-        "the record is over the limit of {} MiB; split it, or pass `--format file` to certify the file whole",
+        "the record is over the limit of {} MiB; split it",
         MAX_RECORD_BYTES >> 20
     )]
     TooLarge,
@@ -96,10 +86,10 @@ pub enum Cause {
     #[error("{0}")]
     Json(CanonicalCause),
     /// A JSON document goes on after its value.
-    #[error("more text follows the JSON document; for one value a line, pass `--format jsonl`")]
+    #[error("more text follows the JSON document")]
     SeveralDocuments,
     /// A line of JSON Lines ends in the middle of its value.
-    #[error("the line ends inside a JSON value; for a document of several lines, pass `--format json`")]
+    #[error("the line ends inside a JSON value")]
     UnfinishedLine,
     /// A line is not a digest.
     #[error("expected a digest: 0x and 64 hex digits")]
@@ -112,37 +102,35 @@ pub enum Cause {
     /// A quoted cell is followed by something other than a delimiter.
     #[error(
         "the quote that opens here closes on line {closed_on}, and no delimiter follows; \
-         check `--delimiter`, and write a quote inside a quoted cell as \"\""
+         check the delimiter, and write a quote inside a quoted cell as \"\""
     )]
     TextAfterQuote {
         /// The line of the closing quote.
         closed_on: u64,
     },
     /// These two delimiters fit equally well.
-    #[error("the delimiter could be {0:?} or {1:?}; name it with `--delimiter`")]
+    #[error("the delimiter could be {0:?} or {1:?}; name it")]
     AmbiguousDelimiter(char, char),
     /// The row on this later line looks more like the header.
-    #[error("the header could be here or on line {0}; name its line with `--header-line`")]
+    #[error("the header could be here or on line {0}; name its line")]
     AmbiguousHeader(u64),
     /// No row starts on the line that was named as the header's.
-    #[error("no header starts on this line; check `--header-line`")]
+    #[error("no header starts on this line")]
     NoHeader,
     /// A row has more than [`MAX_COLUMNS`] cells.
     #[error("the row has more than the limit of {MAX_COLUMNS} cells")]
     TooManyColumns,
     /// The text is not an RFC 6901 pointer.
-    #[error("{0:?} is not a JSON pointer; `--each` takes one such as /epcisBody/eventList")]
+    #[error("{0:?} is not a JSON pointer")]
     BadPointer(String),
     /// The document has no array at this pointer.
-    #[error("the document has no array at {0:?}; check `--each`")]
+    #[error("the document has no array at {0:?}")]
     NoArray(String),
     /// The input has no column of this name.
-    #[error("no column is named {0:?}; check `--stream-column`")]
+    #[error("no column is named {0:?}")]
     NoStreamColumn(String),
     /// A record has nothing in this column or key to name its stream.
-    #[error(
-        "{0:?} is missing or empty, or is neither text nor a number; `--stream-column` needs it in every record"
-    )]
+    #[error("{0:?} is missing or empty, or is neither text nor a number")]
     NoStream(String),
     /// The reader was used again after an error.
     #[error("reading stopped at an earlier error")]

@@ -1,10 +1,13 @@
 #![doc = include_str!("../README.md")]
 
 pub mod abi;
+mod call;
 mod code;
 mod complaint;
 mod confirmations;
 mod error;
+mod fees;
+mod freshness;
 mod http;
 #[doc(hidden)]
 pub mod layout;
@@ -14,14 +17,18 @@ mod registry;
 mod single;
 mod text;
 mod transaction;
+mod trust;
 mod verdict;
 mod verifier;
 
+pub use call::Call;
 pub use code::{runtime_code, standard_address};
 pub use confirmations::{Confirmations, ParseConfirmationsError};
 pub use error::{NodeError, Revert};
+pub use fees::Fees;
 pub use node::{Block, Mined, Node};
 pub use registry::{Anchor, Registry, Status};
-pub use transaction::{Call, Fees, Signed, sign};
+pub use transaction::{Signed, sign};
+pub use trust::Trust;
 pub use verdict::{Outcome, Verdict};
-pub use verifier::{Trust, Verifier};
+pub use verifier::Verifier;

@@ -220,7 +220,7 @@ impl Node {
     }
 
     pub(crate) async fn call(&self, call: &Call, at: BlockId) -> Result<Bytes, NodeError> {
-        self.request("eth_call", (call.to_json(None), at)).await
+        self.request("eth_call", (call.to_request(None), at)).await
     }
 
     /// The outputs of `calls` from one JSON-RPC batch, with `None` for each that it left unanswered.
@@ -228,7 +228,7 @@ impl Node {
         let mut batch = alloy::rpc::client::BatchRequest::new(self.provider.client());
         let waiters: Vec<_> = calls
             .iter()
-            .map(|call| batch.add_call::<_, Bytes>("eth_call", &(call.to_json(None), at)))
+            .map(|call| batch.add_call::<_, Bytes>("eth_call", &(call.to_request(None), at)))
             .collect();
         let sent = batch.send().await.is_ok();
         let mut outputs = Vec::with_capacity(calls.len());

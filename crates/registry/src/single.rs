@@ -6,7 +6,7 @@ use rootseal_receipt::{Digest, SingleReceipt};
 use serde::Deserialize;
 
 use crate::quantity::Quantity;
-use crate::{Anchor, Call, Node, NodeError, Trust, Verdict, verifier::head_may_precede};
+use crate::{Anchor, Call, Node, NodeError, Trust, Verdict, freshness::head_may_precede};
 
 impl Call {
     /// The transaction that certifies one digest under the single strategy.

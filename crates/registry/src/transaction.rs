@@ -2,78 +2,20 @@
 
 use std::time::Duration;
 
-use alloy::consensus::{
-    SignableTransaction, Transaction as _, TxEip1559, TxEnvelope, TxLegacy, TypedTransaction,
-};
-use alloy::eips::{BlockId, Decodable2718, Encodable2718};
+use alloy::consensus::{SignableTransaction, TxEip1559, TxEnvelope, TxLegacy, TypedTransaction};
+use alloy::eips::{BlockId, Encodable2718};
 use alloy::primitives::{Address, B256, Bytes, keccak256};
 use alloy::signers::SignerSync;
 use alloy::signers::local::PrivateKeySigner;
 use serde::Deserialize;
-use serde_json::{Value, json};
 use tokio::time::{Instant, sleep};
 
 use crate::quantity::Quantity;
-use crate::{Mined, Node, NodeError};
+use crate::{Call, Fees, Mined, Node, NodeError};
 
 const WAIT: Duration = Duration::from_secs(300);
 const FIRST_POLL: Duration = Duration::from_millis(25);
 const SLOWEST_POLL: Duration = Duration::from_secs(2);
-
-/// What a transaction does. It carries no ether.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Call {
-    /// The contract to call, or `None` to create one.
-    pub to: Option<Address>,
-    /// The calldata or creation code.
-    pub data: Bytes,
-}
-
-impl Call {
-    /// What a signed transaction does, if `raw` is one.
-    #[doc(hidden)]
-    pub fn of_signed(raw: &[u8]) -> Option<Self> {
-        let signed = TxEnvelope::decode_2718_exact(raw).ok()?;
-        Some(Self { to: signed.to(), data: signed.input().clone() })
-    }
-
-    /// Every node reads `data`; older ones ignore its newer name, `input`.
-    pub(crate) fn to_json(&self, from: Option<Address>) -> Value {
-        let mut object = json!({ "data": self.data });
-        for (field, address) in [("from", from), ("to", self.to)] {
-            if let Some(address) = address {
-                object[field] = json!(address);
-            }
-        }
-        object
-    }
-}
-
-/// What a transaction offers, in wei per gas.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Fees {
-    /// The fee cap or, for a legacy transaction, the gas price.
-    pub max_fee: u128,
-    /// The priority fee. `None` makes a legacy transaction.
-    pub tip: Option<u128>,
-}
-
-impl Fees {
-    /// The tip, and room for the base fee to double.
-    #[doc(hidden)]
-    pub fn with_tip(base_fee: u128, tip: u128) -> Self {
-        Self { max_fee: tip.saturating_add(base_fee.saturating_mul(2)), tip: Some(tip) }
-    }
-
-    /// The fees where a node suggests no tip, or zero.
-    ///
-    /// A quiet Besu suggests zero and demands its gas price, and geth's pool refuses a tip of zero. But a chain on
-    /// which both figures are zero is free, and its keys may hold nothing.
-    #[doc(hidden)]
-    pub fn without_suggested_tip(base_fee: u128, gas_price: u128) -> Self {
-        Self::with_tip(base_fee, gas_price.saturating_sub(base_fee).max(base_fee.min(1)))
-    }
-}
 
 /// A transaction that is ready to send.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -121,13 +63,13 @@ pub fn sign(
 impl Node {
     /// The gas that `call` needs, with no margin. A revert comes back decoded.
     pub async fn estimate_gas(&self, from: Address, call: &Call) -> Result<u64, NodeError> {
-        Ok(self.request::<Quantity<u64>>("eth_estimateGas", (call.to_json(Some(from)),)).await?.0)
+        Ok(self.request::<Quantity<u64>>("eth_estimateGas", (call.to_request(Some(from)),)).await?.0)
     }
 
     /// As [`estimate_gas`](Self::estimate_gas), on the state of one block and so without what is pending.
     #[doc(hidden)]
     pub async fn estimate_gas_at(&self, from: Address, call: &Call, block: u64) -> Result<u64, NodeError> {
-        let params = (call.to_json(Some(from)), BlockId::from(block));
+        let params = (call.to_request(Some(from)), BlockId::from(block));
         let gas = match self.request::<Quantity<u64>>("eth_estimateGas", params).await {
             // A few nodes know no block parameter.
             Err(NodeError::Refused { .. }) => self.estimate_gas(from, call).await?,

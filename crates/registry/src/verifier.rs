@@ -1,54 +1,20 @@
 //! Checking receipts, which are untrusted input, against a chain.
 
 use std::collections::HashMap;
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use alloy::eips::BlockId;
 use alloy::primitives::{Address, Bytes};
 use futures_util::future::try_join_all;
-use rootseal_receipt::{AnchorRef, AnyReceipt, Receipt, SANDBOX_CHAIN_ID, ToAnyReceipt};
+use rootseal_receipt::{AnchorRef, AnyReceipt, Receipt, ToAnyReceipt};
 use rootseal_tree::Leaf;
 
-use crate::{
-    Anchor, Block, Call, Confirmations, Node, NodeError, Registry, Status, Verdict, single, standard_address,
-};
+use crate::freshness::head_may_precede;
+use crate::{Anchor, Block, Call, Confirmations, Node, NodeError, Registry, Status, Trust, Verdict, single};
 
 const BATCH: usize = 50;
 const CONCURRENT_CALLS: usize = 8;
 /// Newer blocks that are tried for one batch, when the node has dropped a block's state.
 const MAX_MOVES: usize = 3;
-/// Seconds by which a current node's head may differ from our clock.
-const CLOCK_SLACK: u64 = 600;
-
-/// What the user accepts. The default: the standard registry, any publisher, one confirmation.
-#[derive(Clone, Debug, Default)]
-pub struct Trust {
-    /// A registry to accept besides the one at the standard address.
-    pub registry: Option<Address>,
-    /// The only publisher to accept.
-    pub publisher: Option<Address>,
-    /// How deep an anchor must be. Revoking and disowning count at once.
-    pub confirmations: Confirmations,
-}
-
-impl Trust {
-    /// Checks all that needs no chain, with the registry and publisher, and returns the leaf to ask about.
-    pub fn admit(&self, receipt: &Receipt) -> Result<Leaf, Verdict> {
-        let leaf = receipt.check()?;
-        let AnchorRef { registry, publisher, .. } = receipt.anchor;
-        if registry != standard_address() && Some(registry) != self.registry {
-            return Err(Verdict::WrongRegistry { receipt: registry });
-        }
-        self.check_publisher(publisher).map(|()| leaf)
-    }
-
-    pub(crate) fn check_publisher(&self, receipt: Address) -> Result<(), Verdict> {
-        match self.publisher {
-            Some(expected) if expected != receipt => Err(Verdict::WrongPublisher { receipt, expected }),
-            _ => Ok(()),
-        }
-    }
-}
 
 /// Checks receipts against the chain of one node.
 #[derive(Clone, Debug)]
@@ -91,7 +57,8 @@ impl Verifier {
     /// If the node drops that block's state meanwhile, the rest are checked against its new head. Once the
     /// node fails it is asked no more, and the receipts that still need it are [`Verdict::Unreachable`].
     pub async fn verify_all(&self, receipts: &[Receipt]) -> Vec<Verdict> {
-        let (mut verdicts, mut questions) = (Vec::with_capacity(receipts.len()), Vec::new());
+        let mut verdicts = Vec::with_capacity(receipts.len());
+        let mut questions = Vec::new();
         for (position, receipt) in receipts.iter().enumerate() {
             verdicts.push(match self.trust.admit(receipt) {
                 Ok(leaf) => {
@@ -115,7 +82,8 @@ impl Verifier {
     pub async fn verify_any(&self, receipts: &[AnyReceipt]) -> Vec<Verdict> {
         let trees: Vec<Receipt> = receipts.iter().cloned().filter_map(AnyReceipt::into_tree).collect();
         let mut of_trees = self.verify_all(&trees).await.into_iter();
-        let (mut verdicts, mut outage) = (Vec::with_capacity(receipts.len()), None);
+        let mut verdicts = Vec::with_capacity(receipts.len());
+        let mut outage = None;
         for receipt in receipts {
             let AnyReceipt::Single(receipt) = receipt else {
                 verdicts.extend(of_trees.next());
@@ -153,16 +121,16 @@ impl Verifier {
         if questions.is_empty() {
             return Ok(());
         }
-        let mut view = View::open(&self.node, self.trust.confirmations).await?;
+        let mut reader = BlockReader::open(&self.node, self.trust.confirmations).await?;
         for questions in questions.chunks(BATCH) {
             let mut moves = 0;
-            while let Err(error) = view.answer(questions, verdicts).await {
+            while let Err(error) = reader.answer(questions, verdicts).await {
                 // Clients have many words for pruned state, and Besu answers null.
                 let may_be_pruned = matches!(error, NodeError::Refused { .. } | NodeError::Garbled(_));
                 if !may_be_pruned || moves == MAX_MOVES {
                     return Err(error);
                 }
-                view = view.newer().await.ok_or(error)?;
+                reader = reader.newer().await.ok_or(error)?;
                 moves += 1;
             }
         }
@@ -170,8 +138,8 @@ impl Verifier {
     }
 }
 
-/// The chain at one block, and what has been learnt about it.
-struct View<'a> {
+/// Asks the registry at one block, and remembers the answers that several receipts share.
+struct BlockReader<'a> {
     node: &'a Node,
     head: Block,
     needed: Confirmations,
@@ -183,7 +151,7 @@ struct View<'a> {
     anchor_counts: HashMap<(Address, Address), u64>,
 }
 
-impl<'a> View<'a> {
+impl<'a> BlockReader<'a> {
     async fn open(node: &'a Node, needed: Confirmations) -> Result<Self, NodeError> {
         let head = node.head().await?;
         Ok(Self {
@@ -197,9 +165,9 @@ impl<'a> View<'a> {
         })
     }
 
-    /// The view of the node's head, if that is a later block by now.
+    /// A reader of the node's head, if that is a later block by now.
     async fn newer(&self) -> Option<Self> {
-        Self::open(self.node, self.needed).await.ok().filter(|view| view.head.number > self.head.number)
+        Self::open(self.node, self.needed).await.ok().filter(|reader| reader.head.number > self.head.number)
     }
 
     async fn answer(
@@ -292,10 +260,10 @@ impl<'a> View<'a> {
         let count = match self.registry(claim).anchor_count(claim.publisher, self.at()).await {
             // A faulty node also answers a call with nothing, so look at the code.
             Err(NodeError::NoRegistry(_)) => {
-                match self.node.code(claim.registry, self.at()).await?.is_empty() {
-                    true => 0,
-                    false => return Err(NodeError::Garbled("eth_call")),
+                if !self.node.code(claim.registry, self.at()).await?.is_empty() {
+                    return Err(NodeError::Garbled("eth_call"));
                 }
+                0
             }
             count => count?,
         };
@@ -311,47 +279,5 @@ impl<'a> View<'a> {
         }
         let count = self.anchor_count(claim).await?;
         Ok(claim.sequence.is_none_or(|sequence| sequence > count))
-    }
-}
-
-/// Whether `head` may be older than a block that claims the time `hint`.
-pub(crate) fn head_may_precede(chain_id: u64, head: &Block, hint: Option<u64>) -> bool {
-    let now = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
-    // The sandbox has no peers to lag behind.
-    chain_id != SANDBOX_CHAIN_ID && is_too_early(head.timestamp, hint, now)
-}
-
-/// Whether a head mined at `head` may precede an anchor that claims the time `hint`.
-fn is_too_early(head: u64, hint: Option<u64>, now: u64) -> bool {
-    match hint {
-        // Fast chains mine several blocks in one second.
-        Some(hint) if hint <= now.max(head).saturating_add(CLOCK_SLACK) => head <= hint,
-        // No time, or one that has not come yet: only a stale head is in doubt.
-        _ => head.saturating_add(CLOCK_SLACK) < now,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::is_too_early;
-
-    #[test]
-    fn only_a_possible_time_or_a_stale_head_puts_off_the_answer() {
-        let now = 1_000_000;
-        for (head, hint, too_early) in [
-            (now - 12, Some(now - 13), false),
-            (now - 12, Some(now - 12), true),
-            (now - 12, Some(now + 30), true),
-            (now - 12, Some(u64::MAX), false),
-            (now - 12, None, false),
-            (now - 9000, Some(now - 9001), false),
-            (now - 9000, Some(now - 60), true),
-            (now - 9000, Some(u64::MAX), true),
-            (now - 9000, None, true),
-            // Our clock is a day slow.
-            (now + 86_400, Some(now + 86_412), true),
-        ] {
-            assert_eq!(is_too_early(head, hint, now), too_early, "head {head}, hint {hint:?}");
-        }
     }
 }

@@ -13,7 +13,7 @@ use alloy::transports::{TransportErrorKind, TransportResult};
 use revm::primitives::eip8038;
 use rootseal_receipt::SANDBOX_CHAIN_ID;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::charging::Charging;
 use crate::rules::Rules;
@@ -127,7 +127,12 @@ impl ChainRules {
 
 /// Has the node run `code` as a contract's creation, which needs nothing deployed.
 async fn probe(provider: &RootProvider, block: BlockNumberOrTag, code: &[u8]) -> TransportResult<U256> {
-    let call = json!({ "data": Bytes::from([code, RETURN_TOP].concat()) });
+    #[derive(Clone, Debug, Serialize)]
+    struct Creation {
+        data: Bytes,
+    }
+
+    let call = Creation { data: [code, RETURN_TOP].concat().into() };
     Ok(provider.client().request::<_, B256>("eth_call", (call, block)).await?.into())
 }
 

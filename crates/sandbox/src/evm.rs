@@ -141,7 +141,8 @@ pub(crate) fn execute(
     raw: &Bytes,
     transaction: TxEnv,
 ) -> Result<Entry, RequestError> {
-    let (head, timestamp) = (chain.head(), chain.next_timestamp());
+    let head = chain.head();
+    let timestamp = chain.next_timestamp();
     let (from, to) = (transaction.caller, transaction.kind);
     let gas_price = revm::context::Transaction::effective_gas_price(&transaction, BASE_FEE.into());
     let before = StateAfter { chain, number: head.number, sender: from };

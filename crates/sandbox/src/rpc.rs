@@ -4,12 +4,14 @@ use alloy::eips::{BlockId, BlockNumberOrTag};
 use alloy::primitives::{B256, U64, U256};
 use alloy::rpc::types::{Filter, FilterBlockOption};
 use rootseal_receipt::SANDBOX_CHAIN_ID;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 use serde_json::value::RawValue;
-use serde_json::{Value, json};
 
 use crate::chain::{BASE_FEE, BLOCK_GAS, Block, Chain};
 use crate::error::RequestError;
+use crate::render::to_json;
 use crate::{evm, miner, render};
 
 const MAX_LOGS: usize = 10_000;
@@ -54,24 +56,24 @@ pub(crate) fn answer(
         )
     };
     Ok(match method {
-        "eth_chainId" => json!(U64::from(SANDBOX_CHAIN_ID)),
-        "eth_blockNumber" => json!(U64::from(chain.head().number)),
+        "eth_chainId" => to_json(U64::from(SANDBOX_CHAIN_ID)),
+        "eth_blockNumber" => to_json(U64::from(chain.head().number)),
         "eth_getBlockByNumber" => block(params.get::<BlockNumberOrTag>(0)?.into())?,
         "eth_getBlockByHash" => block(params.get::<B256>(0)?.into())?,
-        "eth_getBalance" => json!(account()?.balance),
-        "eth_getTransactionCount" => json!(U64::from(account()?.nonce)),
-        "eth_getCode" => json!(account()?.code.unwrap_or_default().original_bytes()),
+        "eth_getBalance" => to_json(account()?.balance),
+        "eth_getTransactionCount" => to_json(U64::from(account()?.nonce)),
+        "eth_getCode" => to_json(account()?.code.unwrap_or_default().original_bytes()),
         "eth_getStorageAt" => {
-            json!(B256::from(chain.slot(params.get(0)?, params.get(1)?, params.block(2, chain)?.number)))
+            to_json(B256::from(chain.slot(params.get(0)?, params.get(1)?, params.block(2, chain)?.number)))
         }
-        "eth_call" => json!(evm::call(chain, params.block(1, chain)?, &params.get(0)?)?),
+        "eth_call" => to_json(evm::call(chain, params.block(1, chain)?, &params.get(0)?)?),
         "eth_estimateGas" => {
-            json!(U64::from(evm::estimate_gas(chain, params.block(1, chain)?, &params.get(0)?)?))
+            to_json(U64::from(evm::estimate_gas(chain, params.block(1, chain)?, &params.get(0)?)?))
         }
-        "eth_gasPrice" => json!(U64::from(BASE_FEE)),
-        "eth_maxPriorityFeePerGas" => json!(U64::ZERO),
+        "eth_gasPrice" => to_json(U64::from(BASE_FEE)),
+        "eth_maxPriorityFeePerGas" => to_json(U64::ZERO),
         "eth_feeHistory" => fee_history(chain, &params)?,
-        "eth_sendRawTransaction" => json!(miner::mine(chain, &params.get(0)?)?),
+        "eth_sendRawTransaction" => to_json(miner::mine(chain, &params.get(0)?)?),
         "eth_getTransactionReceipt" => match chain.transaction(params.get(0)?) {
             Some((block, mined)) => render::receipt(block, mined)?,
             None => Value::Null,
@@ -83,6 +85,15 @@ pub(crate) fn answer(
         "eth_getLogs" => logs(chain, &params.get(0)?)?,
         _ => return Err(RequestError::UnknownMethod(method.into())),
     })
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct FeeHistory {
+    oldest_block: U64,
+    base_fee_per_gas: Vec<U64>,
+    gas_used_ratio: Vec<f64>,
+    reward: Vec<Vec<U256>>,
 }
 
 fn fee_history(chain: &Chain, params: &Params<'_>) -> Result<Value, RequestError> {
@@ -104,11 +115,11 @@ fn fee_history(chain: &Chain, params: &Params<'_>) -> Result<Value, RequestError
             (gas as f64 / BLOCK_GAS as f64, vec![tip; percentiles])
         })
         .unzip();
-    Ok(json!({
-        "oldestBlock": U64::from(oldest),
-        "baseFeePerGas": vec![U64::from(BASE_FEE); ratios.len() + 1],
-        "gasUsedRatio": ratios,
-        "reward": rewards,
+    Ok(to_json(FeeHistory {
+        oldest_block: U64::from(oldest),
+        base_fee_per_gas: vec![U64::from(BASE_FEE); ratios.len() + 1],
+        gas_used_ratio: ratios,
+        reward: rewards,
     }))
 }
 
@@ -132,5 +143,5 @@ fn logs(chain: &Chain, filter: &Filter) -> Result<Value, RequestError> {
             found.push(render::log(block, mined, position));
         }
     }
-    Ok(found.into())
+    Ok(to_json(found))
 }

@@ -60,7 +60,8 @@ impl Rules {
 fn draft_gas() -> GasParams {
     /// What EIP-8037 leaves of a creation's price once its new account is charged as state.
     const CREATE: u64 = 9000;
-    let (mut gas, amsterdam) = (GasParams::new_spec(SpecId::OSAKA), GasParams::new_spec(SpecId::AMSTERDAM));
+    let mut gas = GasParams::new_spec(SpecId::OSAKA);
+    let amsterdam = GasParams::new_spec(SpecId::AMSTERDAM);
     let as_in_amsterdam = [
         GasId::sstore_set_state_gas(),
         GasId::new_account_state_gas(),

@@ -4,18 +4,29 @@ use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use alloy::primitives::{U64, U256};
+use alloy::primitives::{Address, B256, U64, U256};
 use alloy::providers::{Provider, RootProvider};
 use alloy::rpc::client::BatchRequest;
+use alloy::rpc::json_rpc::RpcSend;
 use alloy::transports::{TransportError, TransportErrorKind, TransportResult};
 use futures_util::future::try_join_all;
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 use tokio::sync::OnceCell;
 
 use crate::partial::{PartialState, StateKey};
 
 const BATCH: usize = 50;
 const CONCURRENT_REQUESTS: usize = 8;
+pub(crate) const NO_PARAMS: [(); 0] = [];
+
+/// The parameters of `eth_getCode` or of `eth_getStorageAt`. The last is the block.
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+enum StateParams {
+    Code(Address, U64),
+    Slot(Address, B256, U64),
+}
 
 pub(crate) struct Upstream {
     provider: RootProvider,
@@ -54,7 +65,7 @@ impl Upstream {
         self.outage(format_args!("the answer to {method} makes no sense"))
     }
 
-    pub(crate) async fn ask(&self, method: &'static str, params: Value) -> TransportResult<Value> {
+    pub(crate) async fn ask(&self, method: &'static str, params: impl RpcSend) -> TransportResult<Value> {
         self.provider.client().request(method, params).await.map_err(|error| self.failure(method, error))
     }
 
@@ -77,11 +88,11 @@ impl Upstream {
         }
     }
 
-    fn request_for(&self, key: StateKey) -> (&'static str, Value) {
+    fn request_for(&self, key: StateKey) -> (&'static str, StateParams) {
         let block = U64::from(self.block);
         match key {
-            StateKey::Code(address) => ("eth_getCode", json!([address, block])),
-            StateKey::Slot(address, slot) => ("eth_getStorageAt", json!([address, slot, block])),
+            StateKey::Code(address) => ("eth_getCode", StateParams::Code(address, block)),
+            StateKey::Slot(address, slot) => ("eth_getStorageAt", StateParams::Slot(address, slot, block)),
         }
     }
 
@@ -95,7 +106,7 @@ impl Upstream {
             };
             for (key, mut answer) in keys.iter().zip(answers) {
                 if matches!(key, StateKey::Slot(..)) && answer == "0x" && self.is_ganache().await {
-                    answer = json!("0x0");
+                    answer = "0x0".into();
                 }
                 note(&mut state, *key, &answer).ok_or_else(|| self.garbled(self.request_for(*key).0))?;
             }
@@ -106,7 +117,7 @@ impl Upstream {
     /// Ganache writes an empty slot as `0x`. From another node that may mean that it lacks the state.
     async fn is_ganache(&self) -> bool {
         let ask = || async {
-            let version = self.ask("web3_clientVersion", json!([])).await;
+            let version = self.ask("web3_clientVersion", NO_PARAMS).await;
             version.map(|version| version.as_str().is_some_and(|name| name.contains("EthereumJS TestRPC")))
         };
         matches!(self.is_ganache.get_or_try_init(ask).await, Ok(true))

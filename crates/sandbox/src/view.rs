@@ -9,15 +9,16 @@ use alloy::rpc::json_rpc::{RequestPacket, ResponsePacket, SerializedRequest};
 use alloy::rpc::types::TransactionRequest;
 use alloy::transports::TransportResult;
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 use tokio::sync::OnceCell;
 
 use crate::error::RequestError;
 use crate::partial::{self, Execution, Message, PartialState, RunError, StateKey};
+use crate::render::to_json;
 use crate::rpc::Params;
 use crate::rules::Rules;
 use crate::transport::{check_size, response};
-use crate::upstream::Upstream;
+use crate::upstream::{NO_PARAMS, Upstream};
 
 const CACHED_CONTRACTS: usize = 64;
 const CACHED_SLOTS: usize = 1 << 16;
@@ -91,9 +92,9 @@ impl BlockView {
         const METHOD: &str = "eth_getBlockByNumber";
         let upstream = &self.upstream;
         let quantity = |value: &Value| U64::deserialize(value).ok().map(|number| number.to::<u64>());
-        let chain_id = quantity(&upstream.ask("eth_chainId", json!([])).await?);
+        let chain_id = quantity(&upstream.ask("eth_chainId", NO_PARAMS).await?);
         let chain_id = chain_id.ok_or_else(|| upstream.garbled("eth_chainId"))?;
-        let block = upstream.ask(METHOD, json!([U64::from(upstream.block), false])).await?;
+        let block = upstream.ask(METHOD, (U64::from(upstream.block), false)).await?;
         if block.is_null() {
             return Err(upstream.outage("the node does not have it"));
         }
@@ -103,14 +104,15 @@ impl BlockView {
     }
 
     async fn read(&self, request: &SerializedRequest) -> TransportResult<Question> {
-        let (upstream, pinned) = (&self.upstream, self.pinned().await?);
+        let upstream = &self.upstream;
+        let pinned = self.pinned().await?;
         let params = match Params::parse(request.params()) {
             Ok(params) => params,
             Err(error) => return Ok(Question::Answered(Err(error))),
         };
         Ok(Question::Answered(match request.method() {
-            "eth_chainId" => Ok(json!(U64::from(pinned.chain_id))),
-            "eth_blockNumber" => Ok(json!(U64::from(upstream.block))),
+            "eth_chainId" => Ok(to_json(U64::from(pinned.chain_id))),
+            "eth_blockNumber" => Ok(to_json(U64::from(upstream.block))),
             "eth_getBlockByNumber" => match params.get(0) {
                 Ok(tag) => Ok(self.block(tag, pinned).await?),
                 Err(error) => Err(error),
@@ -136,7 +138,7 @@ impl BlockView {
             BlockNumberOrTag::Latest | BlockNumberOrTag::Pending => return Ok(pinned.block.clone()),
             _ => {}
         }
-        let block = upstream.ask("eth_getBlockByNumber", json!([tag, false])).await?;
+        let block = upstream.ask("eth_getBlockByNumber", (tag, false)).await?;
         let is_newer =
             U64::deserialize(&block["number"]).is_ok_and(|number| number.to::<u64>() > upstream.block);
         Ok(if is_newer { pinned.block.clone() } else { block })
@@ -146,11 +148,11 @@ impl BlockView {
     async fn code(&self, address: Address) -> TransportResult<Value> {
         let cached = self.cache().code(address);
         if let Some(code) = cached {
-            return Ok(json!(code));
+            return Ok(to_json(code));
         }
         let state = self.upstream.fetch(&[StateKey::Code(address)]).await?;
         self.cache().absorb(&state, CACHED_CONTRACTS, CACHED_SLOTS);
-        Ok(json!(state.code(address)))
+        Ok(to_json(state.code(address)))
     }
 
     pub(crate) async fn serve(&self, packet: &RequestPacket) -> TransportResult<ResponsePacket> {
@@ -171,7 +173,7 @@ impl BlockView {
             let answer = match question {
                 Question::Answered(answer) => answer,
                 Question::Call(_) => match results.next().expect("one result for each call") {
-                    Ok(Execution { success: true, output, .. }) => Ok(json!(output)),
+                    Ok(Execution { success: true, output, .. }) => Ok(to_json(output)),
                     Ok(Execution { output, .. }) => Err(RequestError::Reverted(output)),
                     Err(error) => Err(RequestError::Refused(error.to_string())),
                 },

@@ -63,7 +63,7 @@ impl Default for Options {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum ServeError {
-    #[error("cannot listen on {address}: {cause}; choose another address with --listen")]
+    #[error("cannot listen on {address}: {cause}; choose another address")]
     Listen { address: SocketAddr, cause: io::Error },
     #[error("{0}")]
     Option(&'static str),

@@ -11,7 +11,7 @@ pub(crate) type Result<T, E = StoreError> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum StoreError {
     /// Nothing was ever created at this location.
-    #[error("there is no store at {0}; create one with `rootseal init`, or name one with --store")]
+    #[error("there is no store at {0}")]
     NotFound(String),
     /// A store is at this location already.
     #[error("there is already a store at {0}")]
@@ -30,7 +30,7 @@ pub enum StoreError {
         supported: u64,
     },
     /// Stored data contradicts itself.
-    #[error("the store is damaged: {0}; run `rootseal fsck`, and restore a backup")]
+    #[error("the store is damaged: {0}; check all of it, and restore a backup")]
     Damaged(String),
     /// No record has this index.
     #[error("no record has the index {0}; an index is stream.segment.record, such as 1.1.3")]

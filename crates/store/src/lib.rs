@@ -12,6 +12,7 @@ mod upkeep;
 mod write;
 
 pub use db::location::Location;
+#[cfg(feature = "tls")]
 pub use db::tls::tls_trusting;
 pub use error::StoreError;
 pub use extras::lease::Lease;

@@ -48,7 +48,8 @@ impl Anchors {
     }
 
     pub(super) async fn look_up(&mut self, chain: &Chain, report: &mut Report) -> Result<(), NodeError> {
-        let (waiting, publisher) = (std::mem::take(&mut self.waiting), report.publisher);
+        let waiting = std::mem::take(&mut self.waiting);
+        let publisher = report.publisher;
         // Where the stated root is not the recomputed one, that is a fault already; this tells whose anchor it is.
         let calls: Vec<_> =
             waiting.iter().map(|it| anchorOfCall { publisher, root: it.claim.root.into() }).collect();
@@ -190,7 +191,8 @@ impl Anchors {
     }
 
     fn compare_ends(&self, stated_last: u64, last: u64, chain: &Chain, report: &mut Report) {
-        let (count, records) = (report.anchor_count, report.records);
+        let count = report.anchor_count;
+        let records = report.records;
         if count > last {
             let message = format_args!(
                 "the bundle is older than the chain, which has anchors up to {count}; a later anchor that rewrites \

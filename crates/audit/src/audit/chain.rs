@@ -12,12 +12,19 @@ use alloy::rpc::client::BatchRequest;
 use alloy::sol_types::SolCall;
 use rootseal_registry::{Block, Node, NodeError};
 use rootseal_sandbox::Fork;
-use serde_json::json;
+use serde::Serialize;
 
 /// Calls in one batch, for which the fork fetches state together.
 pub(super) const BATCH: usize = 100;
 /// Later blocks that are tried for one batch.
 const MAX_MOVES: usize = 3;
+
+/// The first parameter of `eth_call`.
+#[derive(Clone, Debug, Serialize)]
+struct CallRequest {
+    to: Address,
+    data: Bytes,
+}
 
 pub(super) struct Chain {
     node: Node,
@@ -102,7 +109,7 @@ impl Chain {
         let mut batch = BatchRequest::new(fork.provider().client());
         let mut waiters = Vec::with_capacity(calls.len());
         for call in calls {
-            let call = json!({ "to": self.registry, "data": Bytes::from(call.abi_encode()) });
+            let call = CallRequest { to: self.registry, data: call.abi_encode().into() };
             waiters.push(batch.add_call::<_, Bytes>("eth_call", &(call, &at)).map_err(failed)?);
         }
         batch.send().await.map_err(failed)?;

@@ -42,7 +42,7 @@ type Worker = (SyncSender<(usize, Vec<Hash>)>, JoinHandle<Vec<Block>>);
 /// The leaves of a segment that is being read.
 #[derive(Default)]
 pub(super) struct Growing {
-    /// Those that make no whole block yet. The reader appends to them.
+    /// The leaves after the last whole block. The reader appends here.
     pub(super) tail: Vec<Hash>,
     full_blocks: usize,
     hashed: Vec<Block>,
@@ -79,7 +79,7 @@ impl Growing {
         self.tail.drain(..taken);
     }
 
-    /// `None` without a leaf.
+    /// Returns `None` if the segment has no leaf.
     pub(super) fn finish(mut self) -> Option<SegmentTree> {
         self.advance();
         let size = self.len() as u32;
@@ -99,7 +99,7 @@ impl Growing {
 pub(super) struct SegmentTree {
     pub(super) size: u32,
     pub(super) blocks: Vec<Vec<Hash>>,
-    /// Over the windows' roots. With one window it is not used.
+    /// The tree over the windows' roots. It is unused if there is only one window.
     upper: IndexedTree,
 }
 
@@ -125,7 +125,7 @@ impl SegmentTree {
         (leaves[at % WINDOW], Proof { index: vec![2 * position + 1], sizes: vec![self.size], siblings })
     }
 
-    /// With every layer, for looking into a fault.
+    /// The tree with all its layers, which a fault is diagnosed from.
     pub(super) fn whole(&self) -> IndexedTree {
         IndexedTree::from_leaves(self.blocks.concat()).expect("a segment has leaves")
     }

@@ -36,7 +36,7 @@ pub struct Options {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Proofs {
-    /// So many, drawn evenly with the operating system's randomness. The default is 100.
+    /// This many proofs, drawn evenly with the operating system's randomness. The default is 100.
     Sample(u32),
     /// Every record's. Only this finds every revoked record.
     All,
@@ -70,7 +70,8 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
         None => node.head().await?,
     };
     report.block = Some(Pinned::of(block));
-    let (chain, place) = (Chain::fork(node, header.registry, block), format!("block {}", block.number));
+    let chain = Chain::fork(node, header.registry, block);
+    let place = format!("block {}", block.number);
     let code = node.code(header.registry, block.number.into()).await?;
     if code.is_empty() {
         report.add(Kind::NodeBehind, &place, "it has no registry at that address yet");
@@ -109,8 +110,7 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
 
 fn check_names(Header { registry, publisher, .. }: Header, options: &Options, report: &mut Report) {
     if registry != standard_address() && Some(registry) != options.registry {
-        let message = "it is not the standard registry, and a look-alike can hold backdated anchors; \
-                       name it with --registry only if you know how it was deployed";
+        let message = "it is not the standard registry, and a look-alike can hold backdated anchors";
         report.add(Kind::WrongRegistry, format_args!("registry {registry}"), message);
     }
     if let Some(expected) = options.publisher.filter(|expected| *expected != publisher) {

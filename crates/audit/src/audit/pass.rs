@@ -28,7 +28,7 @@ pub(super) struct Pass<'a> {
     /// The first and last segment since the last snapshot.
     added: Option<(SegmentClaim, SegmentClaim)>,
     has_faulty_segment: bool,
-    /// After one wrong root all later ones are wrong, which is no news.
+    /// One wrong root makes all later ones wrong, so only the first is reported.
     has_diverged: bool,
 }
 
@@ -52,7 +52,8 @@ impl<'a> Pass<'a> {
         let ending = self.read(&mut reader).await;
         let Self { chain, mut report, mut anchors, prover, mut ready, .. } = self;
         let last_sequence = ending.as_ref().ok().copied();
-        let (line, snapshots) = (format!("line {}", reader.number), report.snapshots);
+        let line = format!("line {}", reader.number);
+        let snapshots = report.snapshots;
         match ending {
             Ok(_) => {}
             Err(Stop::Failed(error)) => return Err(error),
@@ -76,7 +77,8 @@ impl<'a> Pass<'a> {
 
     /// Returns the trailer's sequence.
     async fn read(&mut self, reader: &mut Reader<impl Read>) -> Result<u64, Stop> {
-        let (mut open, mut leaves) = (None::<OpenSegment>, Growing::default());
+        let mut open = None::<OpenSegment>;
+        let mut leaves = Growing::default();
         loop {
             let line = reader.next(&mut leaves.tail)?;
             if leaves.len() > MAX_SEGMENT as usize {
@@ -169,7 +171,9 @@ impl<'a> Pass<'a> {
         }
         let (first, last) = self.added.take().ok_or_else(|| malformed("the snapshot adds no segment"))?;
         report.snapshots = number;
-        let (root, records, place) = (log.root, report.records, format!("snapshot {number}"));
+        let root = log.root;
+        let records = report.records;
+        let place = format!("snapshot {number}");
         if claim.root != root && !self.has_diverged {
             let added = match (first.stream, first.number) == (last.stream, last.number) {
                 true => first.to_string(),
@@ -199,7 +203,7 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    /// Leads the waiting proofs to this snapshot, which is the log as it stands.
+    /// Extends the waiting proofs to this snapshot, which is the log as it stands.
     async fn prove(&mut self, snapshot: u64) -> Result<(), AuditError> {
         let Self { chain, report, log, anchors, prover, ready, .. } = self;
         let when_full = async |ready: &mut Vec<Pick>| {

@@ -73,7 +73,7 @@ impl Prover {
         Ok(())
     }
 
-    /// Leads the waiting proofs to the log's present root.
+    /// Extends the waiting proofs to the log's present root.
     pub(super) async fn reach(
         &mut self,
         log: &Log,

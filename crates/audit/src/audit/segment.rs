@@ -10,7 +10,7 @@ use crate::{Kind, Report};
 
 pub(super) struct OpenSegment {
     pub(super) claim: SegmentClaim,
-    /// Whether a record's leaf has borne out the stream's name.
+    /// Whether a record's leaf has confirmed the stream's name.
     pub(super) proves_name: bool,
     /// The position that the next record line should state, and how many leaves were read when that was set.
     expected: (u64, usize),
@@ -18,7 +18,7 @@ pub(super) struct OpenSegment {
     gaps: Vec<(u64, u64)>,
 }
 
-/// Past this many gaps the segment's own finding has to do.
+/// The most gaps that are tracked. Further ones show only in the finding about the whole segment.
 const MAX_GAPS: usize = 200;
 
 impl OpenSegment {
@@ -82,7 +82,8 @@ impl OpenSegment {
 
     /// The segment's tree, if it has the claimed size and seal.
     pub(super) fn close(mut self, leaves: Growing, report: &mut Report) -> Option<SegmentTree> {
-        let (claim, found) = (self.claim, leaves.len());
+        let claim = self.claim;
+        let found = leaves.len();
         let reached = self.expected.0 + (found - self.expected.1) as u64;
         // Bare leaves state no position, so a gap among them cannot be placed.
         if self.expected.1 == found && reached < u64::from(claim.size) && found > 0 {

@@ -9,7 +9,7 @@ const LOG_TIER: u8 = 2;
 #[derive(Default)]
 struct Tree {
     size: u32,
-    /// Leaves first: how many nodes of the layer are forgotten, and the rest.
+    /// For each layer, from the leaves up: how many nodes are forgotten, and the nodes that are kept.
     layers: Vec<(u32, Vec<Hash>)>,
 }
 
@@ -86,7 +86,7 @@ impl Log {
         self.grown.insert(stream);
     }
 
-    /// Leads a proof within a segment, one appended since the last pruning, on to the root.
+    /// Extends a proof from a segment's seal to the root. The segment must be newer than the last pruning.
     pub(super) fn extend(&self, stream: u32, segment: u32, proof: &mut Proof) {
         self.streams[stream as usize].extend(segment, proof);
         self.top.extend(stream, proof);

@@ -28,9 +28,9 @@ pub(crate) struct Header {
 pub(crate) enum Line {
     Stream(u32, StreamName),
     Segment(SegmentClaim),
-    /// They were appended to the caller's.
+    /// A line of leaves, which were appended to the caller's list.
     Leaves,
-    /// Its leaf was appended to the caller's.
+    /// A record, whose leaf was appended to the caller's list.
     Record(Disclosed),
     Snapshot(SnapshotClaim),
     End {
@@ -94,7 +94,7 @@ impl From<AuditError> for Stop {
 pub(crate) struct Reader<R> {
     input: BufReader<R>,
     line: Vec<u8>,
-    /// Of the line last read, from 1.
+    /// The number of the last line that was read, from 1.
     pub(crate) number: u64,
 }
 

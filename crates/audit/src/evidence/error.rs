@@ -8,7 +8,7 @@ use super::VERSION;
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum EvidenceError {
-    #[error("the receipt has no evidence; ask for one made with `receipt --evidence`, or verify it online")]
+    #[error("the receipt has no evidence")]
     Absent,
     #[error("the evidence has version {found}, and this release reads up to {VERSION}; upgrade Rootseal")]
     NewerVersion { found: u64 },

@@ -3,11 +3,12 @@
 use alloy::eips::BlockNumberOrTag;
 use alloy::primitives::{B256, Bytes, U64, U256, keccak256};
 use alloy::providers::Provider;
+use alloy::rpc::json_rpc::RpcSend;
 use rootseal_receipt::{Receipt, SANDBOX_CHAIN_ID};
 use rootseal_registry::{Node, NodeError, Trust, Verdict};
 use rootseal_sandbox::Fork;
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::slot_keys::SlotKeys;
 use super::{Evidence, EvidenceError, Finding, GatherError, SlotProof, VERSION, check_message, header};
@@ -21,19 +22,19 @@ const MAX_SEARCHED: usize = 64;
 #[serde(rename_all = "camelCase")]
 struct Proofs {
     account_proof: Vec<Bytes>,
-    storage_proof: Vec<NodesSlotProof>,
+    storage_proof: Vec<SlotProofJson>,
 }
 
 /// Nodes differ in whether they pad a key.
 #[derive(Deserialize)]
-struct NodesSlotProof {
+struct SlotProofJson {
     key: U256,
     value: U256,
     proof: Vec<Bytes>,
 }
 
 /// A block as the node shows it.
-struct NodesBlock {
+struct FetchedBlock {
     number: u64,
     hash: B256,
     json: Value,
@@ -99,13 +100,13 @@ async fn check_chain(node: &Node, receipt: &Receipt) -> Result<(), GatherError> 
     Ok(())
 }
 
-async fn ask(node: &Node, method: &'static str, params: Value) -> Result<Value, NodeError> {
+async fn ask(node: &Node, method: &'static str, params: impl RpcSend) -> Result<Value, NodeError> {
     node.provider().client().request(method, params).await.map_err(|error| NodeError::from_rpc(method, error))
 }
 
-async fn find_block(node: &Node, which: BlockNumberOrTag) -> Result<Option<NodesBlock>, NodeError> {
+async fn find_block(node: &Node, which: BlockNumberOrTag) -> Result<Option<FetchedBlock>, NodeError> {
     const METHOD: &str = "eth_getBlockByNumber";
-    let json = ask(node, METHOD, json!([which, false])).await?;
+    let json = ask(node, METHOD, (which, false)).await?;
     if json.is_null() {
         return Ok(None);
     }
@@ -113,11 +114,11 @@ async fn find_block(node: &Node, which: BlockNumberOrTag) -> Result<Option<Nodes
         which.as_number().or_else(|| U64::deserialize(&json["number"]).ok().map(|number| number.to()));
     let (number, hash) =
         number.zip(B256::deserialize(&json["hash"]).ok()).ok_or(NodeError::Garbled(METHOD))?;
-    Ok(Some(NodesBlock { number, hash, json }))
+    Ok(Some(FetchedBlock { number, hash, json }))
 }
 
 /// The trie's keys of the slots that `check` reads.
-async fn keys_read(node: &Node, receipt: &Receipt, block: &NodesBlock) -> Result<Vec<B256>, GatherError> {
+async fn keys_read(node: &Node, receipt: &Receipt, block: &FetchedBlock) -> Result<Vec<B256>, GatherError> {
     let ran = Fork::new(node.provider().clone(), block.number).run(&check_message(receipt)).await;
     let ran = ran.map_err(|error| NodeError::from_rpc("eth_getStorageAt", error))?;
     let slots = ran.map_err(|_| NodeError::NoRegistry(receipt.anchor.registry))?.slots;
@@ -138,7 +139,7 @@ async fn prove(
     block: u64,
 ) -> Result<Proofs, GatherError> {
     const METHOD: &str = "eth_getProof";
-    match ask(node, METHOD, json!([receipt.anchor.registry, keys, at])).await {
+    match ask(node, METHOD, (receipt.anchor.registry, keys.to_vec(), at)).await {
         Ok(proofs) => Ok(Proofs::deserialize(&proofs).map_err(|_| NodeError::Garbled(METHOD))?),
         Err(error) if error.is_method_missing() => Err(GatherError::NoProofMethod),
         Err(source) => Err(GatherError::NoProofs { block, source }),
@@ -149,12 +150,12 @@ async fn prove(
 async fn assemble(
     node: &Node,
     receipt: &Receipt,
-    block: &NodesBlock,
+    block: &FetchedBlock,
     Proofs { account_proof, storage_proof }: Proofs,
 ) -> Result<(Evidence, Finding), GatherError> {
     let storage_proof = storage_proof
         .into_iter()
-        .map(|NodesSlotProof { key, value, proof }| SlotProof { key: key.into(), value, proof })
+        .map(|SlotProofJson { key, value, proof }| SlotProof { key: key.into(), value, proof })
         .collect();
     let header = hashed_header(node, block).await?;
     let evidence = Evidence { version: VERSION, block: block.number, header, account_proof, storage_proof };
@@ -167,12 +168,12 @@ async fn assemble(
 }
 
 /// The bytes that hash to the node's hash of the block.
-async fn hashed_header(node: &Node, block: &NodesBlock) -> Result<Bytes, GatherError> {
+async fn hashed_header(node: &Node, block: &FetchedBlock) -> Result<Bytes, GatherError> {
     if let Some(header) = header::from_json(&block.json, block.hash) {
         return Ok(header);
     }
     // A later fork, or another chain, may have fields that we do not know.
-    match ask(node, "debug_getRawHeader", json!([U64::from(block.number)])).await {
+    match ask(node, "debug_getRawHeader", [U64::from(block.number)]).await {
         Err(outage @ NodeError::Unreachable(_)) => Err(outage.into()),
         raw => raw
             .ok()

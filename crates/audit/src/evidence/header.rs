@@ -106,7 +106,8 @@ fn without_seals(extra_data: &[u8]) -> Option<[Vec<u8>; 2]> {
 }
 
 fn list(encoded_items: &[&[u8]]) -> Bytes {
-    let (payload, mut list) = (encoded_items.concat(), Vec::new());
+    let payload = encoded_items.concat();
+    let mut list = Vec::new();
     alloy_rlp::Header { list: true, payload_length: payload.len() }.encode(&mut list);
     list.extend(payload);
     list.into()

@@ -36,7 +36,8 @@ pub(super) fn lookup<'a>(root: B256, key: &[u8], nodes: &'a [Bytes]) -> Result<O
         hashes.iter().position(|known| known.as_slice() == hash).map(|at| &nodes[at][..]).ok_or(Unproved)
     };
     let path = nibbles(keccak256(key).as_slice());
-    let (mut node, mut rest) = (by_hash(root.as_slice())?, path.as_slice());
+    let mut node = by_hash(root.as_slice())?;
+    let mut rest = path.as_slice();
     // Each step uses up at least one nibble.
     loop {
         let child = match items(node).ok_or(Unproved)?[..] {

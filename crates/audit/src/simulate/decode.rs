@@ -2,13 +2,17 @@
 
 use std::fmt;
 
-use alloy::primitives::{Address, B256, Bytes, Log, U256, keccak256};
+use alloy::primitives::{Address, B256, Bytes, Log, U256};
 use alloy::sol_types::{SolEventInterface, SolInterface};
-use rootseal_registry::Revert;
-use rootseal_registry::abi::{IRootsealRegistryErrors as Errors, IRootsealRegistryEvents as Events};
+use rootseal_registry::abi::{
+    IRootsealRegistryErrors as Errors, IRootsealRegistryEvents as Events, NotAuthorized, Published, Revoked,
+    RootAlreadyAnchored, WrongSequence,
+};
+use rootseal_registry::{Revert, layout};
 use rootseal_sandbox::SlotAccess;
+use rootseal_tree::{Leaf, Root};
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 /// An event, an error or a slot's value.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -60,52 +64,79 @@ pub struct StorageChange {
 
 /// An entry of one of the registry's mappings.
 #[derive(Clone, Copy)]
-pub(super) enum Entry {
+pub(super) enum MappingEntry {
     Account(Address),
-    Stamp(Address, B256),
-    Revoked(Address, B256),
+    Stamp(Address, Root),
+    Revoked(Address, Leaf),
 }
 
-impl Entry {
+impl MappingEntry {
     fn slot(self) -> B256 {
-        let entry = |key: B256, mapping: B256| keccak256([key.0, mapping.0].as_flattened());
-        let of = |publisher: Address, mapping| entry(publisher.into_word(), B256::with_last_byte(mapping));
         match self {
-            Self::Account(publisher) => of(publisher, 0),
-            Self::Stamp(publisher, root) => entry(root, of(publisher, 1)),
-            Self::Revoked(publisher, leaf) => entry(leaf, of(publisher, 3)),
+            Self::Account(publisher) => layout::account(publisher),
+            Self::Stamp(publisher, root) => layout::stamp(publisher, &root),
+            Self::Revoked(publisher, leaf) => layout::revoked(publisher, &leaf),
         }
     }
 
     fn name(self) -> String {
         match self {
             Self::Account(publisher) => format!("accounts[{publisher}]"),
-            Self::Stamp(publisher, root) => format!("stamps[{publisher}][{root}]"),
-            Self::Revoked(publisher, leaf) => format!("revoked[{publisher}][{leaf}]"),
+            Self::Stamp(publisher, root) => format!("stamps[{publisher}][{}]", B256::from(root.0)),
+            Self::Revoked(publisher, leaf) => format!("revoked[{publisher}][{}]", B256::from(leaf.0)),
         }
     }
 }
 
-fn unpack(entry: Option<Entry>, word: U256) -> Decoded {
-    let bits = |from: usize| (word >> from).wrapping_to::<u64>();
-    let (name, fields) = match entry {
-        Some(Entry::Account(_)) => {
-            ("Account", json!({ "signer": Address::from_word(word.into()), "anchorCount": bits(160) }))
-        }
-        Some(Entry::Stamp(..)) => {
-            ("Stamp", json!({ "sequence": bits(0), "timestamp": bits(64), "records": bits(128) }))
-        }
-        Some(Entry::Revoked(..)) => ("Flag", json!({ "revoked": !word.is_zero() })),
-        None => ("Unknown", json!({ "word": B256::from(word) })),
-    };
-    Decoded { name, fields }
+/// The fields of each thing that can be decoded.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Fields<'a> {
+    Account(layout::Account),
+    Stamp(layout::Stamp),
+    Flag { revoked: bool },
+    UnknownWord { word: B256 },
+    Published { publisher: Address, sequence: u64, root: B256, records: u64 },
+    Revoked { publisher: Address, leaf: B256 },
+    UnknownEvent { topics: &'a [B256], data: &'a Bytes },
+    NotAuthorized { publisher: Address, sender: Address },
+    WrongSequence { expected: u64, actual: u64 },
+    RootAlreadyAnchored { sequence: u64 },
+    UnknownError { data: &'a Bytes },
 }
 
-pub(super) fn change(access: &SlotAccess, candidates: &[Entry]) -> StorageChange {
+impl Fields<'_> {
+    fn decoded(self) -> Decoded {
+        let name = match self {
+            Self::Account(_) => "Account",
+            Self::Stamp(_) => "Stamp",
+            Self::Flag { .. } => "Flag",
+            Self::Published { .. } => "Published",
+            Self::Revoked { .. } => "Revoked",
+            Self::NotAuthorized { .. } => "NotAuthorized",
+            Self::WrongSequence { .. } => "WrongSequence",
+            Self::RootAlreadyAnchored { .. } => "RootAlreadyAnchored",
+            Self::UnknownWord { .. } | Self::UnknownEvent { .. } | Self::UnknownError { .. } => "Unknown",
+        };
+        Decoded { name, fields: serde_json::to_value(self).expect("every field has a JSON form") }
+    }
+}
+
+fn unpack(entry: Option<MappingEntry>, word: U256) -> Decoded {
+    let fields = match entry {
+        Some(MappingEntry::Account(_)) => Fields::Account(layout::Account::unpack(word)),
+        Some(MappingEntry::Stamp(..)) => Fields::Stamp(layout::Stamp::unpack(word)),
+        Some(MappingEntry::Revoked(..)) => Fields::Flag { revoked: !word.is_zero() },
+        None => Fields::UnknownWord { word: word.into() },
+    };
+    fields.decoded()
+}
+
+pub(super) fn change(access: &SlotAccess, candidates: &[MappingEntry]) -> StorageChange {
     let entry = candidates.iter().copied().find(|entry| entry.slot() == access.key);
     StorageChange {
         slot: access.key,
-        name: entry.map(Entry::name),
+        name: entry.map(MappingEntry::name),
         before: access.before.into(),
         after: access.after.into(),
         from: unpack(entry, access.before),
@@ -114,35 +145,28 @@ pub(super) fn change(access: &SlotAccess, candidates: &[Entry]) -> StorageChange
 }
 
 pub(super) fn event(log: &Log) -> Decoded {
-    let (name, fields) = match Events::decode_raw_log(log.topics(), &log.data.data) {
-        Ok(Events::Published(e)) => (
-            "Published",
-            json!({ "publisher": e.publisher, "sequence": e.sequence, "root": e.root, "records": e.records }),
-        ),
-        Ok(Events::Revoked(e)) => ("Revoked", json!({ "publisher": e.publisher, "leaf": e.leaf })),
-        _ => ("Unknown", json!({ "topics": log.topics(), "data": log.data.data })),
+    let fields = match Events::decode_raw_log(log.topics(), &log.data.data) {
+        Ok(Events::Published(Published { publisher, sequence, root, records })) => {
+            Fields::Published { publisher, sequence, root, records }
+        }
+        Ok(Events::Revoked(Revoked { publisher, leaf })) => Fields::Revoked { publisher, leaf },
+        _ => Fields::UnknownEvent { topics: log.topics(), data: &log.data.data },
     };
-    Decoded { name, fields }
+    fields.decoded()
 }
 
 pub(super) fn revert(data: &Bytes) -> Reverted {
-    let (name, fields, words) = match Errors::abi_decode(data) {
-        Ok(Errors::NotAuthorized(e)) => (
-            "NotAuthorized",
-            json!({ "publisher": e.publisher, "sender": e.sender }),
-            Revert::NotAuthorized { publisher: e.publisher, sender: e.sender },
-        ),
-        Ok(Errors::WrongSequence(e)) => (
-            "WrongSequence",
-            json!({ "expected": e.expected, "actual": e.actual }),
-            Revert::WrongSequence { expected: e.expected, actual: e.actual },
-        ),
-        Ok(Errors::RootAlreadyAnchored(e)) => (
-            "RootAlreadyAnchored",
-            json!({ "sequence": e.sequence }),
-            Revert::RootAlreadyAnchored { sequence: e.sequence },
-        ),
-        _ => ("Unknown", json!({ "data": data }), Revert::Other("it gave no reason that is known".into())),
+    let (fields, reason) = match Errors::abi_decode(data) {
+        Ok(Errors::NotAuthorized(NotAuthorized { publisher, sender })) => {
+            (Fields::NotAuthorized { publisher, sender }, Revert::NotAuthorized { publisher, sender })
+        }
+        Ok(Errors::WrongSequence(WrongSequence { expected, actual })) => {
+            (Fields::WrongSequence { expected, actual }, Revert::WrongSequence { expected, actual })
+        }
+        Ok(Errors::RootAlreadyAnchored(RootAlreadyAnchored { sequence })) => {
+            (Fields::RootAlreadyAnchored { sequence }, Revert::RootAlreadyAnchored { sequence })
+        }
+        _ => (Fields::UnknownError { data }, Revert::Other("it gave no reason that is known".into())),
     };
-    Reverted { error: Decoded { name, fields }, message: words.to_string() }
+    Reverted { error: fields.decoded(), message: reason.to_string() }
 }

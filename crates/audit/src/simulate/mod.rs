@@ -13,7 +13,7 @@ use rootseal_sandbox::{Execution, Fork, Message, Sandbox};
 use rootseal_tree::{Leaf, Proof, Root};
 use serde::Serialize;
 
-use self::decode::Entry;
+use self::decode::MappingEntry;
 pub use self::decode::{Decoded, Reverted, StorageChange};
 pub use rootseal_sandbox::ChainRules;
 
@@ -133,7 +133,8 @@ impl Simulator {
         records: u64,
     ) -> Result<Simulation, SimulateError> {
         let call = self.registry.publish_call(publisher, sequence, root, records);
-        self.run(from, call.data, &[Entry::Account(publisher), Entry::Stamp(publisher, root.0.into())]).await
+        self.run(from, call.data, &[MappingEntry::Account(publisher), MappingEntry::Stamp(publisher, *root)])
+            .await
     }
 
     /// Tries the registry's `verify`.
@@ -150,7 +151,7 @@ impl Simulator {
 
     /// Tries to revoke `leaf` in the log of `from`.
     pub async fn revoke(&self, from: Address, leaf: &Leaf) -> Result<Simulation, SimulateError> {
-        self.run(from, self.registry.revoke_call(leaf).data, &[Entry::Revoked(from, leaf.0.into())]).await
+        self.run(from, self.registry.revoke_call(leaf).data, &[MappingEntry::Revoked(from, *leaf)]).await
     }
 
     async fn execute(&self, from: Address, data: &Bytes) -> Result<Execution, SimulateError> {
@@ -174,7 +175,12 @@ impl Simulator {
         }
     }
 
-    async fn run(&self, from: Address, data: Bytes, entries: &[Entry]) -> Result<Simulation, SimulateError> {
+    async fn run(
+        &self,
+        from: Address,
+        data: Bytes,
+        entries: &[MappingEntry],
+    ) -> Result<Simulation, SimulateError> {
         let ran = self.execute(from, &data).await?;
         let changed = ran.slots.iter().filter(|slot| slot.before != slot.after);
         let mut storage: Vec<_> = changed.map(|slot| decode::change(slot, entries)).collect();

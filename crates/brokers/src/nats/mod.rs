@@ -20,6 +20,8 @@ use async_nats::{
     },
 };
 use futures_util::StreamExt;
+use rootseal_store::tls_trusting;
+use rustls::ClientConfig;
 use tokio::sync::Notify;
 
 use crate::{
@@ -43,6 +45,8 @@ const HEARTBEAT: Duration = Duration::from_secs(5);
 
 pub(crate) struct Nats {
     pub(crate) endpoint: Endpoint,
+    /// For a plain URL whose server demands TLS. Without it, the client would use the process-wide provider.
+    tls_on_demand: Option<ClientConfig>,
     stream: String,
     consumer: String,
     credentials: Option<String>,
@@ -76,8 +80,11 @@ impl Nats {
         let mut filters = routes.list.iter().map(|route| &route.filter);
         let widest = filters.find(|wide| routes.list.iter().all(|route| NATS.covers(wide, &route.filter)));
         let filter = widest.filter(|filter| *filter != ">").cloned().unwrap_or_default();
+        // A system without certificates can still reach a plain server.
+        let system_trust = endpoint.tls.is_none().then(|| tls_trusting(None).ok()).flatten();
         Ok(Self {
             endpoint,
+            tls_on_demand: system_trust.map(|tls| tls.with_no_client_auth()),
             stream,
             consumer,
             credentials: credentials.transpose()?,
@@ -134,6 +141,8 @@ impl Nats {
         }
         if let Some(tls) = &self.endpoint.tls {
             options = options.require_tls(true).tls_client_config(tls.clone());
+        } else if let Some(tls) = &self.tls_on_demand {
+            options = options.tls_optional().tls_client_config(tls.clone());
         }
         let client = options.connect(self.endpoint.to_string()).await.map_err(text)?;
         let consumer = self.consumer(&client).await?;

@@ -8,8 +8,7 @@ use async_nats::{
         self, AckKind, consumer::Info, message::StreamMessage, response::Response, stream::RawMessage,
     },
 };
-use serde::Deserialize;
-use serde_json::json;
+use serde::{Deserialize, Serialize};
 
 use crate::{
     message::{Message, Outcome},
@@ -18,6 +17,13 @@ use crate::{
 
 /// How many messages one search looks at. Redeliveries come oldest first, so a later search reaches those further on.
 const MAX_SEARCHED: usize = 4 * BATCH;
+
+/// Asks for the first message from `seq` on whose subject matches a filter.
+#[derive(Serialize)]
+struct NextMessage<'a> {
+    seq: u64,
+    next_by_subj: &'a str,
+}
 
 #[derive(Deserialize)]
 struct Found {
@@ -38,7 +44,7 @@ pub(super) async fn set_aside(
     let filter = Some(consumer.config.filter_subject.as_str()).filter(|filter| !filter.is_empty());
     let mut sequence = consumer.ack_floor.stream_sequence;
     for _ in 0..MAX_SEARCHED {
-        let next = json!({ "seq": sequence + 1, "next_by_subj": filter.unwrap_or(">") });
+        let next = NextMessage { seq: sequence + 1, next_by_subj: filter.unwrap_or(">") };
         let message = match context.request(format!("STREAM.MSG.GET.{stream}"), &next).await? {
             Response::Ok(Found { message }) if message.sequence <= consumer.delivered.stream_sequence => {
                 message

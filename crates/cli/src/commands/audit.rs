@@ -8,7 +8,7 @@ use crate::{
     context::Context,
     exit::Exit,
     inputs::{name_of, open_bytes},
-    output::{Output, SANDBOX_WARNING, Work, count, progress},
+    output::{Output, SANDBOX_WARNING, Work, advice, count, progress},
     trust_args::TrustArgs,
 };
 
@@ -59,13 +59,14 @@ impl Audit {
         let bar = progress("Auditing", Work::Unknown);
         let result = audit(input, &node, &options).await;
         drop(bar);
-        let report = match result {
+        let mut report = match result {
             Err(error @ (AuditError::Node(_) | AuditError::NoSuchBlock(_))) => {
                 out.error(&error.into());
                 return Ok(Exit::NotYet);
             }
             result => result.wrap_err_with(|| format!("cannot audit {name}"))?,
         };
+        advice::add_to_audit(&mut report, registry);
         print(out, &report)?;
         let exit = match report.conclusion {
             Conclusion::Complete => Exit::Done,

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use eyre::Result;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::{
     context::Context,
@@ -24,6 +24,12 @@ pub(crate) struct Backup {
     directory: PathBuf,
 }
 
+#[derive(Serialize)]
+struct BackedUp {
+    directory: String,
+    records: u64,
+}
+
 impl Backup {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let store = context.open()?;
@@ -32,7 +38,7 @@ impl Backup {
         drop(bar);
         let (out, directory) = (&context.out, self.directory.display());
         out.line(format_args!("Backed up {} to {directory}.", count(records, "record")))?;
-        out.json(&json!({ "directory": directory.to_string(), "records": records }))?;
+        out.json(&BackedUp { directory: directory.to_string(), records })?;
         Ok(Exit::Done)
     }
 }

@@ -1,7 +1,8 @@
 use clap::Args;
 use eyre::Result;
 use rootseal_store::{Checked, Finding, Store, StoreError};
-use serde_json::json;
+use rootseal_tree::Index;
+use serde::Serialize;
 
 use crate::{
     context::Context,
@@ -20,6 +21,20 @@ Examples:
   rootseal fsck --store backups/monday")]
 pub(crate) struct Fsck {}
 
+#[derive(Serialize)]
+struct FaultLine<'a> {
+    index: Option<Index>,
+    problem: &'a str,
+}
+
+#[derive(Serialize)]
+struct Totals {
+    faults: u64,
+    records: u64,
+    snapshots: u64,
+    sound: bool,
+}
+
 impl Fsck {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let out = &context.out;
@@ -28,7 +43,7 @@ impl Fsck {
             Err(StoreError::Damaged(cause)) => {
                 let problem = format!("the store cannot be opened: {cause}");
                 out.line(&problem)?;
-                out.json(&json!({ "index": null, "problem": problem }))?;
+                out.json(&FaultLine { index: None, problem: &problem })?;
                 let mut checked = Checked::default();
                 checked.faults = 1;
                 checked
@@ -41,9 +56,7 @@ impl Fsck {
             0 => format!("The store is sound: checked {extent}."),
             _ => format!("The store is damaged: {} in {extent}. Restore a backup.", count(faults, "fault")),
         })?;
-        out.json(
-            &json!({ "sound": faults == 0, "records": records, "snapshots": snapshots, "faults": faults }),
-        )?;
+        out.json(&Totals { faults, records, snapshots, sound: faults == 0 })?;
         Ok(if faults == 0 { Exit::Done } else { Exit::Invalid })
     }
 }
@@ -57,8 +70,7 @@ fn check(store: &Store, out: &Output) -> Result<Checked> {
             bar.set_position(done);
         }
         Finding::Fault(fault) if printed.is_ok() => {
-            let report =
-                json!({ "index": fault.index.map(|index| index.to_string()), "problem": fault.problem });
+            let report = FaultLine { index: fault.index, problem: &fault.problem };
             printed = bar.suspend(|| out.line(&fault).and_then(|()| out.json(&report)));
         }
         _ => {}

@@ -1,8 +1,9 @@
 use std::path::PathBuf;
 
+use alloy::primitives::Address;
 use clap::Args;
 use eyre::Result;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::{context::Context, exit::Exit, keys::keystore};
 
@@ -19,6 +20,12 @@ pub(crate) struct Keygen {
     file: PathBuf,
 }
 
+#[derive(Serialize)]
+struct NewKey<'a> {
+    address: Address,
+    keystore: &'a str,
+}
+
 impl Keygen {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let address = keystore::create(&self.file, || context.keys.new_password())?.address();
@@ -26,7 +33,7 @@ impl Keygen {
         out.line(format_args!("Wrote a new key to {}.", self.file.display()))?;
         out.field("address", address)?;
         out.line("Keep a copy of the file and its password: neither can be recovered.")?;
-        out.json(&json!({ "keystore": self.file.to_string_lossy(), "address": address }))?;
+        out.json(&NewKey { address, keystore: &self.file.to_string_lossy() })?;
         Ok(Exit::Done)
     }
 }

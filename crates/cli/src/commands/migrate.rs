@@ -1,7 +1,7 @@
 use clap::Args;
 use eyre::Result;
 use rootseal_store::Location;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::{
     context::Context,
@@ -24,6 +24,12 @@ pub(crate) struct Migrate {
     target: String,
 }
 
+#[derive(Serialize)]
+struct Migrated {
+    records: u64,
+    store: String,
+}
+
 impl Migrate {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (store, target) = (context.open()?, self.target.parse::<Location>()?);
@@ -36,7 +42,7 @@ impl Migrate {
             "Point --store or ROOTSEAL_STORE at it, and write no more to {}.",
             store.location()
         ))?;
-        out.json(&json!({ "store": target.to_string(), "records": records }))?;
+        out.json(&Migrated { records, store: target.to_string() })?;
         Ok(Exit::Done)
     }
 }

@@ -7,13 +7,13 @@ use alloy::{
 use clap::{Args, Subcommand};
 use eyre::{OptionExt, Result, WrapErr, bail, ensure, eyre};
 use indicatif::HumanCount;
-use rootseal_audit::simulate::{Simulation, Simulator};
+use rootseal_audit::simulate::{ChainRules, Simulation, Simulator};
 use rootseal_publisher::connect;
 use rootseal_receipt::{Digest, Receipt, SANDBOX_CHAIN_ID, read_receipts};
 use rootseal_registry::{Node, Status, Verdict, standard_address};
 use rootseal_store::{Lookup, Snapshot, Store, Strategy};
 use rootseal_tree::{Index, Root};
-use serde_json::json;
+use serde::Serialize;
 
 use crate::{
     context::Context,
@@ -228,19 +228,34 @@ fn read_one(path: &Path) -> Result<Receipt> {
     receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")
 }
 
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct TrialJson<'a> {
+    call: &'a str,
+    success: bool,
+    chain_id: u64,
+    block: u64,
+    rules: ChainRules,
+    registry: Address,
+    #[serde(flatten)]
+    simulation: &'a Simulation,
+    notes: &'a [String],
+}
+
 impl Trial {
     fn show(&self, out: &Output) -> Result<()> {
         let Self { call, simulator, simulation, notes } = self;
         let (chain_id, block) = (simulator.chain_id(), simulator.block().number);
-        let mut report = json!(simulation);
-        report["call"] = json!(call);
-        report["success"] = json!(simulation.succeeded());
-        report["chainId"] = json!(chain_id);
-        report["block"] = json!(block);
-        report["rules"] = json!(simulator.rules());
-        report["registry"] = json!(simulator.registry().address());
-        report["notes"] = json!(notes);
-        out.json(&report)?;
+        out.json(&TrialJson {
+            call,
+            success: simulation.succeeded(),
+            chain_id,
+            block,
+            rules: simulator.rules(),
+            registry: simulator.registry().address(),
+            simulation,
+            notes,
+        })?;
 
         let result = match (&simulation.revert, simulation.returned) {
             (Some(revert), _) => format!("would revert: {}", revert.message),

@@ -2,7 +2,7 @@ use clap::{Args, Subcommand};
 use eyre::{Result, ensure, eyre};
 use rootseal_receipt::StreamName;
 use rootseal_server::{create_token, list_tokens, revoke_token};
-use serde_json::json;
+use serde::Serialize;
 
 use crate::{context::Context, exit::Exit};
 
@@ -39,6 +39,17 @@ enum Action {
     },
 }
 
+#[derive(Serialize)]
+struct Created {
+    name: String,
+    token: String,
+}
+
+#[derive(Serialize)]
+struct Revoked {
+    revoked: String,
+}
+
 impl Token {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (store, out) = (context.open()?, &context.out);
@@ -49,7 +60,7 @@ impl Token {
                     eyre!("a token is already called \"{name}\"; revoke it, or choose another name")
                 })?;
                 out.line(&token)?;
-                out.json(&json!({ "name": name, "token": token }))?;
+                out.json(&Created { name, token })?;
             }
             Action::List => {
                 let tokens = list_tokens(&store)?;
@@ -69,7 +80,7 @@ impl Token {
                     "no token is called \"{name}\"; see `rootseal token list`"
                 );
                 out.line(format_args!("Revoked the token \"{name}\"."))?;
-                out.json(&json!({ "revoked": name }))?;
+                out.json(&Revoked { revoked: name })?;
             }
         }
         Ok(Exit::Done)

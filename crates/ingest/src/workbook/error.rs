@@ -17,13 +17,13 @@ pub enum WorkbookError {
     #[error("the workbook passes the limit of {0}; split it or save it as CSV")]
     Limit(&'static str),
     /// Several visible sheets hold cells.
-    #[error("several sheets hold data: {0}; choose one with --sheet")]
+    #[error("several sheets hold data: {0}; choose one")]
     SeveralSheets(String),
     /// No visible sheet holds a cell, and some are hidden.
-    #[error("no visible sheet holds data; choose a hidden one with --sheet: {0}")]
+    #[error("no visible sheet holds data; choose a hidden one: {0}")]
     OnlyHidden(String),
     /// The sheet that was asked for is not there.
-    #[error("there is no sheet {wanted:?}; give --sheet one of {sheets}")]
+    #[error("there is no sheet {wanted:?}; choose one of {sheets}")]
     NoSuchSheet {
         /// The name or number asked for.
         wanted: String,

@@ -131,7 +131,7 @@ fn sheets_are_chosen_or_listed() {
     assert_eq!(open(ONE, Some("c")).unwrap().sheet(), "C");
     assert_eq!(open(ONE, Some("2")).unwrap().sheet(), "B");
     let refusal = |wanted| open(ONE, wanted).err().unwrap().to_string();
-    assert!(refusal(None).contains(r#""A", "B"; choose one with --sheet"#));
+    assert!(refusal(None).contains(r#""A", "B"; choose one"#));
     assert!(refusal(Some("4")).contains(r#"one of "A", "B", "C""#));
 }
 

@@ -80,7 +80,9 @@ fn flags_settle_the_header() {
     let (records, notes) = read("\"Big\" room,1\nx,y\nlot;temp\n007;4,50\nA;3,7\n", Header::Line(3)).unwrap();
     assert_eq!((records.as_str(), notes.lines().count()), (RECORDS, 2));
     for line in [0, 2, 9] {
-        assert!(read("a,b\n\n1,2\n", Header::Line(line)).unwrap_err().contains("`--header-line`"));
+        assert!(
+            read("a,b\n\n1,2\n", Header::Line(line)).unwrap_err().contains("no header starts on this line")
+        );
     }
     let settled = read_with(Csv, "a,b;c\nx,y;z\n", |options| options.delimiter = ";".parse().ok());
     assert_eq!(settled.unwrap().0, r#"{"a,b":"x,y","c":"z"}"#);

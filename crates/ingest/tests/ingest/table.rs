@@ -60,7 +60,7 @@ fn doubtful_tables_are_refused_with_their_line() {
     for (table, message) in [
         ("a,b\n1,\"x\n2,y\n", "in, line 2: a quote opens here and is never closed"),
         ("a,b\n1,\"x\n2,\"y\"\n", "in, line 2: the quote that opens here closes on line 3,"),
-        ("a,b;c\nx,y;z\n", "in, line 1: the delimiter could be ',' or ';'; name it with `--delimiter`"),
+        ("a,b;c\nx,y;z\n", "in, line 1: the delimiter could be ',' or ';'; name it"),
         ("Device,T1\nSerial,9\n\nt,c,h\n1,2,3\n", "in, line 1: the header could be here or on line 4;"),
     ] {
         assert_refused(Csv, table, message);

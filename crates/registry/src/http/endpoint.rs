@@ -115,7 +115,7 @@ impl Endpoint {
         Reply { response, complaint, failure }
     }
 
-    /// As a refusal, an error about the provider would pass for a fact, such as pruned state.
+    /// An error about the provider is a failure. Callers take a refusal for a fact, such as pruned state.
     fn failure(&self, head: Head, complaint: Complaint, message: &str) -> Option<Failure> {
         let words = describe(head.status, &self.secrets.hide(message));
         let is_pause = head.status == StatusCode::SERVICE_UNAVAILABLE && head.retry_after.is_some();

@@ -14,13 +14,13 @@ use crate::complaint::Complaint;
 /// What kept a URL from answering all that it was asked. A later variant outranks an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Setback {
-    /// It works, but does not serve this.
+    /// The URL works, but does not serve this request.
     Declined,
-    /// It does not work.
+    /// The URL does not work.
     Failed,
-    /// It may soon have the block.
+    /// The node lacks the block, and may soon have it.
     Lagging,
-    /// It may answer after a pause, of at least this length.
+    /// The node may answer after a pause of at least this length.
     Throttled(Duration),
 }
 
@@ -61,7 +61,7 @@ impl<'a> Errand<'a> {
         if self.is_batch { format!("[{}]", requests.join(",")) } else { requests.concat() }
     }
 
-    /// Takes in what the URL at `position` made of the body. `None` means that no request is left open.
+    /// Records the reply of the URL at `position`. `None` means that no request is left open.
     pub(super) fn absorb(
         &mut self,
         position: usize,
@@ -72,7 +72,8 @@ impl<'a> Errand<'a> {
             Ok(_) => return Some(self.fail(position, Failure::NotJsonRpc)),
             Err(failure) => return Some(self.fail(position, failure)),
         };
-        let (mut setback, mut left_open) = (None, Vec::new());
+        let mut setback = None;
+        let mut left_open = Vec::new();
         for reply in replies {
             // An error about a whole batch, or from a gateway, has no request's id.
             let found =

@@ -6,7 +6,7 @@ use reqwest::StatusCode;
 
 pub(super) const MAX_RESPONSE_BYTES: usize = 16 << 20;
 
-/// The node's words in it are free of secrets.
+/// Where it quotes the node, the URL's secrets are already hidden.
 #[derive(Clone, Debug, thiserror::Error)]
 pub(super) enum Failure {
     #[error("no answer in time")]

@@ -20,9 +20,9 @@ use self::failure::Failure;
 use self::lag::HighestBlock;
 use crate::NodeError;
 
-/// Further rounds after one that answered nothing.
+/// How often all URLs are asked again after a round in which none answered.
 const RETRIES: usize = 3;
-/// The pauses before them, when a node asks us to slow down.
+/// The pause before each of those rounds, when a node asks us to slow down.
 const THROTTLE_PAUSES_MS: [u64; RETRIES] = [250, 1000, 3000];
 /// The pauses when a node lacks a block. On Base a receipt comes up to 1.8 seconds before its block.
 const LAG_PAUSES_MS: [u64; RETRIES] = [200, 600, 1200];
@@ -31,9 +31,9 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(10);
 
 struct Endpoints {
     all: Vec<Endpoint>,
-    /// The one that is asked first. It changes when that one fails, lags or throttles and another answers.
+    /// The URL that is asked first. It changes when that URL fails, lags or throttles and another answers.
     current: AtomicUsize,
-    /// The chain that was asked for, or else that of the first one that answered.
+    /// The chain that was asked for, or else that of the first URL that answered.
     chain_id: OnceLock<u64>,
     highest: HighestBlock,
 }
@@ -56,9 +56,11 @@ impl Endpoints {
         let mut errand = Errand::new(packet, &self.highest);
         let first = self.current.load(Ordering::Relaxed);
         let mut positions: Vec<usize> = (first..self.all.len()).chain(0..first).collect();
-        let (mut retries, mut first_works) = (0, false);
+        let mut retries = 0;
+        let mut first_works = false;
         while !positions.is_empty() {
-            let (open_before, mut setbacks) = (errand.open_requests(), Vec::new());
+            let open_before = errand.open_requests();
+            let mut setbacks = Vec::new();
             for position in positions.drain(..) {
                 let replies = self.ask(&self.all[position], &errand.body()).await;
                 let Some(setback) = errand.absorb(position, replies) else {

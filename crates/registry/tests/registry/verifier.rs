@@ -6,9 +6,9 @@ use alloy::primitives::{Address, B256, U256, keccak256};
 use alloy::providers::Provider;
 use alloy::rpc::json_rpc::{ErrorPayload, Id, RequestPacket, Response, ResponsePacket, ResponsePayload};
 use alloy::transports::{TransportError, TransportErrorKind, TransportFut};
-use rootseal_receipt::Receipt;
+use rootseal_receipt::{AnyReceipt, Receipt};
 use rootseal_registry::{
-    Call, Confirmations, Node, Outcome, Registry, Trust, Verdict, Verifier, runtime_code,
+    Call, Confirmations, Node, NodeError, Outcome, Registry, Trust, Verdict, Verifier, runtime_code,
 };
 use rootseal_sandbox::Sandbox;
 use rootseal_tests::Anvil;
@@ -265,4 +265,21 @@ async fn receipts_go_in_batches_unless_the_node_refuses_them() {
         assert_eq!(verdicts.iter().map(Verdict::code).collect::<Vec<_>>(), expected.collect::<Vec<_>>());
         assert_eq!(*faulty.packets.lock().unwrap(), packets);
     }
+}
+
+#[tokio::test]
+async fn one_url_makes_a_verifier_that_takes_a_receipt_behind_any_pointer() {
+    fn sendable<T: Send>(future: T) -> T {
+        future
+    }
+
+    let anvil = Anvil::start(&[]);
+    let registry = Registry::deploy(&Node::http(&[anvil.url().into()]).unwrap(), &key(0)).await.unwrap();
+    let mut receipt = anchored(&registry, 1, 1).await.remove(0);
+    let verifier = Verifier::http(anvil.url()).unwrap();
+    assert!(verifier.verify(&&Box::new(receipt.clone())).await.is_valid());
+    assert!(sendable(verifier.verify(&std::rc::Rc::new(receipt.clone()))).await.is_valid());
+    receipt.record = Some("{}".into());
+    assert!(!verifier.verify(&AnyReceipt::Tree(receipt)).await.is_valid());
+    assert!(matches!(Verifier::http("ftp://127.0.0.1"), Err(NodeError::BadUrl(_))));
 }

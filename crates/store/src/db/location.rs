@@ -4,13 +4,12 @@ use std::{
     fmt,
     path::{Path, PathBuf},
     str::FromStr,
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering},
-    },
+    sync::atomic::{AtomicU64, Ordering},
 };
 
-use crate::{StoreError, db::postgres::Target};
+use crate::StoreError;
+#[cfg(feature = "postgres")]
+use crate::db::postgres::Target;
 
 /// Where a store lives: a directory, which holds a SQLite database, or a `postgres://` URL.
 ///
@@ -21,7 +20,8 @@ pub struct Location(pub(crate) Place);
 #[derive(Clone)]
 pub(crate) enum Place {
     Directory(PathBuf),
-    Postgres(Arc<Target>),
+    #[cfg(feature = "postgres")]
+    Postgres(std::sync::Arc<Target>),
     /// A SQLite database in this process's memory, known by a number.
     Memory(u64),
 }
@@ -37,7 +37,7 @@ impl Location {
     /// Whether it is a database server, which takes several writers at once and from any machine.
     #[doc(hidden)]
     pub fn is_server(&self) -> bool {
-        matches!(self.0, Place::Postgres(_))
+        !matches!(self.0, Place::Directory(_) | Place::Memory(_))
     }
 }
 
@@ -52,7 +52,12 @@ impl FromStr for Location {
 
     fn from_str(text: &str) -> Result<Self, StoreError> {
         match text.split_once("://") {
-            Some(("postgres" | "postgresql", _)) => Ok(Self(Place::Postgres(Arc::new(Target::parse(text)?)))),
+            #[cfg(feature = "postgres")]
+            Some(("postgres" | "postgresql", _)) => Ok(Self(Place::Postgres(Target::parse(text)?.into()))),
+            #[cfg(not(feature = "postgres"))]
+            Some(("postgres" | "postgresql", _)) => Err(StoreError::Location(
+                "this build has no PostgreSQL; build with the Cargo feature `postgres`".into(),
+            )),
             // Only the scheme is repeated, as the rest may hold a password.
             Some((scheme, _)) => Err(StoreError::Location(format!(
                 "{scheme}:// is not supported; name a directory or a postgres:// URL"
@@ -67,6 +72,7 @@ impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match &self.0 {
             Place::Directory(directory) => directory.display().fmt(f),
+            #[cfg(feature = "postgres")]
             Place::Postgres(target) => f.write_str(&target.shown),
             Place::Memory(_) => f.write_str("memory"),
         }

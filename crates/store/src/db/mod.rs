@@ -2,9 +2,11 @@
 
 mod copy;
 pub(crate) mod location;
+#[cfg(feature = "postgres")]
 pub(crate) mod postgres;
 mod sqlite;
 mod sqlite_copy;
+#[cfg(feature = "tls")]
 pub(crate) mod tls;
 mod value;
 
@@ -26,6 +28,7 @@ pub(crate) const SCHEMA: &str = include_str!("schema.sql");
 /// What other writers may not do until this write ends. A database with one writer at a time needs no locks.
 pub(crate) enum Lock<'a> {
     /// Appending to these streams, or creating them; and sealing. The names are distinct.
+    #[cfg_attr(not(feature = "postgres"), expect(dead_code, reason = "SQLite locks no single stream"))]
     Streams(&'a [&'a str]),
     /// Appending to any stream.
     Log,
@@ -161,6 +164,7 @@ impl Pool {
             (Some(connection), _) => connection,
             (None, Place::Directory(directory)) => Box::new(sqlite::connect(directory)?),
             (None, Place::Memory(number)) => Box::new(sqlite::connect_in_memory(*number)?),
+            #[cfg(feature = "postgres")]
             (None, Place::Postgres(target)) => Box::new(postgres::connect(target)?),
         };
         Ok(Pooled { pool: self, connection: Some(connection) })

@@ -1,11 +1,13 @@
 //! `--dry-run`: how files would be read. It needs no store.
 
-use std::{collections::HashSet, path::Path};
+use std::{
+    collections::{BTreeMap, HashSet},
+    path::Path,
+};
 
 use eyre::Result;
 use rootseal_receipt::Record;
 use serde::Serialize;
-use serde_json::{Map, json};
 
 use super::RecordArgs;
 use crate::{
@@ -13,6 +15,16 @@ use crate::{
     inputs::name_of,
     output::{Output, count, excerpt},
 };
+
+#[derive(Serialize)]
+struct Preview<'a> {
+    detected: BTreeMap<&'a str, &'a str>,
+    input: &'a str,
+    notes: &'a [String],
+    records: &'a [Shown],
+    streams: u64,
+    total: u64,
+}
 
 #[derive(Serialize)]
 struct Shown {
@@ -53,10 +65,16 @@ impl RecordArgs {
             Ok(())
         })?;
 
-        let detected: Map<_, _> =
-            reading.detected.iter().map(|(what, value)| ((*what).into(), value.as_str().into())).collect();
+        let detected = reading.detected.iter().map(|(what, value)| (*what, value.as_str())).collect();
         let (name, streams) = (name_of(path), streams.len() as u64);
-        out.json(&json!({ "input": name, "detected": detected, "notes": reading.notes, "total": total, "streams": streams, "records": shown }))?;
+        out.json(&Preview {
+            detected,
+            input: &name,
+            notes: &reading.notes,
+            records: &shown,
+            streams,
+            total,
+        })?;
         out.line(format_args!("{name}: {} for {}", count(total, "record"), count(streams, "stream")))?;
         for (what, value) in &reading.detected {
             out.field(what, excerpt(value, 400))?;

@@ -6,14 +6,14 @@ use alloy::primitives::Address;
 use eyre::Result;
 use indicatif::{HumanCount, ProgressBar};
 use rootseal_audit::evidence::{self, AsOf, EvidenceError};
-use rootseal_receipt::{AnyReceipt, ReceiptError, SANDBOX_CHAIN_ID};
+use rootseal_receipt::{AnyReceipt, ReceiptError, SANDBOX_CHAIN_ID, StreamName};
 use rootseal_registry::{Anchor, Verdict};
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::record_file::RecordFile;
 use crate::{
     exit::Exit,
-    output::{Output, SANDBOX_WARNING, Work, chain_name, count, excerpt, progress, time},
+    output::{Output, SANDBOX_WARNING, Work, advice, chain_name, count, excerpt, progress, time},
 };
 
 pub(super) struct Report<'a> {
@@ -32,10 +32,53 @@ pub(super) struct Report<'a> {
 }
 
 /// What is said of one receipt.
-struct Finding {
+struct Judgement {
     exit: Exit,
     code: &'static str,
     message: String,
+}
+
+#[derive(Serialize)]
+struct JudgementJson<'a> {
+    valid: bool,
+    status: &'static str,
+    message: &'a str,
+    #[serde(flatten)]
+    subject: Subject<'a>,
+}
+
+/// The receipt that is judged, as far as it could be read.
+#[derive(Serialize)]
+struct Subject<'a> {
+    file: &'a str,
+    line: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    index: Option<String>,
+    #[serde(flatten)]
+    details: Option<Details>,
+}
+
+/// What is known of a receipt that has a verdict.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Details {
+    stream: StreamName,
+    chain_id: u64,
+    registry: Option<Address>,
+    publisher: Address,
+    sandbox: bool,
+    anchor: Option<Anchor>,
+    /// Which form of the user's file has the receipt's digest.
+    matched: Option<&'static str>,
+    #[serde(flatten)]
+    offline: Option<Offline>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Offline {
+    as_of: AsOf,
+    chain_id_checked: bool,
 }
 
 impl<'a> Report<'a> {
@@ -59,17 +102,17 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn unreadable(&mut self, file: &str, line: u64, error: &ReceiptError) -> Result<()> {
-        let mut details = json!({ "file": file, "line": line });
+        let mut subject = Subject { file, line, index: None, details: None };
         let (exit, code) = match error {
             ReceiptError::Pending { index } => {
-                details["index"] = index.to_string().into();
+                subject.index = Some(index.to_string());
                 (Exit::NotYet, "pending")
             }
             ReceiptError::Malformed { .. } => (Exit::Invalid, "proof_malformed"),
             _ => (Exit::BadInput, "unreadable"),
         };
         let place = format!("{file}, line {line}");
-        self.tell(&place, Finding { exit, code, message: error.to_string() }, details)
+        self.tell(&place, Judgement { exit, code, message: error.to_string() }, subject)
     }
 
     pub(super) fn offline(
@@ -89,8 +132,8 @@ impl<'a> Report<'a> {
                 let index = index_of(&receipt);
                 self.tell(
                     &format!("{file}, line {line}, record {index}"),
-                    Finding { exit, code: error.code(), message: error.to_string() },
-                    json!({ "file": file, "line": line, "index": index }),
+                    Judgement { exit, code: error.code(), message: advice::explain(&error) },
+                    Subject { file, line, index: Some(index), details: None },
                 )
             }
         }
@@ -104,8 +147,8 @@ impl<'a> Report<'a> {
         verdict: Verdict,
     ) -> Result<()> {
         let matched = self.record.as_ref().and_then(|record| record.form_with(&receipt.digest()));
-        let finding = match &self.record {
-            Some(RecordFile { name, raw, .. }) if matched.is_none() => Finding {
+        let judgement = match &self.record {
+            Some(RecordFile { name, raw, .. }) if matched.is_none() => Judgement {
                 exit: Exit::Invalid,
                 code: "record_edited",
                 message: format!(
@@ -114,50 +157,45 @@ impl<'a> Report<'a> {
                     receipt.digest()
                 ),
             },
-            _ => {
-                Finding { exit: verdict.outcome().into(), code: verdict.code(), message: verdict.to_string() }
-            }
+            _ => Judgement {
+                exit: verdict.outcome().into(),
+                code: verdict.code(),
+                message: verdict.to_string(),
+            },
         };
         let index = index_of(&receipt);
         let is_sandbox = receipt.chain_id() == SANDBOX_CHAIN_ID;
         self.saw_sandbox |= is_sandbox;
-        let mut details = json!({
-            "file": file,
-            "line": line,
-            "index": index,
-            "stream": receipt.stream().as_str(),
-            "chainId": receipt.chain_id(),
-            "registry": registry_of(&receipt),
-            "publisher": receipt.publisher(),
-            "sandbox": is_sandbox,
-            "anchor": verdict.anchor(),
-            "matched": matched,
-        });
-        if let Some(as_of) = self.as_of {
-            details["asOf"] = json!(as_of);
-            details["chainIdChecked"] = false.into();
-        }
-        if let (Exit::Done, Verdict::Valid(anchor)) = (finding.exit, verdict) {
+        let details = Details {
+            stream: receipt.stream().clone(),
+            chain_id: receipt.chain_id(),
+            registry: registry_of(&receipt),
+            publisher: receipt.publisher(),
+            sandbox: is_sandbox,
+            anchor: verdict.anchor().copied(),
+            matched,
+            offline: self.as_of.map(|as_of| Offline { as_of, chain_id_checked: false }),
+        };
+        if let (Exit::Done, Verdict::Valid(anchor)) = (judgement.exit, verdict) {
             *self.publishers.entry((receipt.chain_id(), receipt.publisher())).or_default() += 1;
             self.last_valid = Some((receipt, anchor));
         }
-        self.tell(&format!("{file}, line {line}, record {index}"), finding, details)
+        let place = format!("{file}, line {line}, record {index}");
+        self.tell(&place, judgement, Subject { file, line, index: Some(index), details: Some(details) })
     }
 
     fn tell(
         &mut self,
         place: &str,
-        Finding { exit, code, message }: Finding,
-        mut details: Value,
+        Judgement { exit, code, message }: Judgement,
+        subject: Subject,
     ) -> Result<()> {
         self.exit = self.exit.or_worse(exit);
         self.tally[exit as usize] += 1;
         self.bar.set_message(count(self.tally.iter().sum(), "receipt"));
         if self.out.is_json() {
-            details["valid"] = (exit == Exit::Done).into();
-            details["status"] = code.into();
-            details["message"] = message.into();
-            self.bar.suspend(|| self.out.json(&details))?;
+            let json = JudgementJson { valid: exit == Exit::Done, status: code, message: &message, subject };
+            self.bar.suspend(|| self.out.json(&json))?;
         } else if exit != Exit::Done {
             self.bar.suspend(|| self.out.line(format_args!("{}: {place}: {message}", heading(exit))))?;
         }

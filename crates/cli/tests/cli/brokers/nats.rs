@@ -138,6 +138,9 @@ fn tls_credentials_and_the_consumer_must_be_right() {
     let args = |url| ["--nats", url, "--nats-stream", "PLANT", "--nats-ca", &broker.authority];
     cannot_connect(&user, &args(&wrong), "authorization violation");
     cannot_connect(&user, &args(&right)[..4], "certificate");
+    // The server demands TLS of a plain URL too, and the system does not know its authority.
+    let plain = right.replace("tls://", "nats://");
+    cannot_connect(&user, &["--nats", &plain, "--nats-stream", "PLANT"], "certificate");
     cannot_connect(&user, &args(&right), "must exist already");
     let producer = Producer::new(&broker);
     producer.make_consumer(3);

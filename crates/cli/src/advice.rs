@@ -1,0 +1,172 @@
+//! The libraries name what went wrong. This adds the flag or command that puts it right.
+
+use std::error::Error;
+
+use alloy::primitives::Address;
+use rootseal_audit::{AuditError, ExportError, Kind, Report, evidence::EvidenceError};
+use rootseal_ingest::{Cause, IngestError, WorkbookError};
+use rootseal_publisher::PublishError;
+use rootseal_registry::standard_address;
+use rootseal_server::ServeError;
+use rootseal_store::StoreError;
+
+/// An error and all its sources on one line, each with its advice.
+pub(crate) fn explain_chain(report: &eyre::Report) -> String {
+    let mut message = String::new();
+    for error in report.chain() {
+        let (plain, explained) = (error.to_string(), explain(error));
+        // Some errors repeat their source in their own words.
+        if message.ends_with(&explained) {
+            continue;
+        }
+        if let Some(before) = message.strip_suffix(&plain) {
+            message.truncate(before.len());
+        } else if !message.is_empty() {
+            message += ": ";
+        }
+        message += &explained;
+    }
+    message
+}
+
+/// One error's message, with its advice if it has any.
+pub(crate) fn explain(error: &(dyn Error + 'static)) -> String {
+    None.or_else(|| error.downcast_ref().and_then(of_store))
+        .or_else(|| error.downcast_ref().and_then(of_ingest))
+        .or_else(|| error.downcast_ref().and_then(of_export))
+        .or_else(|| error.downcast_ref().and_then(of_audit))
+        .or_else(|| error.downcast_ref().and_then(of_evidence))
+        .or_else(|| error.downcast_ref().and_then(of_publish))
+        .or_else(|| error.downcast_ref().and_then(of_serve))
+        .unwrap_or_else(|| error.to_string())
+}
+
+/// Adds advice to an audit's finding that its registry is neither the standard one nor the `trusted` one.
+pub(crate) fn add_to_audit(report: &mut Report, trusted: Option<Address>) {
+    let is_unknown = report.registry != standard_address() && Some(report.registry) != trusted;
+    // A known registry can be wrong too, by its code, and no flag helps with that.
+    let finding = report.findings.iter_mut().find(|finding| finding.kind == Kind::WrongRegistry);
+    if let Some(finding) = finding.filter(|_| is_unknown) {
+        finding.message += "; name it with --registry only if you know how it was deployed";
+    }
+}
+
+fn of_store(error: &StoreError) -> Option<String> {
+    Some(match error {
+        StoreError::NotFound(_) => {
+            format!("{error}; create one with `rootseal init`, or name one with --store")
+        }
+        StoreError::Damaged(cause) => {
+            format!("the store is damaged: {cause}; run `rootseal fsck`, and restore a backup")
+        }
+        _ => return None,
+    })
+}
+
+fn of_ingest(error: &IngestError) -> Option<String> {
+    let message = error.to_string();
+    let place = message.strip_suffix(&error.cause.to_string())?;
+    Some(format!("{place}{}", of_ingest_cause(&error.cause)?))
+}
+
+fn of_ingest_cause(cause: &Cause) -> Option<String> {
+    const WHOLE: &str = "`--format file` to certify the file whole";
+    Some(match cause {
+        Cause::Workbook(error) => return of_workbook(error),
+        Cause::Zip => format!("{cause}; pass `--format xlsx`, or {WHOLE}"),
+        Cause::NotText | Cause::TooLarge => format!("{cause}, or pass {WHOLE}"),
+        Cause::Undecodable | Cause::MixedEncodings => format!("{cause} with `--encoding`"),
+        Cause::AmbiguousEncoding { later, .. } => format!("{cause}, as in `--encoding {later}`"),
+        Cause::SeveralDocuments => format!("{cause}; for one value a line, pass `--format jsonl`"),
+        Cause::UnfinishedLine => format!("{cause}; for a document of several lines, pass `--format json`"),
+        Cause::TextAfterQuote { .. } => {
+            cause.to_string().replace("check the delimiter", "check `--delimiter`")
+        }
+        Cause::AmbiguousDelimiter(..) => format!("{cause} with `--delimiter`"),
+        Cause::AmbiguousHeader(_) => format!("{cause} with `--header-line`"),
+        Cause::NoHeader => format!("{cause}; check `--header-line`"),
+        Cause::BadPointer(_) => format!("{cause}; `--each` takes one such as /epcisBody/eventList"),
+        Cause::NoArray(_) => format!("{cause}; check `--each`"),
+        Cause::NoStreamColumn(_) => format!("{cause}; check `--stream-column`"),
+        Cause::NoStream(_) => format!("{cause}; `--stream-column` needs it in every record"),
+        _ => return None,
+    })
+}
+
+fn of_workbook(error: &WorkbookError) -> Option<String> {
+    Some(match error {
+        WorkbookError::SeveralSheets(_) => format!("{error} with --sheet"),
+        WorkbookError::OnlyHidden(sheets) => {
+            format!("no visible sheet holds data; choose a hidden one with --sheet: {sheets}")
+        }
+        WorkbookError::NoSuchSheet { wanted, sheets } => {
+            format!("there is no sheet {wanted:?}; give --sheet one of {sheets}")
+        }
+        _ => return None,
+    })
+}
+
+fn of_export(error: &ExportError) -> Option<String> {
+    Some(match error {
+        ExportError::SingleStrategy => format!("{error}; hand over `rootseal receipt --all` instead"),
+        ExportError::NoSuchStream(_) => format!("{error}; `rootseal status` lists them"),
+        _ => return None,
+    })
+}
+
+fn of_audit(error: &AuditError) -> Option<String> {
+    matches!(error, AuditError::NotABundle(_))
+        .then(|| format!("{error}; give a file that `rootseal export` wrote"))
+}
+
+fn of_evidence(error: &EvidenceError) -> Option<String> {
+    matches!(error, EvidenceError::Absent)
+        .then(|| format!("{error}; ask for one made with `receipt --evidence`, or verify it online"))
+}
+
+// A transparent variant hides its error from the chain, so the next two functions look inside.
+
+fn of_publish(error: &PublishError) -> Option<String> {
+    match error {
+        PublishError::Store(error) => of_store(error),
+        _ => None,
+    }
+}
+
+fn of_serve(error: &ServeError) -> Option<String> {
+    match error {
+        ServeError::Listen { .. } => Some(format!("{error} with --listen")),
+        ServeError::Store(error) => of_store(error),
+        ServeError::Publish(error) => of_publish(error),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn advice_comes_once_however_the_error_is_wrapped() {
+        #[derive(Debug, thiserror::Error)]
+        #[error("{0}")]
+        struct Repeats(#[source] StoreError);
+
+        let missing = || StoreError::NotFound("data".into());
+        assert_eq!(missing().to_string(), "there is no store at data");
+        let reports: [eyre::Report; 3] =
+            [missing().into(), ServeError::Publish(missing().into()).into(), Repeats(missing()).into()];
+        for report in reports {
+            assert_eq!(
+                explain_chain(&report.wrap_err("cannot start")),
+                "cannot start: there is no store at data; create one with `rootseal init`, or name one with --store"
+            );
+        }
+    }
+
+    #[test]
+    fn a_flag_can_stand_inside_a_message() {
+        let message = of_ingest_cause(&Cause::TextAfterQuote { closed_on: 3 }).unwrap();
+        assert!(message.contains("follows; check `--delimiter`, and write"), "{message}");
+    }
+}
