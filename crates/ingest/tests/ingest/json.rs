@@ -28,8 +28,8 @@ fn faults_are_placed_in_the_file() {
         ("[1}", "in, line 1, column 3: expected ',' or ']', found '}'"),
         ("[1,\n2", "in, line 2, column 2: expected ',' or ']', found the end"),
         ("[\"a,\n\"b\"]", "in, line 1, column 5: expected a closing quote or an escape, found '\\n'"),
-        ("{}\n{}\n", "in, line 2, column 1: more text follows the JSON document;"),
-        ("[1]\n[2]\n", "in, line 2, column 1: more text follows the JSON document;"),
+        ("{}\n{}\n", "in, line 2, column 1: more text follows the JSON document"),
+        ("[1]\n[2]\n", "in, line 2, column 1: more text follows the JSON document"),
     ] {
         assert_refused(Json, json, message);
     }

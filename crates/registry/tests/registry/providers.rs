@@ -58,9 +58,10 @@ async fn each_error_is_a_refusal_or_an_outage_and_is_retried_where_that_can_help
 
 #[tokio::test]
 async fn a_method_that_is_refused_under_403_has_its_fall_back() {
-    let proxyd = mock_with("", |_, _, request| match request["method"] == "eth_gasPrice" {
-        true => result("0xa"),
-        false => (403, error(-32601, "rpc method is not whitelisted").1),
+    let proxyd = mock_with("", |_, _, request| match request["method"].as_str() {
+        Some("eth_chainId") => result("0x1"),
+        Some("eth_gasPrice") => result("0xa"),
+        _ => (403, error(-32601, "rpc method is not whitelisted").1),
     });
     let head = Block { number: 9, hash: B256::ZERO, timestamp: 1, base_fee: Some(7) };
     assert_eq!(connect(&[&proxyd.await]).fees(&head).await.unwrap().tip, Some(3));
