@@ -8,7 +8,8 @@ use alloy::{
 };
 use rootseal_receipt::Digest;
 use rootseal_registry::{
-    Anchor, Block, Call, Confirmations, Fees, Mined, Node, NodeError, Registry, Signed, unsigned};
+    Anchor, Block, Call, Confirmations, Fees, Mined, Node, NodeError, Registry, Signed, unsigned,
+};
 use rootseal_store::{Identity, Snapshot, Store, Strategy};
 use rootseal_tree::Root;
 
@@ -71,11 +72,7 @@ pub(crate) struct Endpoints {
 }
 
 impl Endpoints {
-    pub(crate) fn open(
-        store: &Store,
-        settings: &Settings,
-        key: Key,
-    ) -> Result<Self, PublishError> {
+    pub(crate) fn open(store: &Store, settings: &Settings, key: Key) -> Result<Self, PublishError> {
         let nodes = match settings.is_sandbox() {
             true => vec![connect(store, settings)?],
             // Parsed together first, so that an error can say which URL is bad.

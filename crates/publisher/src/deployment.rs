@@ -34,11 +34,7 @@ pub(crate) async fn plan(node: &Node, sender: Address, ceiling: Gwei) -> Result<
 /// # Errors
 ///
 /// [`PublishError::StillDeploying`] if it must wait for fees to fall or for funds, or is not mined in five minutes.
-pub async fn deploy(
-    store: &mut Store,
-    settings: &Settings,
-    key: Key,
-) -> Result<Address, PublishError> {
+pub async fn deploy(store: &mut Store, settings: &Settings, key: Key) -> Result<Address, PublishError> {
     let node = connect(store, settings)?;
     if let Some(address) = finished_deployment(store, &node).await? {
         return Ok(address);
@@ -82,10 +78,7 @@ pub async fn finished_deployment(store: &mut Store, node: &Node) -> Result<Optio
 /// # Errors
 ///
 /// [`PublishError::CannotDeployYet`] if it must wait for fees to fall or for funds, or is not mined in five minutes.
-pub async fn deploy_without_a_store(
-    settings: &Settings,
-    key: Key,
-) -> Result<Address, PublishError> {
+pub async fn deploy_without_a_store(settings: &Settings, key: Key) -> Result<Address, PublishError> {
     let chain_id = Node::http(&settings.rpc)?.chain_id().await?;
     let identity = Identity {
         chain_id,

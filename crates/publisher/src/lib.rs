@@ -28,10 +28,13 @@ pub use error::{Halt, PublishError};
 pub use key::{Key, ParseKeyError};
 pub use publisher::{Progress, Publisher};
 pub use settings::Settings;
-pub use setup::{Setup, connect, create_store, ensure_sandbox_registry};
 #[doc(hidden)]
 pub use setup::create_store_with_key;
-pub use status::{AnchorState, AnchorStatus, AttemptStatus, CallStatus, OwnAnchor, Paid, Profile, SpendStatus, Status, StreamStatus};
+pub use setup::{Setup, connect, create_store, ensure_sandbox_registry};
+pub use status::{
+    AnchorState, AnchorStatus, AttemptStatus, CallStatus, OwnAnchor, Paid, Profile, SpendStatus, Status,
+    StreamStatus,
+};
 pub use survey::{Quote, Survey};
 pub use units::{Ether, GasPrice, Gwei, ParseGweiError, Wei};
 pub use wait::Wait;

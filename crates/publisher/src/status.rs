@@ -266,8 +266,14 @@ impl Status {
             stream_count: summary.streams,
             streams: streams.collect(),
             anchor_count: ledger.anchor_count,
-            anchors: anchors.iter().map(|anchor| AnchorStatus::read(store, anchor)).collect::<Result<_, _>>()?,
-            spend: SpendStatus { total: Paid::of(store.spend()?), on_anchors: Paid::of(store.spend_on_anchors()?) },
+            anchors: anchors
+                .iter()
+                .map(|anchor| AnchorStatus::read(store, anchor))
+                .collect::<Result<_, _>>()?,
+            spend: SpendStatus {
+                total: Paid::of(store.spend()?),
+                on_anchors: Paid::of(store.spend_on_anchors()?),
+            },
         })
     }
 }
@@ -280,7 +286,9 @@ impl AnchorStatus {
             Anchor { confirmed: true, .. } => AnchorState::Confirmed,
             _ => AnchorState::Mined,
         };
-        let Some(snapshot) = &anchor.snapshot else { return Ok(Self { sequence: anchor.sequence, state, own: None }) };
+        let Some(snapshot) = &anchor.snapshot else {
+            return Ok(Self { sequence: anchor.sequence, state, own: None });
+        };
         let fees = store.attempts_at(anchor.sequence)?.into_iter().map(|attempt| match attempt.fate {
             Fate::Mined(paid) | Fate::Reverted(paid) => paid,
             Fate::Open | Fate::Unused => 0,

@@ -76,7 +76,10 @@ impl Key {
         let signature = signature.normalized_s();
         match signature.recover_address_from_prehash(&transaction.signature_hash()) {
             Ok(sender) if sender == self.address => Ok(Signed::of(transaction, signature)),
-            _ => Err(NodeError::Signing(format!("the signature is not one by {} of this transaction", self.address))),
+            _ => Err(NodeError::Signing(format!(
+                "the signature is not one by {} of this transaction",
+                self.address
+            ))),
         }
     }
 }

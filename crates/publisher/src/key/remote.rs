@@ -62,7 +62,11 @@ impl Remote {
         self.ask(["eth_accounts", "account_list"], [(); 0]).await
     }
 
-    pub(super) async fn sign(&self, from: Address, wanted: &TypedTransaction) -> Result<Signature, NodeError> {
+    pub(super) async fn sign(
+        &self,
+        from: Address,
+        wanted: &TypedTransaction,
+    ) -> Result<Signature, NodeError> {
         let tip = wanted.max_priority_fee_per_gas();
         let request = Request {
             from,
@@ -91,7 +95,11 @@ impl Remote {
     }
 
     /// Asks by the method's usual name, and then by Clef's.
-    async fn ask<R: RpcRecv>(&self, [usual, clef]: [&'static str; 2], params: impl RpcSend) -> Result<R, NodeError> {
+    async fn ask<R: RpcRecv>(
+        &self,
+        [usual, clef]: [&'static str; 2],
+        params: impl RpcSend,
+    ) -> Result<R, NodeError> {
         let node = self.connect()?;
         let request = async |method| {
             let answer = node.provider().client().request(method, params.clone()).await;
@@ -102,8 +110,12 @@ impl Remote {
             answer => answer,
         };
         answer.map_err(|error| match error {
-            NodeError::Unreachable(cause) => NodeError::Unreachable(format!("it is the signer that fails: {cause}")),
-            NodeError::Refused { message, .. } => NodeError::Signing(format!("the signer refused: {message}")),
+            NodeError::Unreachable(cause) => {
+                NodeError::Unreachable(format!("it is the signer that fails: {cause}"))
+            }
+            NodeError::Refused { message, .. } => {
+                NodeError::Signing(format!("the signer refused: {message}"))
+            }
             _ => NodeError::Signing("the signer's answer makes no sense".into()),
         })
     }

@@ -143,7 +143,8 @@ mod tests {
         ];
         let known = ["already known", "Known transaction", "transaction already imported"];
         let other = [
-            "txpool is full", "intrinsic gas too low: gas 1, minimum needed 21000",
+            "txpool is full",
+            "intrinsic gas too low: gas 1, minimum needed 21000",
             "nonce too low",
             "unknown transaction type",
             "no backend is currently healthy",
