@@ -5,6 +5,7 @@ use std::{
     time::Duration,
 };
 
+use rootseal_log::Log;
 use rootseal_receipt::MAX_RECORD_BYTES;
 use rootseal_store::Store;
 use tokio::{
@@ -82,11 +83,17 @@ impl Brokers {
     }
 
     /// Connects in the background, on the current Tokio runtime.
+    #[deprecated(note = "use `feed`, which takes a `Log`")]
     pub fn start(&self, store: &Store) -> Running {
+        self.feed(&Log::for_storing(store.clone()))
+    }
+
+    /// Connects in the background, on the current Tokio runtime, and appends each message to the log.
+    pub fn feed(&self, log: &Log) -> Running {
         let (stop, asked) = watch::channel(false);
         let mut tasks = JoinSet::new();
         for (source, meter) in &self.0 {
-            let sink = Sink::new(source.name(), meter.clone(), store.clone());
+            let sink = Sink::new(source.name(), meter.clone(), log.clone());
             tasks.spawn(source.clone().keep_connected(sink, Stop(asked.clone())));
         }
         Running { stop, tasks }

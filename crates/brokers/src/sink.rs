@@ -8,8 +8,9 @@ use std::{
     time::Duration,
 };
 
+use rootseal_log::Log;
 use rootseal_receipt::Canonicalizer;
-use rootseal_store::{Appended, Store, StoreError};
+use rootseal_store::{Appended, StoreError};
 
 use crate::{
     message::{Message, Outcome},
@@ -34,13 +35,13 @@ pub(crate) struct Meter {
 pub(crate) struct Sink {
     pub(crate) broker: &'static str,
     pub(crate) meter: Arc<Meter>,
-    store: Store,
+    log: Log,
     tally: Arc<Mutex<Tally>>,
 }
 
 impl Sink {
-    pub(crate) fn new(broker: &'static str, meter: Arc<Meter>, store: Store) -> Self {
-        Self { broker, meter, store, tally: Arc::default() }
+    pub(crate) fn new(broker: &'static str, meter: Arc<Meter>, log: Log) -> Self {
+        Self { broker, meter, log, tally: Arc::default() }
     }
 
     pub(crate) fn note_connected(&self) {
@@ -59,7 +60,7 @@ impl Sink {
         if !reasons.is_empty() {
             let count = move |sink: &Self| {
                 let mut tally = sink.tally.lock().unwrap_or_else(PoisonError::into_inner);
-                tally.add(&sink.store, sink.broker, &reasons)
+                tally.add(sink.log.store(), sink.broker, &reasons)
             };
             self.retry_until_done(count).await;
         }
@@ -93,7 +94,7 @@ impl Sink {
         let contents = messages.iter().filter_map(|message| message.content.as_ref().ok());
         let submissions: Vec<_> =
             contents.map(|content| content.submission(&mut canonicalizer)).collect::<Result<_, _>>()?;
-        let appended = if submissions.is_empty() { Vec::new() } else { self.store.append(&submissions)? };
+        let appended = if submissions.is_empty() { Vec::new() } else { self.log.append_together(&submissions)? };
         let mut appended = appended.into_iter().map(outcome_of);
         let outcomes = messages.iter().map(|message| {
             let outcome = message.content.as_ref().err().cloned().or_else(|| appended.next());

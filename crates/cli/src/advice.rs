@@ -5,7 +5,7 @@ use std::error::Error;
 use alloy::primitives::Address;
 use rootseal_audit::{AuditError, ExportError, Kind, Report, evidence::EvidenceError};
 use rootseal_ingest::{Cause, IngestError, WorkbookError};
-use rootseal_publisher::PublishError;
+use rootseal_publisher::{Halt, PublishError, Wait};
 use rootseal_registry::standard_address;
 use rootseal_server::ServeError;
 use rootseal_store::StoreError;
@@ -37,6 +37,7 @@ pub(crate) fn explain(error: &(dyn Error + 'static)) -> String {
         .or_else(|| error.downcast_ref().and_then(of_audit))
         .or_else(|| error.downcast_ref().and_then(of_evidence))
         .or_else(|| error.downcast_ref().and_then(of_publish))
+        .or_else(|| error.downcast_ref().and_then(of_log))
         .or_else(|| error.downcast_ref().and_then(of_serve))
         .unwrap_or_else(|| error.to_string())
 }
@@ -49,6 +50,27 @@ pub(crate) fn add_to_audit(report: &mut Report, trusted: Option<Address>) {
     if let Some(finding) = finding.filter(|_| is_unknown) {
         finding.message += "; name it with --registry only if you know how it was deployed";
     }
+}
+
+/// Completes "waiting for …", with the flag that would end the wait.
+pub(crate) fn explain_wait(wait: &Wait) -> String {
+    format!("{wait}{}", flag_for(wait))
+}
+
+fn flag_for(wait: &Wait) -> &'static str {
+    if matches!(wait, Wait::FeeCeiling { .. }) { " (raise it with --max-fee)" } else { "" }
+}
+
+/// Each of these messages ends with a remedy in words, which becomes its command.
+fn of_halt(halt: &Halt) -> Option<String> {
+    let (remedy, command) = match halt {
+        Halt::UnknownAnchor { sequence } => ("disown it", format!("disown {sequence}")),
+        Halt::UnknownTransaction { .. } => ("publish despite the other store", "publish --despite-other-store".into()),
+        Halt::NotAuthorized { sender, .. } => ("make it the signer", format!("signer {sender}")),
+        Halt::KeepsReverting { .. } => ("allow a retry", "publish --retry".into()),
+        _ => return None,
+    };
+    Some(format!("{}run `rootseal {command}`", halt.to_string().strip_suffix(remedy)?))
 }
 
 fn of_store(error: &StoreError) -> Option<String> {
@@ -124,11 +146,27 @@ fn of_evidence(error: &EvidenceError) -> Option<String> {
         .then(|| format!("{error}; ask for one made with `receipt --evidence`, or verify it online"))
 }
 
-// A transparent variant hides its error from the chain, so the next two functions look inside.
+// A transparent variant hides its error from the chain, so the next functions look inside.
 
 fn of_publish(error: &PublishError) -> Option<String> {
+    Some(match error {
+        PublishError::Store(error) => return of_store(error),
+        PublishError::Halted(halt) => return of_halt(halt),
+        PublishError::NoKey => format!("{error}; set ROOTSEAL_PRIVATE_KEY or give --keystore"),
+        PublishError::NoRegistryInSingle => format!("{error}; leave out --registry"),
+        PublishError::NotThePublisher { .. } => format!("{error}; give the publisher's --keystore, or use --calldata"),
+        PublishError::CannotDeployYet(wait) | PublishError::StillDeploying(wait) => format!("{error}{}", flag_for(wait)),
+        _ => return None,
+    })
+}
+
+fn of_log(error: &rootseal::Error) -> Option<String> {
     match error {
-        PublishError::Store(error) => of_store(error),
+        rootseal::Error::Store(error) => of_store(error),
+        rootseal::Error::Publish(error) => of_publish(error),
+        rootseal::Error::Input(error) => of_ingest(error),
+        rootseal::Error::Export(error) => of_export(error),
+        rootseal::Error::SandboxStore => Some(format!("{error}; make another with `rootseal init --rpc`")),
         _ => None,
     }
 }
@@ -138,6 +176,7 @@ fn of_serve(error: &ServeError) -> Option<String> {
         ServeError::Listen { .. } => Some(format!("{error} with --listen")),
         ServeError::Store(error) => of_store(error),
         ServeError::Publish(error) => of_publish(error),
+        ServeError::Log(error) => of_log(error),
         _ => None,
     }
 }
@@ -161,6 +200,20 @@ mod tests {
                 explain_chain(&report.wrap_err("cannot start")),
                 "cannot start: there is no store at data; create one with `rootseal init`, or name one with --store"
             );
+        }
+    }
+
+    #[test]
+    fn each_halt_s_remedy_becomes_its_command() {
+        let (publisher, sender, hash) = (Address::ZERO, Address::ZERO, Default::default());
+        for (halt, command) in [
+            (Halt::UnknownAnchor { sequence: 8 }, "run `rootseal disown 8`"),
+            (Halt::UnknownTransaction { hash }, "run `rootseal publish --despite-other-store`"),
+            (Halt::NotAuthorized { publisher, sender }, "run `rootseal signer 0x0000"),
+            (Halt::KeepsReverting { count: 3 }, "run `rootseal publish --retry`"),
+        ] {
+            assert!(!halt.to_string().contains("rootseal"));
+            assert!(explain(&rootseal::Error::Publish(halt.into())).contains(command), "{command}");
         }
     }
 

@@ -1,5 +1,6 @@
 use eyre::{Result, ensure};
-use rootseal_publisher::{Settings, Setup, create_store};
+use rootseal::{Address, Config, Error, Log, LogBuilder};
+use rootseal_publisher::Settings;
 use rootseal_store::{Location, Store, StoreError};
 
 use crate::{keys::Keys, output::Output};
@@ -21,34 +22,54 @@ impl Context {
         Ok(self.store.parse()?)
     }
 
-    pub(crate) fn open(&self) -> Result<Store> {
-        Ok(Store::open(&self.location()?)?)
+    pub(crate) fn builder(&self) -> LogBuilder {
+        Log::builder(&self.store)
+    }
+
+    /// The log, without a key.
+    pub(crate) async fn log(&self) -> Result<Log, Error> {
+        self.builder().open().await
     }
 
     /// With no store yet, makes one on the sandbox.
-    pub(crate) async fn open_or_create(&self) -> Result<Store> {
-        let location = self.location()?;
-        match Store::open(&location) {
-            Err(StoreError::NotFound(_)) => {}
-            store => return Ok(store?),
+    pub(crate) async fn log_or_sandbox(&self, builder: LogBuilder) -> Result<Log> {
+        match builder.clone().open().await {
+            Err(Error::Store(StoreError::NotFound(_))) => {}
+            log => return Ok(log?),
         }
+        let location = self.location()?;
         // A store's chain and publisher are for ever, so neither is chosen in passing.
         ensure!(
             std::env::var_os("ROOTSEAL_RPC_URL").is_none(),
             "there is no store at {location}, and ROOTSEAL_RPC_URL is set. Run `rootseal init` to make one on that \
              chain; or unset the variable to use the sandbox"
         );
-        let mut settings = Settings::default();
-        self.keys.remember(&mut settings)?;
-        let key = self.keys.find(&settings)?;
-        match create_store(&location, Setup::default(), settings, key.as_ref()).await {
-            Ok(store) => {
-                self.out.line(format_args!("Created a store in {location}, on the sandbox."))?;
-                Ok(store)
-            }
-            // Another process may have made it meanwhile.
-            Err(error) => Store::open(&location).map_err(|_| error.into()),
-        }
+        let log = self.for_a_new_store(builder, Config::default(), None).await?.open_or_create().await?;
+        self.out.line(format_args!("Created a store in {location}, on the sandbox."))?;
+        Ok(log)
+    }
+
+    /// Gives a builder its settings, the key that the user has named, and the keystore to remember.
+    pub(crate) async fn for_a_new_store(
+        &self,
+        builder: LogBuilder,
+        mut config: Config,
+        publisher: Option<Address>,
+    ) -> Result<LogBuilder> {
+        config.keystore = self.keys.keystore_to_remember()?;
+        let key = self.keys.find(None, publisher).await?;
+        Ok(key.into_iter().fold(builder.config(config), LogBuilder::signer))
+    }
+
+    /// The log with the key that the user has named or the store remembers. A sandbox store may have its own.
+    pub(crate) async fn signing(&self, log: Log) -> Result<Log> {
+        let key = self.keys.find(log.settings().keystore.as_deref(), Some(log.profile().publisher)).await?;
+        Ok(key.map_or_else(|| log.clone(), |key| log.with_signer(key)))
+    }
+
+    /// The bare store, for the commands that read what is beside the log or check it from outside.
+    pub(crate) fn open(&self) -> Result<Store> {
+        Ok(Store::open(&self.location()?)?)
     }
 
     pub(crate) fn open_with_settings(&self) -> Result<(Store, Settings)> {

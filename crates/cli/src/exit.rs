@@ -14,16 +14,17 @@ pub(crate) enum Exit {
 impl Exit {
     /// An error never means "not valid": an outage must not read as a forgery.
     pub(crate) fn of(error: &eyre::Report) -> Self {
-        let is_passing = error.chain().any(|cause| match cause.downcast_ref() {
-            Some(PublishError::Node(error)) => is_passing_on_node(error),
+        let is_transient = error.chain().any(|cause| match cause.downcast_ref() {
+            Some(PublishError::Node(error)) => error.is_transient(),
+            Some(PublishError::Store(error)) => error.is_transient(),
             Some(PublishError::CannotDeployYet(_) | PublishError::StillDeploying(_)) => true,
-            Some(PublishError::Store(error)) => is_passing_in_store(error),
             _ => {
-                cause.downcast_ref().is_some_and(is_passing_on_node)
-                    || cause.downcast_ref().is_some_and(is_passing_in_store)
+                cause.downcast_ref().is_some_and(rootseal::Error::is_transient)
+                    || cause.downcast_ref().is_some_and(NodeError::is_transient)
+                    || cause.downcast_ref().is_some_and(StoreError::is_transient)
             }
         });
-        if is_passing { Self::NotYet } else { Self::BadInput }
+        if is_transient { Self::NotYet } else { Self::BadInput }
     }
 
     /// The graver of two: not valid, then bad input, then not yet.
@@ -33,20 +34,6 @@ impl Exit {
             .find(|exit| [self, other].contains(exit))
             .unwrap_or(Self::Done)
     }
-}
-
-fn is_passing_on_node(error: &NodeError) -> bool {
-    matches!(
-        error,
-        NodeError::Unreachable(_)
-            | NodeError::Refused { .. }
-            | NodeError::Garbled(_)
-            | NodeError::NotMined(_)
-    )
-}
-
-fn is_passing_in_store(error: &StoreError) -> bool {
-    matches!(error, StoreError::DiskFull | StoreError::Database(_) | StoreError::SourceChanged(_))
 }
 
 impl From<Outcome> for Exit {

@@ -1,6 +1,7 @@
 //! The `rootseal` command: arguments in, text and an exit status out.
 
 mod coins;
+mod advice;
 mod commands;
 mod context;
 mod exit;

@@ -1,7 +1,5 @@
 //! Results go to standard output; progress, warnings and errors to standard error.
 
-#[path = "advice.rs"]
-pub(crate) mod advice;
 
 use std::{
     fmt::{Display, Write as _},
@@ -16,6 +14,7 @@ use serde::Serialize;
 pub(crate) const SANDBOX_WARNING: &str =
     "SANDBOX: this chain lives inside the store. Its receipts prove nothing to others.";
 
+#[derive(Clone, Copy)]
 pub(crate) struct Output {
     json: bool,
 }
@@ -65,7 +64,7 @@ impl Output {
             error: String,
         }
 
-        let error = advice::explain_chain(error);
+        let error = crate::advice::explain_chain(error);
         if self.json {
             let json = serde_json::to_string(&Failure { error }).expect("it holds only a string");
             self.note(printable_json(&json));

@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use clap::Args;
-use rootseal_publisher::{Gwei, Settings};
-use rootseal_registry::Confirmations;
+use rootseal::{Config, Confirmations, GasPrice};
 
 /// RPC URLs, which often hold API keys.
 #[derive(Args)]
@@ -28,25 +27,19 @@ pub(crate) struct PolicyArgs {
     confirmations: Option<Confirmations>,
     /// The fee ceiling per gas; above it the publisher waits [new store: 200, or four times the chain's price]
     #[arg(long, value_name = "GWEI")]
-    max_fee: Option<Gwei>,
+    max_fee: Option<GasPrice>,
     /// The least time between automatic replacements [new store: 1m]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     replace_after: Option<Duration>,
 }
 
 impl PolicyArgs {
-    pub(crate) fn is_empty(&self) -> bool {
-        self.confirmations.is_none() && self.max_fee.is_none() && self.replace_after.is_none()
-    }
-
-    pub(crate) fn has_max_fee(&self) -> bool {
-        self.max_fee.is_some()
-    }
-
-    pub(crate) fn apply(&self, settings: &mut Settings) {
-        settings.confirmations = self.confirmations.unwrap_or(settings.confirmations);
-        settings.max_fee = self.max_fee.unwrap_or(settings.max_fee);
-        settings.replace_after = self.replace_after.unwrap_or(settings.replace_after);
+    pub(crate) fn config(&self) -> Config {
+        let mut config = Config::default();
+        config.confirmations = self.confirmations;
+        config.max_fee = self.max_fee;
+        config.replace_after = self.replace_after;
+        config
     }
 }
 

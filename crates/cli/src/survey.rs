@@ -2,11 +2,8 @@
 
 use std::io;
 
-use alloy::primitives::Address;
 use indicatif::HumanCount;
-use rootseal_publisher::{Gwei, Quote, Settings, Setup, Survey};
-use rootseal_registry::{Confirmations, Node};
-use rootseal_store::Strategy;
+use rootseal::{Confirmations, GasPrice, Strategy, status::{Quote, Survey}};
 
 use crate::{
     coins::coins,
@@ -17,28 +14,19 @@ const UNKNOWN: &str = "unknown: the node did not say";
 /// Lifts an amount so that rounding it to four digits cannot leave it short.
 const ROUND_UP: f64 = 1.0005;
 
-/// Surveys the chain that `settings` name, and shows it. The sandbox needs no survey.
-pub(crate) async fn take_and_show(
-    out: &Output,
-    settings: &Settings,
-    setup: &Setup,
-    sender: Option<Address>,
-) -> eyre::Result<Option<Survey>> {
-    if settings.is_sandbox() {
-        return Ok(None);
-    }
-    let survey = Survey::of(&Node::http(&settings.rpc)?, setup, sender).await?;
-    show(out, &survey)?;
-    if settings.confirmations == Confirmations::Finalized && survey.finalizes == Some(false) {
+/// Shows a survey, and warns if the chain can never give the `confirmations` that the store will wait for.
+pub(crate) fn show(out: &Output, survey: &Survey, confirmations: Confirmations) -> io::Result<()> {
+    show_findings(out, survey)?;
+    if confirmations == Confirmations::Finalized && survey.finalizes == Some(false) {
         out.note(
             "warning: this node names no finalized block, so with `--confirmations finalized` no anchor would ever \
              count. Give a number of blocks instead.",
         );
     }
-    Ok(Some(survey))
+    Ok(())
 }
 
-pub(crate) fn show(out: &Output, survey: &Survey) -> io::Result<()> {
+fn show_findings(out: &Output, survey: &Survey) -> io::Result<()> {
     let chain = chain_name(survey.chain_id);
     match survey.name {
         Some(name) => out.line(format_args!("The node serves {name} ({chain})."))?,
@@ -47,7 +35,7 @@ pub(crate) fn show(out: &Output, survey: &Survey) -> io::Result<()> {
     out.field("rules", survey.rules)?;
     out.field("finality", answer(survey.finalizes, "yes", "none: count confirmations in blocks"))?;
     out.field("proofs", answer(survey.gives_proofs, "yes", "none: this node gives no offline evidence"))?;
-    out.field("gas price", Gwei(survey.gas_price_wei))?;
+    out.field("gas price", GasPrice::wei(survey.gas_price_wei))?;
     if survey.strategy == Strategy::Single {
         out.field("each record", price(survey, survey.record))?;
     } else {

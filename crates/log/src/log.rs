@@ -6,7 +6,7 @@ use std::{
 };
 
 use rootseal_publisher::{Key, Profile, PublishError, Settings, Status};
-use rootseal_store::{Store, StoreError};
+use rootseal_store::{Store, StoreError, Summary};
 use tokio::sync::{Notify, Semaphore};
 
 use crate::{
@@ -44,9 +44,14 @@ pub(crate) struct Shared {
 
 impl Log {
     /// A log over a store that is open already.
-    #[doc(hidden)]
-    pub fn over(store: Store, settings: Settings) -> Self {
+    pub(crate) fn over(store: Store, settings: Settings) -> Self {
         Self::with_queue(store, settings, DEFAULT_QUEUE_BYTES)
+    }
+
+    /// A log that is only appended to, and so needs no settings.
+    #[doc(hidden)]
+    pub fn for_storing(store: Store) -> Self {
+        Self::over(store, Settings::default())
     }
 
     #[doc(hidden)]
@@ -84,6 +89,15 @@ impl Log {
     pub async fn status_listing(&self, limit: u32) -> Result<Status> {
         let settings = self.settings.clone();
         self.with_store(move |store| Status::read(store, &settings, limit)).await
+    }
+
+    /// How many records are stored, and how many of them wait. It is quicker than [`status`](Self::status).
+    ///
+    /// # Errors
+    ///
+    /// If the store cannot be read.
+    pub async fn totals(&self) -> Result<Summary> {
+        self.with_store(Store::summary).await
     }
 
     #[doc(hidden)]

@@ -141,7 +141,7 @@ impl Log {
                 confirmations: log.settings.confirmations,
             };
             let verifier = Verifier::new(connect(log.store(), &log.settings)?, trust);
-            verifier.verify_any(&[receipt]).await.pop().ok_or(Error::Interrupted)
+            Ok(verifier.verify(&receipt).await)
         })
         .await
     }

@@ -18,10 +18,10 @@ pub enum PublishError {
     #[error(transparent)]
     Halted(#[from] Halt),
     /// A transaction must be signed, and there is no key.
-    #[error("there is no key to sign with; set ROOTSEAL_PRIVATE_KEY or give --keystore")]
+    #[error("there is no key to sign with")]
     NoKey,
     /// A registry was named for the single strategy.
-    #[error("the single strategy uses no registry; leave out --registry")]
+    #[error("the single strategy uses no registry")]
     NoRegistryInSingle,
     /// The single strategy was given a key that is not the publisher's.
     #[error("the single strategy has no signer; use the key of the publisher, {0}")]
@@ -56,25 +56,25 @@ pub enum Halt {
     #[error(
         "the chain shows anchor {sequence}, which this store does not know: the store is an old backup, a second \
          store uses this key, or the key was stolen. Restore the newer store; or, to reject that anchor and its \
-         receipts, run `rootseal disown {sequence}`"
+         receipts, disown it"
     )]
     UnknownAnchor { sequence: u64 },
     #[error(
         "this key certified a record in transaction {hash}, which this store did not send: the store is an old \
-         backup, or a second store uses this key. Restore the newer store; or, to pay again for what both hold, run \
-         `rootseal publish --despite-other-store`"
+         backup, or a second store uses this key. Restore the newer store; or, to pay again for what both hold, \
+         publish despite the other store"
     )]
     UnknownTransaction { hash: B256 },
     #[error("this store anchors on chain {expected}, and the node serves chain {actual}; check the RPC URL")]
     WrongChain { expected: u64, actual: u64 },
     #[error(
         "{sender} is neither the publisher {publisher} nor its signer; use one of their keys, or have the \
-         publisher run `rootseal signer {sender}`"
+         publisher make it the signer"
     )]
     NotAuthorized { publisher: Address, sender: Address },
     #[error(
         "{count} attempts in a row were mined and made no anchor, each for a fee; find out why with a block \
-         explorer, then run `rootseal publish --retry`"
+         explorer, then allow a retry"
     )]
     KeepsReverting { count: u32 },
     #[error(

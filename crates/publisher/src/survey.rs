@@ -56,6 +56,8 @@ pub struct Survey {
     pub strategy: Strategy,
     /// Whether the registry is there. The single strategy has none.
     pub has_registry: Option<bool>,
+    /// How many anchors the publisher has in it already.
+    pub anchor_count: Option<u64>,
     /// Deploying the registry, if that is to be done.
     pub deployment: Option<Quote>,
     /// A publisher's first anchor, under the tree strategy.
@@ -114,6 +116,7 @@ impl Survey {
             gives_proofs: gives_proofs(node).await,
             strategy: setup.strategy,
             has_registry: None,
+            anchor_count: None,
             deployment: None,
             first_anchor: None,
             later_anchor: None,
@@ -162,9 +165,13 @@ impl Survey {
             self.deployment = quote(estimated, measured.map(|gas| gas.deployment));
         }
         // A node can estimate only the anchor that comes next.
-        let next = match self.has_registry {
-            Some(true) => estimate_next_anchor(&registry, sender, setup.publisher.unwrap_or(sender)).await,
-            _ => None,
+        let publisher = setup.publisher.unwrap_or(sender);
+        if self.has_registry == Some(true) {
+            self.anchor_count = registry.anchor_count(publisher, BlockId::latest()).await.ok();
+        }
+        let next = match self.anchor_count {
+            Some(count) => estimate_next_anchor(&registry, sender, publisher, count).await,
+            None => None,
         };
         let (first, later) = match next {
             Some((1, gas)) => (Some(gas), None),
@@ -201,8 +208,9 @@ async fn estimate_next_anchor(
     registry: &Registry,
     sender: Address,
     publisher: Address,
+    count: u64,
 ) -> Option<(u64, u64)> {
-    let sequence = registry.anchor_count(publisher, BlockId::latest()).await.ok()?.checked_add(1)?;
+    let sequence = count.checked_add(1)?;
     let call = registry.publish_call(publisher, sequence, &Root(STAND_IN_HASH), STAND_IN_RECORDS);
     Some((sequence, estimate(registry.node(), sender, &call).await?))
 }

@@ -70,8 +70,7 @@ impl fmt::Display for Wait {
             }
             Self::FeeCeiling { needed, ceiling } => write!(
                 f,
-                "fees to fall: the next attempt needs {needed}, and the fee ceiling is {ceiling} (raise it with \
-                 --max-fee)"
+                "fees to fall: the next attempt needs {needed}, and the fee ceiling is {ceiling}"
             ),
             Self::Funds { sender, balance, needed } => {
                 write!(f, "funds: {sender} holds {balance}, and the next attempt needs {needed}")

@@ -71,6 +71,11 @@ impl Revert {
 }
 
 impl NodeError {
+    /// Whether the cause may pass by itself, or with another node.
+    pub fn is_transient(&self) -> bool {
+        matches!(self, Self::Unreachable(_) | Self::Refused { .. } | Self::Garbled(_) | Self::NotMined(_))
+    }
+
     /// Classifies an error of [`Node::provider`](crate::Node::provider) from a request for `method`.
     pub fn from_rpc(method: &'static str, error: TransportError) -> Self {
         match error {

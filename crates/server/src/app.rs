@@ -1,48 +1,41 @@
-use std::{sync::Arc, time::SystemTime};
-
 use axum::http::{HeaderMap, StatusCode, header, uri::Authority};
-use rootseal_publisher::Settings;
+use rootseal_log::{Health, Log, Reservation};
 use rootseal_registry::Node;
 use rootseal_store::{Store, StoreError};
-use tokio::sync::Semaphore;
+use tokio::sync::watch;
 
-use crate::{
-    Options, intake::Intake, metrics::Metrics, problem::Problem, publishing::Publishing, tokens::Tokens,
-};
+use crate::{metrics::Metrics, options::Options, problem::Problem, tokens::Tokens};
 
-/// Requests that may use the store at once, besides intake. Each holds a connection and a thread.
-const READERS: usize = 8;
+/// What a request costs in the log's queue before it has a byte of body.
+const REQUEST_BYTES: usize = 16 << 10;
 
 /// What every route shares.
 pub(crate) struct App {
-    pub(crate) store: Store,
-    pub(crate) settings: Settings,
+    pub(crate) log: Log,
     pub(crate) options: Options,
-    pub(crate) intake: Intake,
     pub(crate) tokens: Tokens,
-    pub(crate) publishing: Publishing,
+    pub(crate) health: watch::Receiver<Health>,
     pub(crate) metrics: Metrics,
     /// The chain, if it is the sandbox.
     pub(crate) sandbox: Option<Node>,
-    pub(crate) readers: Arc<Semaphore>,
 }
 
 impl App {
-    pub(crate) fn readers() -> Arc<Semaphore> {
-        Arc::new(Semaphore::new(READERS))
-    }
-
-    /// Uses the store, which blocks, off the runtime's threads.
+    /// Works on what the service keeps beside the log, such as its events.
     pub(crate) async fn with_store<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Store) -> Result<T, StoreError> + Send + 'static,
     ) -> Result<T, Problem> {
-        let (store, turn) = (self.store.clone(), self.readers.clone().acquire_owned().await);
-        let task = tokio::task::spawn_blocking(move || {
-            let _turn = turn;
-            work(&store)
-        });
-        Ok(task.await??)
+        Ok(self.log.with_store(work).await?)
+    }
+
+    /// Takes a request's place in the log's queue, or refuses at once.
+    pub(crate) fn reserve(&self) -> Result<Reservation, Problem> {
+        Ok(self.log.try_reserve(REQUEST_BYTES)?)
+    }
+
+    pub(crate) fn health(&self) -> Health {
+        self.health.borrow().clone()
     }
 
     /// The address under which the sender of a request reaches the service, without a final slash.
@@ -54,9 +47,4 @@ impl App {
         host.map(|host| format!("http://{host}"))
             .ok_or_else(|| Problem::new(StatusCode::BAD_REQUEST, "the request names no host"))
     }
-}
-
-/// Unix milliseconds.
-pub(crate) fn now() -> u64 {
-    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_millis() as u64)
 }

@@ -2,17 +2,18 @@
 
 mod app;
 mod attendance;
+mod auth;
 mod body;
+mod clock;
 mod connections;
-mod intake;
-mod leadership;
 mod metrics;
+mod options;
 mod problem;
-mod publishing;
 mod qr;
 mod routes;
 mod server;
 mod tokens;
 
-pub use server::{Options, ServeError, Server};
+pub use options::Options;
+pub use server::{ServeError, Server};
 pub use tokens::{TokenInfo, create_token, list_tokens, revoke_token};

@@ -14,11 +14,9 @@ use prometheus_client::{
     registry::Registry,
 };
 use rootseal_brokers::{Activity, SetAside};
+use rootseal_log::{Error, Health, Log};
 
-use crate::{
-    app::{App, now},
-    problem::Problem,
-};
+use crate::clock::now;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
 struct Answer {
@@ -28,7 +26,6 @@ struct Answer {
 }
 
 pub(crate) struct Metrics {
-    pub(crate) stored: Counter,
     answers: Family<Answer, Counter<u64, AtomicU64>>,
     seconds: Histogram,
 }
@@ -36,7 +33,6 @@ pub(crate) struct Metrics {
 impl Metrics {
     pub(crate) fn new() -> Self {
         Self {
-            stored: Counter::default(),
             answers: Family::default(),
             seconds: Histogram::new(exponential_buckets(0.001, 2.0, 14)),
         }
@@ -49,10 +45,10 @@ impl Metrics {
 }
 
 /// The metrics in the OpenMetrics text format.
-pub(crate) async fn render(app: &App) -> Result<String, Problem> {
+pub(crate) async fn render(log: &Log, health: &Health, brokers: &[Activity], own: &Metrics) -> Result<String, Error> {
     let (summary, spend, anchors) =
-        app.with_store(|store| Ok((store.summary()?, store.spend()?, store.ledger()?.anchor_count))).await?;
-    let (health, own) = (app.publishing.health(), &app.metrics);
+        log.with_store(|store| Ok((store.summary()?, store.spend()?, store.ledger()?.anchor_count))).await?;
+    let (queued_bytes, appended) = log.queue_totals()?;
     let age = summary.oldest_waiting.map_or(0, |since| now().saturating_sub(since));
 
     let mut registry = Registry::with_prefix("rootseal");
@@ -62,13 +58,13 @@ pub(crate) async fn render(app: &App) -> Result<String, Problem> {
         ("waiting_records", "Records that no confirmed anchor covers", Some(summary.waiting as f64)),
         ("oldest_waiting_seconds", "Age of the oldest waiting record, or 0", Some(age as f64 / 1000.0)),
         ("anchors", "Anchors in the registry", Some(anchors as f64)),
-        ("balance_wei", "Balance of the account that pays", health.balance.map(|wei| wei as f64)),
+        ("balance_wei", "Balance of the account that pays", health.balance.map(|wei| wei.0 as f64)),
         ("halted", "1 while publishing needs the operator", Some(f64::from(u8::from(health.is_halted)))),
         ("publishing", "1 on the instance that publishes", Some(f64::from(u8::from(health.is_publishing)))),
         (
             "queued_bytes",
             "Memory held by requests that wait to be stored",
-            Some(app.intake.queued_bytes() as f64),
+            Some(queued_bytes as f64),
         ),
     ];
     for (name, help, value) in gauges {
@@ -77,10 +73,9 @@ pub(crate) async fn render(app: &App) -> Result<String, Problem> {
     registry.register("attempts", "Transactions signed", ConstCounter::new(spend.attempts));
     registry.register("mined_transactions", "Transactions paid for", ConstCounter::new(spend.paid));
     registry.register("spent_wei", "Fees paid", ConstCounter::new(spend.wei as f64));
-    let brokers = app.options.brokers.activity();
-    let stored = own.stored.get() + brokers.iter().map(|activity| activity.stored).sum::<u64>();
+    let stored = appended + brokers.iter().map(|activity| activity.stored).sum::<u64>();
     registry.register("stored_records", "Records that this instance has stored", ConstCounter::new(stored));
-    register_brokers(&mut registry, &brokers, app.with_store(rootseal_brokers::set_aside).await?);
+    register_brokers(&mut registry, brokers, log.with_store(rootseal_brokers::set_aside).await?);
     registry.register("http_requests", "Requests answered", own.answers.clone());
     registry.register("http_request_seconds", "Time to answer a request", own.seconds.clone());
 

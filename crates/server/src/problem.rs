@@ -73,6 +73,19 @@ impl From<StoreError> for Problem {
     }
 }
 
+impl From<rootseal_log::Error> for Problem {
+    fn from(error: rootseal_log::Error) -> Self {
+        match error {
+            rootseal_log::Error::Store(error) => error.into(),
+            rootseal_log::Error::QueueFull => Self::new(StatusCode::TOO_MANY_REQUESTS, error),
+            _ => {
+                tracing::error!(%error, "a request failed");
+                Self::internal()
+            }
+        }
+    }
+}
+
 impl From<tokio::task::JoinError> for Problem {
     fn from(error: tokio::task::JoinError) -> Self {
         tracing::error!(%error, "a task failed");

@@ -7,16 +7,11 @@ use std::{
 };
 
 use alloy::{hex, primitives::B256};
-use axum::{
-    extract::FromRequestParts,
-    http::{StatusCode, header, request::Parts},
-};
+use rootseal_log::{Error, Log};
 use rootseal_receipt::StreamName;
 use rootseal_store::{Store, StoreError};
 use rootseal_tree::keccak;
 use serde::{Deserialize, Serialize};
-
-use crate::{app::App, problem::Problem};
 
 const KIND: &str = "token";
 /// A revoked token stops working within this time.
@@ -78,71 +73,24 @@ impl Tokens {
         Self { operator: hash_of(operator), producers: Mutex::default() }
     }
 
+    pub(crate) fn is_the_operator_s(&self, token: &str) -> bool {
+        hash_of(token) == self.operator
+    }
+
     /// An unknown token is looked up afresh, as it may be new; that costs no more than a request for a receipt.
-    async fn producer(&self, app: &App, hash: &B256) -> Result<Option<Arc<TokenInfo>>, Problem> {
+    pub(crate) async fn producer(&self, log: &Log, token: &str) -> Result<Option<Arc<TokenInfo>>, Error> {
+        let hash = &hash_of(token);
         let remembered = self.producers.lock().unwrap_or_else(PoisonError::into_inner).clone();
         let fresh = remembered.filter(|(read_at, _)| read_at.elapsed() < REMEMBERED_FOR);
         if let Some(info) = fresh.and_then(|(_, producers)| producers.get(hash).cloned()) {
             return Ok(Some(info));
         }
         let read_at = Instant::now();
-        let stored: Vec<StoredToken> = app.with_store(|store| store.documents(KIND)).await?;
+        let stored: Vec<StoredToken> = log.with_store(|store| store.documents(KIND)).await?;
         let producers: Producers =
             stored.into_iter().map(|token| (token.hash, Arc::new(token.info))).collect();
         let info = producers.get(hash).cloned();
         *self.producers.lock().unwrap_or_else(PoisonError::into_inner) = Some((read_at, Arc::new(producers)));
         Ok(info)
-    }
-}
-
-/// The sender of a request with a valid token; `None` inside is the operator.
-pub(crate) struct Writer(Option<Arc<TokenInfo>>);
-
-impl Writer {
-    pub(crate) fn may_write(&self, stream: &StreamName) -> Result<(), Problem> {
-        match &self.0 {
-            Some(info)
-                if !info.streams.is_empty() && !info.streams.iter().any(|name| name == stream.as_str()) =>
-            {
-                Err(Problem::new(StatusCode::FORBIDDEN, "this token may not write to this stream"))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-impl FromRequestParts<Arc<App>> for Writer {
-    type Rejection = Problem;
-
-    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Problem> {
-        let credentials =
-            parts.headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let Some((_, token)) = credentials.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) else {
-            return Err(Problem::new(
-                StatusCode::UNAUTHORIZED,
-                "send a token as `Authorization: Bearer TOKEN`",
-            ));
-        };
-        let hash = hash_of(token.trim());
-        if hash == app.tokens.operator {
-            return Ok(Self(None));
-        }
-        let info = app.tokens.producer(app, &hash).await?;
-        info.map(|info| Self(Some(info)))
-            .ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, "the token is not valid"))
-    }
-}
-
-/// The sender of a request with the operator's token.
-pub(crate) struct Operator;
-
-impl FromRequestParts<Arc<App>> for Operator {
-    type Rejection = Problem;
-
-    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Problem> {
-        match Writer::from_request_parts(parts, app).await? {
-            Writer(None) => Ok(Self),
-            Writer(Some(_)) => Err(Problem::new(StatusCode::FORBIDDEN, "this takes the operator's token")),
-        }
     }
 }

@@ -73,6 +73,11 @@ pub enum StoreError {
 }
 
 impl StoreError {
+    /// Whether the cause may pass by itself: a full disk, a database that is away, or another writer.
+    pub fn is_transient(&self) -> bool {
+        matches!(self, Self::DiskFull | Self::Database(_) | Self::SourceChanged(_))
+    }
+
     pub(crate) fn damaged(what: impl std::fmt::Display) -> Self {
         Self::Damaged(what.to_string())
     }

@@ -120,7 +120,8 @@ function showAnchors({ anchors, anchorCount, spend }) {
   const dated = newestFirst.reverse().filter((anchor) => anchor.timestamp);
   if (!dated.length) return update("charts");
   const fees = dated.map((anchor) => Number(anchor.feeWei ?? 0));
-  const spentBefore = isPartial ? Math.max(0, Number(spend.wei) - fees.reduce((sum, fee) => sum + fee)) : 0;
+  // The deployment, calls and anchors that are not listed, so that the chart ends at the total.
+  const spentBefore = Math.max(0, Number(spend.wei) - fees.reduce((sum, fee) => sum + fee));
   let spent = spentBefore;
   const records = dated.map((anchor) => ({ at: Number(anchor.timestamp) * 1000, total: anchor.records ?? 0 }));
   const spending = records.map(({ at }, place) => ({ at, total: (spent += fees[place]) }));

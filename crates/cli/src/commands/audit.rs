@@ -5,10 +5,11 @@ use eyre::{Result, WrapErr, ensure, eyre};
 use rootseal_audit::{AuditError, Conclusion, Options, Proofs, Report, audit};
 
 use crate::{
+    advice,
     context::Context,
     exit::Exit,
     inputs::{name_of, open_bytes},
-    output::{Output, SANDBOX_WARNING, Work, advice, count, progress},
+    output::{Output, SANDBOX_WARNING, Work, count, progress},
     trust_args::TrustArgs,
 };
 

@@ -32,9 +32,9 @@ struct BackedUp {
 
 impl Backup {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let store = context.open()?;
+        let log = context.log().await?;
         let bar = progress("Copying", Work::Unknown);
-        let records = store.backup(&self.directory)?.summary()?.records;
+        let records = log.backup(&self.directory).await?;
         drop(bar);
         let (out, directory) = (&context.out, self.directory.display());
         out.line(format_args!("Backed up {} to {directory}.", count(records, "record")))?;

@@ -1,8 +1,12 @@
 use clap::Args;
 use eyre::{Result, WrapErr};
-use rootseal_store::Store;
+use rootseal::{Log, Published};
+use serde::Serialize;
 
-use super::{add::RecordArgs, publish::PublishArgs};
+use super::{
+    add::{AddReport, RecordArgs},
+    publish::{PublishArgs, exit_of},
+};
 use crate::{context::Context, exit::Exit, inputs::is_standard_input};
 
 /// Add files, then publish; with no store yet, make one on the sandbox
@@ -19,31 +23,36 @@ pub(crate) struct Certify {
     publish: PublishArgs,
 }
 
+#[derive(Serialize)]
+struct Certified<'a> {
+    #[serde(flatten)]
+    added: &'a AddReport,
+    publish: &'a Published,
+}
+
 impl Certify {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let out = &context.out;
         if self.records.dry_run {
-            return self.records.preview(out);
+            return self.records.preview(out).await;
         }
-        let store = self.open_or_create(context).await?;
-        let added = self.records.add_to(&store, out)?;
-        let mut report = added.to_json();
+        let log = self.open_or_create(context).await?;
+        let added = self.records.add_to(&log, out).await?;
         if added.exit != Exit::Done || added.is_empty() {
             out.note(match added.exit {
                 Exit::Done => "No records, so no transaction was sent.",
                 _ => "No transaction was sent. Mend the input and run this again: stored rows are not added twice.",
             });
-            out.json(&report)?;
+            out.json(&added)?;
             return Ok(added.exit);
         }
         let published = self
             .publish
-            .publish(&store, context)
+            .publish(&log, context)
             .await
             .wrap_err("the records are stored, but not anchored")?;
-        report["publish"] = published.report;
-        out.json(&report)?;
-        if published.exit == Exit::Done {
+        out.json(&Certified { added: &added, publish: &published })?;
+        if exit_of(&published) == Exit::Done {
             let (rootseal, index) =
                 (context.invocation(), added.first.map_or("1.1.1".into(), |first| first.to_string()));
             out.line("")?;
@@ -51,16 +60,16 @@ impl Certify {
             out.line(format_args!("  {rootseal} receipt {index} > receipt.json"))?;
             out.line(format_args!("  {rootseal} verify receipt.json"))?;
         }
-        Ok(published.exit)
+        Ok(exit_of(&published))
     }
 
     /// A mistyped name should not leave a new store behind.
-    async fn open_or_create(&self, context: &Context) -> Result<Store> {
-        if context.open().is_err() {
+    async fn open_or_create(&self, context: &Context) -> Result<Log> {
+        if context.log().await.is_err() {
             for path in self.records.files.iter().filter(|path| !is_standard_input(path)) {
                 path.metadata().wrap_err_with(|| format!("cannot read {}", path.display()))?;
             }
         }
-        context.open_or_create().await
+        context.log_or_sandbox(context.builder()).await
     }
 }

@@ -1,10 +1,8 @@
 use std::io;
 
 use clap::Args;
-use eyre::{Result, ensure};
-use rootseal_publisher::{Halt, Settings, report};
-use rootseal_registry::Node;
-use rootseal_store::{Store, Strategy};
+use eyre::Result;
+use rootseal::status::Profile;
 
 use crate::{
     context::Context,
@@ -33,47 +31,32 @@ pub(crate) struct Config {
 
 impl Config {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let (store, mut settings) = context.open_with_settings()?;
-        let is_change = !self.rpc.is_empty() || !self.policy.is_empty() || context.keys.has_keystore_flag();
-        if !self.rpc.is_empty() {
-            ensure!(
-                !settings.is_sandbox(),
-                "a sandbox store stays on the sandbox; make another with `rootseal init --rpc`"
-            );
-            for url in self.rpc.chunks(1) {
-                let (expected, actual) = (store.identity().chain_id, Node::http(url)?.chain_id().await?);
-                ensure!(actual == expected, Halt::WrongChain { expected, actual });
-            }
-            settings.rpc = self.rpc;
-        }
-        self.policy.apply(&mut settings);
+        let (mut log, mut config) = (context.log().await?, self.policy.config());
+        config.rpc = self.rpc;
         if context.keys.has_keystore_flag() {
-            context.keys.remember(&mut settings)?;
+            config.keystore = context.keys.keystore_to_remember()?;
         }
-        if is_change {
-            store.set_settings(&settings)?;
-        }
-        context.out.line(format_args!("Store {}", store.location()))?;
-        show_settings(&context.out, &store, &settings)?;
-        context.out.json(&report::settings(&store, &settings))?;
+        log.save_config(config).await?;
+        let profile = log.profile();
+        context.out.line(format_args!("Store {}", profile.store))?;
+        show_profile(&context.out, &profile)?;
+        context.out.json(&profile)?;
         Ok(Exit::Done)
     }
 }
 
-/// The URLs are only counted: they hold API keys.
-pub(super) fn show_settings(out: &Output, store: &Store, settings: &Settings) -> io::Result<()> {
-    let identity = store.identity();
-    let through = match settings.rpc.len() {
+pub(super) fn show_profile(out: &Output, profile: &Profile) -> io::Result<()> {
+    let through = match profile.rpc_urls {
         0 => String::new(),
         urls => format!(", through {}", count(urls as u64, "RPC URL")),
     };
-    out.field("anchors on", format_args!("{}{through}", chain_name(identity.chain_id)))?;
-    match identity.strategy {
-        Strategy::Tree => out.field("registry", identity.registry)?,
-        Strategy::Single => out.field("strategy", "single: one transaction for each record")?,
+    out.field("anchors on", format_args!("{}{through}", chain_name(profile.chain_id)))?;
+    match profile.registry {
+        Some(registry) => out.field("registry", registry)?,
+        None => out.field("strategy", "single: one transaction for each record")?,
     }
-    out.field("publisher", identity.publisher)?;
-    out.field("confirmations", settings.confirmations)?;
-    out.field("fee ceiling", settings.max_fee)?;
-    out.field("replace after", show_duration(settings.replace_after))
+    out.field("publisher", profile.publisher)?;
+    out.field("confirmations", profile.confirmations)?;
+    out.field("fee ceiling", profile.max_fee)?;
+    out.field("replace after", show_duration(profile.replace_after))
 }

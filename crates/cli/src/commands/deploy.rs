@@ -1,11 +1,12 @@
+use alloy::primitives::Address;
 use clap::Args;
 use eyre::Result;
 use rootseal_publisher::{
-    Gwei, Settings, Setup, Survey, connect, deploy, deploy_without_a_store, finished_deployment,
+    Gwei, Key, PublishError, Settings, Setup, Survey, connect, deploy, deploy_without_a_store, finished_deployment,
 };
 use rootseal_registry::{Node, Registry, standard_address};
 use rootseal_store::Store;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::{
     context::Context,
@@ -31,6 +32,15 @@ pub(crate) struct Deploy {
     max_fee: Option<Gwei>,
 }
 
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Deployed {
+    chain_id: u64,
+    registry: Address,
+    deployed: bool,
+    standard: bool,
+}
+
 impl Deploy {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (node, mut store, mut settings) = self.target(context).await?;
@@ -44,7 +54,9 @@ impl Deploy {
         let address = if let Some(address) = found {
             address
         } else {
-            let key = context.keys.require(&settings)?;
+            let publisher = store.as_ref().map(|store| store.identity().publisher);
+            let key = context.keys.find(settings.keystore.as_deref(), publisher).await?;
+            let key = key.or(settings.sandbox_key().map(Key::from)).ok_or(PublishError::NoKey)?;
             let _bar = progress("Deploying", Work::Unknown);
             match store {
                 Some(mut store) => deploy(&mut store, &settings, key).await?,
@@ -60,7 +72,7 @@ impl Deploy {
             ));
         }
         let is_standard = address == standard_address();
-        out.json(&json!({ "chainId": chain_id, "registry": address, "deployed": !is_there, "standard": is_standard }))?;
+        out.json(&Deployed { chain_id, registry: address, deployed: !is_there, standard: is_standard })?;
         Ok(Exit::Done)
     }
 

@@ -1,16 +1,10 @@
 use std::{collections::BTreeSet, ops::RangeInclusive};
 
-use alloy::eips::BlockId;
 use clap::Args;
 use eyre::{Result, ensure};
-use rootseal_publisher::RegistryCall;
-use serde_json::json;
+use rootseal::calls::RegistryCall;
 
-use crate::{
-    context::Context,
-    exit::Exit,
-    keys::publisher_calls::{CallArgs, PublisherCalls},
-};
+use crate::{context::Context, exit::Exit, keys::publisher_calls::CallArgs};
 
 const MAX_ANCHORS: usize = 100_000;
 
@@ -40,30 +34,7 @@ impl Disown {
             sequences.insert(sequence);
             ensure!(sequences.len() <= MAX_ANCHORS, "name at most {MAX_ANCHORS} anchors at a time");
         }
-        let mut calls = PublisherCalls::open(context, self.call).await?;
-        let count = calls.caller.registry().anchor_count(calls.publisher, BlockId::latest()).await?;
-        let last = sequences.last().copied().unwrap_or(0);
-        ensure!(last <= count, "there is no anchor {last}: the publisher has {count}. Nothing was sent");
-
-        for sequence in sequences {
-            let is_own = calls.caller.is_own_anchor(sequence).await?;
-            if is_own {
-                context.out.note(format_args!(
-                    "warning: anchor {sequence} is this store's own. Once it is disowned, every receipt issued \
-                     against it stops verifying. Its records get new receipts from a later anchor, with that later \
-                     time; if there is none, add a record and publish."
-                ));
-            }
-            let report = json!({ "sequence": sequence, "own": is_own });
-            match calls
-                .make(RegistryCall::Disown(sequence), &format!("anchor {sequence} is disowned"), report)
-                .await?
-            {
-                Exit::Done => {}
-                exit => return Ok(exit),
-            }
-        }
-        Ok(Exit::Done)
+        self.call.make(context, sequences.into_iter().map(RegistryCall::Disown).collect()).await
     }
 }
 

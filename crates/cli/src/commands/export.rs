@@ -2,8 +2,7 @@ use std::{io, path::PathBuf};
 
 use clap::Args;
 use eyre::{Result, WrapErr};
-use rootseal_audit::{Disclosure, export, export_to_file};
-use rootseal_receipt::{SANDBOX_CHAIN_ID, StreamName};
+use rootseal::{StreamName, upkeep::Disclosure};
 
 use crate::{
     context::Context,
@@ -34,7 +33,7 @@ pub(crate) struct Export {
 
 impl Export {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let (store, out, path) = (context.open()?, &context.out, self.out.display());
+        let (log, out, path) = (context.log().await?, &context.out, self.out.display());
         let disclosure = match (self.records, self.streams.is_empty()) {
             (false, _) => Disclosure::Nothing,
             (true, true) => Disclosure::Everything,
@@ -43,8 +42,8 @@ impl Export {
         let is_piped = self.out.as_os_str() == "-";
         let bar = progress("Exporting", Work::Unknown);
         let totals = match is_piped {
-            true => export(&store, &disclosure, io::stdout().lock())?,
-            false => export_to_file(&store, &disclosure, &self.out)
+            true => log.export_to(io::stdout(), disclosure).await?,
+            false => log.export(&self.out, disclosure).await
                 .wrap_err_with(|| format!("cannot export to {path}"))?,
         };
         drop(bar);
@@ -68,7 +67,7 @@ impl Export {
             lines.iter().try_for_each(|line| out.line(line))?;
             out.json(&totals)?;
         }
-        if store.identity().chain_id == SANDBOX_CHAIN_ID {
+        if log.profile().sandbox {
             out.note(SANDBOX_WARNING);
         }
         Ok(Exit::Done)

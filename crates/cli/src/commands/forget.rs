@@ -1,8 +1,7 @@
 use clap::Args;
 use eyre::Result;
-use rootseal_store::Strategy;
-use rootseal_tree::Index;
-use serde_json::json;
+use rootseal::{Index, Strategy};
+use serde::Serialize;
 
 use crate::{
     context::Context,
@@ -25,17 +24,24 @@ pub(crate) struct Forget {
     indexes: Vec<Index>,
 }
 
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Forgot {
+    forgotten: usize,
+    already_forgotten: usize,
+}
+
 impl Forget {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let (store, out) = (context.open()?, &context.out);
+        let (log, out) = (context.log().await?, &context.out);
         let bar = progress("Erasing", Work::Unknown);
-        let forgotten = store.forget(&self.indexes)?;
+        let forgotten = log.forget(self.indexes.iter().copied()).await?;
         drop(bar);
         let before = self.indexes.len() - forgotten;
         let remark = if before > 0 { format!("; {before} had been forgotten before") } else { String::new() };
         out.line(format_args!("Forgot {}{remark}.", count(forgotten as u64, "record")))?;
-        out.json(&json!({ "forgotten": forgotten, "alreadyForgotten": before }))?;
-        if store.identity().strategy == Strategy::Single {
+        out.json(&Forgot { forgotten, already_forgotten: before })?;
+        if log.profile().strategy == Strategy::Single {
             out.note("Under the single strategy the digest stays on the chain, and in the store's copy of its transaction.");
         }
         Ok(Exit::Done)

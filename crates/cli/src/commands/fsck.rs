@@ -1,7 +1,6 @@
 use clap::Args;
 use eyre::Result;
-use rootseal_store::{Checked, Finding, Store, StoreError};
-use rootseal_tree::Index;
+use rootseal::{Error, Index, Log, StoreError, upkeep::{Checked, Finding}};
 use serde::Serialize;
 
 use crate::{
@@ -38,9 +37,9 @@ struct Totals {
 impl Fsck {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let out = &context.out;
-        let checked = match Store::open(&context.location()?) {
-            Ok(store) => check(&store, out)?,
-            Err(StoreError::Damaged(cause)) => {
+        let checked = match context.log().await {
+            Ok(log) => check(&log, *out).await?,
+            Err(Error::Store(StoreError::Damaged(cause))) => {
                 let problem = format!("the store cannot be opened: {cause}");
                 out.line(&problem)?;
                 out.json(&FaultLine { index: None, problem: &problem })?;
@@ -61,20 +60,19 @@ impl Fsck {
     }
 }
 
-fn check(store: &Store, out: &Output) -> Result<Checked> {
+async fn check(log: &Log, out: Output) -> Result<Checked> {
     let bar = progress("Checking", Work::Items(0));
-    let mut printed = Ok(());
-    let checked = store.fsck(|finding| match finding {
+    let show = move |finding| match finding {
         Finding::Progress { done, total } => {
             bar.set_length(total);
             bar.set_position(done);
         }
-        Finding::Fault(fault) if printed.is_ok() => {
+        Finding::Fault(fault) => {
             let report = FaultLine { index: fault.index, problem: &fault.problem };
-            printed = bar.suspend(|| out.line(&fault).and_then(|()| out.json(&report)));
+            // If the output has failed, the totals cannot be printed either, and that is reported.
+            let _ = bar.suspend(|| out.line(&fault).and_then(|()| out.json(&report)));
         }
         _ => {}
-    })?;
-    printed?;
-    Ok(checked)
+    };
+    Ok(log.fsck(show).await?)
 }

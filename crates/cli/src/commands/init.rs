@@ -1,16 +1,18 @@
-use alloy::{eips::BlockId, primitives::Address};
+use std::sync::{Arc, OnceLock};
+
 use clap::{
     Args,
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use eyre::Result;
-use rootseal_publisher::{
-    PublishError, Settings, Setup, connect, create_store, ensure_sandbox_registry, report,
+use rootseal::{
+    Address, Error, LogBuilder, PublishError, Strategy,
+    status::{Profile, Survey},
 };
-use rootseal_registry::{Registry, standard_address};
-use rootseal_store::Strategy;
+use rootseal_registry::standard_address;
+use serde::Serialize;
 
-use super::config::show_settings;
+use super::config::show_profile;
 use crate::{
     context::Context,
     exit::Exit,
@@ -49,10 +51,17 @@ fn strategy(name: String) -> Strategy {
     if name == "single" { Strategy::Single } else { Strategy::Tree }
 }
 
-fn with_advice(error: PublishError) -> eyre::Report {
+#[derive(Serialize)]
+struct Created<'a> {
+    #[serde(flatten)]
+    profile: &'a Profile,
+    chain: Option<&'a Survey>,
+}
+
+fn with_advice(error: Error) -> eyre::Report {
     let advice = match error {
-        PublishError::CannotDeployYet(_) => "nothing was sent and no store was made, so run this again later",
-        PublishError::StillDeploying(_) => "the store is made, so go on with `rootseal deploy`",
+        Error::Publish(PublishError::CannotDeployYet(_)) => "nothing was sent and no store was made, so run this again later",
+        Error::Publish(PublishError::StillDeploying(_)) => "the store is made, so go on with `rootseal deploy`",
         _ => return error.into(),
     };
     eyre::Report::from(error).wrap_err(advice)
@@ -60,47 +69,34 @@ fn with_advice(error: PublishError) -> eyre::Report {
 
 impl Init {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let (out, location) = (&context.out, context.location()?);
-        let mut settings = Settings::default();
-        settings.rpc = self.rpc.urls().unwrap_or_default().to_vec();
-        self.policy.apply(&mut settings);
-        context.keys.remember(&mut settings)?;
-        let key = context.keys.find(&settings)?;
-        let mut setup = Setup::default();
-        (setup.strategy, setup.publisher, setup.registry) = (self.strategy, self.publisher, self.registry);
-        let survey =
-            survey::take_and_show(out, &settings, &setup, key.as_ref().map(|key| key.address())).await?;
-        if let Some(survey) = survey.as_ref().filter(|_| !self.policy.has_max_fee()) {
-            settings.max_fee = survey.ceiling();
-        }
-        let bar = progress("Creating the store", Work::Unknown);
-        let store =
-            create_store(&location, setup, settings.clone(), key.as_ref()).await.map_err(with_advice)?;
-        drop(bar);
-        let (identity, node) = (store.identity(), connect(&store, &settings)?);
-        ensure_sandbox_registry(&store, &node).await?;
+        let (out, mut config) = (context.out, self.policy.config());
+        config.rpc = self.rpc.urls().unwrap_or_default().to_vec();
+        let confirmations = config.confirmations.unwrap_or_default();
+        let builder = context.for_a_new_store(context.builder(), config, self.publisher).await?.strategy(self.strategy);
+        let builder = self.publisher.into_iter().fold(builder, LogBuilder::publisher);
+        let builder = self.registry.into_iter().fold(builder, LogBuilder::registry);
 
-        out.line(format_args!("Created a store in {location}."))?;
-        show_settings(out, &store, &settings)?;
-        let mut report = report::settings(&store, &settings);
-        report["chain"] = serde_json::to_value(&survey)?;
-        out.json(&report)?;
-        if settings.is_sandbox() {
+        let (bar, surveyed) = (progress("Creating the store", Work::Unknown), Arc::new(OnceLock::new()));
+        let (showing_bar, kept) = (bar.clone(), surveyed.clone());
+        let builder = builder.on_survey(move |survey| {
+            if let Err(error) = showing_bar.suspend(|| survey::show(&out, kept.get_or_init(|| survey.clone()), confirmations)) {
+                out.error(&error.into());
+            }
+        });
+        let profile = builder.create().await.map_err(with_advice)?.profile();
+        bar.finish_and_clear();
+
+        out.line(format_args!("Created a store in {}.", profile.store))?;
+        show_profile(&out, &profile)?;
+        out.json(&Created { profile: &profile, chain: surveyed.get() })?;
+        if profile.sandbox {
             out.note(SANDBOX_WARNING);
         }
-        if identity.strategy == Strategy::Single {
-            return Ok(Exit::Done);
-        }
-        if identity.registry != standard_address() {
-            out.note(format_args!(
-                "This is not the standard registry: verifiers need --registry {}.",
-                identity.registry
-            ));
+        if let Some(registry) = profile.registry.filter(|&registry| registry != standard_address()) {
+            out.note(format_args!("This is not the standard registry: verifiers need --registry {registry}."));
         }
         // Only a courtesy: publishing checks this again, and stops.
-        let anchors =
-            Registry::at(node, identity.registry).anchor_count(identity.publisher, BlockId::latest()).await;
-        if let Ok(anchors @ 1..) = anchors {
+        if let Some(anchors @ 1..) = surveyed.get().and_then(|survey| survey.anchor_count) {
             out.note(format_args!(
                 "warning: this publisher already has {}, from another store. A publisher has one log, so this \
                  store cannot publish unless they are disowned. Use the other store, or a new key.",

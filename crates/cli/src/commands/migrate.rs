@@ -1,6 +1,5 @@
 use clap::Args;
 use eyre::Result;
-use rootseal_store::Location;
 use serde::Serialize;
 
 use crate::{
@@ -32,17 +31,18 @@ struct Migrated {
 
 impl Migrate {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let (store, target) = (context.open()?, self.target.parse::<Location>()?);
+        let log = context.log().await?;
         let bar = progress("Copying", Work::Unknown);
-        let records = store.migrate(&target)?.summary()?.records;
+        let copy = log.migrate(&self.target).await?;
+        let (target, records) = (copy.profile().store, copy.totals().await?.records);
         drop(bar);
         let out = &context.out;
         out.line(format_args!("Copied {} to {target}.", count(records, "record")))?;
         out.line(format_args!(
             "Point --store or ROOTSEAL_STORE at it, and write no more to {}.",
-            store.location()
+            log.profile().store
         ))?;
-        out.json(&Migrated { records, store: target.to_string() })?;
+        out.json(&Migrated { records, store: target })?;
         Ok(Exit::Done)
     }
 }

@@ -1,21 +1,16 @@
-use std::time::{Duration, Instant};
+use std::{io, sync::Mutex, time::Duration};
 
 use clap::Args;
 use eyre::Result;
-use rootseal_publisher::{Ether, Progress, Publisher, Settings, Wait, report};
-use rootseal_store::{Anchor, Store};
-use serde_json::{Value, json};
+use rootseal::{Error, Log, PublishOptions, PublishStatus, Published, Strategy, status::Profile};
 
 use crate::{
+    advice::explain_wait,
     context::Context,
     exit::Exit,
     output::{Output, SANDBOX_WARNING, Work, chain_name, count, printable, progress, time},
     settings_args::{PolicyArgs, duration},
 };
-
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30 * 60);
-/// Without `--timeout`, an outage ends the wait much sooner: the URL may simply be wrong.
-const OUTAGE_PATIENCE: Duration = Duration::from_secs(20);
 
 /// Seal the waiting records and anchor the root
 #[derive(Args)]
@@ -34,9 +29,9 @@ pub(crate) struct Publish {
 
 impl Publish {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let published = self.publish.publish(&context.open()?, context).await?;
-        context.out.json(&published.report)?;
-        Ok(published.exit)
+        let published = self.publish.publish(&context.log().await?, context).await?;
+        context.out.json(&published)?;
+        Ok(exit_of(&published))
     }
 }
 
@@ -59,98 +54,76 @@ pub(super) struct PublishArgs {
     policy: PolicyArgs,
 }
 
-pub(super) struct Published {
-    pub(super) report: Value,
-    pub(super) exit: Exit,
+pub(super) fn exit_of(published: &Published) -> Exit {
+    if published.status == PublishStatus::Pending { Exit::NotYet } else { Exit::Done }
 }
 
 impl PublishArgs {
-    pub(super) async fn publish(&self, store: &Store, context: &Context) -> Result<Published> {
-        let out = &context.out;
-        let mut settings: Settings = store.settings()?;
-        self.policy.apply(&mut settings);
-        settings.despite_other_store = self.despite_other_store;
-        let (before, spent_before) = (store.ledger()?, store.spend_on_anchors()?.wei);
-        let mut wait = None;
-        if before.records > 0 {
-            let publisher =
-                Publisher::new(store.clone(), &settings, context.keys.require(&settings)?).await?;
-            wait = self.drive(publisher, out).await?;
+    /// Publishes, and says for people how far that came.
+    pub(super) async fn publish(&self, log: &Log, context: &Context) -> Result<Published> {
+        let (out, mut log) = (context.out, log.with_config(&self.policy.config())?);
+        // The key may take a password, so an empty store does without.
+        if log.totals().await?.records > 0 {
+            log = context.signing(log).await?;
         }
-
-        let after = store.ledger()?;
-        let anchor = after.anchored.map(|snapshot| store.anchor_of(&snapshot)).transpose()?.flatten();
-        let waiting = store.summary()?.waiting;
-        let paid = store.spend_on_anchors()?.wei.saturating_sub(spent_before);
-        let is_new = after.anchored != before.anchored;
-        if let Some(anchor) = anchor.filter(|_| is_new) {
-            show_anchor(out, store, &anchor)?;
-            // A run can also pay for an anchor that is not confirmed yet. Single records are shown as one.
-            let fee = if anchor.inclusion.is_some() { paid } else { report::fee_of(store, &anchor)? };
-            if fee > 0 {
-                out.field("fee", Ether(fee))?;
+        let bar = progress("Publishing", Work::Unknown);
+        let (waiting_bar, last_told) = (bar.clone(), Mutex::new(""));
+        let options = self.options().on_wait(move |wait| {
+            waiting_bar.set_message(printable(&format!("waiting for {}", explain_wait(wait))));
+            let is_news = last_told.lock().is_ok_and(|mut told| std::mem::replace(&mut *told, wait.code()) != wait.code());
+            if is_news && waiting_bar.is_hidden() {
+                out.note(format_args!("Waiting for {}.", explain_wait(wait)));
             }
-        } else if wait.is_none() {
-            out.line("Nothing new to publish, so no transaction was sent.")?;
-        }
-        if let Some(wait) = &wait {
-            out.line(format_args!("Not anchored yet: {}. Waiting for {wait}.", count(waiting, "record")))?;
-            out.line("Nothing is lost. Run `rootseal publish` again to go on.")?;
-        }
-        if settings.is_sandbox() && is_new {
-            out.note(format_args!("{SANDBOX_WARNING} For a real chain, see `rootseal init --help`."));
-        }
-        let report = json!({
-            "status": if wait.is_some() { "pending" } else if is_new { "anchored" } else { "unchanged" },
-            "anchor": anchor.map(|anchor| report::anchor(store, &anchor)).transpose()?,
-            "waiting": waiting,
-            "waitingFor": wait.as_ref().map(|wait| json!({ "code": wait.code(), "message": wait.to_string() })),
-            "feeWei": paid.to_string(),
-            "sandbox": settings.is_sandbox(),
         });
-        Ok(Published { report, exit: if wait.is_some() { Exit::NotYet } else { Exit::Done } })
+        let published = log.publish_with(options).await;
+        bar.finish_and_clear();
+        let published = match published {
+            Err(Error::Unpublished(so_far)) => *so_far,
+            published => published?,
+        };
+        show(&out, &log.profile(), &published)?;
+        Ok(published)
     }
 
-    /// Returns what it was waiting for when it gave up.
-    async fn drive(&self, mut publisher: Publisher, out: &Output) -> Result<Option<Wait>> {
-        let bar = progress("Publishing", Work::Unknown);
-        let deadline = Instant::now() + self.timeout.unwrap_or(DEFAULT_TIMEOUT);
-        let (mut answered_at, mut told) = (Instant::now(), None);
-        publisher.request()?;
-        if self.retry {
-            publisher.allow_retry();
-        }
-        while let Progress::Waiting { reason, retry_in } = publisher.step().await? {
-            if !matches!(reason, Wait::Unreachable { .. }) {
-                answered_at = Instant::now();
-            }
-            let is_down = self.timeout.is_none() && answered_at.elapsed() >= OUTAGE_PATIENCE;
-            if self.no_wait || is_down || Instant::now() >= deadline {
-                return Ok(Some(reason));
-            }
-            bar.set_message(printable(&format!("waiting for {reason}")));
-            if told.replace(reason.code()) != Some(reason.code()) && bar.is_hidden() {
-                out.note(format_args!("Waiting for {reason}."));
-            }
-            tokio::time::sleep(retry_in.min(deadline.saturating_duration_since(Instant::now()))).await;
-        }
-        Ok(None)
+    fn options(&self) -> PublishOptions {
+        let options = PublishOptions::default().retry(self.retry).despite_other_store(self.despite_other_store);
+        let timeout = if self.no_wait { Some(Duration::ZERO) } else { self.timeout };
+        timeout.into_iter().fold(options, PublishOptions::timeout)
     }
 }
 
-fn show_anchor(out: &Output, store: &Store, anchor: &Anchor) -> Result<()> {
-    let Some(snapshot) = anchor.snapshot else { return Ok(()) };
-    let (chain, records) = (chain_name(store.identity().chain_id), count(snapshot.records, "record"));
-    if anchor.inclusion.is_some() {
-        return Ok(
-            out.line(format_args!("Anchored on {chain}, each by its own transaction: {records} in all."))?
-        );
+fn show(out: &Output, profile: &Profile, published: &Published) -> io::Result<()> {
+    if published.is_anchor_new {
+        show_anchor(out, profile, published)?;
     }
-    out.line(format_args!("Anchor {} on {chain} covers {records}.", anchor.sequence))?;
-    out.field("root", snapshot.root)?;
-    out.field("time", time(anchor.timestamp))?;
-    if let Some(hash) = store.transaction_of(&snapshot)? {
-        out.field("transaction", hash)?;
+    if let Some(wait) = &published.waiting_for {
+        let records = count(published.waiting, "record");
+        out.line(format_args!("Not anchored yet: {records}. Waiting for {}.", explain_wait(wait)))?;
+        out.line("Nothing is lost. Run `rootseal publish` again to go on.")?;
+    } else if !published.is_anchor_new {
+        out.line("Nothing new to publish, so no transaction was sent.")?;
+    }
+    if published.sandbox && published.is_anchor_new {
+        out.note(format_args!("{SANDBOX_WARNING} For a real chain, see `rootseal init --help`."));
     }
     Ok(())
+}
+
+fn show_anchor(out: &Output, profile: &Profile, published: &Published) -> io::Result<()> {
+    let Some((anchor, own)) = published.anchor.as_ref().and_then(|anchor| Some((anchor, anchor.own.as_ref()?))) else {
+        return Ok(());
+    };
+    let (chain, records) = (chain_name(profile.chain_id), count(own.records, "record"));
+    let fee = if profile.strategy == Strategy::Single {
+        out.line(format_args!("Anchored on {chain}, each by its own transaction: {records} in all."))?;
+        published.fee
+    } else {
+        out.line(format_args!("Anchor {} on {chain} covers {records}.", anchor.sequence))?;
+        out.field("root", own.root)?;
+        out.field("time", time(own.timestamp))?;
+        own.transaction.iter().try_for_each(|hash| out.field("transaction", hash))?;
+        // The run may also have paid for a later anchor that is not confirmed yet.
+        own.fee
+    };
+    if fee.0 > 0 { out.field("fee", fee) } else { Ok(()) }
 }

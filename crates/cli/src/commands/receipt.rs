@@ -2,14 +2,10 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 
 use alloy::{primitives::Bytes, sol_types::SolCall};
 use clap::Args;
-use eyre::{OptionExt, Result, ensure, eyre};
-use rootseal_audit::evidence::{Evidence, GatherError};
-use rootseal_publisher::{Settings, connect};
-use rootseal_registry::{Outcome, abi};
-use rootseal_store::{Lookup, Store};
-use rootseal_tree::Index;
+use eyre::{OptionExt, Result};
+use rootseal::{Address, Error, Index, Link, Log, Outcome, Receipts, upkeep::Proven};
+use rootseal_registry::abi;
 use serde::Serialize;
-use serde_json::json;
 
 use crate::{
     context::Context,
@@ -53,37 +49,42 @@ pub(crate) struct Receipt {
     block: Option<u64>,
 }
 
+/// What is printed in JSON in a receipt's place.
+#[derive(Serialize)]
+#[serde(untagged, rename_all_fields = "camelCase")]
+enum Instead<'a> {
+    Id { id: Link, index: Index },
+    Pending { status: &'a str, index: Index },
+    Call { chain_id: u64, to: Address, data: &'a Bytes },
+    Drawing { receipt: &'a rootseal::Receipt, drawing: &'a [String] },
+}
+
 impl Receipt {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let (store, out) = (context.open()?, &context.out);
-        let Some(index) = self.index else { return print_all(&store, out) };
-        let forgotten = || eyre!("record {index} was forgotten, so it has no receipt");
+        let (log, out) = (context.log().await?, &context.out);
+        let Some(index) = self.index else { return print_all(&log, out).await };
         if self.id {
-            let id = store.link(index)?.ok_or_else(forgotten)?.to_string();
-            out.line(&id)?;
-            out.json(&json!({ "id": id, "index": index.to_string() }))?;
+            let id = log.link(index).await?;
+            out.line(id)?;
+            out.json(&Instead::Id { id, index })?;
             return Ok(Exit::Done);
         }
-        let lookup = store.receipt(index)?;
-        ensure!(lookup != Lookup::Forgotten, forgotten());
-        let Lookup::Anchored(receipt) = lookup else {
-            out.json(&json!({ "status": "pending", "index": index.to_string() }))?;
-            out.note(format_args!(
-                "Record {index} is pending: it is stored, but not anchored yet. Run `rootseal publish`."
-            ));
-            return Ok(Exit::NotYet);
+        let receipt = match log.receipt(index).await {
+            Err(Error::NotAnchored(_)) => {
+                out.json(&Instead::Pending { status: "pending", index })?;
+                out.note(format_args!(
+                    "Record {index} is pending: it is stored, but not anchored yet. Run `rootseal publish`."
+                ));
+                return Ok(Exit::NotYet);
+            }
+            receipt => receipt?,
         };
         if self.explain {
             explain(out, index, &receipt.into_tree().ok_or_eyre("the single strategy has no tree to draw")?)?;
         } else if self.calldata {
-            print_calldata(
-                out,
-                &receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")?,
-            )?;
+            print_calldata(out, &receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")?)?;
         } else if self.evidence {
-            let receipt =
-                receipt.into_tree().ok_or_eyre("the single strategy has no registry state to prove")?;
-            return print_with_evidence(out, &store, &receipt, self.block).await;
+            print_with_evidence(out, &log.evidence(index, self.block).await?)?;
         } else {
             out.document(&receipt)?;
         }
@@ -91,40 +92,9 @@ impl Receipt {
     }
 }
 
-async fn print_with_evidence(
-    out: &Output,
-    store: &Store,
-    receipt: &rootseal_receipt::Receipt,
-    chosen_block: Option<u64>,
-) -> Result<Exit> {
-    #[derive(Serialize)]
-    struct WithEvidence<'a> {
-        #[serde(flatten)]
-        receipt: &'a rootseal_receipt::Receipt,
-        evidence: Evidence,
-    }
-
-    let settings: Settings = store.settings()?;
-    let node = connect(store, &settings)?;
-    let block = match chosen_block {
-        Some(number) => number,
-        None => {
-            let confirmed = node.confirmed_block(&node.head().await?, settings.confirmations).await?;
-            confirmed.map_or(0, |block| block.number)
-        }
-    };
-    let gathered = match chosen_block {
-        Some(_) => Evidence::gather(&node, receipt, block).await,
-        None => Evidence::gather_or_latest(&node, receipt, block).await,
-    };
-    let (evidence, found) = match gathered {
-        Err(GatherError::NotAnchored(block) | GatherError::NoSuchBlock(block)) if chosen_block.is_none() => {
-            out.error(&eyre!("the node's block {block} does not show the anchor; try again later"));
-            return Ok(Exit::NotYet);
-        }
-        gathered => gathered?,
-    };
-    out.document(&WithEvidence { receipt, evidence })?;
+fn print_with_evidence(out: &Output, proven: &Proven) -> Result<()> {
+    let (found, block) = (&proven.finding, proven.asked_block);
+    out.document(proven)?;
     out.note(format_args!(
         "The evidence is as of block {}, mined at {}. Its reader must look up that block's hash ({}) \
          in a source that they trust.",
@@ -141,10 +111,10 @@ async fn print_with_evidence(
     if found.verdict.outcome() != Outcome::Valid {
         out.note(format_args!("It shows that {}.", found.verdict));
     }
-    Ok(Exit::Done)
+    Ok(())
 }
 
-fn print_calldata(out: &Output, receipt: &rootseal_receipt::Receipt) -> Result<()> {
+fn print_calldata(out: &Output, receipt: &rootseal::Receipt) -> Result<()> {
     let call = abi::verifyRecordCall {
         publisher: receipt.anchor.publisher,
         stream: receipt.stream.digest().into(),
@@ -154,7 +124,7 @@ fn print_calldata(out: &Output, receipt: &rootseal_receipt::Receipt) -> Result<(
     };
     let (to, data) = (receipt.anchor.registry, Bytes::from(call.abi_encode()));
     out.line(&data)?;
-    out.json(&json!({ "chainId": receipt.anchor.chain_id, "to": to, "data": data }))?;
+    out.json(&Instead::Call { chain_id: receipt.anchor.chain_id, to, data: &data })?;
     if !out.is_json() {
         out.note(format_args!(
             "Send it to {to} on {}; it returns 1 for a valid record.",
@@ -164,9 +134,9 @@ fn print_calldata(out: &Output, receipt: &rootseal_receipt::Receipt) -> Result<(
     Ok(())
 }
 
-fn explain(out: &Output, index: Index, receipt: &rootseal_receipt::Receipt) -> Result<()> {
+fn explain(out: &Output, index: Index, receipt: &rootseal::Receipt) -> Result<()> {
     let (anchor, drawing) = (&receipt.anchor, path_drawing::draw(receipt)?);
-    out.json(&json!({ "receipt": receipt, "drawing": drawing }))?;
+    out.json(&Instead::Drawing { receipt, drawing: &drawing })?;
     out.line(format_args!("Record {index}"))?;
     out.field("record", excerpt(receipt.record.as_deref().unwrap_or("a file or a bare digest"), 400))?;
     out.field("digest", receipt.digest)?;
@@ -185,34 +155,35 @@ fn explain(out: &Output, index: Index, receipt: &rootseal_receipt::Receipt) -> R
     Ok(())
 }
 
-fn print_all(store: &Store, out: &Output) -> Result<Exit> {
+/// Writes every receipt as a line. `total` is how many there are, for the progress bar.
+async fn write_all(receipts: &mut Receipts, total: u64) -> Result<()> {
     let is_terminal = io::stdout().is_terminal();
-    let summary = store.summary()?;
-    let bar =
-        (!is_terminal).then(|| progress("Writing receipts", Work::Items(summary.records - summary.waiting)));
+    let bar = (!is_terminal).then(|| progress("Writing receipts", Work::Items(total)));
     let mut stdout = BufWriter::with_capacity(256 << 10, io::stdout().lock());
     let mut written = 0_u64;
-    let omitted = store.receipts(|receipt| -> Result<()> {
+    while let Some(receipt) = receipts.next().await? {
         if is_terminal {
             stdout.write_all(printable_json(&serde_json::to_string(&receipt)?).as_bytes())?;
         } else {
             serde_json::to_writer(&mut stdout, &receipt).map_err(io::Error::from)?;
         }
+        stdout.write_all(b"\n")?;
         written += 1;
         if let Some(bar) = bar.as_ref().filter(|_| written.is_multiple_of(4096)) {
             bar.set_position(written);
         }
-        Ok(stdout.write_all(b"\n")?)
-    });
-    let omitted = match omitted.and_then(|omitted| Ok(stdout.flush().map(|()| omitted)?)) {
-        Err(error)
-            if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe) =>
-        {
-            return Ok(Exit::Done);
-        }
-        omitted => omitted?,
-    };
-    drop(bar);
+    }
+    Ok(stdout.flush()?)
+}
+
+async fn print_all(log: &Log, out: &Output) -> Result<Exit> {
+    let (totals, mut receipts) = (log.totals().await?, log.receipts()?);
+    let is_closed = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+    match write_all(&mut receipts, totals.records - totals.waiting).await {
+        Err(error) if error.downcast_ref().is_some_and(is_closed) => return Ok(Exit::Done),
+        written => written?,
+    }
+    let omitted = receipts.omitted().unwrap_or_default();
     if omitted.forgotten > 0 {
         out.note(format_args!("Left out {}.", count(omitted.forgotten, "forgotten record")));
     }

@@ -1,17 +1,10 @@
 use std::collections::HashSet;
 
-use alloy::primitives::B256;
 use clap::Args;
 use eyre::Result;
-use rootseal_publisher::RegistryCall;
-use rootseal_tree::Index;
-use serde_json::json;
+use rootseal::{Index, calls::RegistryCall};
 
-use crate::{
-    context::Context,
-    exit::Exit,
-    keys::publisher_calls::{CallArgs, PublisherCalls},
-};
+use crate::{context::Context, exit::Exit, keys::publisher_calls::CallArgs};
 
 /// Withdraw records for good
 #[derive(Args)]
@@ -34,20 +27,6 @@ impl Revoke {
     pub(crate) async fn run(mut self, context: &Context) -> Result<Exit> {
         let mut seen = HashSet::new();
         self.indexes.retain(|&index| seen.insert(index));
-        let mut calls = PublisherCalls::open(context, self.call).await?;
-        // All are looked up first, so that a mistyped index revokes nothing.
-        let leaves =
-            self.indexes.iter().map(|&index| calls.store.leaf(index)).collect::<Result<Vec<_>, _>>()?;
-        for (index, leaf) in self.indexes.into_iter().zip(leaves) {
-            let report = json!({ "index": index.to_string(), "leaf": B256::from(leaf.0) });
-            match calls
-                .make(RegistryCall::Revoke(index), &format!("record {index} is revoked"), report)
-                .await?
-            {
-                Exit::Done => {}
-                exit => return Ok(exit),
-            }
-        }
-        Ok(Exit::Done)
+        self.call.make(context, self.indexes.into_iter().map(RegistryCall::Revoke).collect()).await
     }
 }

@@ -1,14 +1,8 @@
-use alloy::{eips::BlockId, primitives::Address};
 use clap::Args;
 use eyre::{Result, ensure};
-use rootseal_publisher::RegistryCall;
-use serde_json::json;
+use rootseal::{Address, calls::RegistryCall};
 
-use crate::{
-    context::Context,
-    exit::Exit,
-    keys::publisher_calls::{CallArgs, PublisherCalls},
-};
+use crate::{context::Context, exit::Exit, keys::publisher_calls::{CallArgs, Subject}};
 
 /// Show, set or remove the hot key that may publish
 #[derive(Args)]
@@ -32,22 +26,15 @@ pub(crate) struct Signer {
 
 impl Signer {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let is_change = self.clear || self.address.is_some();
-        ensure!(is_change || !self.call.calldata, "--calldata needs the new signer's address, or --clear");
-        let mut calls = PublisherCalls::open(context, self.call).await?;
-        let publisher = calls.publisher;
-        let current = calls.caller.registry().signer_of(publisher, BlockId::latest()).await?;
-        let signer = if is_change { self.address.filter(|address| !address.is_zero()) } else { current };
-        let state = match signer {
-            Some(signer) => format!("the signer of {publisher} is {signer}"),
-            None => format!("the publisher {publisher} has no signer"),
-        };
-        let report = json!({ "publisher": publisher, "signer": signer });
-        if !is_change {
-            context.out.line(format_args!("Now {state}."))?;
-            context.out.json(&report)?;
-            return Ok(Exit::Done);
+        if self.clear || self.address.is_some() {
+            let signer = self.address.filter(|address| !address.is_zero());
+            return self.call.make(context, vec![RegistryCall::SetSigner(signer)]).await;
         }
-        calls.make(RegistryCall::SetSigner(signer), &state, report).await
+        ensure!(!self.call.calldata, "--calldata needs the new signer's address, or --clear");
+        let log = context.log().await?;
+        let now = Subject::Signer { publisher: log.profile().publisher, signer: log.signer().await? };
+        context.out.line(format_args!("Now {}.", now.state()))?;
+        context.out.json(&now)?;
+        Ok(Exit::Done)
     }
 }

@@ -1,9 +1,13 @@
+use std::io;
+
 use clap::Args;
 use eyre::Result;
-use rootseal_publisher::{Ether, Gwei, report};
-use rootseal_store::{Anchor, Attempt, StreamSummary};
+use rootseal::{
+    Wei,
+    status::{AnchorStatus, AttemptStatus, CallStatus, SpendStatus, StreamStatus},
+};
 
-use super::config::show_settings;
+use super::config::show_profile;
 use crate::{
     context::Context,
     exit::Exit,
@@ -28,74 +32,65 @@ pub(crate) struct Status {
 
 impl Status {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let ((store, settings), out) = (context.open_with_settings()?, &context.out);
+        let out = &context.out;
         let limit = self.limit.unwrap_or(if out.is_json() { u32::MAX } else { SHOWN_BY_DEFAULT });
+        let status = context.log().await?.status_listing(limit).await?;
         if out.is_json() {
-            out.json(&report::status(&store, &settings, limit)?)?;
+            out.json(&status)?;
             return Ok(Exit::Done);
         }
-        let (summary, ledger, spend) = (store.summary()?, store.ledger()?, store.spend()?);
-        let (streams, anchors) = (store.streams(0, limit)?, store.anchors(u64::MAX, limit)?);
-
-        out.line(format_args!("Store {}", store.location()))?;
-        show_settings(out, &store, &settings)?;
-        out.field(
-            "records",
-            format_args!("{} in {}", count(summary.records, "record"), count(summary.streams, "stream")),
-        )?;
-        let since =
-            summary.oldest_waiting.map(|millis| format!(", the oldest since {}", time(millis / 1000)));
-        out.field(
-            "waiting",
-            format_args!("{}{}", count(summary.waiting, "record"), since.unwrap_or_default()),
-        )?;
-        if let Some((Attempt { hash, nonce, max_fee, .. }, _, snapshot)) = ledger.in_flight() {
-            out.field("attempt", hash)?;
-            let records = count(snapshot.records, "record");
-            out.field("", format_args!("nonce {nonce}, up to {}, covers {records}", Gwei(*max_fee)))?;
+        out.line(format_args!("Store {}", status.profile.store))?;
+        show_profile(out, &status.profile)?;
+        out.field("records", format_args!("{} in {}", count(status.records, "record"), count(status.stream_count, "stream")))?;
+        let since = status.oldest_waiting.map(|seconds| format!(", the oldest since {}", time(seconds)));
+        out.field("waiting", format_args!("{}{}", count(status.waiting, "record"), since.unwrap_or_default()))?;
+        if let Some(AttemptStatus { transaction, nonce, max_fee, records, .. }) = status.attempt {
+            out.field("attempt", transaction)?;
+            out.field("", format_args!("nonce {nonce}, up to {max_fee}, covers {}", count(records, "record")))?;
         }
-        if let Some(Attempt { hash, nonce, .. }) = ledger.open_call() {
-            out.field("pending call", format_args!("{hash}, nonce {nonce}"))?;
+        if let Some(CallStatus { transaction, nonce, .. }) = status.call {
+            out.field("pending call", format_args!("{transaction}, nonce {nonce}"))?;
         }
-        if let Some(reason) = &summary.waiting_for {
+        if let Some(reason) = &status.waiting_for {
             out.field("waiting for", reason)?;
         }
-        let (paid, signed) = (count(spend.paid, "mined transaction"), count(spend.attempts, "attempt"));
-        out.field("spent", format_args!("{} on {paid}, of {signed}", Ether(spend.wei)))?;
-        let on_anchors = store.spend_on_anchors()?;
-        if on_anchors.wei != spend.wei {
-            let rest = Ether(spend.wei.saturating_sub(on_anchors.wei));
-            out.field(
-                "",
-                format_args!("{} on anchors, {rest} on deploying and calls", Ether(on_anchors.wei)),
-            )?;
-        }
-        show_streams(out, &streams, summary.streams)?;
-        show_anchors(out, &anchors, ledger.anchor_count)?;
-        if settings.is_sandbox() {
+        show_spend(out, status.spend)?;
+        show_streams(out, &status.streams, status.stream_count)?;
+        show_anchors(out, &status.anchors, status.anchor_count)?;
+        if status.profile.sandbox {
             out.note(SANDBOX_WARNING);
         }
         Ok(Exit::Done)
     }
 }
 
-fn show_streams(out: &Output, streams: &[StreamSummary], total: u64) -> Result<()> {
+fn show_spend(out: &Output, SpendStatus { total, on_anchors, .. }: SpendStatus) -> io::Result<()> {
+    let (paid, signed) = (count(total.transactions, "mined transaction"), count(total.attempts, "attempt"));
+    out.field("spent", format_args!("{} on {paid}, of {signed}", total.wei))?;
+    if on_anchors.wei != total.wei {
+        let rest = Wei(total.wei.0.saturating_sub(on_anchors.wei.0));
+        out.field("", format_args!("{} on anchors, {rest} on deploying and calls", on_anchors.wei))?;
+    }
+    Ok(())
+}
+
+fn show_streams(out: &Output, streams: &[StreamStatus], total: u64) -> Result<()> {
     let rows =
         streams.iter().map(|s| format!("{:>8} {:>12} {:>12}  {}", s.index, s.records, s.waiting, s.name));
     show_table(out, &format!("{:>8} {:>12} {:>12}  name", "stream", "records", "waiting"), rows, total)
 }
 
-fn show_anchors(out: &Output, anchors: &[Anchor], total: u64) -> Result<()> {
-    let rows = anchors.iter().map(|anchor| match anchor.snapshot {
-        Some(snapshot) => {
-            let (time, state) = (time(anchor.timestamp), anchor.state());
+fn show_anchors(out: &Output, anchors: &[AnchorStatus], total: u64) -> Result<()> {
+    let rows = anchors.iter().map(|anchor| match &anchor.own {
+        Some(own) => {
+            let (time, state) = (time(own.timestamp), anchor.state);
             format!(
                 "{:>8} {:>12}  {time:<20}  {state:<9}  {}",
-                anchor.sequence, snapshot.records, snapshot.root
+                anchor.sequence, own.records, own.root
             )
         }
         None => {
-            format!("{:>8} {:>12}  {:<20}  {:<9}  not this store's", anchor.sequence, "", "", anchor.state())
+            format!("{:>8} {:>12}  {:<20}  {:<9}  not this store's", anchor.sequence, "", "", anchor.state)
         }
     });
     show_table(

@@ -1,13 +1,10 @@
 //! Keystores on the command line: when the password is asked for, and what to do about an error.
 
-mod secret_storage;
-
 use std::path::Path;
 
 use alloy::signers::local::PrivateKeySigner;
 use eyre::{Report, Result, WrapErr, ensure, eyre};
-
-use self::secret_storage::{Keystore, KeystoreError};
+use rootseal::{Keystore, KeystoreError};
 
 /// Asks for the password only if the file is sound.
 pub(super) fn open(path: &Path, password: impl FnOnce() -> Result<String>) -> Result<PrivateKeySigner> {
@@ -35,7 +32,7 @@ pub(crate) fn create(path: &Path, password: impl FnOnce() -> Result<String>) -> 
     if path.symlink_metadata().is_ok() {
         return Err(advise(KeystoreError::Exists).wrap_err(failed()));
     }
-    secret_storage::create(path, &password()?).map_err(advise).wrap_err_with(failed)
+    Keystore::create(path, &password()?).map_err(advise).wrap_err_with(failed)
 }
 
 fn advise(error: KeystoreError) -> Report {

@@ -1,18 +1,21 @@
 //! What `signer`, `revoke` and `disown` share: their flags, and how a call's outcome is shown.
 
-use std::time::Duration;
+use std::{io, time::Duration};
 
-use alloy::primitives::Address;
-use eyre::{Report, Result, eyre};
-use rootseal_publisher::{CallOutcome, Caller, Gwei, Patience, PublishError, RegistryCall, Settings};
-use rootseal_registry::Call;
-use rootseal_store::Store;
-use serde_json::{Value, json};
+use alloy::primitives::Bytes;
+use eyre::Result;
+use rootseal::{
+    Address, B256, Config, Error, GasPrice, Index,
+    calls::{CallOptions, CallOutcome, PreparedCall, RegistryCall},
+    status::Profile,
+};
+use serde::Serialize;
 
 use crate::{
+    advice::explain_wait,
     context::Context,
     exit::Exit,
-    output::{Work, printable, progress},
+    output::{Output, Work, printable, progress},
     settings_args::duration,
 };
 
@@ -23,7 +26,7 @@ pub(crate) struct CallArgs {
     pub(crate) calldata: bool,
     /// The fee ceiling per gas, for this run [default: the store's]
     #[arg(long, value_name = "GWEI", conflicts_with = "calldata")]
-    max_fee: Option<Gwei>,
+    max_fee: Option<GasPrice>,
     /// The least time between replacements, for this run [default: the store's]
     #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "calldata")]
     replace_after: Option<Duration>,
@@ -32,92 +35,156 @@ pub(crate) struct CallArgs {
     timeout: Option<Duration>,
 }
 
-/// A store's registry, as its publisher uses it.
-pub(crate) struct PublisherCalls<'a> {
-    context: &'a Context,
-    args: CallArgs,
-    settings: Settings,
-    pub(crate) store: Store,
-    pub(crate) caller: Caller,
-    pub(crate) publisher: Address,
+/// What a call is about, as JSON names it.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub(crate) enum Subject {
+    Signer { publisher: Address, signer: Option<Address> },
+    Record { index: Index, leaf: Option<B256> },
+    Anchor { sequence: u64, own: bool },
 }
 
-impl<'a> PublisherCalls<'a> {
-    pub(crate) async fn open(context: &'a Context, args: CallArgs) -> Result<Self> {
-        let (store, mut settings) = context.open_with_settings()?;
-        settings.max_fee = args.max_fee.unwrap_or(settings.max_fee);
-        settings.replace_after = args.replace_after.unwrap_or(settings.replace_after);
-        let (caller, publisher) = (Caller::open(store.clone(), &settings).await?, store.identity().publisher);
-        Ok(Self { context, args, settings, store, caller, publisher })
-    }
+#[derive(Serialize)]
+struct Report {
+    #[serde(flatten)]
+    subject: Subject,
+    #[serde(flatten)]
+    status: Status,
+}
 
-    /// Makes `call` or prints it, unless the registry shows its effect already, and says what became of it.
-    /// `state` is what holds once it is made; `report` names its subject in JSON.
-    pub(crate) async fn make(&mut self, call: RegistryCall, state: &str, mut report: Value) -> Result<Exit> {
-        let out = &self.context.out;
-        let is_unfinished = !self.args.calldata && self.caller.has_a_fee_to_note(call).await?;
-        let outcome = if !is_unfinished && self.caller.is_made(call).await? {
-            CallOutcome::AlreadySo
-        } else if self.args.calldata {
-            return self.print(call, state, report);
-        } else {
-            self.send(call).await?
-        };
-        let status = match &outcome {
-            CallOutcome::Mined(hash) => {
-                out.line(format_args!("Done: {state}."))?;
-                out.field("transaction", hash)?;
-                report["transaction"] = json!(hash);
-                "mined"
-            }
-            CallOutcome::Postponed(wait) => {
-                out.line(format_args!("Not sent: it must wait for {wait}. Then run this command again."))?;
-                (report["reason"], report["waitingFor"]) = (json!(wait.to_string()), json!(wait.code()));
-                "postponed"
-            }
-            CallOutcome::Pending(wait) => {
-                out.line(format_args!("Not mined yet: waiting for {wait}."))?;
-                out.line(
-                    "The transaction is stored. Run this command again to go on; it is not paid twice. The next \
-                     anchor from this key also sends it.",
-                )?;
-                (report["reason"], report["waitingFor"]) = (json!(wait.to_string()), json!(wait.code()));
-                "pending"
-            }
-            _ => {
-                out.line(format_args!("Already so, and nothing was sent: {state}."))?;
-                "unchanged"
-            }
-        };
-        report["status"] = json!(status);
-        out.json(&report)?;
-        Ok(if outcome.is_done() { Exit::Done } else { Exit::NotYet })
-    }
+#[derive(Serialize)]
+#[serde(tag = "status", rename_all = "lowercase", rename_all_fields = "camelCase")]
+enum Status {
+    Unchanged,
+    Mined { transaction: B256 },
+    Calldata { call: Transaction },
+    Postponed { reason: String, waiting_for: &'static str },
+    Pending { reason: String, waiting_for: &'static str },
+}
 
-    async fn send(&mut self, call: RegistryCall) -> Result<CallOutcome> {
-        let key = self.context.keys.require(&self.settings)?;
-        let patience = self.args.timeout.map_or(Patience::Usual, Patience::For);
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Transaction {
+    chain_id: u64,
+    from: Address,
+    to: Address,
+    data: Bytes,
+}
+
+impl CallArgs {
+    /// Makes the calls or prints them, and says what became of each.
+    pub(crate) async fn make(&self, context: &Context, calls: Vec<RegistryCall>) -> Result<Exit> {
+        let mut config = Config::default();
+        config.max_fee = self.max_fee;
+        config.replace_after = self.replace_after;
+        let mut log = context.log().await?.with_config(&config)?;
+        let (out, profile, prepared) = (context.out, log.profile(), log.prepare_calls(calls.clone()).await?);
+        prepared.iter().for_each(|call| warn_if_own(&out, call));
+        if self.calldata {
+            for call in &prepared {
+                let status = if call.is_made { Status::Unchanged } else { Status::for_a_wallet(&profile, call) };
+                show(&out, Subject::of(&profile, call), status)?;
+            }
+            return Ok(Exit::Done);
+        }
+        // The key may take a password, so it is asked for only if it is needed.
+        if prepared.iter().any(|call| !call.is_made || call.has_a_fee_to_note) {
+            log = context.signing(log).await?;
+        }
+
         let bar = progress("Sending", Work::Unknown);
-        let waiting = |wait: &_| bar.set_message(printable(&format!("waiting for {wait}")));
-        self.caller.make(call, &key, patience, waiting).await.map_err(|error| match error {
-            PublishError::NotThePublisher { .. } => {
-                eyre!("{error}; give the publisher's --keystore, or use --calldata")
-            }
-            error => Report::from(error),
-        })
+        let (waiting_bar, showing_bar) = (bar.clone(), bar.clone());
+        let options = CallOptions::default()
+            .on_wait(move |wait| waiting_bar.set_message(printable(&format!("waiting for {wait}"))))
+            .on_outcome(move |place, outcome| {
+                let subject = Subject::of(&profile, &prepared[place]);
+                if let Err(error) = showing_bar.suspend(|| show(&out, subject, Status::of(outcome))) {
+                    out.error(&error.into());
+                }
+            });
+        let made = log.make_calls(calls, self.timeout.into_iter().fold(options, CallOptions::timeout)).await;
+        bar.finish_and_clear();
+        match made {
+            Ok(_) => Ok(Exit::Done),
+            Err(Error::CallUnfinished { .. }) => Ok(Exit::NotYet),
+            Err(error) => Err(error.into()),
+        }
+    }
+}
+
+impl Subject {
+    fn of(profile: &Profile, prepared: &PreparedCall) -> Self {
+        let publisher = profile.publisher;
+        match prepared.call {
+            RegistryCall::Revoke(index) => Self::Record { index, leaf: prepared.leaf },
+            RegistryCall::Disown(sequence) => Self::Anchor { sequence, own: prepared.is_own_anchor },
+            RegistryCall::SetSigner(signer) => Self::Signer { publisher, signer },
+            _ => unreachable!("the command line makes no other call"),
+        }
     }
 
-    fn print(&self, call: RegistryCall, state: &str, mut report: Value) -> Result<Exit> {
-        let (out, Call { data, .. }) = (&self.context.out, self.caller.transaction(call)?);
-        let (chain_id, to) = (self.store.identity().chain_id, self.caller.registry().address());
-        out.line(format_args!("Send this with no value, so that {state}; then run this command again."))?;
-        out.field("chain id", chain_id)?;
-        out.field("from", self.publisher)?;
-        out.field("to", to)?;
-        out.field("data", &data)?;
-        report["call"] = json!({ "chainId": chain_id, "from": self.publisher, "to": to, "data": data });
-        report["status"] = json!("calldata");
-        out.json(&report)?;
-        Ok(Exit::Done)
+    /// What holds once the call is made.
+    pub(crate) fn state(&self) -> String {
+        match self {
+            Self::Signer { publisher, signer: Some(signer) } => format!("the signer of {publisher} is {signer}"),
+            Self::Signer { publisher, signer: None } => format!("the publisher {publisher} has no signer"),
+            Self::Record { index, .. } => format!("record {index} is revoked"),
+            Self::Anchor { sequence, .. } => format!("anchor {sequence} is disowned"),
+        }
     }
+}
+
+impl Status {
+    fn of(outcome: &CallOutcome) -> Self {
+        match outcome {
+            CallOutcome::Mined(transaction) => Self::Mined { transaction: *transaction },
+            CallOutcome::Postponed(wait) => Self::Postponed { reason: explain_wait(wait), waiting_for: wait.code() },
+            CallOutcome::Pending(wait) => Self::Pending { reason: explain_wait(wait), waiting_for: wait.code() },
+            _ => Self::Unchanged,
+        }
+    }
+
+    fn for_a_wallet(profile: &Profile, call: &PreparedCall) -> Self {
+        let (from, to) = (profile.publisher, profile.registry.unwrap_or_default());
+        Self::Calldata { call: Transaction { chain_id: profile.chain_id, from, to, data: call.data.clone() } }
+    }
+}
+
+fn warn_if_own(out: &Output, prepared: &PreparedCall) {
+    if let (RegistryCall::Disown(sequence), true) = (prepared.call, prepared.is_own_anchor) {
+        out.note(format_args!(
+            "warning: anchor {sequence} is this store's own. Once it is disowned, every receipt issued against it \
+             stops verifying. Its records get new receipts from a later anchor, with that later time; if there is \
+             none, add a record and publish."
+        ));
+    }
+}
+
+fn show(out: &Output, subject: Subject, status: Status) -> io::Result<()> {
+    let state = subject.state();
+    match &status {
+        Status::Unchanged => out.line(format_args!("Already so, and nothing was sent: {state}."))?,
+        Status::Mined { transaction } => {
+            out.line(format_args!("Done: {state}."))?;
+            out.field("transaction", transaction)?;
+        }
+        Status::Calldata { call } => {
+            out.line(format_args!("Send this with no value, so that {state}; then run this command again."))?;
+            out.field("chain id", call.chain_id)?;
+            out.field("from", call.from)?;
+            out.field("to", call.to)?;
+            out.field("data", &call.data)?;
+        }
+        Status::Postponed { reason, .. } => {
+            out.line(format_args!("Not sent: it must wait for {reason}. Then run this command again."))?;
+        }
+        Status::Pending { reason, .. } => {
+            out.line(format_args!("Not mined yet: waiting for {reason}."))?;
+            out.line(
+                "The transaction is stored. Run this command again to go on; it is not paid twice. The next anchor \
+                 from this key also sends it.",
+            )?;
+        }
+    }
+    out.json(&Report { subject, status })
 }

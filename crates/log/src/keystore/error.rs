@@ -6,6 +6,8 @@ use super::{MAX_FILE_BYTES, kdf::MAX_SCRYPT_COST};
 
 /// Why a keystore gave no key. No message quotes the file, which may hold a bare key by mistake.
 #[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its variant")]
 pub enum KeystoreError {
     #[error(transparent)]
     Io(#[from] io::Error),

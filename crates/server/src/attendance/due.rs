@@ -1,19 +1,25 @@
 //! When check-ins must be certified. It is all read from the store, so a restart loses no trigger.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, time::SystemTime};
 
 use rootseal_receipt::StreamName;
 use rootseal_store::{Store, StoreError, StreamSummary};
 
 use super::event::Event;
+use crate::clock::{now, unix_millis};
 
 /// A check-in that was admitted before the end has been stored by this long after it.
 const LATE_MILLIS: u64 = 10 * 60_000;
 
+/// The trigger that the service adds to the log's own.
+pub(crate) fn trigger(store: Store) -> impl Fn(SystemTime) -> Result<bool, rootseal_log::Error> {
+    move |since| Ok(is_due(&store, unix_millis(since), now())?)
+}
+
 /// Whether check-ins that have waited from `since` must be certified by `now`; both are Unix milliseconds.
 ///
 /// `since` is the oldest waiting record's time, or the last trigger's if that is later.
-pub(crate) fn is_due(store: &Store, since: u64, now: u64) -> Result<bool, StoreError> {
+fn is_due(store: &Store, since: u64, now: u64) -> Result<bool, StoreError> {
     let mut due = Vec::new();
     for event in Event::all(store)? {
         let is_due = match event.end().filter(|&end| end <= now) {

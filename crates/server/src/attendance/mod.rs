@@ -12,7 +12,7 @@ use std::sync::Arc;
 use axum::Extension;
 use utoipa_axum::{router::OpenApiRouter, routes};
 
-pub(crate) use self::due::is_due;
+pub(crate) use self::due::trigger;
 use crate::app::App;
 
 const MAX_BODY_BYTES: usize = 4 << 10;

@@ -21,11 +21,12 @@ use super::{
     event::{Event, VERSION, show_time},
 };
 use crate::{
-    app::{App, now},
+    app::App,
+    clock::now,
     body,
     problem::Problem,
     qr,
-    tokens::Operator,
+    auth::Operator,
 };
 
 /// An event, or without `endsAt` an attraction.
@@ -136,7 +137,7 @@ pub(super) async fn create_event(
     State(app): State<Arc<App>>,
     body: Body,
 ) -> Result<(StatusCode, Json<EventReport>), Problem> {
-    let event = body::json::<NewEvent>(body, MAX_BODY_BYTES).await?.check(&app.store)?;
+    let event = body::json::<NewEvent>(body, MAX_BODY_BYTES).await?.check(app.log.store())?;
     let insert =
         move |store: &Store| Ok(if event.insert(store)? { report(store, vec![event])?.pop() } else { None });
     let taken = || {
@@ -182,7 +183,7 @@ pub(super) async fn close_event(
         Ok(report(store, Vec::from_iter(Event::load(store, &id)?))?.pop())
     };
     let closed = app.with_store(close).await?;
-    app.publishing.nudge();
+    app.log.nudge();
     closed.map(Json).ok_or_else(|| Problem::new(StatusCode::NOT_FOUND, "no event has this id"))
 }
 
@@ -223,14 +224,14 @@ pub(super) async fn show_code(
     let request: CodeRequest = body::json(body, MAX_BODY_BYTES).await?;
     let event = app.with_store(move |store| Event::load(store, &id)).await?;
     let event = event
-        .filter(|event| Codes(&app.store, event).is_display_key(&request.display_key))
+        .filter(|event| Codes(app.log.store(), event).is_display_key(&request.display_key))
         .ok_or_else(|| {
             Problem::new(
                 StatusCode::FORBIDDEN,
                 "this link shows no event; open it again from the operator's page",
             )
         })?;
-    let (codes, now) = (Codes(&app.store, &event), now());
+    let (codes, now) = (Codes(app.log.store(), &event), now());
     let url = format!("{}/checkin#event={}&code={}", app.base_url(&headers)?, event.id, codes.current(now));
     Ok(Json(Poster {
         svg: qr::svg(&url)?,

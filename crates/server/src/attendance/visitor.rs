@@ -12,7 +12,6 @@ use axum::{
 use rootseal_receipt::{Record, StreamName, canonicalize};
 use rootseal_store::{Appended, Submission};
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 use utoipa::ToSchema;
 
 use super::{
@@ -22,7 +21,8 @@ use super::{
     limits::Limits,
 };
 use crate::{
-    app::{App, now},
+    app::App,
+    clock::now,
     body,
     problem::Problem,
 };
@@ -89,10 +89,10 @@ pub(super) async fn scan(
     let request: Scan = body::json(body, MAX_BODY_BYTES).await?;
     let visitor = visitor_key(&request.visitor)?;
     let (event, now) = (app.with_store(move |store| Event::load(store, &id)).await?, now());
-    let event = event.filter(|event| Codes(&app.store, event).accepts(&request.code, now));
+    let event = event.filter(|event| Codes(app.log.store(), event).accepts(&request.code, now));
     let event = event.ok_or_else(|| wrong_code(&limits, peer))?;
     require_open(&event, now)?;
-    let pass = Codes(&app.store, &event).pass(&visitor, now);
+    let pass = Codes(app.log.store(), &event).pass(&visitor, now);
     Ok(Json(Pass { pass, ends_at: event.end().map(show_time), visit: event.visit(now), title: event.title }))
 }
 
@@ -115,7 +115,7 @@ pub(super) async fn check_in(
     let visitor = visitor_key(&request.visitor)?;
     let (event, now) = (app.with_store(move |store| Event::load(store, &id)).await?, now());
     let admitted = event
-        .and_then(|event| Some((Codes(&app.store, &event).redeem(&request.pass, &visitor, now)?, event)));
+        .and_then(|event| Some((Codes(app.log.store(), &event).redeem(&request.pass, &visitor, now)?, event)));
     let (scanned_at, event) = admitted.ok_or_else(|| wrong_code(&limits, peer))?;
     require_open(&event, now)?;
     let record = record(&event.title, now, request.name.as_deref(), request.address.as_deref())?;
@@ -130,7 +130,7 @@ pub(super) async fn check_in(
     let key = [b"checkin:".as_slice(), &event.visit(scanned_at).to_be_bytes(), &visitor].concat();
     let stream = StreamName::new(&event.title).map_err(Problem::bad_request)?;
     let submission = Submission::new(stream, [Record::Text(&record)])?.with_key(&key);
-    let (tickets, repeated) = match app.intake.submit(submission, app.intake.reserve()?).await? {
+    let (tickets, repeated) = match app.log.submit(submission, app.reserve()?).await? {
         Appended::Stored(tickets) => (tickets, false),
         Appended::Repeated(tickets) | Appended::Conflict(tickets) => (tickets, true),
         Appended::Forgotten(_) => (Vec::new(), true),
@@ -161,19 +161,23 @@ fn require_open(event: &Event, now: u64) -> Result<(), Problem> {
 /// Contracts read `address` at a fixed offset, so no key may ever sort before it.
 fn record(title: &str, now: u64, name: Option<&str>, address: Option<&str>) -> Result<String, Problem> {
     let [name, address] = [name, address].map(|field| field.map(str::trim).filter(|text| !text.is_empty()));
-    let mut record = json!({ "event": title, "time": show_time(now) });
-    if let Some(name) = name {
-        if name.chars().count() > MAX_NAME_CHARACTERS || name.contains(char::is_control) {
-            return Err(Problem::bad_request(format_args!(
-                "a name is one line of at most {MAX_NAME_CHARACTERS} characters"
-            )));
-        }
-        record["name"] = name.into();
+    if name.is_some_and(|name| name.chars().count() > MAX_NAME_CHARACTERS || name.contains(char::is_control)) {
+        return Err(Problem::bad_request(format_args!("a name is one line of at most {MAX_NAME_CHARACTERS} characters")));
     }
-    if let Some(address) = address {
-        record["address"] = lower_case_address(address)?.into();
-    }
-    canonicalize(&record.to_string()).map_err(Problem::bad_request)
+    let address = address.map(lower_case_address).transpose()?;
+    let json = serde_json::to_string(&Attended { address, event: title, name, time: show_time(now) });
+    canonicalize(&json.map_err(Problem::bad_request)?).map_err(Problem::bad_request)
+}
+
+/// What is certified of a check-in.
+#[derive(Serialize)]
+struct Attended<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    address: Option<String>,
+    event: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a str>,
+    time: String,
 }
 
 fn lower_case_address(text: &str) -> Result<String, Problem> {

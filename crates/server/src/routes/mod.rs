@@ -5,6 +5,7 @@ mod pages;
 mod receipts;
 mod records;
 mod sandbox_rpc;
+mod schemas;
 
 use std::{sync::Arc, time::Instant};
 

@@ -8,13 +8,11 @@ use axum::{
     http::{StatusCode, header},
     response::IntoResponse,
 };
-use rootseal_publisher::report;
-use rootseal_store::Strategy;
+use rootseal_publisher::{Status, Wei};
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::{app::App, problem::Problem, tokens::Operator};
+use crate::{app::App, problem::Problem, auth::Operator};
 
 const MAX_LISTED: u32 = 10_000;
 
@@ -36,8 +34,7 @@ pub(super) async fn publish(
     _: Operator,
     State(app): State<Arc<App>>,
 ) -> Result<(StatusCode, Json<Requested>), Problem> {
-    let summary = app.with_store(|store| store.request_publishing()).await?;
-    app.publishing.nudge();
+    let summary = app.log.request_publishing().await?;
     Ok((StatusCode::ACCEPTED, Json(Requested { records: summary.records, waiting: summary.waiting })))
 }
 
@@ -48,23 +45,41 @@ pub(super) struct Listing {
     limit: Option<u32>,
 }
 
+/// The log's status, and this instance's.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct ServiceStatus {
+    #[serde(flatten)]
+    log: Status,
+    /// What the paying account held when this instance last read the chain.
+    #[schema(value_type = Option<String>)]
+    balance_wei: Option<Wei>,
+    /// Publishing has stopped, and needs the operator.
+    halted: bool,
+    /// No record waits longer than this before it is published.
+    every_seconds: f64,
+}
+
+/// The answer to a health check.
+#[derive(Serialize, ToSchema)]
+pub(super) struct Alive {
+    /// `ok` or `ready`.
+    status: &'static str,
+}
+
 /// Get streams, waiting records, the attempt in flight, anchors and spend
 #[utoipa::path(get, path = "/v1/status", tag = "operator", security(("token" = [])), params(Listing), responses(
-    (status = 200, description = "As `rootseal status --json`, with `balanceWei`, `halted` and `everySeconds`", body = Object),
+    (status = 200, description = "As `rootseal status --json`, with `balanceWei`, `halted` and `everySeconds`", body = ServiceStatus),
     (status = "4XX", description = "The token is not the operator's", body = Problem, content_type = "application/problem+json"),
 ))]
 pub(super) async fn status(
     _: Operator,
     State(app): State<Arc<App>>,
     Query(listing): Query<Listing>,
-) -> Result<Json<Value>, Problem> {
-    let (settings, limit) = (app.settings.clone(), listing.limit.unwrap_or(100).min(MAX_LISTED));
-    let mut status = app.with_store(move |store| report::status(store, &settings, limit)).await?;
-    let health = app.publishing.health();
-    status["balanceWei"] = health.balance.map(|wei| wei.to_string()).into();
-    status["halted"] = health.is_halted.into();
-    status["everySeconds"] = app.options.every.as_secs_f64().into();
-    Ok(Json(status))
+) -> Result<Json<ServiceStatus>, Problem> {
+    let log = app.log.status_listing(listing.limit.unwrap_or(100).min(MAX_LISTED)).await?;
+    let (health, every_seconds) = (app.health(), app.options.every.as_secs_f64());
+    Ok(Json(ServiceStatus { log, balance_wei: health.balance, halted: health.is_halted, every_seconds }))
 }
 
 /// What the service says of its chain. A verifier takes it as a suggestion only.
@@ -83,32 +98,32 @@ pub(super) struct Chain {
 /// Get the chain that the service anchors on
 #[utoipa::path(get, path = "/v1/chain", tag = "receipts", responses((status = 200, description = "The chain", body = Chain)))]
 pub(super) async fn chain(State(app): State<Arc<App>>) -> Json<Chain> {
-    let (identity, sandbox) = (app.store.identity(), app.sandbox.is_some());
+    let (profile, sandbox) = (app.log.profile(), app.sandbox.is_some());
     Json(Chain {
-        chain_id: identity.chain_id,
-        registry: (identity.strategy == Strategy::Tree).then(|| identity.registry.to_string()),
-        publisher: identity.publisher.to_string(),
+        chain_id: profile.chain_id,
+        registry: profile.registry.map(|registry| registry.to_string()),
+        publisher: profile.publisher.to_string(),
         sandbox,
         rpc: app.options.public_rpc.clone().or(sandbox.then(|| "rpc".into())),
     })
 }
 
 /// Ask whether the process is alive
-#[utoipa::path(get, path = "/healthz", tag = "monitoring", responses((status = 200, description = "It is", body = Object)))]
-pub(super) async fn health() -> Json<Value> {
-    Json(json!({ "status": "ok" }))
+#[utoipa::path(get, path = "/healthz", tag = "monitoring", responses((status = 200, description = "It is", body = Alive)))]
+pub(super) async fn health() -> Json<Alive> {
+    Json(Alive { status: "ok" })
 }
 
 /// Ask whether records can be stored
 ///
 /// A chain that is down does not count: records are still taken, and anchored later.
 #[utoipa::path(get, path = "/readyz", tag = "monitoring", responses(
-    (status = 200, description = "The store answers", body = Object),
+    (status = 200, description = "The store answers", body = Alive),
     (status = "5XX", description = "It does not", body = Problem, content_type = "application/problem+json"),
 ))]
-pub(super) async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Value>, Problem> {
+pub(super) async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Alive>, Problem> {
     app.with_store(|store| store.publishing_requests()).await?;
-    Ok(Json(json!({ "status": "ready" })))
+    Ok(Json(Alive { status: "ready" }))
 }
 
 /// Get Prometheus metrics
@@ -117,5 +132,5 @@ pub(super) async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Value>
 ))]
 pub(super) async fn metrics(State(app): State<Arc<App>>) -> Result<impl IntoResponse, Problem> {
     let media_type = "application/openmetrics-text; version=1.0.0; charset=utf-8";
-    Ok(([(header::CONTENT_TYPE, media_type)], crate::metrics::render(&app).await?))
+    Ok(([(header::CONTENT_TYPE, media_type)], crate::metrics::render(&app.log, &app.health(), &app.options.brokers.activity(), &app.metrics).await?))
 }

@@ -8,10 +8,12 @@ use axum::{
     http::{HeaderMap, StatusCode, header},
     response::{IntoResponse, Redirect, Response},
 };
-use rootseal_store::{Link, Lookup};
+use rootseal_log::Error;
+use rootseal_store::Link;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::schemas::Receipt;
 use crate::{app::App, problem::Problem, qr};
 
 /// A record that is stored, and not yet anchored.
@@ -33,7 +35,7 @@ fn link_in(id: &str) -> Result<Link, Problem> {
 
 /// Get a record's receipt
 #[utoipa::path(get, path = "/v1/receipts/{id}", tag = "receipts", params(("id" = String, Path)), responses(
-    (status = 200, description = "The receipt", body = Object),
+    (status = 200, description = "The receipt", body = Receipt),
     (status = 202, description = "Not anchored yet", body = Pending),
     (status = 404, description = "No record has this id", body = Problem, content_type = "application/problem+json"),
 ))]
@@ -42,13 +44,14 @@ pub(super) async fn receipt(
     Path(id): Path<String>,
 ) -> Result<Response, Problem> {
     let link = link_in(&id)?;
-    match app.with_store(move |store| store.follow(&link)).await? {
-        Some((_, Lookup::Anchored(receipt))) => Ok(Json(receipt).into_response()),
-        Some((index, Lookup::Pending)) => {
+    match app.log.receipt_by_link(link).await {
+        Ok(Some(receipt)) => Ok(Json(receipt).into_response()),
+        Err(Error::NotAnchored(index)) => {
             let pending = Pending { status: "pending", index: index.to_string() };
             Ok((StatusCode::ACCEPTED, [(header::RETRY_AFTER, "5")], Json(pending)).into_response())
         }
-        _ => Err(unknown()),
+        Ok(None) => Err(unknown()),
+        Err(error) => Err(error.into()),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use alloy::providers::Provider;
+use alloy::{providers::Provider, rpc::json_rpc::ErrorPayload};
 use axum::{
     Json,
     body::Body,
@@ -11,8 +11,10 @@ use axum::{
     response::IntoResponse,
 };
 use rootseal_registry::Node;
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 use tokio::sync::Semaphore;
+use utoipa::ToSchema;
 
 use crate::{app::App, body, problem::Problem};
 
@@ -38,10 +40,10 @@ static TURN: Semaphore = Semaphore::const_new(1);
 
 /// Read the sandbox by JSON-RPC
 #[utoipa::path(post, path = "/rpc", tag = "receipts", request_body = Object, responses(
-    (status = 200, description = "The JSON-RPC answer, or a list of them", body = Object),
+    (status = 200, description = "The JSON-RPC answer, or a list of them", body = RpcAnswers),
     (status = "4XX", description = "The store is not on the sandbox, or the body is bad", body = Problem, content_type = "application/problem+json"),
 ))]
-pub(super) async fn call(State(app): State<Arc<App>>, body: Body) -> Result<Json<Value>, Problem> {
+pub(super) async fn call(State(app): State<Arc<App>>, body: Body) -> Result<Json<RpcAnswers>, Problem> {
     let Some(node) = &app.sandbox else {
         return Err(Problem::new(
             StatusCode::NOT_FOUND,
@@ -58,26 +60,49 @@ pub(super) async fn call(State(app): State<Arc<App>>, body: Body) -> Result<Json
             for request in &batch {
                 answers.push(answer(node, request).await);
             }
-            Ok(Json(answers.into()))
+            Ok(Json(RpcAnswers::Many(answers)))
         }
-        request => Ok(Json(answer(node, &request).await)),
+        request => Ok(Json(RpcAnswers::One(answer(node, &request).await))),
     }
 }
 
-async fn answer(node: &Node, request: &Value) -> Value {
-    let failure = |error: Value| json!({ "jsonrpc": "2.0", "id": request["id"], "error": error });
+/// A JSON-RPC answer, or a batch's list of them.
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+pub(super) enum RpcAnswers {
+    One(RpcAnswer),
+    Many(Vec<RpcAnswer>),
+}
+
+/// It has a result or an error.
+#[derive(Serialize, ToSchema)]
+pub(super) struct RpcAnswer {
+    jsonrpc: &'static str,
+    id: Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    result: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Object>)]
+    error: Option<ErrorPayload>,
+}
+
+async fn answer(node: &Node, request: &Value) -> RpcAnswer {
+    let (result, error) = match ask(node, request).await {
+        Ok(result) => (Some(result), None),
+        Err(error) => (None, Some(error)),
+    };
+    RpcAnswer { jsonrpc: "2.0", id: request["id"].clone(), result, error }
+}
+
+async fn ask(node: &Node, request: &Value) -> Result<Value, ErrorPayload> {
+    let failure = |code, message: &'static str| ErrorPayload { code, message: message.into(), data: None };
     let Some(&method) = READ_ONLY.iter().find(|&&method| request["method"] == method) else {
-        return failure(json!({ "code": -32601, "message": "this endpoint only reads the sandbox" }));
+        return Err(failure(-32601, "this endpoint only reads the sandbox"));
     };
     let _turn = TURN.acquire().await;
-    let params = request.get("params").cloned().unwrap_or(json!([]));
-    match node.provider().client().request::<_, Value>(method, params).await {
-        Ok(result) => json!({ "jsonrpc": "2.0", "id": request["id"], "result": result }),
-        Err(error) => failure(match error.as_error_resp() {
-            Some(payload) => json!(payload),
-            None => json!({ "code": -32603, "message": "the sandbox cannot be read" }),
-        }),
-    }
+    let params = request.get("params").cloned().unwrap_or(Value::Array(Vec::new()));
+    let answer = node.provider().client().request(method, params).await;
+    answer.map_err(|error| error.as_error_resp().cloned().unwrap_or_else(|| failure(-32603, "the sandbox cannot be read")))
 }
 
 /// Let pages on other hosts call /rpc

@@ -1,18 +1,17 @@
 mod dry_run;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use eyre::{Result, WrapErr};
-use rootseal_receipt::{Digest, Record, StreamName};
-use rootseal_store::{Imported, Store};
-use rootseal_tree::Index;
-use serde_json::{Value, json};
+use eyre::Result;
+use rootseal::{Added, Digest, Error, FileOptions, Index, Log, StreamName, files::Folder};
+use serde::Serialize;
 
 use crate::{
+    advice::explain,
     context::Context,
     exit::Exit,
-    inputs::{ReadArgs, Reading, files_of, name_of},
+    inputs::{ReadArgs, input_of, is_standard_input, name_of},
     output::{Output, count},
 };
 
@@ -34,10 +33,10 @@ pub(crate) struct Add {
 impl Add {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         if self.records.dry_run {
-            return self.records.preview(&context.out);
+            return self.records.preview(&context.out).await;
         }
-        let added = self.records.add_to(&context.open()?, &context.out)?;
-        context.out.json(&added.to_json())?;
+        let added = self.records.add_to(&context.log().await?, &context.out).await?;
+        context.out.json(&added)?;
         Ok(added.exit)
     }
 }
@@ -69,99 +68,95 @@ pub(super) struct RecordArgs {
 }
 
 /// What adding came to.
-pub(super) struct Added {
-    inputs: Vec<Value>,
+#[derive(Serialize)]
+pub(super) struct AddReport {
     added: u64,
     skipped: u64,
+    inputs: Vec<InputReport>,
+    #[serde(skip)]
     pub(super) first: Option<Index>,
+    #[serde(skip)]
     pub(super) exit: Exit,
 }
 
-impl Added {
+#[derive(Serialize)]
+#[serde(untagged)]
+enum InputReport {
+    Stored {
+        input: String,
+        #[serde(flatten)]
+        added: Added,
+    },
+    Refused {
+        input: String,
+        error: String,
+    },
+}
+
+impl AddReport {
     pub(super) fn is_empty(&self) -> bool {
         self.added + self.skipped == 0
-    }
-
-    pub(super) fn to_json(&self) -> Value {
-        json!({ "added": self.added, "skipped": self.skipped, "inputs": self.inputs })
     }
 }
 
 impl RecordArgs {
     /// Adds each input by itself. A bad one is named, and the rest still go in.
-    pub(super) fn add_to(&self, store: &Store, out: &Output) -> Result<Added> {
-        let mut added = Added { inputs: Vec::new(), added: 0, skipped: 0, first: None, exit: Exit::Done };
-        let files = self.documents(out)?;
-        let files =
-            files.iter().map(|(path, source)| (name_of(path), self.add_file(store, path, source.clone())));
-        let digests = (!self.digest.is_empty()).then_some(()).into_iter();
-        for (name, result) in files.chain(digests.map(|()| ("--digest".into(), self.add_digests(store)))) {
-            match result {
-                Ok((imported, reading)) => {
-                    reading.tell(out);
-                    out.line(format_args!("{name}: {}", self.describe(&imported)))?;
-                    added.inputs.push(json!({
-                        "input": name,
-                        "added": imported.added,
-                        "skipped": imported.skipped,
-                        "forgotten": imported.forgotten,
-                        "streams": imported.streams,
-                        "notes": reading.notes,
-                        "first": imported.first.map(|index| index.to_string()),
-                        "last": imported.last.map(|index| index.to_string()),
-                    }));
-                    added.added += imported.added;
-                    added.skipped += imported.skipped;
-                    added.first = added.first.or(imported.first);
-                }
-                Err(error) => {
-                    added.exit = added.exit.or_worse(Exit::of(&error));
-                    added.inputs.push(json!({ "input": name, "error": error.to_string() }));
-                    out.error(&error.wrap_err(format!("nothing of {name} was stored")));
-                }
+    pub(super) async fn add_to(&self, log: &Log, out: &Output) -> Result<AddReport> {
+        let mut report = AddReport { added: 0, skipped: 0, inputs: Vec::new(), first: None, exit: Exit::Done };
+        for (path, source) in self.documents(out).await? {
+            let added = log.add_file(input_of(&path), self.options(source, out)).await;
+            self.note(&mut report, name_of(&path), added, out)?;
+        }
+        if !self.digest.is_empty() {
+            let added = log.add_digests(self.digest.clone(), self.options(self.source.clone(), out)).await;
+            self.note(&mut report, "--digest".into(), added, out)?;
+        }
+        Ok(report)
+    }
+
+    fn options(&self, source: Option<String>, out: &Output) -> FileOptions {
+        source.into_iter().fold(self.read.options(*out).stream(self.stream.as_str()), FileOptions::source)
+    }
+
+    fn note(&self, report: &mut AddReport, input: String, added: Result<Added, Error>, out: &Output) -> Result<()> {
+        match added {
+            Ok(added) => {
+                out.line(format_args!("{input}: {}", self.describe(&added)))?;
+                report.added += added.added;
+                report.skipped += added.skipped;
+                report.first = report.first.or(added.first);
+                report.inputs.push(InputReport::Stored { input, added });
+            }
+            Err(error) => {
+                report.inputs.push(InputReport::Refused { input: input.clone(), error: explain(&error) });
+                let error = eyre::Report::from(error).wrap_err(format!("nothing of {input} was stored"));
+                report.exit = report.exit.or_worse(Exit::of(&error));
+                out.error(&error);
             }
         }
-        Ok(added)
+        Ok(())
     }
 
     /// Each file to read, with the source that `--source` gives it. A folder's files are told apart by their paths in it.
-    fn documents(&self, out: &Output) -> Result<Vec<(PathBuf, Option<String>)>> {
+    async fn documents(&self, out: &Output) -> Result<Vec<(PathBuf, Option<String>)>> {
         let mut documents = Vec::new();
         for named in &self.files {
-            documents.extend(files_of(named, out)?.into_iter().map(|path| {
-                let within: String = path
-                    .strip_prefix(named)
-                    .into_iter()
-                    .flatten()
-                    .map(|part| format!("/{}", part.display()))
-                    .collect();
+            if !named.is_dir() || is_standard_input(named) {
+                documents.push((named.clone(), self.source.clone()));
+                continue;
+            }
+            let folder = Folder::list(named).await?;
+            folder.notes().iter().for_each(|note| out.note(format_args!("{}: {note}", named.display())));
+            documents.extend(folder.files.into_iter().map(|path| {
+                let parts = path.strip_prefix(named).into_iter().flatten();
+                let within: String = parts.map(|part| format!("/{}", part.display())).collect();
                 (path, self.source.as_ref().map(|source| format!("{source}{within}")))
             }));
         }
         Ok(documents)
     }
 
-    fn add_file(&self, store: &Store, path: &Path, source: Option<String>) -> Result<(Imported, Reading)> {
-        let input = self.read.open(path)?;
-        let source = match source {
-            None => input.source().wrap_err("cannot find the file's full path")?,
-            named => named,
-        };
-        let mut import = store.import(source.as_deref())?;
-        let reading = input
-            .for_each(|row, stream| Ok(import.push(stream.as_ref().unwrap_or(&self.stream), row.record)?))?;
-        Ok((import.commit()?, reading))
-    }
-
-    fn add_digests(&self, store: &Store) -> Result<(Imported, Reading)> {
-        let mut import = store.import(self.source.as_deref())?;
-        for &digest in &self.digest {
-            import.push(&self.stream, Record::Digest(digest))?;
-        }
-        Ok((import.commit()?, Reading::default()))
-    }
-
-    fn describe(&self, imported: &Imported) -> String {
+    fn describe(&self, imported: &Added) -> String {
         let streams = match self.read.routes_rows() {
             true => count(imported.streams, "stream"),
             false => format!("stream \"{}\"", self.stream),

@@ -8,9 +8,8 @@ use std::{
 
 use clap::Args;
 use eyre::Result;
-use rootseal_publisher::Settings;
-use rootseal_server::{Options, Server};
-use serde_json::json;
+use rootseal::server::{Options, Server};
+use serde::Serialize;
 use tracing_subscriber::{filter::LevelFilter, filter::Targets, fmt, prelude::*};
 
 use self::brokers::BrokerArgs;
@@ -65,6 +64,13 @@ pub(crate) struct Serve {
     brokers: BrokerArgs,
 }
 
+#[derive(Serialize)]
+struct Listening<'a> {
+    url: &'a str,
+    token: Option<&'a str>,
+    sandbox: bool,
+}
+
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
     let resolved =
         text.to_socket_addrs().ok().and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
@@ -75,18 +81,17 @@ impl Serve {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         // First, so that a mistake in them makes no store.
         let options = self.options()?;
-        let (store, out) = (context.open_or_create().await?, &context.out);
-        let mut settings: Settings = store.settings()?;
-        self.policy.apply(&mut settings);
-        let key = (!self.no_publish).then(|| context.keys.require(&settings)).transpose()?;
-        let is_sandbox = settings.is_sandbox();
+        let log = context.log_or_sandbox(context.builder().queue_bytes(self.queue << 20)).await?;
+        let log = log.with_config(&self.policy.config())?;
+        let log = if self.no_publish { log } else { context.signing(log).await? };
+        let (out, is_sandbox) = (&context.out, log.profile().sandbox);
         self.start_logging(out.is_json());
         // Before the address is shown, so that a signal sent at once is not fatal.
         let stop = stop_signal()?;
-        let server = Server::bind(store, settings, key, options).await?;
+        let server = Server::over(log, options).await?;
 
         let url = format!("http://{}", server.address());
-        out.json(&json!({ "url": url, "token": server.made_up_token(), "sandbox": is_sandbox }))?;
+        out.json(&Listening { url: &url, token: server.made_up_token(), sandbox: is_sandbox })?;
         out.line(format_args!("Listening on {url}"))?;
         out.field("verify", format_args!("{url}/"))?;
         out.field("operate", format_args!("{url}/operator"))?;
@@ -111,7 +116,7 @@ impl Serve {
         options.token.take_if(|token| token.is_empty());
         options.every = self.every;
         options.when_waiting = self.when_waiting;
-        options.queue_bytes = self.queue << 20;
+        options.publishes = !self.no_publish;
         options.public_url = self.public_url.clone();
         options.public_rpc = self.public_rpc.clone();
         options.brokers = self.brokers.check()?;

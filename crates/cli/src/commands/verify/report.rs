@@ -12,8 +12,9 @@ use serde::Serialize;
 
 use super::record_file::RecordFile;
 use crate::{
+    advice,
     exit::Exit,
-    output::{Output, SANDBOX_WARNING, Work, advice, chain_name, count, excerpt, progress, time},
+    output::{Output, SANDBOX_WARNING, Work, chain_name, count, excerpt, progress, time},
 };
 
 pub(super) struct Report<'a> {

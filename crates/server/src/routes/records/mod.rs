@@ -11,13 +11,15 @@ use axum::{
     http::{HeaderMap, HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
+use rootseal_log::Error;
 use rootseal_receipt::StreamName;
 use rootseal_store::{Appended, Submission};
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use self::parse::{Parsed, Shape};
-use crate::{app::App, body, problem::Problem, tokens::Writer};
+use super::schemas::Digests;
+use crate::{app::App, body, problem::Problem, auth::Writer};
 
 const MAX_BODY_BYTES: usize = 32 << 20;
 const MAX_KEY_BYTES: usize = 255;
@@ -80,7 +82,7 @@ pub(super) async fn add_records(
 /// `{"digest": "0x…"}` is answered with one ticket. A JSON list of digests, or text with one on each line, with a list.
 #[utoipa::path(post, path = "/v1/streams/{name}/digests", tag = "intake", security(("token" = [])),
     params(("name" = String, Path), ("Idempotency-Key" = Option<String>, Header)),
-    request_body(content((Object = "application/json"), (String = "text/plain"))),
+    request_body(content((Digests = "application/json"), (String = "text/plain"))),
     responses(
         (status = 200, description = "Stored durably, now or before under the same key", body = Tickets),
         (status = "4XX", description = "Nothing was stored; as for records", body = Problem, content_type = "application/problem+json"),
@@ -120,14 +122,14 @@ async fn add(
     if headers.get(header::CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
         return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "send the body uncompressed"));
     }
-    let mut room = app.intake.reserve()?;
-    let bytes = body::read(body, MAX_BODY_BYTES, |more| room.grow(more)).await?;
+    let mut room = app.reserve()?;
+    let bytes = body::read(body, MAX_BODY_BYTES, |more| Ok(room.grow(more)?)).await?;
 
     let is_short = bytes.len() <= INLINE_BYTES;
     let prepare = move || prepare(stream, key, &bytes, parse);
     let (submission, shape) =
         if is_short { prepare()? } else { tokio::task::spawn_blocking(prepare).await?? };
-    let (tickets, is_replay) = match app.intake.submit(submission, room).await? {
+    let (tickets, is_replay) = match app.log.submit(submission, room).await? {
         Appended::Stored(tickets) => (tickets, false),
         Appended::Repeated(tickets) => (tickets, true),
         Appended::Conflict(_) => {
@@ -136,13 +138,7 @@ async fn add(
                 "this Idempotency-Key was used in this stream for other records",
             ));
         }
-        Appended::Forgotten(at) => {
-            let detail = format_args!(
-                "record {} was forgotten in this stream and may not be added again; nothing was stored",
-                at + 1
-            );
-            return Err(Problem::new(StatusCode::GONE, detail));
-        }
+        Appended::Forgotten(at) => return Err(Problem::new(StatusCode::GONE, Error::ForgottenBefore(at))),
     };
     let tickets = match (shape, tickets.as_slice()) {
         (Shape::One, [ticket]) => Tickets::One(ticket.into()),

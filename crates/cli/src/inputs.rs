@@ -1,19 +1,14 @@
 //! Opening the files that a command names.
 
-mod folder;
-
-use std::{
-    fs::File,
-    io::Read,
-    path::{Path, PathBuf},
-};
+use std::{fs::File, io::Read, path::Path, sync::Mutex};
 
 use clap::Args;
 use eyre::{Result, WrapErr};
-pub(crate) use folder::files_of;
 use indicatif::ProgressBar;
-use rootseal_ingest::{Delimiter, Encoding, Format, Header, Options, Reader, Row};
-use rootseal_receipt::StreamName;
+use rootseal::{
+    FileOptions, Input,
+    files::{Delimiter, Encoding, Format, Header, ReadEvent, Reading},
+};
 
 use crate::output::{Output, Work, progress};
 
@@ -55,8 +50,9 @@ impl ReadArgs {
         self.stream_column.is_some()
     }
 
-    pub(crate) fn open(&self, path: &Path) -> Result<Input> {
-        let mut options = Options::default();
+    /// The options that these flags give. Reading shows a progress bar, and notes go to `out`.
+    pub(crate) fn options(&self, out: Output) -> FileOptions {
+        let mut options = Reading::default();
         options.format = self.format;
         options.encoding.clone_from(&self.encoding);
         options.delimiter.clone_from(&self.delimiter);
@@ -65,12 +61,30 @@ impl ReadArgs {
         options.sheet.clone_from(&self.sheet);
         options.each.clone_from(&self.each);
         options.stream_column.clone_from(&self.stream_column);
-        let reader = match is_standard_input(path) {
-            true => Reader::from_reader(STANDARD_INPUT, std::io::stdin(), &options)?,
-            false => Reader::open(path, &options)?,
-        };
-        Ok(Input { path: path.to_owned(), reader })
+        let bar = Mutex::new(None);
+        FileOptions::default().reading(options).on_event(move |event| {
+            if let Ok(mut bar) = bar.lock() {
+                show(event, &mut bar, &out);
+            }
+        })
     }
+}
+
+fn show(event: ReadEvent, bar: &mut Option<ProgressBar>, out: &Output) {
+    match event {
+        ReadEvent::Started { input, bytes } => {
+            *bar = Some(progress(format_args!("Reading {input}"), bytes.map_or(Work::Unknown, Work::Bytes)));
+        }
+        ReadEvent::Progress(bytes) => bar.iter().for_each(|bar| bar.set_position(bytes)),
+        ReadEvent::Finished => *bar = None,
+        ReadEvent::Note { input, note } => out.note(format_args!("{input}: {note}")),
+        _ => {}
+    }
+}
+
+/// A path, or standard input for `-`.
+pub(crate) fn input_of(path: &Path) -> Input {
+    if is_standard_input(path) { Input::reader(STANDARD_INPUT, std::io::stdin()) } else { path.into() }
 }
 
 pub(crate) fn is_standard_input(path: &Path) -> bool {
@@ -86,67 +100,6 @@ pub(crate) fn name_of(path: &Path) -> String {
 pub(crate) fn size_of(path: &Path) -> Option<u64> {
     let metadata = path.metadata().ok().filter(|metadata| metadata.is_file() && !is_standard_input(path))?;
     Some(metadata.len())
-}
-
-/// How a file was read.
-#[derive(Default)]
-pub(crate) struct Reading {
-    name: String,
-    pub(crate) detected: Vec<(&'static str, String)>,
-    /// What was assumed, skipped or renamed.
-    pub(crate) notes: Vec<String>,
-}
-
-impl Reading {
-    pub(crate) fn tell(&self, out: &Output) {
-        self.notes.iter().for_each(|note| out.note(format_args!("{}: {note}", self.name)));
-    }
-}
-
-pub(crate) struct Input {
-    path: PathBuf,
-    reader: Reader,
-}
-
-impl Input {
-    /// The name by which the store knows the file when it comes again.
-    pub(crate) fn source(&self) -> Result<Option<String>> {
-        // These name whatever the shell has opened for this one run.
-        let is_descriptor =
-            ["/dev/stdin", "/dev/fd", "/proc"].iter().any(|prefix| self.path.starts_with(prefix));
-        if is_descriptor || size_of(&self.path).is_none() {
-            return Ok(None);
-        }
-        let path = self.path.canonicalize()?;
-        // Debug keeps names apart that are not Unicode.
-        Ok(Some(path.to_str().map_or_else(|| format!("{path:?}"), str::to_owned)))
-    }
-
-    /// Visits every row, with its stream if a column names one, and shows a progress bar.
-    pub(crate) fn for_each(
-        mut self,
-        mut each: impl FnMut(Row, Option<StreamName>) -> Result<()>,
-    ) -> Result<Reading> {
-        let bar = self.bar();
-        for number in 0_u64.. {
-            let Some(row) = self.reader.next_row()? else { break };
-            let place = || format!("{}, line {}: the stream column", name_of(&self.path), row.line);
-            each(row, row.stream.map(StreamName::new).transpose().wrap_err_with(place)?)?;
-            if number.is_multiple_of(1024) {
-                bar.set_position(self.reader.bytes_read());
-            }
-        }
-        Ok(Reading {
-            name: name_of(&self.path),
-            detected: self.reader.detected(),
-            notes: self.reader.notes(),
-        })
-    }
-
-    fn bar(&self) -> ProgressBar {
-        let size = size_of(&self.path).filter(|_| self.reader.format() != Format::File);
-        progress(format_args!("Reading {}", name_of(&self.path)), size.map_or(Work::Unknown, Work::Bytes))
-    }
 }
 
 /// The bytes of a file, or of standard input.

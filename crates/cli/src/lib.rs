@@ -1,0 +1,56 @@
+#![cfg_attr(feature = "log", doc = include_str!("../README.md"))]
+#![cfg_attr(not(feature = "log"), doc = "Checks Rootseal receipts against a chain: see [`Verifier`].")]
+
+pub use alloy::primitives::{Address, B256};
+#[cfg(feature = "log")]
+pub use rootseal_log::{
+    Added, Batch, Config, Error, FileOptions, Input, Keystore, KeystoreError, Log, LogBuilder, Receipts, RecordError, Stored,
+    PublishOptions, PublishStatus, Published, Publishing, Triggers, Health,
+};
+#[cfg(feature = "log")]
+pub use rootseal_publisher::{GasPrice, Halt, Key, ParseKeyError, PublishError, Wait, Wei};
+pub use rootseal_receipt::{
+    AnyReceipt, Digest, Receipt, ReceiptEntry, ReceiptError, SANDBOX_CHAIN_ID, SingleReceipt, StreamName, canonicalize, read_receipts,
+};
+pub use rootseal_registry::{Anchor, Confirmations, Node, NodeError, Outcome, Trust, Verdict, Verifier};
+#[cfg(feature = "log")]
+pub use rootseal_store::{Link, StoreError, Strategy, Ticket};
+pub use rootseal_tree::Index;
+
+/// Revoking, disowning and setting the signer: see [`Log::make_calls`].
+#[cfg(feature = "log")]
+pub mod calls {
+    pub use rootseal_log::{CallOptions, PreparedCall};
+    pub use rootseal_publisher::{CallOutcome, RegistryCall};
+}
+
+/// How files are read, and what [`Log::check_file`] finds.
+#[cfg(feature = "log")]
+pub mod files {
+    pub use rootseal_ingest::{Cause, Delimiter, Encoding, Format, Header, IngestError, Options as Reading};
+    pub use rootseal_log::{CheckReport, CheckedRow, Difference, Folder, Nearest, Preview, PreviewRow, ReadEvent, RowStatus};
+}
+
+/// The parts of [`Log::status`], and what a new log finds out about its chain.
+#[cfg(feature = "log")]
+pub mod status {
+    pub use rootseal_publisher::{
+        AnchorState, AnchorStatus, AttemptStatus, CallStatus, OwnAnchor, Paid, Profile, Quote, SpendStatus, Status, StreamStatus, Survey,
+    };
+    pub use rootseal_store::{Omitted, Summary};
+}
+
+/// What [`Log::fsck`], [`Log::export`] and [`Log::evidence`] take and give.
+#[cfg(feature = "log")]
+pub mod upkeep {
+    pub use rootseal_audit::Disclosure;
+    pub use rootseal_log::Proven;
+    pub use rootseal_store::{Checked, Exported, Fault, Finding};
+}
+
+/// The HTTP service over a [`Log`], and the brokers that feed it.
+#[cfg(feature = "server")]
+pub mod server {
+    pub use rootseal_brokers::{Brokers, MqttOptions, NatsOptions, Options as BrokerOptions};
+    pub use rootseal_server::{Options, ServeError, Server};
+}
