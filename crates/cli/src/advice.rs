@@ -4,7 +4,7 @@ use std::error::Error;
 
 use alloy::primitives::Address;
 use rootseal_audit::{AuditError, ExportError, Kind, Report, evidence::EvidenceError};
-use rootseal_ingest::{Cause, IngestError, WorkbookError};
+use rootseal_ingest::{Cause, Hint, IngestError, Note, Setting, WorkbookError};
 use rootseal_publisher::PublishError;
 use rootseal_registry::standard_address;
 use rootseal_server::ServeError;
@@ -49,6 +49,42 @@ pub(crate) fn add_to_audit(report: &mut Report, trusted: Option<Address>) {
     if let Some(finding) = finding.filter(|_| is_unknown) {
         finding.message += "; name it with --registry only if you know how it was deployed";
     }
+}
+
+/// A reader's note, with the flag that it hints at.
+#[cfg_attr(not(test), expect(dead_code, reason = "`inputs` has yet to call it"))]
+pub(crate) fn explain_note(Note { text, hint, .. }: Note) -> String {
+    let advice = match hint {
+        Some(Hint::Unused(setting, format)) => {
+            return flag_of(setting)
+                .map_or(text, |flag| format!("`{flag}` does not apply to the format {format}"));
+        }
+        Some(Hint::OtherDelimiter(other)) => return format!("{text}, but `--delimiter {other}` fits too"),
+        Some(Hint::ReadAsCsv) => "if it is a table and you want a record for each row, pass `--format csv`",
+        Some(Hint::EachEvent) => "to make each event a record, pass `--each /epcisBody/eventList`",
+        Some(Hint::NameEncoding) => "`--encoding` names another",
+        Some(Hint::NameSheet) => "read one with --sheet",
+        Some(Hint::NoDelimiter) => "for a table of one column, pass `--delimiter none`",
+        Some(Hint::NoHeader) => "if it is, pass `--no-header`",
+        Some(Hint::LaterHeader) => "if it is, pass `--header-line`",
+        Some(Hint::EarlierHeader) => "`--header-line` names the header's line",
+        Some(Hint::WiderHeader) => "if the header is wrong, pass `--header-line` or `--delimiter`",
+        Some(Hint::MoreColumns) => "if it has more, pass `--header-line` or `--delimiter`",
+        _ => return text,
+    };
+    format!("{text}; {advice}")
+}
+
+fn flag_of(setting: Setting) -> Option<&'static str> {
+    Some(match setting {
+        Setting::Encoding => "--encoding",
+        Setting::Delimiter => "--delimiter",
+        Setting::NoHeader => "--no-header",
+        Setting::HeaderLine => "--header-line",
+        Setting::Sheet => "--sheet",
+        Setting::Each => "--each",
+        _ => return None,
+    })
 }
 
 fn of_store(error: &StoreError) -> Option<String> {
@@ -144,6 +180,8 @@ fn of_serve(error: &ServeError) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
+    use rootseal_ingest::{Options, Reader};
+
     use super::*;
 
     #[test]
@@ -161,6 +199,45 @@ mod tests {
                 explain_chain(&report.wrap_err("cannot start")),
                 "cannot start: there is no store at data; create one with `rootseal init`, or name one with --store"
             );
+        }
+    }
+
+    #[test]
+    fn notes_get_the_flags_that_they_hint_at() {
+        let mut options = Options::default();
+        options.sheet = Some("1".into());
+        for (name, bytes, expected) in [
+            ("a.csv", &b"a,b\nx,1\n"[..], "`--sheet` does not apply to the format csv"),
+            (
+                "a.csv",
+                b"lot;t, C\nA;4,5\n",
+                "the delimiter semicolon was assumed, but `--delimiter comma` fits too",
+            ),
+            (
+                "a.csv",
+                b"A,4.5\nB,3\n",
+                "line 1 was taken as the header but looks like data: \"A, 4.5\"; if it is, pass `--no-header`",
+            ),
+            (
+                "a.csv",
+                b"n\nDoe, J\nRoe, K\n",
+                "one column; if it has more, pass `--header-line` or `--delimiter`",
+            ),
+            ("a.csv", b"a,b\ncaf\xe9,1\n", "was assumed; `--encoding` names another"),
+            (
+                "a.txt",
+                b"a",
+                "the file is taken whole; if it is a table and you want a record for each row, pass `--format csv`",
+            ),
+        ] {
+            let directory = tempfile::tempdir().unwrap();
+            let path = directory.path().join(name);
+            std::fs::write(&path, bytes).unwrap();
+            let mut reader = Reader::open(&path, &options).unwrap();
+            while reader.next_row().unwrap().is_some() {}
+            assert!(!reader.notes().concat().contains("--"), "{:?}", reader.notes());
+            let notes: Vec<_> = reader.hinted_notes().into_iter().map(explain_note).collect();
+            assert!(notes.iter().any(|note| note.ends_with(expected)), "{expected} is not in {notes:?}");
         }
     }
 

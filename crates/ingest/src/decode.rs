@@ -6,6 +6,7 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::code_page::CodePage;
 use crate::error::{Cause, Fault};
+use crate::note::{Hint, Note};
 use crate::unpack::{Bytes, peek};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -78,11 +79,12 @@ impl Decoder {
         }
     }
 
-    pub(crate) fn note(&self) -> Option<String> {
+    pub(crate) fn note(&self) -> Option<Note> {
         let Mode::Guessed(page, line) = &self.mode else { return None };
         let name = page.encoding.name();
-        Some(format!(
-            "line {line} is not UTF-8, so the encoding {name} was assumed; `--encoding` names another"
+        Some(Note::hinting(
+            Hint::NameEncoding,
+            format!("line {line} is not UTF-8, so the encoding {name} was assumed"),
         ))
     }
 

@@ -5,6 +5,7 @@ use rootseal_tree::Hasher;
 
 use crate::error::Fault;
 use crate::input::Input;
+use crate::note::{Hint, Note};
 use crate::row::{Row, Rows};
 
 /// All of the bytes as one record.
@@ -20,16 +21,15 @@ impl WholeFile {
 }
 
 impl Rows for WholeFile {
-    fn notes(&self) -> Vec<String> {
-        let advice = match Path::new(&self.name).extension().unwrap_or_default().to_ascii_lowercase().to_str()
-        {
-            Some("xls" | "xlsb" | "ods" | "numbers") => "save it as .xlsx or .csv",
-            Some("txt") => "pass `--format csv`",
-            _ => return Vec::new(),
-        };
-        vec![format!(
-            "the file is taken whole; if it is a table and you want a record for each row, {advice}"
-        )]
+    fn notes(&self) -> Vec<Note> {
+        const WHOLE: &str = "the file is taken whole";
+        match Path::new(&self.name).extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("xls" | "xlsb" | "ods" | "numbers") => vec![Note::plain(format!(
+                "{WHOLE}; if it is a table and you want a record for each row, save it as .xlsx or .csv"
+            ))],
+            Some("txt") => vec![Note::hinting(Hint::ReadAsCsv, WHOLE)],
+            _ => Vec::new(),
+        }
     }
 
     fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {

@@ -9,6 +9,7 @@ use crate::file::WholeFile;
 use crate::input::Input;
 use crate::json::{Json, Routed};
 use crate::lines::{Digests, JsonLines};
+use crate::note::{Note, Setting};
 use crate::row::{Row, Rows};
 use crate::table::Table;
 use crate::unpack::{Bytes, Counter, peek, unpack};
@@ -26,7 +27,7 @@ pub struct Reader {
     rows: Box<dyn Rows>,
     counter: Counter,
     gzip: bool,
-    unused_flags: Vec<&'static str>,
+    unused_settings: Vec<Setting>,
     failed: bool,
 }
 
@@ -94,8 +95,8 @@ impl Reader {
             (Format::Digests, None) => Box::<Digests>::default(),
             (Format::File, None) => Box::new(WholeFile::new(name)),
         };
-        let unused_flags = unused_flags(format, options);
-        Ok(Self { name: name.to_owned(), format, input, rows, counter, gzip, unused_flags, failed: false })
+        let unused_settings = unused_settings(format, options);
+        Ok(Self { name: name.to_owned(), format, input, rows, counter, gzip, unused_settings, failed: false })
     }
 
     fn workbook(
@@ -107,7 +108,7 @@ impl Reader {
         let (format, mut input) = (Format::Xlsx, Input::of(&[]));
         let rows =
             Box::new(Table::sheet(Workbook::open(file, options.sheet.as_deref())?, &mut input, options)?);
-        let unused_flags = unused_flags(format, options);
+        let unused_settings = unused_settings(format, options);
         Ok(Self {
             name: name.to_owned(),
             format,
@@ -115,7 +116,7 @@ impl Reader {
             rows,
             counter,
             gzip: false,
-            unused_flags,
+            unused_settings,
             failed: false,
         })
     }
@@ -145,10 +146,12 @@ impl Reader {
 
     /// What was assumed, skipped or renamed. Complete once the last row is read.
     pub fn notes(&self) -> Vec<String> {
-        let unused = self
-            .unused_flags
-            .iter()
-            .map(|flag| format!("`{flag}` does not apply to the format {}", self.format));
+        self.hinted_notes().into_iter().map(|note| note.text).collect()
+    }
+
+    /// As [`notes`](Self::notes), each with the change of options that it suggests.
+    pub fn hinted_notes(&self) -> Vec<Note> {
+        let unused = self.unused_settings.iter().map(|&setting| Note::unused(setting, self.format));
         unused.chain(self.input.decoder.as_ref().and_then(Decoder::note)).chain(self.rows.notes()).collect()
     }
 
@@ -177,16 +180,16 @@ fn read_into_memory(bytes: Bytes) -> Result<Cursor<Vec<u8>>, Fault> {
     Ok(Cursor::new(held))
 }
 
-fn unused_flags(format: Format, options: &Options) -> Vec<&'static str> {
+fn unused_settings(format: Format, options: &Options) -> Vec<Setting> {
     let delimited = matches!(format, Format::Csv | Format::Tsv);
     let table = delimited || format == Format::Xlsx;
-    let flags = [
-        ("--encoding", options.encoding.is_some() && matches!(format, Format::Xlsx | Format::File)),
-        ("--delimiter", options.delimiter.is_some() && !delimited),
-        ("--no-header", options.header == Header::None && !table),
-        ("--header-line", matches!(options.header, Header::Line(_)) && !table),
-        ("--sheet", options.sheet.is_some() && format != Format::Xlsx),
-        ("--each", options.each.is_some() && format != Format::Json),
+    let settings = [
+        (Setting::Encoding, options.encoding.is_some() && matches!(format, Format::Xlsx | Format::File)),
+        (Setting::Delimiter, options.delimiter.is_some() && !delimited),
+        (Setting::NoHeader, options.header == Header::None && !table),
+        (Setting::HeaderLine, matches!(options.header, Header::Line(_)) && !table),
+        (Setting::Sheet, options.sheet.is_some() && format != Format::Xlsx),
+        (Setting::Each, options.each.is_some() && format != Format::Json),
     ];
-    flags.into_iter().filter_map(|(flag, unused)| unused.then_some(flag)).collect()
+    settings.into_iter().filter_map(|(setting, unused)| unused.then_some(setting)).collect()
 }

@@ -4,6 +4,7 @@ use rootseal_receipt::Record;
 
 use crate::error::Fault;
 use crate::input::Input;
+use crate::note::Note;
 
 /// A record and its place in the input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,7 +29,7 @@ pub(crate) trait Rows: Send {
     }
 
     /// What was assumed, skipped or renamed so far.
-    fn notes(&self) -> Vec<String> {
+    fn notes(&self) -> Vec<Note> {
         Vec::new()
     }
 }

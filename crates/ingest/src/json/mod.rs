@@ -10,6 +10,7 @@ use rootseal_receipt::{CanonicalCause, Canonicalizer, Record};
 
 use crate::error::{Cause, Fault};
 use crate::input::{Input, Stop, utf8};
+use crate::note::{Hint, Note};
 use crate::row::{Row, Rows};
 use member::member;
 
@@ -34,18 +35,16 @@ enum State {
 }
 
 impl Rows for Json {
-    fn notes(&self) -> Vec<String> {
+    fn notes(&self) -> Vec<Note> {
         match &self.pointer {
             Some(pointer) if !pointer.text.is_empty() => {
-                vec![format!(
+                vec![Note::plain(format!(
                     "only the elements of {:?} are records; the rest of the document is not certified",
                     pointer.text
-                )]
+                ))]
             }
             None if self.holds_events => {
-                vec![
-                    "the document is one record; to make each event a record, pass `--each /epcisBody/eventList`".into(),
-                ]
+                vec![Note::hinting(Hint::EachEvent, "the document is one record")]
             }
             _ => Vec::new(),
         }

@@ -5,6 +5,7 @@ use rootseal_receipt::Record;
 use super::member::member;
 use crate::error::{Cause, Fault};
 use crate::input::Input;
+use crate::note::Note;
 use crate::row::{Row, Rows};
 
 /// JSON records, each with the stream that one of its keys names.
@@ -38,7 +39,7 @@ impl<R: Rows> Rows for Routed<R> {
         Ok(Some(Row { stream: Some(&self.stream), ..row }))
     }
 
-    fn notes(&self) -> Vec<String> {
+    fn notes(&self) -> Vec<Note> {
         self.rows.notes()
     }
 }

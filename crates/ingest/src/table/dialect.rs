@@ -6,6 +6,7 @@ use super::top::{Top, is_prose};
 use super::{Cells, Delimited};
 use crate::error::{Cause, Fault};
 use crate::input::{Input, Stop};
+use crate::note::{Hint, Note};
 use crate::{Delimiter, Format, Header, MAX_COLUMNS, Options};
 
 const SAMPLE_BYTES: usize = 256 << 10;
@@ -28,7 +29,7 @@ pub(super) fn detect(
     input: &mut Input,
     format: Format,
     options: &Options,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Note>,
 ) -> Result<Delimited, Fault> {
     let declared = declared(input.look_ahead(64)?);
     if declared.is_some()
@@ -59,7 +60,7 @@ pub(super) fn detect(
         let usual = if format == Format::Tsv { Delimiter::TAB } else { Delimiter::COMMA };
         return Ok(reader(if readable { Delimiter::NONE } else { usual }));
     };
-    let name = delimiter.name();
+    let assumed = format!("the delimiter {} was assumed", delimiter.name());
     match fits.get(1) {
         Some(&(second, rival)) if second == best => {
             return Err(
@@ -67,15 +68,10 @@ pub(super) fn detect(
             );
         }
         Some(&(second, rival)) if second.widths_agree && second.header_line == best.header_line => {
-            notes.push(format!(
-                "the delimiter {name} was assumed, but `--delimiter {}` fits too",
-                rival.name()
-            ));
+            notes.push(Note::hinting(Hint::OtherDelimiter(rival.name()), assumed));
         }
         _ if !best.is_not_punctuation || !best.splits_next_row => {
-            notes.push(format!(
-                "the delimiter {name} was assumed; for a table of one column, pass `--delimiter none`"
-            ));
+            notes.push(Note::hinting(Hint::NoDelimiter, assumed));
         }
         _ => {}
     }

@@ -6,6 +6,7 @@ use rootseal_receipt::Columns;
 
 use super::cells::{Cells, quoted};
 use crate::Cause;
+use crate::note::Note;
 
 pub(super) struct Keys {
     /// The key of each column that the header names, and its position.
@@ -21,7 +22,7 @@ pub(super) struct Keys {
 }
 
 impl Keys {
-    pub(super) fn new(header: &Cells, notes: &mut Vec<String>) -> Result<Self, Cause> {
+    pub(super) fn new(header: &Cells, notes: &mut Vec<Note>) -> Result<Self, Cause> {
         if header.text.contains('\0') {
             return Err(Cause::NotText);
         }
@@ -45,7 +46,7 @@ impl Keys {
         if !renamed.is_empty() {
             let more = if renamed.len() > 10 { ", and so on" } else { "" };
             renamed.truncate(10);
-            notes.push(format!("the header repeats a name, so {}{more}", renamed.join(", ")));
+            notes.push(Note::plain(format!("the header repeats a name, so {}{more}", renamed.join(", "))));
         }
         let columns = Columns::new(&named.iter().map(|(key, _)| key.as_str()).collect::<Vec<_>>())?;
         let positions = named.iter().map(|&(_, position)| position).collect();

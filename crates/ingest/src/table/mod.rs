@@ -13,6 +13,7 @@ use rootseal_receipt::Record;
 
 use crate::error::{Cause, Fault};
 use crate::input::Input;
+use crate::note::{Hint, Note};
 use crate::row::{Row, Rows};
 use crate::workbook::Workbook;
 use crate::{Delimiter, Format, Header, Options};
@@ -35,7 +36,7 @@ pub(crate) struct Table {
     stream: Option<(String, usize)>,
     row: Cells,
     text: String,
-    notes: Vec<String>,
+    notes: Vec<Note>,
     /// Rows with fewer cells than the header.
     short: Tally,
     /// Rows with a cell that the header does not name.
@@ -63,7 +64,7 @@ impl Table {
         mut source: Source,
         input: &mut Input,
         options: &Options,
-        mut notes: Vec<String>,
+        mut notes: Vec<Note>,
     ) -> Result<Self, Fault> {
         let mut top = Top::default();
         let mut titles = Titles::default();
@@ -110,17 +111,18 @@ impl Table {
 }
 
 /// Why the row that was taken as the header might not be one.
-fn header_warning(header: &Cells, could_be_title: bool) -> Option<String> {
-    let (looks_like, flag) = if has_data(header) {
-        ("data", "--no-header")
+fn header_warning(header: &Cells, could_be_title: bool) -> Option<Note> {
+    let (looks_like, hint) = if has_data(header) {
+        ("data", Hint::NoHeader)
     } else if could_be_title {
-        ("a title", "--header-line")
+        ("a title", Hint::LaterHeader)
     } else {
         return None;
     };
     let (line, text) = (header.line, quoted_row(header));
-    Some(format!(
-        "line {line} was taken as the header but looks like {looks_like}: {text}; if it is, pass `{flag}`"
+    Some(Note::hinting(
+        hint,
+        format!("line {line} was taken as the header but looks like {looks_like}: {text}"),
     ))
 }
 
@@ -168,27 +170,27 @@ impl Rows for Table {
         found
     }
 
-    fn notes(&self) -> Vec<String> {
+    fn notes(&self) -> Vec<Note> {
         let mut notes = self.source.notes();
         notes.extend_from_slice(&self.notes);
         notes.extend(
-            self.short
-                .rows()
-                .map(|rows| format!("{rows}: fewer cells than the header, so the rest are empty")),
+            self.short.rows().map(|rows| {
+                Note::plain(format!("{rows}: fewer cells than the header, so the rest are empty"))
+            }),
         );
         if let (Some(rows), Some(position), Some(_)) =
             (self.unnamed.rows(), self.first_unnamed, self.header_line)
         {
             let key = quoted(&self.keys.unnamed_key(position));
-            notes.push(format!(
-                "{rows}: a cell that the header doesn't name is kept under a key such as {key}; \
-                 if the header is wrong, pass `--header-line` or `--delimiter`"
+            notes.push(Note::hinting(
+                Hint::WiderHeader,
+                format!("{rows}: a cell that the header doesn't name is kept under a key such as {key}"),
             ));
         }
         if let Some(rows) = self.unsplit.as_ref().and_then(Tally::rows) {
-            notes.push(format!(
-                "{rows}: not split, since the table seems to have one column; \
-                 if it has more, pass `--header-line` or `--delimiter`"
+            notes.push(Note::hinting(
+                Hint::MoreColumns,
+                format!("{rows}: not split, since the table seems to have one column"),
             ));
         }
         notes
@@ -222,7 +224,7 @@ impl Tally {
 /// The rows skipped above the header.
 #[derive(Default)]
 struct Titles {
-    quoted: Vec<String>,
+    quoted: Vec<Note>,
     more: Tally,
 }
 
@@ -232,15 +234,16 @@ impl Titles {
             self.more.add(!row.is_blank(), row.line);
         } else if !row.is_blank() {
             let (line, text) = (row.line, quoted_row(row));
-            self.quoted.push(format!(
-                "line {line} was skipped as a title: {text}; `--header-line` names the header's line"
+            self.quoted.push(Note::hinting(
+                Hint::EarlierHeader,
+                format!("line {line} was skipped as a title: {text}"),
             ));
         }
     }
 
-    fn notes(self) -> impl Iterator<Item = String> {
+    fn notes(self) -> impl Iterator<Item = Note> {
         self.quoted
             .into_iter()
-            .chain(self.more.rows().map(|rows| format!("{rows}: skipped above the header")))
+            .chain(self.more.rows().map(|rows| Note::plain(format!("{rows}: skipped above the header"))))
     }
 }

@@ -3,6 +3,7 @@
 use super::{Cells, Delimited};
 use crate::error::{Cause, Fault};
 use crate::input::Input;
+use crate::note::Note;
 use crate::workbook::{Workbook, WorkbookError};
 
 pub(super) enum Source {
@@ -40,7 +41,7 @@ impl Source {
         }
     }
 
-    pub(super) fn notes(&self) -> Vec<String> {
+    pub(super) fn notes(&self) -> Vec<Note> {
         match self {
             Self::Text(_) => Vec::new(),
             Self::Sheet(workbook) => workbook.notes(),

@@ -14,6 +14,7 @@ mod xml;
 
 use std::io::{Read, Seek};
 
+use crate::note::{Hint, Note};
 use book::{Book, SheetEntry};
 pub use error::WorkbookError;
 use error::{Result, damaged};
@@ -48,15 +49,18 @@ impl Workbook {
     }
 
     /// What the user should know. The note on formulas appears once one has been read.
-    pub(crate) fn notes(&self) -> Vec<String> {
+    pub(crate) fn notes(&self) -> Vec<Note> {
         let mut notes = Vec::new();
         let sheets = &self.book.sheets;
         let hidden = list(sheets, |index| sheets[index].hidden && index != self.chosen);
         if !hidden.is_empty() {
-            notes.push(format!("skipped hidden sheets: {hidden}; read one with --sheet"));
+            notes.push(Note::hinting(Hint::NameSheet, format!("skipped hidden sheets: {hidden}")));
         }
         if self.book.uncalculated && self.rows.saw_formula {
-            notes.push("the stored results of formulas may be placeholders; open the workbook in a spreadsheet program and save it".to_owned());
+            notes.push(Note::plain(
+                "the stored results of formulas may be placeholders; \
+                 open the workbook in a spreadsheet program and save it",
+            ));
         }
         notes
     }

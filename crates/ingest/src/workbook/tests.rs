@@ -127,7 +127,7 @@ fn sheets_are_chosen_or_listed() {
     let only = open(r#"<row><c s="3"/></row>"#, None).unwrap();
     let only = std::thread::spawn(|| only).join().unwrap();
     assert_eq!(only.sheet(), "B");
-    assert!(only.notes()[0].contains(r#"hidden sheets: "C""#));
+    assert!(only.notes()[0].text.contains(r#"hidden sheets: "C""#));
     assert_eq!(open(ONE, Some("c")).unwrap().sheet(), "C");
     assert_eq!(open(ONE, Some("2")).unwrap().sheet(), "B");
     let refusal = |wanted| open(ONE, wanted).err().unwrap().to_string();

@@ -47,11 +47,11 @@ fn one_column_keeps_its_commas() {
         "{\"temp\":\"4,5\"}\n{\"temp\":\"3,7\"}",
         "2 rows from line 2 on: not split",
     );
-    assert_read("n\nDoe, J\nRoe, K\n", "{\"n\":\"Doe, J\"}\n{\"n\":\"Roe, K\"}", "`--delimiter`");
+    assert_read("n\nDoe, J\nRoe, K\n", "{\"n\":\"Doe, J\"}\n{\"n\":\"Roe, K\"}", "seems to have one column");
     assert_read("n\nA\nB,C\nD\n", "{\"n\":\"A\"}\n{\"n\":\"B,C\"}\n{\"n\":\"D\"}", "line 3: not split");
     assert_read("n,\n\"B,C\",\n", "{\"n\":\"B,C\"}", "");
     assert_eq!(read_with(Tsv, "t, C\n4,5\n", |_| {}).unwrap().0, r#"{"t, C":"4,5"}"#);
-    assert_read("lot;t, C\nA;4,5\n", r#"{"lot":"A","t, C":"4,5"}"#, "`--delimiter comma` fits too");
+    assert_read("lot;t, C\nA;4,5\n", r#"{"lot":"A","t, C":"4,5"}"#, "the delimiter semicolon was assumed");
 }
 
 #[test]
@@ -66,11 +66,8 @@ fn no_cell_is_lost() {
     assert_read("a,a,a (2)\n1,2,3\n", r#"{"a":"1","a (2)":"3","a (3)":"2"}"#, "column 2 is \"a (3)\"");
     assert_read("column 2,\n1,2\n", r#"{"column 2":"1","column 2 (2)":"2"}"#, "\"column 2 (2)\"");
     let (_, notes) = read_with(Csv, "Details,,Values\nlot,site,temp\nA,B,4\n", |_| {}).unwrap();
-    assert!(
-        notes.contains("looks like a title: \"Details, Values\"; if it is, pass `--header-line`"),
-        "{notes}"
-    );
-    assert_read("A,4.5\nB,3\n", r#"{"4.5":"3","A":"B"}"#, "`--no-header`");
+    assert!(notes.contains("looks like a title: \"Details, Values\""), "{notes}");
+    assert_read("A,4.5\nB,3\n", r#"{"4.5":"3","A":"B"}"#, "looks like data");
 }
 
 #[test]
