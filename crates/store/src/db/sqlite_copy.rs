@@ -23,6 +23,7 @@ pub(super) fn copy_pages(source: &Connection, directory: &Path) -> Result<()> {
     })
 }
 
+#[cfg_attr(not(feature = "postgres"), expect(dead_code, reason = "only PostgreSQL copies row by row"))]
 pub(super) fn copy_rows(source: &mut Db, directory: &Path) -> Result<()> {
     write_whole(directory, |target| (target as &mut Db).write(|target| copy_store(source, target)))
 }
