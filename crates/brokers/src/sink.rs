@@ -94,7 +94,8 @@ impl Sink {
         let contents = messages.iter().filter_map(|message| message.content.as_ref().ok());
         let submissions: Vec<_> =
             contents.map(|content| content.submission(&mut canonicalizer)).collect::<Result<_, _>>()?;
-        let appended = if submissions.is_empty() { Vec::new() } else { self.log.append_together(&submissions)? };
+        let appended =
+            if submissions.is_empty() { Vec::new() } else { self.log.append_together(&submissions)? };
         let mut appended = appended.into_iter().map(outcome_of);
         let outcomes = messages.iter().map(|message| {
             let outcome = message.content.as_ref().err().cloned().or_else(|| appended.next());

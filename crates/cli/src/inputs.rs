@@ -10,7 +10,10 @@ use rootseal::{
     files::{Delimiter, Encoding, Format, Header, ReadEvent, Reading},
 };
 
-use crate::output::{Output, Work, progress};
+use crate::{
+    advice::explain_note,
+    output::{Output, Work, progress},
+};
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -62,7 +65,7 @@ impl ReadArgs {
         options.each.clone_from(&self.each);
         options.stream_column.clone_from(&self.stream_column);
         let bar = Mutex::new(None);
-        FileOptions::default().reading(options).on_event(move |event| {
+        FileOptions::default().reading(options).note_wording(explain_note).on_event(move |event| {
             if let Ok(mut bar) = bar.lock() {
                 show(event, &mut bar, &out);
             }

@@ -32,10 +32,22 @@ pub(crate) struct Keys {
     #[arg(long, global = true, value_name = "FILE", help_heading = "Global options")]
     password_file: Option<PathBuf>,
     /// Sign through a service's eth_signTransaction, such as Web3Signer or Clef [env: ROOTSEAL_SIGNER_URL]
-    #[arg(long, global = true, value_name = "URL", help_heading = "Global options", conflicts_with = "keystore")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "URL",
+        help_heading = "Global options",
+        conflicts_with = "keystore"
+    )]
     signer_url: Option<String>,
     /// Which of the service's keys [default: its only one, or the publisher's]
-    #[arg(long, global = true, value_name = "ADDR", help_heading = "Global options", env = "ROOTSEAL_SIGNER_ADDRESS")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "ADDR",
+        help_heading = "Global options",
+        env = "ROOTSEAL_SIGNER_ADDRESS"
+    )]
     signer_address: Option<Address>,
     /// A command has one key, and asks for its password once.
     #[arg(skip)]
@@ -53,7 +65,11 @@ impl Keys {
     /// The key that the user has named, or else the one in the `remembered` keystore.
     ///
     /// Of a signing service's several keys, `publisher`'s is taken unless another is named.
-    pub(crate) async fn find(&self, remembered: Option<&Path>, publisher: Option<Address>) -> Result<Option<Key>> {
+    pub(crate) async fn find(
+        &self,
+        remembered: Option<&Path>,
+        publisher: Option<Address>,
+    ) -> Result<Option<Key>> {
         if let Some(key) = self.found.get() {
             return Ok(Some(key.clone()));
         }
@@ -87,7 +103,9 @@ impl Keys {
     fn source(&self) -> Option<Source> {
         None.or(self.signer_url.clone().map(Source::Service))
             .or(self.keystore.clone().map(Source::Keystore))
-            .or_else(|| variable(SIGNER_URL_VARIABLE).map(|url| Source::Service(url.to_string_lossy().into())))
+            .or_else(|| {
+                variable(SIGNER_URL_VARIABLE).map(|url| Source::Service(url.to_string_lossy().into()))
+            })
             .or_else(|| variable(KEYSTORE_VARIABLE).map(|path| Source::Keystore(path.into())))
             .or_else(|| variable(KEY_VARIABLE).map(Source::Hex))
     }
@@ -101,7 +119,10 @@ impl Keys {
             [] => bail!("the signer holds no key"),
             [only] => only,
             [first, ..] => publisher.filter(|publisher| addresses.contains(publisher)).ok_or_else(|| {
-                eyre!("the signer holds {} keys, such as that of {first}; choose one with --signer-address", addresses.len())
+                eyre!(
+                    "the signer holds {} keys, such as that of {first}; choose one with --signer-address",
+                    addresses.len()
+                )
             })?,
         };
         Ok(Key::remote(url, address)?)

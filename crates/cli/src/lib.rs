@@ -4,13 +4,14 @@
 pub use alloy::primitives::{Address, B256};
 #[cfg(feature = "log")]
 pub use rootseal_log::{
-    Added, Batch, Config, Error, FileOptions, Input, Keystore, KeystoreError, Log, LogBuilder, Receipts, RecordError, Stored,
-    PublishOptions, PublishStatus, Published, Publishing, Triggers, Health,
+    Added, Batch, Config, Error, FileOptions, Health, Input, Keystore, KeystoreError, Log, LogBuilder,
+    PublishOptions, PublishStatus, Published, Publishing, Receipts, RecordError, Stored, Triggers,
 };
 #[cfg(feature = "log")]
 pub use rootseal_publisher::{GasPrice, Halt, Key, ParseKeyError, PublishError, Wait, Wei};
 pub use rootseal_receipt::{
-    AnyReceipt, Digest, Receipt, ReceiptEntry, ReceiptError, SANDBOX_CHAIN_ID, SingleReceipt, StreamName, canonicalize, read_receipts,
+    AnyReceipt, Digest, Receipt, ReceiptEntry, ReceiptError, SANDBOX_CHAIN_ID, SingleReceipt, StreamName,
+    canonicalize, read_receipts,
 };
 pub use rootseal_registry::{Anchor, Confirmations, Node, NodeError, Outcome, Trust, Verdict, Verifier};
 #[cfg(feature = "log")]
@@ -28,14 +29,17 @@ pub mod calls {
 #[cfg(feature = "log")]
 pub mod files {
     pub use rootseal_ingest::{Cause, Delimiter, Encoding, Format, Header, IngestError, Options as Reading};
-    pub use rootseal_log::{CheckReport, CheckedRow, Difference, Folder, Nearest, Preview, PreviewRow, ReadEvent, RowStatus};
+    pub use rootseal_log::{
+        CheckReport, CheckedRow, Difference, Folder, Nearest, Preview, PreviewRow, ReadEvent, RowStatus,
+    };
 }
 
 /// The parts of [`Log::status`], and what a new log finds out about its chain.
 #[cfg(feature = "log")]
 pub mod status {
     pub use rootseal_publisher::{
-        AnchorState, AnchorStatus, AttemptStatus, CallStatus, OwnAnchor, Paid, Profile, Quote, SpendStatus, Status, StreamStatus, Survey,
+        AnchorState, AnchorStatus, AttemptStatus, CallStatus, OwnAnchor, Paid, Profile, Quote, SpendStatus,
+        Status, StreamStatus, Survey,
     };
     pub use rootseal_store::{Omitted, Summary};
 }

@@ -1,6 +1,5 @@
 //! Results go to standard output; progress, warnings and errors to standard error.
 
-
 use std::{
     fmt::{Display, Write as _},
     io::{self, Write},

@@ -3,7 +3,10 @@
 use std::io;
 
 use indicatif::HumanCount;
-use rootseal::{Confirmations, GasPrice, Strategy, status::{Quote, Survey}};
+use rootseal::{
+    Confirmations, GasPrice, Strategy,
+    status::{Quote, Survey},
+};
 
 use crate::{
     coins::coins,

@@ -75,7 +75,8 @@ impl Log {
     /// If there is no key, or the deployment must wait for fees to fall, for funds or for more than five minutes.
     pub async fn deploy_registry(&mut self) -> Result<Address> {
         let (mut store, settings, key) = (self.store().clone(), self.settings.clone(), self.key()?);
-        let (address, store) = on_own_thread(async move || Ok((deploy(&mut store, &settings, key).await?, store))).await?;
+        let (address, store) =
+            on_own_thread(async move || Ok((deploy(&mut store, &settings, key).await?, store))).await?;
         // Without the CREATE2 factory, the registry may have landed at another address than was planned.
         if store.identity() != self.store().identity() {
             *self = Self::over(store, self.settings.clone()).with_signer(self.key()?);
@@ -240,6 +241,9 @@ fn require_same<T: PartialEq + fmt::Debug>(what: &'static str, actual: T, asked:
 /// Leaves out the location, which may hold a password.
 impl fmt::Debug for LogBuilder {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("LogBuilder").field("config", &self.config).field("key", &self.key).finish_non_exhaustive()
+        f.debug_struct("LogBuilder")
+            .field("config", &self.config)
+            .field("key", &self.key)
+            .finish_non_exhaustive()
     }
 }

@@ -96,7 +96,8 @@ impl Log {
     ///
     /// As [`make_calls`](Self::make_calls).
     pub async fn set_signer(&self, signer: Option<Address>) -> Result<CallOutcome> {
-        let mut outcomes = self.make_calls(vec![RegistryCall::SetSigner(signer)], CallOptions::default()).await?;
+        let mut outcomes =
+            self.make_calls(vec![RegistryCall::SetSigner(signer)], CallOptions::default()).await?;
         outcomes.pop().ok_or(Error::Interrupted)
     }
 
@@ -120,7 +121,11 @@ impl Log {
     ///
     /// Before anything is sent: if a record or an anchor does not exist, or the log uses the single strategy. Later: if
     /// the key is missing or not the publisher's, and [`Error::CallUnfinished`] for the first call that has to wait.
-    pub async fn make_calls(&self, calls: Vec<RegistryCall>, options: CallOptions) -> Result<Vec<CallOutcome>> {
+    pub async fn make_calls(
+        &self,
+        calls: Vec<RegistryCall>,
+        options: CallOptions,
+    ) -> Result<Vec<CallOutcome>> {
         let log = self.clone();
         on_own_thread(async move || {
             let mut caller = log.caller(&calls).await?;
@@ -179,7 +184,8 @@ impl Log {
             }
         }
         if let Some(&last) = sequences.iter().max() {
-            let count = caller.registry().anchor_count(self.store().identity().publisher, BlockId::latest()).await?;
+            let count =
+                caller.registry().anchor_count(self.store().identity().publisher, BlockId::latest()).await?;
             if last > count || sequences.contains(&0) {
                 return Err(Error::NoSuchAnchor { sequence: if last > count { last } else { 0 }, count });
             }
@@ -187,7 +193,12 @@ impl Log {
         Ok(caller)
     }
 
-    async fn make(&self, caller: &mut Caller, call: RegistryCall, options: &CallOptions) -> Result<CallOutcome> {
+    async fn make(
+        &self,
+        caller: &mut Caller,
+        call: RegistryCall,
+        options: &CallOptions,
+    ) -> Result<CallOutcome> {
         let has_the_key = self.key().is_ok_and(|key| key.address() == self.store().identity().publisher);
         if caller.is_made(call).await? && !(has_the_key && caller.has_a_fee_to_note(call).await?) {
             return Ok(CallOutcome::AlreadySo);

@@ -4,7 +4,10 @@ use std::{
     collections::{HashSet, VecDeque},
     io,
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, atomic::{AtomicU64, Ordering}},
+    sync::{
+        Arc, Condvar, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicU64, Ordering},
+    },
     thread,
 };
 
@@ -59,7 +62,8 @@ impl Reservation {
     /// [`Error::QueueFull`] if others hold that room.
     pub fn grow(&mut self, bytes: usize) -> Result<()> {
         let bytes = bytes.min(self.capacity - self.permit.num_permits()) as u32;
-        let more = self.permit.semaphore().clone().try_acquire_many_owned(bytes).map_err(|_| Error::QueueFull)?;
+        let more =
+            self.permit.semaphore().clone().try_acquire_many_owned(bytes).map_err(|_| Error::QueueFull)?;
         self.permit.merge(more);
         Ok(())
     }

@@ -136,7 +136,8 @@ impl Log {
         if let Some(started) = &*intake {
             return Ok(started.clone());
         }
-        let started = Intake::start(self.store(), self.shared.queue_bytes).map_err(Error::io("cannot start a thread"))?;
+        let started = Intake::start(self.store(), self.shared.queue_bytes)
+            .map_err(Error::io("cannot start a thread"))?;
         Ok(intake.insert(Arc::new(started)).clone())
     }
 }

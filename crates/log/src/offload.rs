@@ -17,7 +17,9 @@ use crate::error::{Error, Result};
 pub(crate) type Callback<T> = Arc<dyn Fn(&T) + Send + Sync>;
 
 /// Runs `work` on one of the runtime's threads for blocking work.
-pub(crate) async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+pub(crate) async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
     match tokio::task::spawn_blocking(work).await {
         Ok(result) => result,
         Err(error) => {
@@ -52,7 +54,9 @@ impl Cancellation {
 }
 
 /// Runs work that both waits for a node and blocks on the store. It ends at its next wait if the caller stops waiting.
-pub(crate) async fn on_own_thread<T: Send + 'static>(work: impl AsyncFnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+pub(crate) async fn on_own_thread<T: Send + 'static>(
+    work: impl AsyncFnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
     let (mut sender, answer) = oneshot::channel();
     spawn_with_runtime("rootseal", async move || {
         tokio::select! {

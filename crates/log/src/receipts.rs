@@ -97,7 +97,10 @@ impl Log {
     /// [`Error::NotAnchored`] until the record is published, and [`Error::Store`] if the store fails.
     pub async fn receipt_by_link(&self, link: Link) -> Result<Option<AnyReceipt>> {
         let followed = self.with_store(move |store| store.follow(&link)).await?;
-        followed.filter(|(_, lookup)| *lookup != Lookup::Forgotten).map(|(index, lookup)| found(index, lookup)).transpose()
+        followed
+            .filter(|(_, lookup)| *lookup != Lookup::Forgotten)
+            .map(|(index, lookup)| found(index, lookup))
+            .transpose()
     }
 
     /// A record's link: the unguessable id under which the service shows its receipt.
@@ -164,7 +167,9 @@ impl Log {
             let asked_block = confirmed.map_or(0, |block| block.number);
             match Evidence::gather_or_latest(&node, &receipt, asked_block).await {
                 Ok((evidence, finding)) => Ok(Proven { receipt, evidence, finding, asked_block }),
-                Err(GatherError::NotAnchored(block) | GatherError::NoSuchBlock(block)) => Err(Error::AnchorNotShown(block)),
+                Err(GatherError::NotAnchored(block) | GatherError::NoSuchBlock(block)) => {
+                    Err(Error::AnchorNotShown(block))
+                }
                 Err(error) => Err(error.into()),
             }
         })

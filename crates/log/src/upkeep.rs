@@ -71,7 +71,11 @@ impl Log {
     /// # Errors
     ///
     /// If the writer fails, a named stream does not exist, or the log uses the single strategy.
-    pub async fn export_to(&self, writer: impl Write + Send + 'static, disclosure: Disclosure) -> Result<Exported> {
+    pub async fn export_to(
+        &self,
+        writer: impl Write + Send + 'static,
+        disclosure: Disclosure,
+    ) -> Result<Exported> {
         let store = self.store().clone();
         blocking(move || Ok(rootseal_audit::export(&store, &disclosure, writer)?)).await
     }

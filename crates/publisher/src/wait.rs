@@ -68,10 +68,9 @@ impl fmt::Display for Wait {
             Self::Confirmations { sequence, needed } => {
                 write!(f, "{needed} confirmations of anchor {sequence}")
             }
-            Self::FeeCeiling { needed, ceiling } => write!(
-                f,
-                "fees to fall: the next attempt needs {needed}, and the fee ceiling is {ceiling}"
-            ),
+            Self::FeeCeiling { needed, ceiling } => {
+                write!(f, "fees to fall: the next attempt needs {needed}, and the fee ceiling is {ceiling}")
+            }
             Self::Funds { sender, balance, needed } => {
                 write!(f, "funds: {sender} holds {balance}, and the next attempt needs {needed}")
             }

@@ -36,7 +36,9 @@ pub fn sign(
     call: &Call,
 ) -> Result<Signed, NodeError> {
     let transaction = unsigned(chain_id, nonce, gas, fees, call);
-    let signature = key.sign_hash_sync(&transaction.signature_hash()).map_err(|error| NodeError::Signing(error.to_string()))?;
+    let signature = key
+        .sign_hash_sync(&transaction.signature_hash())
+        .map_err(|error| NodeError::Signing(error.to_string()))?;
     Ok(Signed::of(transaction, signature))
 }
 

@@ -32,10 +32,7 @@ pub(crate) struct Metrics {
 
 impl Metrics {
     pub(crate) fn new() -> Self {
-        Self {
-            answers: Family::default(),
-            seconds: Histogram::new(exponential_buckets(0.001, 2.0, 14)),
-        }
+        Self { answers: Family::default(), seconds: Histogram::new(exponential_buckets(0.001, 2.0, 14)) }
     }
 
     pub(crate) fn count_answer(&self, route: &str, status: StatusCode, took: Duration) {
@@ -45,7 +42,12 @@ impl Metrics {
 }
 
 /// The metrics in the OpenMetrics text format.
-pub(crate) async fn render(log: &Log, health: &Health, brokers: &[Activity], own: &Metrics) -> Result<String, Error> {
+pub(crate) async fn render(
+    log: &Log,
+    health: &Health,
+    brokers: &[Activity],
+    own: &Metrics,
+) -> Result<String, Error> {
     let (summary, spend, anchors) =
         log.with_store(|store| Ok((store.summary()?, store.spend()?, store.ledger()?.anchor_count))).await?;
     let (queued_bytes, appended) = log.queue_totals()?;
@@ -61,11 +63,7 @@ pub(crate) async fn render(log: &Log, health: &Health, brokers: &[Activity], own
         ("balance_wei", "Balance of the account that pays", health.balance.map(|wei| wei.0 as f64)),
         ("halted", "1 while publishing needs the operator", Some(f64::from(u8::from(health.is_halted)))),
         ("publishing", "1 on the instance that publishes", Some(f64::from(u8::from(health.is_publishing)))),
-        (
-            "queued_bytes",
-            "Memory held by requests that wait to be stored",
-            Some(queued_bytes as f64),
-        ),
+        ("queued_bytes", "Memory held by requests that wait to be stored", Some(queued_bytes as f64)),
     ];
     for (name, help, value) in gauges {
         value.into_iter().for_each(|value| registry.register(name, help, ConstGauge::new(value)));

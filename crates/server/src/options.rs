@@ -44,18 +44,20 @@ impl Default for Options {
 }
 
 impl Options {
-pub(crate) fn check(&self) -> Result<(), &'static str> {
-    let is_token = |token: &String| !token.is_empty() && token.bytes().all(|byte| byte.is_ascii_graphic());
-    let is_url = |url: &String| {
-        let uri = url.parse::<axum::http::Uri>();
-        uri.is_ok_and(|uri| matches!(uri.scheme_str(), Some("http" | "https"))) && !url.contains(['@', '#'])
-    };
-    if !self.token.iter().all(is_token) {
-        return Err("a token is one or more printable ASCII characters, without spaces");
+    pub(crate) fn check(&self) -> Result<(), &'static str> {
+        let is_token =
+            |token: &String| !token.is_empty() && token.bytes().all(|byte| byte.is_ascii_graphic());
+        let is_url = |url: &String| {
+            let uri = url.parse::<axum::http::Uri>();
+            uri.is_ok_and(|uri| matches!(uri.scheme_str(), Some("http" | "https")))
+                && !url.contains(['@', '#'])
+        };
+        if !self.token.iter().all(is_token) {
+            return Err("a token is one or more printable ASCII characters, without spaces");
+        }
+        if !self.public_url.iter().chain(&self.public_rpc).all(is_url) {
+            return Err("a public URL starts with http:// or https://, and has no user name or fragment");
+        }
+        Ok(())
     }
-    if !self.public_url.iter().chain(&self.public_rpc).all(is_url) {
-        return Err("a public URL starts with http:// or https://, and has no user name or fragment");
-    }
-    Ok(())
-}
 }

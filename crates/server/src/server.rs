@@ -99,12 +99,15 @@ impl Server {
     /// Serves until `shutdown` ends. Then it answers the requests under way, and leaves the rest to the next start.
     pub async fn run(self, shutdown: impl Future<Output = ()>) -> Result<(), ServeError> {
         let Self { listener, address, log, mut options, sandbox, made_up_token } = self;
-        let publishing = options.publishes.then(|| log.keep_publishing(triggers(&log, &options))).transpose()?;
+        let publishing =
+            options.publishes.then(|| log.keep_publishing(triggers(&log, &options))).transpose()?;
         tracing::info!(%address, publishes = publishing.is_some(), "listening");
         let brokers = options.brokers.feed(&log);
         let app = Arc::new(App {
             tokens: Tokens::new(&options.token.take().or(made_up_token).unwrap_or_default()),
-            health: publishing.as_ref().map_or_else(|| watch::channel(Health::default()).1, Publishing::watch_health),
+            health: publishing
+                .as_ref()
+                .map_or_else(|| watch::channel(Health::default()).1, Publishing::watch_health),
             metrics: Metrics::new(),
             log,
             options,
@@ -116,7 +119,10 @@ impl Server {
             let _ = stop_http.send(());
             brokers.stop().await;
         };
-        tokio::join!(stopping, connections::serve(listener, routes::router(&app), async { drop(http_stopped.await) }));
+        tokio::join!(
+            stopping,
+            connections::serve(listener, routes::router(&app), async { drop(http_stopped.await) })
+        );
         if let Some(publishing) = publishing {
             publishing.stop().await;
         }

@@ -46,11 +46,8 @@ impl Certify {
             out.json(&added)?;
             return Ok(added.exit);
         }
-        let published = self
-            .publish
-            .publish(&log, context)
-            .await
-            .wrap_err("the records are stored, but not anchored")?;
+        let published =
+            self.publish.publish(&log, context).await.wrap_err("the records are stored, but not anchored")?;
         out.json(&Certified { added: &added, publish: &published })?;
         if exit_of(&published) == Exit::Done {
             let (rootseal, index) =

@@ -76,15 +76,27 @@ fn show_row(out: &Output, row: &CheckedRow) -> io::Result<()> {
     out.line(format_args!("{file}row {} (line {}): {status}{index}", row.row, row.line))?;
     let Some(nearest) = &row.nearest else { return Ok(()) };
     out.line(format_args!("  the nearest certified row, index {}, differs in:", nearest.index))?;
-    let show = |value: &Option<Box<RawValue>>| value.as_ref().map_or("absent".into(), |value| excerpt(value.get(), 120));
+    let show = |value: &Option<Box<RawValue>>| {
+        value.as_ref().map_or("absent".into(), |value| excerpt(value.get(), 120))
+    };
     for Difference { column, file, certified, .. } in nearest.differences.iter().take(LISTED_CELLS) {
-        out.line(format_args!("    {}: {} here, {} certified", excerpt(column, 60), show(file), show(certified)))?;
+        out.line(format_args!(
+            "    {}: {} here, {} certified",
+            excerpt(column, 60),
+            show(file),
+            show(certified)
+        ))?;
     }
     Ok(())
 }
 
 fn totals(report: &CheckReport) -> String {
-    let mut text = format!("{}: {} of {} certified", report.file, HumanCount(report.certified), count(report.total, "row"));
+    let mut text = format!(
+        "{}: {} of {} certified",
+        report.file,
+        HumanCount(report.certified),
+        count(report.total, "row")
+    );
     let others = [
         (report.not_certified, "not certified"),
         (report.revoked, "revoked"),

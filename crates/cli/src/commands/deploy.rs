@@ -2,7 +2,8 @@ use alloy::primitives::Address;
 use clap::Args;
 use eyre::Result;
 use rootseal_publisher::{
-    Gwei, Key, PublishError, Settings, Setup, Survey, connect, deploy, deploy_without_a_store, finished_deployment,
+    Gwei, Key, PublishError, Settings, Setup, Survey, connect, deploy, deploy_without_a_store,
+    finished_deployment,
 };
 use rootseal_registry::{Node, Registry, standard_address};
 use rootseal_store::Store;

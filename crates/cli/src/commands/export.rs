@@ -43,7 +43,9 @@ impl Export {
         let bar = progress("Exporting", Work::Unknown);
         let totals = match is_piped {
             true => log.export_to(io::stdout(), disclosure).await?,
-            false => log.export(&self.out, disclosure).await
+            false => log
+                .export(&self.out, disclosure)
+                .await
                 .wrap_err_with(|| format!("cannot export to {path}"))?,
         };
         drop(bar);

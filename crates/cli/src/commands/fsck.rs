@@ -1,6 +1,9 @@
 use clap::Args;
 use eyre::Result;
-use rootseal::{Error, Index, Log, StoreError, upkeep::{Checked, Finding}};
+use rootseal::{
+    Error, Index, Log, StoreError,
+    upkeep::{Checked, Finding},
+};
 use serde::Serialize;
 
 use crate::{

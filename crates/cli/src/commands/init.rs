@@ -60,8 +60,12 @@ struct Created<'a> {
 
 fn with_advice(error: Error) -> eyre::Report {
     let advice = match error {
-        Error::Publish(PublishError::CannotDeployYet(_)) => "nothing was sent and no store was made, so run this again later",
-        Error::Publish(PublishError::StillDeploying(_)) => "the store is made, so go on with `rootseal deploy`",
+        Error::Publish(PublishError::CannotDeployYet(_)) => {
+            "nothing was sent and no store was made, so run this again later"
+        }
+        Error::Publish(PublishError::StillDeploying(_)) => {
+            "the store is made, so go on with `rootseal deploy`"
+        }
         _ => return error.into(),
     };
     eyre::Report::from(error).wrap_err(advice)
@@ -72,14 +76,17 @@ impl Init {
         let (out, mut config) = (context.out, self.policy.config());
         config.rpc = self.rpc.urls().unwrap_or_default().to_vec();
         let confirmations = config.confirmations.unwrap_or_default();
-        let builder = context.for_a_new_store(context.builder(), config, self.publisher).await?.strategy(self.strategy);
+        let builder =
+            context.for_a_new_store(context.builder(), config, self.publisher).await?.strategy(self.strategy);
         let builder = self.publisher.into_iter().fold(builder, LogBuilder::publisher);
         let builder = self.registry.into_iter().fold(builder, LogBuilder::registry);
 
         let (bar, surveyed) = (progress("Creating the store", Work::Unknown), Arc::new(OnceLock::new()));
         let (showing_bar, kept) = (bar.clone(), surveyed.clone());
         let builder = builder.on_survey(move |survey| {
-            if let Err(error) = showing_bar.suspend(|| survey::show(&out, kept.get_or_init(|| survey.clone()), confirmations)) {
+            if let Err(error) =
+                showing_bar.suspend(|| survey::show(&out, kept.get_or_init(|| survey.clone()), confirmations))
+            {
                 out.error(&error.into());
             }
         });
@@ -93,7 +100,9 @@ impl Init {
             out.note(SANDBOX_WARNING);
         }
         if let Some(registry) = profile.registry.filter(|&registry| registry != standard_address()) {
-            out.note(format_args!("This is not the standard registry: verifiers need --registry {registry}."));
+            out.note(format_args!(
+                "This is not the standard registry: verifiers need --registry {registry}."
+            ));
         }
         // Only a courtesy: publishing checks this again, and stops.
         if let Some(anchors @ 1..) = surveyed.get().and_then(|survey| survey.anchor_count) {

@@ -70,7 +70,9 @@ impl PublishArgs {
         let (waiting_bar, last_told) = (bar.clone(), Mutex::new(""));
         let options = self.options().on_wait(move |wait| {
             waiting_bar.set_message(printable(&format!("waiting for {}", explain_wait(wait))));
-            let is_news = last_told.lock().is_ok_and(|mut told| std::mem::replace(&mut *told, wait.code()) != wait.code());
+            let is_news = last_told
+                .lock()
+                .is_ok_and(|mut told| std::mem::replace(&mut *told, wait.code()) != wait.code());
             if is_news && waiting_bar.is_hidden() {
                 out.note(format_args!("Waiting for {}.", explain_wait(wait)));
             }
@@ -86,7 +88,8 @@ impl PublishArgs {
     }
 
     fn options(&self) -> PublishOptions {
-        let options = PublishOptions::default().retry(self.retry).despite_other_store(self.despite_other_store);
+        let options =
+            PublishOptions::default().retry(self.retry).despite_other_store(self.despite_other_store);
         let timeout = if self.no_wait { Some(Duration::ZERO) } else { self.timeout };
         timeout.into_iter().fold(options, PublishOptions::timeout)
     }
@@ -110,7 +113,9 @@ fn show(out: &Output, profile: &Profile, published: &Published) -> io::Result<()
 }
 
 fn show_anchor(out: &Output, profile: &Profile, published: &Published) -> io::Result<()> {
-    let Some((anchor, own)) = published.anchor.as_ref().and_then(|anchor| Some((anchor, anchor.own.as_ref()?))) else {
+    let Some((anchor, own)) =
+        published.anchor.as_ref().and_then(|anchor| Some((anchor, anchor.own.as_ref()?)))
+    else {
         return Ok(());
     };
     let (chain, records) = (chain_name(profile.chain_id), count(own.records, "record"));

@@ -82,7 +82,10 @@ impl Receipt {
         if self.explain {
             explain(out, index, &receipt.into_tree().ok_or_eyre("the single strategy has no tree to draw")?)?;
         } else if self.calldata {
-            print_calldata(out, &receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")?)?;
+            print_calldata(
+                out,
+                &receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")?,
+            )?;
         } else if self.evidence {
             print_with_evidence(out, &log.evidence(index, self.block).await?)?;
         } else {

@@ -2,7 +2,11 @@ use clap::Args;
 use eyre::{Result, ensure};
 use rootseal::{Address, calls::RegistryCall};
 
-use crate::{context::Context, exit::Exit, keys::publisher_calls::{CallArgs, Subject}};
+use crate::{
+    context::Context,
+    exit::Exit,
+    keys::publisher_calls::{CallArgs, Subject},
+};
 
 /// Show, set or remove the hot key that may publish
 #[derive(Args)]

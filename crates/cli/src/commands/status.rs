@@ -41,12 +41,21 @@ impl Status {
         }
         out.line(format_args!("Store {}", status.profile.store))?;
         show_profile(out, &status.profile)?;
-        out.field("records", format_args!("{} in {}", count(status.records, "record"), count(status.stream_count, "stream")))?;
+        out.field(
+            "records",
+            format_args!("{} in {}", count(status.records, "record"), count(status.stream_count, "stream")),
+        )?;
         let since = status.oldest_waiting.map(|seconds| format!(", the oldest since {}", time(seconds)));
-        out.field("waiting", format_args!("{}{}", count(status.waiting, "record"), since.unwrap_or_default()))?;
+        out.field(
+            "waiting",
+            format_args!("{}{}", count(status.waiting, "record"), since.unwrap_or_default()),
+        )?;
         if let Some(AttemptStatus { transaction, nonce, max_fee, records, .. }) = status.attempt {
             out.field("attempt", transaction)?;
-            out.field("", format_args!("nonce {nonce}, up to {max_fee}, covers {}", count(records, "record")))?;
+            out.field(
+                "",
+                format_args!("nonce {nonce}, up to {max_fee}, covers {}", count(records, "record")),
+            )?;
         }
         if let Some(CallStatus { transaction, nonce, .. }) = status.call {
             out.field("pending call", format_args!("{transaction}, nonce {nonce}"))?;
@@ -84,10 +93,7 @@ fn show_anchors(out: &Output, anchors: &[AnchorStatus], total: u64) -> Result<()
     let rows = anchors.iter().map(|anchor| match &anchor.own {
         Some(own) => {
             let (time, state) = (time(own.timestamp), anchor.state);
-            format!(
-                "{:>8} {:>12}  {time:<20}  {state:<9}  {}",
-                anchor.sequence, own.records, own.root
-            )
+            format!("{:>8} {:>12}  {time:<20}  {state:<9}  {}", anchor.sequence, own.records, own.root)
         }
         None => {
             format!("{:>8} {:>12}  {:<20}  {:<9}  not this store's", anchor.sequence, "", "", anchor.state)

@@ -82,7 +82,8 @@ impl CallArgs {
         prepared.iter().for_each(|call| warn_if_own(&out, call));
         if self.calldata {
             for call in &prepared {
-                let status = if call.is_made { Status::Unchanged } else { Status::for_a_wallet(&profile, call) };
+                let status =
+                    if call.is_made { Status::Unchanged } else { Status::for_a_wallet(&profile, call) };
                 show(&out, Subject::of(&profile, call), status)?;
             }
             return Ok(Exit::Done);
@@ -126,7 +127,9 @@ impl Subject {
     /// What holds once the call is made.
     pub(crate) fn state(&self) -> String {
         match self {
-            Self::Signer { publisher, signer: Some(signer) } => format!("the signer of {publisher} is {signer}"),
+            Self::Signer { publisher, signer: Some(signer) } => {
+                format!("the signer of {publisher} is {signer}")
+            }
             Self::Signer { publisher, signer: None } => format!("the publisher {publisher} has no signer"),
             Self::Record { index, .. } => format!("record {index} is revoked"),
             Self::Anchor { sequence, .. } => format!("anchor {sequence} is disowned"),
@@ -138,8 +141,12 @@ impl Status {
     fn of(outcome: &CallOutcome) -> Self {
         match outcome {
             CallOutcome::Mined(transaction) => Self::Mined { transaction: *transaction },
-            CallOutcome::Postponed(wait) => Self::Postponed { reason: explain_wait(wait), waiting_for: wait.code() },
-            CallOutcome::Pending(wait) => Self::Pending { reason: explain_wait(wait), waiting_for: wait.code() },
+            CallOutcome::Postponed(wait) => {
+                Self::Postponed { reason: explain_wait(wait), waiting_for: wait.code() }
+            }
+            CallOutcome::Pending(wait) => {
+                Self::Pending { reason: explain_wait(wait), waiting_for: wait.code() }
+            }
             _ => Self::Unchanged,
         }
     }

@@ -56,7 +56,10 @@ impl Triggers {
 
 impl fmt::Debug for Triggers {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Triggers").field("every", &self.every).field("when_waiting", &self.when_waiting).finish_non_exhaustive()
+        f.debug_struct("Triggers")
+            .field("every", &self.every)
+            .field("when_waiting", &self.when_waiting)
+            .finish_non_exhaustive()
     }
 }
 
@@ -85,7 +88,9 @@ impl<'a> Watch<'a> {
         }
         publisher.take_over()?;
         let unasked = summary.records.saturating_sub(publisher.goal().max(anchored));
-        let oldest = summary.oldest_waiting.and_then(|millis| SystemTime::UNIX_EPOCH.checked_add(Duration::from_millis(millis)));
+        let oldest = summary
+            .oldest_waiting
+            .and_then(|millis| SystemTime::UNIX_EPOCH.checked_add(Duration::from_millis(millis)));
         let now = SystemTime::now();
         if unasked > 0 && self.triggers.is_due(unasked, oldest.unwrap_or(now).max(self.fired_at))? {
             self.fired_at = now;

@@ -33,7 +33,10 @@ pub struct Added {
 }
 
 impl Added {
-    fn of(Imported { added, skipped, forgotten, streams, first, last, .. }: Imported, notes: Vec<String>) -> Self {
+    fn of(
+        Imported { added, skipped, forgotten, streams, first, last, .. }: Imported,
+        notes: Vec<String>,
+    ) -> Self {
         Self { added, skipped, forgotten, streams, notes, first, last }
     }
 }
@@ -99,7 +102,9 @@ impl Log {
 /// The name by which the store knows the file when it comes again.
 fn source_of(input: &Input) -> Result<Option<String>> {
     // These name whatever the shell has opened for this one run.
-    let is_descriptor = |path: &&std::path::Path| ["/dev/stdin", "/dev/fd", "/proc"].iter().any(|start| path.starts_with(start));
+    let is_descriptor = |path: &&std::path::Path| {
+        ["/dev/stdin", "/dev/fd", "/proc"].iter().any(|start| path.starts_with(start))
+    };
     let Some(path) = input.ordinary_file().filter(|path| !is_descriptor(path)) else { return Ok(None) };
     let path = path.canonicalize().map_err(Error::io("cannot find the file's full path"))?;
     // Debug keeps names apart that are not Unicode.

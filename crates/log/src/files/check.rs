@@ -118,7 +118,8 @@ impl Log {
     pub async fn check_file(&self, input: impl Into<Input>, options: FileOptions) -> Result<CheckReport> {
         let (store, input) = (self.store().clone(), input.into());
         cancellable(move |cancellation| {
-            let check = Check { store: &store, stream: options.named_stream()?, options: &options, cancellation };
+            let check =
+                Check { store: &store, stream: options.named_stream()?, options: &options, cancellation };
             check.run(input)
         })
         .await
@@ -214,7 +215,10 @@ impl Check<'_> {
         let mut found = vec![None; rows.digests.len()];
         for (stream, members) in &rows.routed {
             let digests: Vec<Digest> = members.iter().map(|&at| rows.digests[at]).collect();
-            members.iter().zip(self.store.find(&digests, Some(stream))?).for_each(|(&at, each)| found[at] = each);
+            members
+                .iter()
+                .zip(self.store.find(&digests, Some(stream))?)
+                .for_each(|(&at, each)| found[at] = each);
         }
         Ok(found)
     }
@@ -234,7 +238,8 @@ impl Check<'_> {
                     places.push(at);
                     wanted.push(Wanted { text: text.to_owned(), likely_place });
                 }
-                likely_place = 1 + found[at].map_or(likely_place, |found| u64::from(found.index.entries()[2] / 2));
+                likely_place =
+                    1 + found[at].map_or(likely_place, |found| u64::from(found.index.entries()[2] / 2));
                 Ok(())
             })?;
         }

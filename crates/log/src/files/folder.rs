@@ -37,7 +37,10 @@ impl Folder {
                 1 => "1 path".to_owned(),
                 many => format!("{many} paths"),
             };
-            format!("skipped {paths} (hidden, temporary, a link or a store), the first being {}", first.display())
+            format!(
+                "skipped {paths} (hidden, temporary, a link or a store), the first being {}",
+                first.display()
+            )
         });
         skipped.into_iter().chain(self.files.is_empty().then(|| "the folder holds no files".into())).collect()
     }
@@ -50,7 +53,8 @@ impl Folder {
             is_wanted
         });
         for entry in entries {
-            let entry = entry.map_err(|error| Error::io(format!("cannot read all of {}", path.display()))(error.into()))?;
+            let entry = entry
+                .map_err(|error| Error::io(format!("cannot read all of {}", path.display()))(error.into()))?;
             folder.files.extend(entry.file_type().is_file().then(|| entry.into_path()));
         }
         Ok(folder)

@@ -7,7 +7,7 @@ use std::{
     sync::Arc,
 };
 
-use rootseal_ingest::{Format, Options, Reader, Row};
+use rootseal_ingest::{Format, Note, Options, Reader, Row};
 use rootseal_receipt::StreamName;
 
 use crate::{
@@ -34,6 +34,7 @@ pub struct FileOptions {
     pub(super) stream: Option<String>,
     pub(super) source: Option<String>,
     pub(super) lists_certified: bool,
+    note_wording: Option<fn(Note) -> String>,
     on_event: Option<Arc<dyn Fn(ReadEvent<'_>) + Send + Sync>>,
 }
 
@@ -94,18 +95,35 @@ impl Input {
             Origin::Bytes(bytes) => Reader::from_reader(&self.name, bytes, &options.reading)?,
         };
         // A whole file is one record, so nothing can be said until it is read.
-        options.tell(ReadEvent::Started { input: &self.name, bytes: size.filter(|_| reader.format() != Format::File) });
+        options.tell(ReadEvent::Started {
+            input: &self.name,
+            bytes: size.filter(|_| reader.format() != Format::File),
+        });
         for number in 0_u64.. {
             let Some(row) = reader.next_row()? else { break };
             let stream = row.stream.map(StreamName::new).transpose();
-            each(row, stream.map_err(|source| Error::StreamColumn { input: self.name.clone(), line: row.line, source })?)?;
+            each(
+                row,
+                stream.map_err(|source| Error::StreamColumn {
+                    input: self.name.clone(),
+                    line: row.line,
+                    source,
+                })?,
+            )?;
             if number.is_multiple_of(1024) {
                 cancellation.check()?;
                 options.tell(ReadEvent::Progress(reader.bytes_read()));
             }
         }
         options.tell(ReadEvent::Finished);
-        Ok(Reading { detected: reader.detected(), notes: reader.notes() })
+        Ok(Reading {
+            detected: reader.detected(),
+            notes: reader
+                .hinted_notes()
+                .into_iter()
+                .map(options.note_wording.unwrap_or(|note| note.text))
+                .collect(),
+        })
     }
 }
 
@@ -149,6 +167,13 @@ impl FileOptions {
     /// Calls `tell`, on another thread, as reading goes on.
     pub fn on_event(mut self, tell: impl Fn(ReadEvent<'_>) + Send + Sync + 'static) -> Self {
         self.on_event = Some(Arc::new(tell));
+        self
+    }
+
+    /// Words each note, for a program that names its own flags in them.
+    #[doc(hidden)]
+    pub fn note_wording(mut self, word: fn(Note) -> String) -> Self {
+        self.note_wording = Some(word);
         self
     }
 

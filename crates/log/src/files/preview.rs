@@ -63,7 +63,11 @@ impl Preview {
                     records.push(PreviewRow {
                         line: row.line,
                         stream: routed.as_ref().unwrap_or(&stream).to_string(),
-                        record: if let Record::Text(text) = row.record { Some(text.to_owned()) } else { None },
+                        record: if let Record::Text(text) = row.record {
+                            Some(text.to_owned())
+                        } else {
+                            None
+                        },
                         digest: row.record.digest(),
                     });
                 }

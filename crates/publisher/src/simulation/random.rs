@@ -1,6 +1,9 @@
 //! Every fault mixed with every other. `SIMULATION_SEEDS` is how many seeds to run, or a range such as `17..18`.
 
-use std::{ops::Range, panic};
+use std::{
+    ops::{Range, RangeInclusive},
+    panic,
+};
 
 use rand::{RngExt, seq::IndexedRandom};
 use rootseal_store::Strategy;
@@ -11,7 +14,8 @@ use super::{
     world::{GAS, GWEI, PLENTY, World},
 };
 
-const EVENTS: usize = 120;
+/// How many events a seed has. A short one ends its faults while a long one would still be piling them up.
+const EVENTS: RangeInclusive<usize> = 20..=120;
 
 #[test]
 fn the_guarantees_hold_under_random_faults() {
@@ -50,10 +54,11 @@ fn simulate(seed: u64) {
     world.data_fee = *[0, 0, 15].choose(random).unwrap() * GWEI * u128::from(GAS);
     // Half the seeds have no reorg, as the count of fees can be checked only without.
     let has_reorgs = random.random_bool(0.5);
+    let events = random.random_range(EVENTS);
 
     let mut operator = Operator::new(world);
     operator.add("first");
-    for _ in 0..EVENTS {
+    for _ in 0..events {
         let (event, pick) = operator.world().random.random::<(u8, u8)>();
         let pick = usize::from(pick);
         match event % 36 {

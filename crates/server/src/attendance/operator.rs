@@ -20,14 +20,7 @@ use super::{
     due::streams_of,
     event::{Event, VERSION, show_time},
 };
-use crate::{
-    app::App,
-    clock::now,
-    body,
-    problem::Problem,
-    qr,
-    auth::Operator,
-};
+use crate::{app::App, auth::Operator, body, clock::now, problem::Problem, qr};
 
 /// An event, or without `endsAt` an attraction.
 #[derive(Deserialize, ToSchema)]

@@ -20,12 +20,7 @@ use super::{
     event::{Event, show_time},
     limits::Limits,
 };
-use crate::{
-    app::App,
-    clock::now,
-    body,
-    problem::Problem,
-};
+use crate::{app::App, body, clock::now, problem::Problem};
 
 const MAX_NAME_CHARACTERS: usize = 200;
 
@@ -114,8 +109,9 @@ pub(super) async fn check_in(
     let request: CheckIn = body::json(body, MAX_BODY_BYTES).await?;
     let visitor = visitor_key(&request.visitor)?;
     let (event, now) = (app.with_store(move |store| Event::load(store, &id)).await?, now());
-    let admitted = event
-        .and_then(|event| Some((Codes(app.log.store(), &event).redeem(&request.pass, &visitor, now)?, event)));
+    let admitted = event.and_then(|event| {
+        Some((Codes(app.log.store(), &event).redeem(&request.pass, &visitor, now)?, event))
+    });
     let (scanned_at, event) = admitted.ok_or_else(|| wrong_code(&limits, peer))?;
     require_open(&event, now)?;
     let record = record(&event.title, now, request.name.as_deref(), request.address.as_deref())?;
@@ -161,8 +157,11 @@ fn require_open(event: &Event, now: u64) -> Result<(), Problem> {
 /// Contracts read `address` at a fixed offset, so no key may ever sort before it.
 fn record(title: &str, now: u64, name: Option<&str>, address: Option<&str>) -> Result<String, Problem> {
     let [name, address] = [name, address].map(|field| field.map(str::trim).filter(|text| !text.is_empty()));
-    if name.is_some_and(|name| name.chars().count() > MAX_NAME_CHARACTERS || name.contains(char::is_control)) {
-        return Err(Problem::bad_request(format_args!("a name is one line of at most {MAX_NAME_CHARACTERS} characters")));
+    if name.is_some_and(|name| name.chars().count() > MAX_NAME_CHARACTERS || name.contains(char::is_control))
+    {
+        return Err(Problem::bad_request(format_args!(
+            "a name is one line of at most {MAX_NAME_CHARACTERS} characters"
+        )));
     }
     let address = address.map(lower_case_address).transpose()?;
     let json = serde_json::to_string(&Attended { address, event: title, name, time: show_time(now) });

@@ -12,7 +12,7 @@ use rootseal_publisher::{Status, Wei};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::{app::App, problem::Problem, auth::Operator};
+use crate::{app::App, auth::Operator, problem::Problem};
 
 const MAX_LISTED: u32 = 10_000;
 
@@ -132,5 +132,9 @@ pub(super) async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Alive>
 ))]
 pub(super) async fn metrics(State(app): State<Arc<App>>) -> Result<impl IntoResponse, Problem> {
     let media_type = "application/openmetrics-text; version=1.0.0; charset=utf-8";
-    Ok(([(header::CONTENT_TYPE, media_type)], crate::metrics::render(&app.log, &app.health(), &app.options.brokers.activity(), &app.metrics).await?))
+    Ok((
+        [(header::CONTENT_TYPE, media_type)],
+        crate::metrics::render(&app.log, &app.health(), &app.options.brokers.activity(), &app.metrics)
+            .await?,
+    ))
 }

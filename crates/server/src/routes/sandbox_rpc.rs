@@ -102,7 +102,9 @@ async fn ask(node: &Node, request: &Value) -> Result<Value, ErrorPayload> {
     let _turn = TURN.acquire().await;
     let params = request.get("params").cloned().unwrap_or(Value::Array(Vec::new()));
     let answer = node.provider().client().request(method, params).await;
-    answer.map_err(|error| error.as_error_resp().cloned().unwrap_or_else(|| failure(-32603, "the sandbox cannot be read")))
+    answer.map_err(|error| {
+        error.as_error_resp().cloned().unwrap_or_else(|| failure(-32603, "the sandbox cannot be read"))
+    })
 }
 
 /// Let pages on other hosts call /rpc

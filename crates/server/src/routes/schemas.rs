@@ -48,7 +48,29 @@ pub(super) struct AnchorRef {
     transaction: Option<String>,
 }
 
-SINGLE
+/// The claim that one record's digest is the data of a transaction.
+#[derive(Serialize, ToSchema)]
+pub(super) struct SingleReceipt {
+    version: u64,
+    /// Always `single`.
+    kind: String,
+    stream: String,
+    index: Vec<u32>,
+    record: Option<String>,
+    digest: String,
+    anchor: TransactionRef,
+}
+
+/// Where to find the transaction. The block and time are hints.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct TransactionRef {
+    chain_id: u64,
+    publisher: String,
+    transaction: String,
+    block: Option<u64>,
+    timestamp: Option<u64>,
+}
 
 /// One digest, or a list of them, each 32 bytes in hex.
 #[derive(Serialize, ToSchema)]

@@ -102,7 +102,8 @@ impl AddReport {
 impl RecordArgs {
     /// Adds each input by itself. A bad one is named, and the rest still go in.
     pub(super) async fn add_to(&self, log: &Log, out: &Output) -> Result<AddReport> {
-        let mut report = AddReport { added: 0, skipped: 0, inputs: Vec::new(), first: None, exit: Exit::Done };
+        let mut report =
+            AddReport { added: 0, skipped: 0, inputs: Vec::new(), first: None, exit: Exit::Done };
         for (path, source) in self.documents(out).await? {
             let added = log.add_file(input_of(&path), self.options(source, out)).await;
             self.note(&mut report, name_of(&path), added, out)?;
@@ -118,7 +119,13 @@ impl RecordArgs {
         source.into_iter().fold(self.read.options(*out).stream(self.stream.as_str()), FileOptions::source)
     }
 
-    fn note(&self, report: &mut AddReport, input: String, added: Result<Added, Error>, out: &Output) -> Result<()> {
+    fn note(
+        &self,
+        report: &mut AddReport,
+        input: String,
+        added: Result<Added, Error>,
+        out: &Output,
+    ) -> Result<()> {
         match added {
             Ok(added) => {
                 out.line(format_args!("{input}: {}", self.describe(&added)))?;

@@ -19,7 +19,7 @@ use utoipa::ToSchema;
 
 use self::parse::{Parsed, Shape};
 use super::schemas::Digests;
-use crate::{app::App, body, problem::Problem, auth::Writer};
+use crate::{app::App, auth::Writer, body, problem::Problem};
 
 const MAX_BODY_BYTES: usize = 32 << 20;
 const MAX_KEY_BYTES: usize = 255;
