@@ -5,8 +5,6 @@ use std::error::Error;
 use alloy::primitives::Address;
 use rootseal_audit::{AuditError, ExportError, Kind, Report, evidence::EvidenceError};
 use rootseal_ingest::{Cause, Hint, IngestError, Note, Setting, WorkbookError};
-use rootseal_ingest::{Cause, IngestError, WorkbookError};
-use rootseal_publisher::PublishError;
 use rootseal_publisher::{Halt, PublishError, Wait};
 use rootseal_registry::standard_address;
 use rootseal_server::ServeError;

@@ -58,3 +58,8 @@ pub mod server {
     pub use rootseal_brokers::{Brokers, MqttOptions, NatsOptions, Options as BrokerOptions};
     pub use rootseal_server::{Options, ServeError, Server};
 }
+
+/// The manual's examples compile.
+#[cfg(all(doctest, feature = "log"))]
+#[doc = include_str!("../../../docs/client.md")]
+struct Manual;

@@ -134,7 +134,7 @@ impl Log {
                 let outcome = log.make(&mut caller, call, &options).await?;
                 options.on_outcome.iter().for_each(|tell| tell(&(place, outcome.clone())));
                 if !outcome.is_done() {
-                    return Err(Error::CallUnfinished { call, outcome });
+                    return Err(Error::CallUnfinished { call, outcome: Box::new(outcome) });
                 }
                 outcomes.push(outcome);
             }

@@ -29,7 +29,7 @@ pub enum Error {
     Publish(PublishError),
     /// A file cannot be read.
     #[error(transparent)]
-    Input(#[from] IngestError),
+    Input(Box<IngestError>),
     /// A value cannot be a record.
     #[error(transparent)]
     Record(#[from] RecordError),
@@ -66,7 +66,7 @@ pub enum Error {
     Export(#[from] ExportError),
     /// Offline evidence cannot be gathered.
     #[error(transparent)]
-    Evidence(#[from] GatherError),
+    Evidence(Box<GatherError>),
     /// The record is stored, and no confirmed anchor covers it yet.
     #[error("record {0} is stored, but not anchored yet")]
     NotAnchored(Index),
@@ -94,7 +94,7 @@ pub enum Error {
         /// The call.
         call: RegistryCall,
         /// How far it has come.
-        outcome: CallOutcome,
+        outcome: Box<CallOutcome>,
     },
     /// An anchor that does not exist was to be disowned.
     #[error("there is no anchor {sequence}: the publisher has {count}. Nothing was sent")]
@@ -141,7 +141,7 @@ impl Error {
     pub fn is_transient(&self) -> bool {
         match self {
             Self::Store(error) => error.is_transient(),
-            Self::Node(error) | Self::Evidence(GatherError::Node(error)) => error.is_transient(),
+            Self::Node(error) => error.is_transient(),
             Self::Export(ExportError::Store(error)) => error.is_transient(),
             Self::Publish(error) => {
                 matches!(error, PublishError::CannotDeployYet(_) | PublishError::StillDeploying(_))
@@ -157,6 +157,24 @@ impl Error {
 
     pub(crate) fn io(action: impl Into<String>) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io { action: action.into(), source }
+    }
+}
+
+// The largest causes are boxed, so that clippy does not warn of a large error in users' functions.
+const _: () = assert!(size_of::<Error>() < 128);
+
+impl From<IngestError> for Error {
+    fn from(error: IngestError) -> Self {
+        Self::Input(Box::new(error))
+    }
+}
+
+impl From<GatherError> for Error {
+    fn from(error: GatherError) -> Self {
+        match error {
+            GatherError::Node(error) => Self::Node(error),
+            error => Self::Evidence(Box::new(error)),
+        }
     }
 }
 

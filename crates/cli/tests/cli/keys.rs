@@ -174,3 +174,20 @@ fn config_stores_no_keystore_from_the_environment() {
     }
     assert_eq!(user.json(&["config"])["maxFeeWei"], "80000000000");
 }
+
+#[test]
+fn a_signing_service_signs_in_the_key_s_place() {
+    let anvil = Anvil::start(&[]);
+    let secret_url = format!("{}/?key=verysecret", anvil.url());
+    let user = User::new().with("ROOTSEAL_SIGNER_URL", &secret_url);
+    user.run(&["init", "--rpc", anvil.url()]).exits(2).says("--signer-address").hides("verysecret");
+    user.run(&["init", "--rpc", anvil.url(), "--signer-address", &address(3)]).exits(0).says(&address(3));
+    // Of the service's ten keys, the publisher's is taken.
+    certify(&user, "first").exits(0);
+    assert_eq!(user.json(&["revoke", "1.1.1"])["status"], "mined");
+    assert_eq!(mined(&anvil, &address(3)), 3);
+    user.run(&["disown", "1", "--signer-url", "verysecret"])
+        .exits(2)
+        .says("signer's URL")
+        .hides("verysecret");
+}

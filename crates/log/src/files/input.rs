@@ -35,8 +35,10 @@ pub struct FileOptions {
     pub(super) source: Option<String>,
     pub(super) lists_certified: bool,
     note_wording: Option<fn(Note) -> String>,
-    on_event: Option<Arc<dyn Fn(ReadEvent<'_>) + Send + Sync>>,
+    on_event: Option<Arc<OnEvent>>,
 }
+
+type OnEvent = dyn Fn(ReadEvent<'_>) + Send + Sync;
 
 /// How reading is going.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -105,7 +105,7 @@ impl<'a> Search<'a> {
                     certified: raw(certified.get(column)),
                 })
                 .collect();
-            (!differences.is_empty()).then(|| Nearest { index: best.index, differences })
+            (!differences.is_empty()).then_some(Nearest { index: best.index, differences })
         })
     }
 }

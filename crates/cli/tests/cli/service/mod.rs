@@ -4,4 +4,5 @@ pub(crate) mod durability;
 mod intake;
 mod limits;
 mod operations;
+mod schemas;
 pub(crate) mod served;
