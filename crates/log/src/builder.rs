@@ -8,9 +8,7 @@ use std::{
 };
 
 use alloy::primitives::Address;
-use rootseal_publisher::{
-    GasPrice, Key, Settings, Setup, Survey, connect, create_store_with_key, deploy, ensure_sandbox_registry,
-};
+use rootseal_publisher::{GasPrice, Key, Settings, Setup, Survey, create_store_with_key, deploy};
 use rootseal_registry::{Confirmations, Node};
 use rootseal_store::{Location, Store, StoreError, Strategy};
 
@@ -215,7 +213,6 @@ impl LogBuilder {
         let store = create_store_with_key(&location, setup, settings, self.key.as_ref()).await?;
         // Read back, as a sandbox store may have made up its key.
         let settings = store.settings()?;
-        ensure_sandbox_registry(&store, &connect(&store, &settings)?).await?;
         Ok(self.log_over(store, settings))
     }
 

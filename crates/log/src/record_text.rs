@@ -68,7 +68,8 @@ type Inspected = Result<(), RecordError>;
 
 impl Inspector<'_> {
     fn enter(self) -> Result<Self, RecordError> {
-        if self.depth == MAX_NESTING {
+        // serde_json presents some numbers as structs, so the exact limit is left to the canonical form.
+        if self.depth > MAX_NESTING {
             return Err(RecordError::NotCanonical(CanonicalCause::TooDeep));
         }
         Ok(Self { depth: self.depth + 1, ..self })

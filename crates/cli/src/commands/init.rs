@@ -9,6 +9,7 @@ use rootseal::{
     Address, Error, LogBuilder, PublishError, Strategy,
     status::{Profile, Survey},
 };
+use rootseal_publisher::{connect, ensure_sandbox_registry};
 use rootseal_registry::standard_address;
 use serde::Serialize;
 
@@ -90,7 +91,10 @@ impl Init {
                 out.error(&error.into());
             }
         });
-        let profile = builder.create().await.map_err(with_advice)?.profile();
+        let log = builder.create().await.map_err(with_advice)?;
+        // So that `verify` and `deploy` find the registry on a sandbox that has anchored nothing yet.
+        ensure_sandbox_registry(log.store(), &connect(log.store(), log.settings())?).await?;
+        let profile = log.profile();
         bar.finish_and_clear();
 
         out.line(format_args!("Created a store in {}.", profile.store))?;

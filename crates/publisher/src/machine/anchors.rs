@@ -6,7 +6,7 @@ use rootseal_registry::{NodeError, Revert};
 use rootseal_store::{Attempt, Change, Doubt, Fate, Ledger, Question};
 
 use super::{
-    Action, AnchorJob, Machine, Payload, RECEIPT_PATIENCE_MILLIS, Retry, View,
+    Action, AnchorJob, Machine, Payload, Retry, View, is_past_waiting,
     pursue::{Load, Wish},
     unreachable,
 };
@@ -42,10 +42,10 @@ impl Machine {
                 question.map(|question| Doubt { question, since: now }),
             )]);
         }
-        let has_lasted = |millis| doubt.is_some_and(|doubt| now.abs_diff(doubt.since) >= millis);
         if let Some(Question::UnknownAnchor(sequence)) = question {
             let may_be_ours = job.attempts.iter().any(|attempt| attempt.fate == Fate::Open);
-            if may_be_ours && !has_lasted(FOREIGN_PATIENCE_MILLIS) {
+            let has_lasted = doubt.is_some_and(|doubt| now.abs_diff(doubt.since) >= FOREIGN_PATIENCE_MILLIS);
+            if may_be_ours && !has_lasted {
                 return Action::Wait(Wait::SecondLook { sequence });
             }
             return Action::Stop(Halt::UnknownAnchor { sequence }.into());
@@ -65,7 +65,7 @@ impl Machine {
             return Action::Stop(Halt::RootDisowned.into());
         }
         if let Some(Question::UsedNonce(nonce)) = question
-            && !has_lasted(RECEIPT_PATIENCE_MILLIS)
+            && !doubt.is_some_and(|doubt| is_past_waiting(doubt, now, view))
             && self.retry != Retry::Asked
         {
             return Action::Wait(Wait::UsedNonce { nonce });

@@ -6,7 +6,7 @@ use rootseal_store::{Attempt, Change, Doubt, Fate, Ledger, Question};
 use rootseal_tree::Leaf;
 
 use super::{
-    Action, CallJob, Machine, Payload, RECEIPT_PATIENCE_MILLIS, View,
+    Action, CallJob, Machine, Payload, View, is_past_waiting,
     pursue::{Load, Wish},
     unreachable,
 };
@@ -57,11 +57,13 @@ impl Machine {
             return Action::Done(only.map(|attempt| attempt.hash));
         }
         // The last attempt may have made the call, although the view fails to show it.
-        if let Some(last) = job.attempts.last().filter(is_unexplained) {
+        if let Some(last) =
+            job.attempts.iter().rfind(|attempt| attempt.fate != Fate::Unused).filter(is_unexplained)
+        {
             let question = Question::UsedNonce(last.nonce);
             match ledger.marks.doubt.filter(|doubt| doubt.question == question) {
                 None => return Action::Note(vec![Change::Doubt(Some(Doubt { question, since: now }))]),
-                Some(doubt) if now.abs_diff(doubt.since) < RECEIPT_PATIENCE_MILLIS => {
+                Some(doubt) if !is_past_waiting(doubt, now, view) => {
                     return Action::Wait(Wait::UsedNonce { nonce: last.nonce });
                 }
                 Some(_) => {}

@@ -16,7 +16,7 @@ pub(crate) use calls::{CallGoal, Effect};
 use pool::Refusal;
 pub(crate) use prices::{Pricing, balance_for, gas_limit};
 use rootseal_registry::{Call, Fees, NodeError};
-use rootseal_store::{Attempt, Change, Fate, Ledger, Snapshot};
+use rootseal_store::{Attempt, Change, Doubt, Fate, Ledger, Snapshot};
 pub(crate) use view::{AnchorJob, Anchors, CallJob, Job, NonceUse, PendingCall, Use, View};
 
 use crate::{PublishError, Settings, Wait};
@@ -199,6 +199,15 @@ impl Machine {
     fn is_an_interval_since(&self, then: u64, now: u64) -> bool {
         u128::from(now.abs_diff(then)) >= self.settings.replace_after.as_millis()
     }
+}
+
+/// Whether a used nonce has stayed unexplained for so long that waiting will not help.
+///
+/// A node whose head stands still has not had the chance to explain it, so its blocks must have moved on too.
+/// They need only cover half the time, as the two clocks may differ.
+fn is_past_waiting(doubt: Doubt, now: u64, view: &View) -> bool {
+    now.abs_diff(doubt.since) >= RECEIPT_PATIENCE_MILLIS
+        && view.head.timestamp.saturating_mul(1000) >= doubt.since.saturating_add(RECEIPT_PATIENCE_MILLIS / 2)
 }
 
 fn unreachable(error: &NodeError) -> Action {

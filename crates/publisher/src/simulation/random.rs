@@ -40,6 +40,13 @@ fn the_guarantees_hold_under_random_faults() {
     assert!(failed.is_empty(), "failing seeds: {failed:?}");
 }
 
+/// A node that stood still with its nonce ahead; a call of which an earlier attempt was mined, with no receipt.
+/// They hold for the events as they are drawn below.
+#[test]
+fn rare_seeds_that_need_their_own_rules_pass() {
+    [1654, 47_942, 78_773].into_iter().for_each(simulate);
+}
+
 fn simulate(seed: u64) {
     let strategy = if seed.is_multiple_of(5) { Strategy::Single } else { Strategy::Tree };
     let mut world = World::new(seed, strategy, [1, 2, 4][seed as usize % 3], seed.is_multiple_of(7));

@@ -43,6 +43,19 @@ fn a_nonce_from_a_newer_block_than_the_registry_costs_no_second_fee() {
 }
 
 #[test]
+fn a_node_that_stands_still_for_hours_with_its_nonce_ahead_costs_no_second_fee() {
+    let mut operator = with_a_record(Strategy::Tree, 1);
+    operator.publish().unwrap();
+    operator.world().mine();
+    operator.world().nodes[0] = Node { tear: Tear::NonceAhead, lag: 1, ..Node::healthy(Client::Geth) };
+    for _ in 0..5 {
+        assert_waits!(operator.publish(), Wait::UsedNonce { .. });
+        operator.world().now += RECEIPT_PATIENCE_MILLIS;
+    }
+    assert_eq!(operator.finish(), 1);
+}
+
+#[test]
 fn torn_reads_never_make_our_own_anchor_unknown() {
     for seed in 0..50 {
         let mut operator = Operator::new(World::new(seed, Strategy::Tree, 1, false));
@@ -88,6 +101,8 @@ fn a_nonce_that_another_program_used_beyond_the_node_s_state_waits_for_an_hour_o
             operator.processes[0].allow_retry();
         } else {
             operator.world().now += RECEIPT_PATIENCE_MILLIS;
+            assert_waits!(operator.step(), Wait::UsedNonce { nonce: 0 });
+            operator.world().mine();
         }
         assert_waits!(operator.step(), Wait::Mining { .. });
         assert_eq!(operator.finish(), 1);
