@@ -38,8 +38,8 @@ pub mod files {
 #[cfg(feature = "log")]
 pub mod status {
     pub use rootseal_publisher::{
-        AnchorState, AnchorStatus, AttemptStatus, CallStatus, OwnAnchor, Paid, Profile, Quote, SpendStatus,
-        Status, StreamStatus, Survey,
+        AnchorState, AnchorStatus, AttemptStatus, CallStatus, LogStatus, OwnAnchor, Paid, Profile, Quote,
+        SpendStatus, StreamStatus, Survey,
     };
     pub use rootseal_store::{Omitted, Summary};
 }

@@ -5,7 +5,7 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use rootseal_publisher::{Key, Profile, PublishError, Settings, Status};
+use rootseal_publisher::{Key, LogStatus, Profile, PublishError, Settings};
 use rootseal_store::{Store, StoreError, Summary};
 use tokio::sync::{Notify, Semaphore};
 
@@ -77,7 +77,7 @@ impl Log {
     /// # Errors
     ///
     /// If the store cannot be read.
-    pub async fn status(&self) -> Result<Status> {
+    pub async fn status(&self) -> Result<LogStatus> {
         self.status_listing(100).await
     }
 
@@ -86,9 +86,9 @@ impl Log {
     /// # Errors
     ///
     /// If the store cannot be read.
-    pub async fn status_listing(&self, limit: u32) -> Result<Status> {
+    pub async fn status_listing(&self, limit: u32) -> Result<LogStatus> {
         let settings = self.settings.clone();
-        self.with_store(move |store| Status::read(store, &settings, limit)).await
+        self.with_store(move |store| LogStatus::read(store, &settings, limit)).await
     }
 
     /// How many records are stored, and how many of them wait. It is quicker than [`status`](Self::status).

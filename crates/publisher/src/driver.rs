@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use alloy::primitives::B256;
 use rootseal_registry::{Call, NodeError, Signed};
-use rootseal_store::{Attempt, CallKey, Change, Fate, Ledger, Pooled, Purpose, Store};
+use rootseal_store::{Attempt, CallKey, Change, Fate, Ledger, PoolMark, Purpose, Store};
 
 use crate::{
     Halt, Progress, PublishError, Settings, Wait,
@@ -260,7 +260,7 @@ impl<C: Chain> Driver<C> {
 
         let rivals = self.store.attempts_with(attempt.sender, attempt.nonce)?;
         let taken =
-            Pooled { hash: attempt.hash, since: now, since_block: view.head.number, wants_more: false };
+            PoolMark { hash: attempt.hash, since: now, since_block: view.head.number, wants_more: false };
         let cause = refusal.as_ref().map(|refusal| refusal.cause);
         if let Some(pooled) = pool::after_send(marks.pooled, &rivals, attempt, taken, cause) {
             // If another publisher comes between, the next look or send finds the same out.

@@ -32,7 +32,7 @@ pub use settings::Settings;
 pub use setup::create_store_with_key;
 pub use setup::{Setup, connect, create_store, ensure_sandbox_registry};
 pub use status::{
-    AnchorState, AnchorStatus, AttemptStatus, CallStatus, OwnAnchor, Paid, Profile, SpendStatus, Status,
+    AnchorState, AnchorStatus, AttemptStatus, CallStatus, LogStatus, OwnAnchor, Paid, Profile, SpendStatus,
     StreamStatus,
 };
 pub use survey::{Quote, Survey};

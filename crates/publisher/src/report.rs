@@ -1,10 +1,10 @@
-//! A store's state as untyped JSON. [`Status`] is the same with types.
+//! A store's state as untyped JSON. [`LogStatus`] is the same with types.
 
 use rootseal_store::{Anchor, Store, StoreError};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::{AnchorStatus, Profile, Settings, Status};
+use crate::{AnchorStatus, LogStatus, Profile, Settings};
 
 /// The store's identity and settings.
 #[deprecated(note = "use `rootseal::Log::profile`")]
@@ -15,7 +15,7 @@ pub fn settings(store: &Store, settings: &Settings) -> Value {
 /// The store's identity and settings, its totals, the attempt in flight, and up to `limit` streams and anchors.
 #[deprecated(note = "use `rootseal::Log::status`")]
 pub fn status(store: &Store, in_force: &Settings, limit: u32) -> Result<Value, StoreError> {
-    Ok(to_json(&Status::read(store, in_force, limit)?))
+    Ok(to_json(&LogStatus::read(store, in_force, limit)?))
 }
 
 /// One anchor, with the fees that were paid for its sequence.

@@ -50,7 +50,7 @@ pub struct Profile {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
-pub struct Status {
+pub struct LogStatus {
     /// Whose log it is.
     #[serde(flatten)]
     pub profile: Profile,
@@ -234,7 +234,7 @@ impl Profile {
     }
 }
 
-impl Status {
+impl LogStatus {
     /// It lists up to `limit` streams and anchors.
     #[doc(hidden)]
     pub fn read(store: &Store, settings: &Settings, limit: u32) -> Result<Self, StoreError> {

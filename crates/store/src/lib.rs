@@ -17,7 +17,7 @@ pub use db::tls::tls_trusting;
 pub use error::StoreError;
 pub use extras::lease::Lease;
 pub use ledger::{
-    Anchor, Attempt, CallKey, Change, Doubt, Fate, Inclusion, Ledger, Marks, Pooled, Purpose, Question,
+    Anchor, Attempt, CallKey, Change, Doubt, Fate, Inclusion, Ledger, Marks, PoolMark, Purpose, Question,
 };
 pub use read::export::{Exported, Piece};
 pub use read::find::{Found, Standing};

@@ -67,12 +67,12 @@ impl PublishArgs {
             log = context.signing(log).await?;
         }
         let bar = progress("Publishing", Work::Unknown);
-        let (waiting_bar, last_told) = (bar.clone(), Mutex::new(""));
+        let (waiting_bar, last_code) = (bar.clone(), Mutex::new(""));
         let options = self.options().on_wait(move |wait| {
             waiting_bar.set_message(printable(&format!("waiting for {}", explain_wait(wait))));
-            let is_news = last_told
+            let is_news = last_code
                 .lock()
-                .is_ok_and(|mut told| std::mem::replace(&mut *told, wait.code()) != wait.code());
+                .is_ok_and(|mut last| std::mem::replace(&mut *last, wait.code()) != wait.code());
             if is_news && waiting_bar.is_hidden() {
                 out.note(format_args!("Waiting for {}.", explain_wait(wait)));
             }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use alloy::signers::local::PrivateKeySigner;
-use eyre::{Report, Result, WrapErr, ensure, eyre};
+use eyre::{Report, Result, WrapErr, bail, ensure, eyre};
 use rootseal::{Keystore, KeystoreError};
 
 /// Asks for the password only if the file is sound.
@@ -30,7 +30,7 @@ fn read(path: &Path) -> Result<Keystore> {
 pub(crate) fn create(path: &Path, password: impl FnOnce() -> Result<String>) -> Result<PrivateKeySigner> {
     let failed = || format!("cannot write the keystore {}", path.display());
     if path.symlink_metadata().is_ok() {
-        return Err(advise(KeystoreError::Exists).wrap_err(failed()));
+        bail!("{} exists, and a key is never overwritten; name a new file", path.display());
     }
     Keystore::create(path, &password()?).map_err(advise).wrap_err_with(failed)
 }

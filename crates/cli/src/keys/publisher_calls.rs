@@ -49,12 +49,12 @@ struct Report {
     #[serde(flatten)]
     subject: Subject,
     #[serde(flatten)]
-    status: Status,
+    status: CallState,
 }
 
 #[derive(Serialize)]
 #[serde(tag = "status", rename_all = "lowercase", rename_all_fields = "camelCase")]
-enum Status {
+enum CallState {
     Unchanged,
     Mined { transaction: B256 },
     Calldata { call: Transaction },
@@ -83,7 +83,7 @@ impl CallArgs {
         if self.calldata {
             for call in &prepared {
                 let status =
-                    if call.is_made { Status::Unchanged } else { Status::for_a_wallet(&profile, call) };
+                    if call.is_made { CallState::Unchanged } else { CallState::for_a_wallet(&profile, call) };
                 show(&out, Subject::of(&profile, call), status)?;
             }
             return Ok(Exit::Done);
@@ -99,7 +99,7 @@ impl CallArgs {
             .on_wait(move |wait| waiting_bar.set_message(printable(&format!("waiting for {wait}"))))
             .on_outcome(move |place, outcome| {
                 let subject = Subject::of(&profile, &prepared[place]);
-                if let Err(error) = showing_bar.suspend(|| show(&out, subject, Status::of(outcome))) {
+                if let Err(error) = showing_bar.suspend(|| show(&out, subject, CallState::of(outcome))) {
                     out.error(&error.into());
                 }
             });
@@ -137,7 +137,7 @@ impl Subject {
     }
 }
 
-impl Status {
+impl CallState {
     fn of(outcome: &CallOutcome) -> Self {
         match outcome {
             CallOutcome::Mined(transaction) => Self::Mined { transaction: *transaction },
@@ -167,25 +167,25 @@ fn warn_if_own(out: &Output, prepared: &PreparedCall) {
     }
 }
 
-fn show(out: &Output, subject: Subject, status: Status) -> io::Result<()> {
+fn show(out: &Output, subject: Subject, status: CallState) -> io::Result<()> {
     let state = subject.state();
     match &status {
-        Status::Unchanged => out.line(format_args!("Already so, and nothing was sent: {state}."))?,
-        Status::Mined { transaction } => {
+        CallState::Unchanged => out.line(format_args!("Already so, and nothing was sent: {state}."))?,
+        CallState::Mined { transaction } => {
             out.line(format_args!("Done: {state}."))?;
             out.field("transaction", transaction)?;
         }
-        Status::Calldata { call } => {
+        CallState::Calldata { call } => {
             out.line(format_args!("Send this with no value, so that {state}; then run this command again."))?;
             out.field("chain id", call.chain_id)?;
             out.field("from", call.from)?;
             out.field("to", call.to)?;
             out.field("data", &call.data)?;
         }
-        Status::Postponed { reason, .. } => {
+        CallState::Postponed { reason, .. } => {
             out.line(format_args!("Not sent: it must wait for {reason}. Then run this command again."))?;
         }
-        Status::Pending { reason, .. } => {
+        CallState::Pending { reason, .. } => {
             out.line(format_args!("Not mined yet: waiting for {reason}."))?;
             out.line(
                 "The transaction is stored. Run this command again to go on; it is not paid twice. The next anchor \

@@ -65,7 +65,7 @@ pub enum ReadEvent<'a> {
 }
 
 /// How an input was read.
-pub(super) struct Reading {
+pub(super) struct HowRead {
     pub(super) detected: Vec<(&'static str, String)>,
     pub(super) notes: Vec<String>,
 }
@@ -90,7 +90,7 @@ impl Input {
         options: &FileOptions,
         cancellation: &Cancellation,
         mut each: impl FnMut(Row, Option<StreamName>) -> Result<()>,
-    ) -> Result<Reading> {
+    ) -> Result<HowRead> {
         let size = self.ordinary_file().and_then(|path| path.metadata().ok()).map(|file| file.len());
         let mut reader = match self.origin {
             Origin::Path(path) => Reader::open(&path, &options.reading)?,
@@ -118,7 +118,7 @@ impl Input {
             }
         }
         options.tell(ReadEvent::Finished);
-        Ok(Reading {
+        Ok(HowRead {
             detected: reader.detected(),
             notes: reader
                 .hinted_notes()

@@ -1,7 +1,7 @@
 //! Which attempt a pool may hold. Only that one is ever outbid.
 
 use rootseal_registry::{Fees, NodeError};
-use rootseal_store::{Attempt, Ledger, Pooled};
+use rootseal_store::{Attempt, Ledger, PoolMark};
 
 use super::{
     View,
@@ -74,10 +74,10 @@ pub(super) fn fees_of(attempt: &Attempt) -> Fees {
 }
 
 /// The new mark, if the node turns out to hold the newest attempt. Its sender may have died before noting that.
-pub(super) fn after_look(now: u64, ledger: &Ledger, view: &View) -> Option<Pooled> {
+pub(super) fn after_look(now: u64, ledger: &Ledger, view: &View) -> Option<PoolMark> {
     let held = view.in_flight().filter(|last| view.held == Some(last.hash))?;
     let is_news = ledger.marks.pooled.is_none_or(|pooled| pooled.hash != held.hash);
-    is_news.then_some(Pooled {
+    is_news.then_some(PoolMark {
         hash: held.hash,
         since: now,
         since_block: view.head.number,
@@ -87,12 +87,12 @@ pub(super) fn after_look(now: u64, ledger: &Ledger, view: &View) -> Option<Poole
 
 /// The new mark after `sent`, one of `rivals`, went to a node. `taken` is the mark for it if the node took it.
 pub(crate) fn after_send(
-    mark: Option<Pooled>,
+    mark: Option<PoolMark>,
     rivals: &[Attempt],
     sent: &Attempt,
-    taken: Pooled,
+    taken: PoolMark,
     refusal: Option<Cause>,
-) -> Option<Pooled> {
+) -> Option<PoolMark> {
     let place_of = |hash| rivals.iter().position(|rival| rival.hash == hash);
     let marked = mark.and_then(|mark| Some((mark, place_of(mark.hash)?)));
     let place = place_of(sent.hash)?;
@@ -104,17 +104,17 @@ pub(crate) fn after_send(
         // What the pool holds is an earlier attempt whose answer was lost, or else something as dear as this one.
         (Some(Cause::Price), None) => {
             let dearest = rivals[..place].iter().max_by_key(|rival| rival.max_fee);
-            Pooled { hash: dearest.unwrap_or(sent).hash, wants_more: true, ..taken }
+            PoolMark { hash: dearest.unwrap_or(sent).hash, wants_more: true, ..taken }
         }
-        (Some(Cause::Price), Some((mark, same))) if same == place => Pooled { wants_more: true, ..mark },
+        (Some(Cause::Price), Some((mark, same))) if same == place => PoolMark { wants_more: true, ..mark },
         // It did not try to outbid, so the refusal tells nothing new.
         (Some(Cause::Price), Some((_, older)))
             if !covers(fees_of(sent), raised_by_a_tenth(fees_of(&rivals[older]))) =>
         {
             return None;
         }
-        (Some(Cause::Price), Some((mark, _))) if !mark.wants_more => Pooled { wants_more: true, ..mark },
-        (Some(Cause::Price), Some(_)) => Pooled { wants_more: true, ..taken },
+        (Some(Cause::Price), Some((mark, _))) if !mark.wants_more => PoolMark { wants_more: true, ..mark },
+        (Some(Cause::Price), Some(_)) => PoolMark { wants_more: true, ..taken },
     };
     (Some(new) != mark).then_some(new)
 }

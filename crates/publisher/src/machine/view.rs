@@ -2,7 +2,7 @@
 
 use alloy::primitives::{Address, B256};
 use rootseal_registry::{Block, Call, Fees, Mined, NodeError};
-use rootseal_store::{Anchor, Attempt, Ledger, Pooled, Snapshot};
+use rootseal_store::{Anchor, Attempt, Ledger, PoolMark, Snapshot};
 
 /// The chain at one block, beside the parts of the ledger that concern it.
 ///
@@ -37,7 +37,7 @@ impl View {
     }
 
     /// The attempt at the next nonce that a pool may hold.
-    pub(crate) fn pooled(&self, ledger: &Ledger) -> Option<(&Attempt, Pooled)> {
+    pub(crate) fn pooled(&self, ledger: &Ledger) -> Option<(&Attempt, PoolMark)> {
         let pooled = ledger.marks.pooled?;
         self.rivals().find(|attempt| attempt.hash == pooled.hash).map(|attempt| (attempt, pooled))
     }

@@ -30,7 +30,7 @@ impl<C: Chain> Observer<'_, C> {
         anchors.count = anchors.base_sequence();
         let mut confirmed_to =
             self.chain.confirmed_block(head, self.settings.confirmations).await?.map(|block| block.number);
-        let mut witness = anchors
+        let mut newest_block = anchors
             .base
             .and_then(|base| base.inclusion)
             .map(|inclusion| inclusion.witness)
@@ -43,7 +43,7 @@ impl<C: Chain> Observer<'_, C> {
             // A record counts only once those before it do.
             confirmed_to = confirmed_to.filter(|&confirmed| block.number <= confirmed);
             // After a reorg, records can be mined out of order.
-            witness = witness.max((block.number, block.hash));
+            newest_block = newest_block.max((block.number, block.hash));
             anchors.count += 1;
             anchors.shown.push(Anchor {
                 sequence: anchors.count,
@@ -51,7 +51,7 @@ impl<C: Chain> Observer<'_, C> {
                 timestamp: block.timestamp,
                 confirmed: confirmed_to.is_some(),
                 disowned: false,
-                inclusion: Some(Inclusion { transaction, block: block.number, witness }),
+                inclusion: Some(Inclusion { transaction, block: block.number, witness: newest_block }),
             });
         }
     }

@@ -8,7 +8,7 @@ use axum::{
     http::{StatusCode, header},
     response::IntoResponse,
 };
-use rootseal_publisher::{Status, Wei};
+use rootseal_publisher::{LogStatus, Wei};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
@@ -50,7 +50,7 @@ pub(super) struct Listing {
 #[serde(rename_all = "camelCase")]
 pub(super) struct ServiceStatus {
     #[serde(flatten)]
-    log: Status,
+    log: LogStatus,
     /// What the paying account held when this instance last read the chain.
     #[schema(value_type = Option<String>)]
     balance_wei: Option<Wei>,
@@ -69,7 +69,7 @@ pub(super) struct Alive {
 
 /// Get streams, waiting records, the attempt in flight, anchors and spend
 #[utoipa::path(get, path = "/v1/status", tag = "operator", security(("token" = [])), params(Listing), responses(
-    (status = 200, description = "As `rootseal status --json`, with `balanceWei`, `halted` and `everySeconds`", body = ServiceStatus),
+    (status = 200, description = "The log's status, and this instance's", body = ServiceStatus),
     (status = "4XX", description = "The token is not the operator's", body = Problem, content_type = "application/problem+json"),
 ))]
 pub(super) async fn status(

@@ -13,7 +13,7 @@ pub struct Marks {
     pub seen: (u64, u64),
     /// The attempt that a replacement must outbid.
     #[serde(default)]
-    pub pooled: Option<Pooled>,
+    pub pooled: Option<PoolMark>,
     /// What awaits a second look.
     #[serde(default)]
     pub doubt: Option<Doubt>,
@@ -23,7 +23,7 @@ pub struct Marks {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 #[doc(hidden)]
-pub struct Pooled {
+pub struct PoolMark {
     /// The attempt's hash.
     pub hash: B256,
     /// When that was first known, in Unix milliseconds.

@@ -10,7 +10,7 @@ mod write;
 
 use alloy_primitives::B256;
 pub use attempt::{Attempt, CallKey, Fate, Purpose};
-pub use marks::{Doubt, Marks, Pooled, Question};
+pub use marks::{Doubt, Marks, PoolMark, Question};
 
 use crate::Snapshot;
 
@@ -118,7 +118,7 @@ pub enum Change {
     /// The attempt with this hash met its fate.
     Settled(B256, Fate),
     /// This is now the attempt that a replacement must outbid.
-    Pooled(Pooled),
+    Pooled(PoolMark),
     /// This is now what awaits a second look, if anything does.
     Doubt(Option<Doubt>),
 }
