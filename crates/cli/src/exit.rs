@@ -14,15 +14,11 @@ pub(crate) enum Exit {
 impl Exit {
     /// An error never means "not valid": an outage must not read as a forgery.
     pub(crate) fn of(error: &eyre::Report) -> Self {
-        let is_transient = error.chain().any(|cause| match cause.downcast_ref() {
-            Some(PublishError::Node(error)) => error.is_transient(),
-            Some(PublishError::Store(error)) => error.is_transient(),
-            Some(PublishError::CannotDeployYet(_) | PublishError::StillDeploying(_)) => true,
-            _ => {
-                cause.downcast_ref().is_some_and(rootseal::Error::is_transient)
-                    || cause.downcast_ref().is_some_and(NodeError::is_transient)
-                    || cause.downcast_ref().is_some_and(StoreError::is_transient)
-            }
+        let is_transient = error.chain().any(|cause| {
+            cause.downcast_ref().is_some_and(rootseal::Error::is_transient)
+                || cause.downcast_ref().is_some_and(PublishError::is_transient)
+                || cause.downcast_ref().is_some_and(NodeError::is_transient)
+                || cause.downcast_ref().is_some_and(StoreError::is_transient)
         });
         if is_transient { Self::NotYet } else { Self::BadInput }
     }

@@ -5,10 +5,10 @@ pub use alloy::primitives::{Address, B256};
 #[cfg(feature = "log")]
 pub use rootseal_log::{
     Added, Batch, Config, Error, FileOptions, Health, Input, Keystore, KeystoreError, Log, LogBuilder,
-    PublishOptions, PublishStatus, Published, Publishing, Receipts, RecordError, Stored, Triggers,
+    PublishOptions, PublishStatus, Published, Publishing, Receipts, RecordError, Result, Stored, Triggers,
 };
 #[cfg(feature = "log")]
-pub use rootseal_publisher::{GasPrice, Halt, Key, ParseKeyError, PublishError, Wait, Wei};
+pub use rootseal_publisher::{GasPrice, Halt, Key, PublishError, Wait, Wei};
 pub use rootseal_receipt::{
     AnyReceipt, Digest, Receipt, ReceiptEntry, ReceiptError, SANDBOX_CHAIN_ID, SingleReceipt, StreamName,
     canonicalize, read_receipts,
@@ -17,6 +17,29 @@ pub use rootseal_registry::{Anchor, Confirmations, Node, NodeError, Outcome, Tru
 #[cfg(feature = "log")]
 pub use rootseal_store::{Link, StoreError, Strategy, Ticket};
 pub use rootseal_tree::Index;
+
+/// The version of alloy whose signers [`LogBuilder::signer`] takes.
+#[cfg(feature = "log")]
+pub use alloy;
+
+/// The parts of a receipt, and why one may be flawed.
+pub mod receipt {
+    pub use rootseal_receipt::{AnchorRef, Flaw, Salt, ToAnyReceipt};
+    pub use rootseal_tree::{Leaf, Proof, Root};
+}
+
+/// The causes inside other errors.
+pub mod causes {
+    #[cfg(feature = "log")]
+    pub use rootseal_audit::{ExportError, evidence::GatherError};
+    #[cfg(feature = "log")]
+    pub use rootseal_publisher::{ParseGweiError, ParseKeyError};
+    pub use rootseal_receipt::{CanonicalCause, CanonicalError, StreamNameError};
+    pub use rootseal_registry::ParseConfirmationsError;
+    #[cfg(feature = "log")]
+    pub use rootseal_store::ParseLinkError;
+    pub use rootseal_tree::IndexError;
+}
 
 /// Revoking, disowning and setting the signer: see [`Log::make_calls`].
 #[cfg(feature = "log")]
@@ -47,7 +70,7 @@ pub mod status {
 /// What [`Log::fsck`], [`Log::export`] and [`Log::evidence`] take and give.
 #[cfg(feature = "log")]
 pub mod upkeep {
-    pub use rootseal_audit::Disclosure;
+    pub use rootseal_audit::{Disclosure, evidence::Evidence};
     pub use rootseal_log::Proven;
     pub use rootseal_store::{Checked, Exported, Fault, Finding};
 }

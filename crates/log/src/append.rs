@@ -47,7 +47,8 @@ enum Entry {
 }
 
 /// A batch that is durably stored.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Stored {
     /// One for each record, in order.
@@ -99,6 +100,16 @@ impl Batch {
         self
     }
 
+    /// How many records it holds.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Whether it holds none.
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
     /// A line and column would point into text that the caller never saw, so only the cause is kept.
     fn push_serialized(&mut self, json: &str) -> Result<&mut Self> {
         Ok(self.push_text(canonicalize(json).map_err(|error| RecordError::NotCanonical(error.cause))?))
@@ -125,6 +136,8 @@ impl Log {
     ///
     /// What is certified is the canonical text of the value's JSON. A `&str` is therefore a JSON string; for text that
     /// is JSON already, see [`Batch::push_json`]. Appends from many tasks share their writes to the disk.
+    ///
+    /// The value is borrowed, so it is serialized on the caller's thread. For one of many megabytes that takes a while.
     ///
     /// If the future is dropped, or the database's connection is lost, the record may be stored all the same. To try
     /// again without storing it twice, give it a key with [`Batch::with_key`].

@@ -91,6 +91,8 @@ impl LogBuilder {
     }
 
     /// The key that pays: any alloy signer, or a [`Key`]. Storing records and reading receipts take none.
+    ///
+    /// It does not choose the chain: without [`rpc`](Self::rpc), a new log is still on the sandbox.
     pub fn signer(mut self, key: impl Into<Key>) -> Self {
         self.key = Some(key.into());
         self

@@ -7,13 +7,17 @@ use alloy::{
     primitives::{Address, B256, Bytes},
 };
 use rootseal_publisher::{CallOutcome, Caller, Patience, RegistryCall, Wait};
+use rootseal_registry::NodeError;
 use rootseal_tree::Index;
+use tokio::time::{sleep, timeout};
 
 use crate::{
     Log,
     error::{Error, Result},
     offload::{Callback, on_own_thread},
 };
+
+const RETRY_PAUSE: Duration = Duration::from_millis(500);
 
 /// How [`Log::make_calls`] waits, and whom it tells.
 #[derive(Clone, Default)]
@@ -25,7 +29,7 @@ pub struct CallOptions {
 }
 
 impl CallOptions {
-    /// Waits this long for each call, whatever for. The default is five minutes for a transaction to be mined, and no
+    /// Waits this long for the node to answer at first, and then for each call, whatever for. The default is five minutes for a transaction to be mined, and no
     /// time for fees to fall, for funds, or for another transaction from the key.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.patience = Patience::For(timeout);
@@ -42,6 +46,25 @@ impl CallOptions {
     pub fn on_outcome(mut self, tell: impl Fn(usize, &CallOutcome) + Send + Sync + 'static) -> Self {
         self.on_outcome = Some(Arc::new(move |(place, outcome)| tell(*place, outcome)));
         self
+    }
+}
+
+impl CallOptions {
+    /// Reads from the node. With a timeout, it tries again until then, and no longer.
+    async fn patiently<T>(&self, read: impl AsyncFn() -> Result<T>) -> Result<T> {
+        let Patience::For(time) = self.patience else { return read().await };
+        let mut failure = NodeError::Unreachable("no answer before the deadline".into());
+        let tries = async {
+            loop {
+                match read().await {
+                    Err(Error::Node(error)) if error.is_transient() => failure = error,
+                    result => return result,
+                }
+                sleep(RETRY_PAUSE).await;
+            }
+        };
+        let result = timeout(time, tries).await;
+        result.unwrap_or(Err(failure.into()))
     }
 }
 
@@ -128,7 +151,7 @@ impl Log {
     ) -> Result<Vec<CallOutcome>> {
         let log = self.clone();
         on_own_thread(async move || {
-            let mut caller = log.caller(&calls).await?;
+            let mut caller = options.patiently(async || log.caller(&calls).await).await?;
             let mut outcomes = Vec::new();
             for (place, call) in calls.into_iter().enumerate() {
                 let outcome = log.make(&mut caller, call, &options).await?;
@@ -200,7 +223,10 @@ impl Log {
         options: &CallOptions,
     ) -> Result<CallOutcome> {
         let has_the_key = self.key().is_ok_and(|key| key.address() == self.store().identity().publisher);
-        if caller.is_made(call).await? && !(has_the_key && caller.has_a_fee_to_note(call).await?) {
+        let is_finished = async || {
+            Ok(caller.is_made(call).await? && !(has_the_key && caller.has_a_fee_to_note(call).await?))
+        };
+        if options.patiently(is_finished).await? {
             return Ok(CallOutcome::AlreadySo);
         }
         let waiting = |wait: &Wait| options.on_wait.iter().for_each(|tell| tell(wait));

@@ -3,14 +3,15 @@ use std::io;
 use rootseal_audit::{ExportError, evidence::GatherError};
 use rootseal_ingest::IngestError;
 use rootseal_publisher::{CallOutcome, ParseGweiError, ParseKeyError, PublishError, RegistryCall};
-use rootseal_receipt::{ReceiptError, StreamNameError};
-use rootseal_registry::NodeError;
-use rootseal_store::StoreError;
+use rootseal_receipt::{CanonicalError, ReceiptError, StreamNameError};
+use rootseal_registry::{NodeError, ParseConfirmationsError};
+use rootseal_store::{ParseLinkError, StoreError};
 use rootseal_tree::{Index, IndexError};
 
 use crate::{KeystoreError, Published, RecordError};
 
-pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+/// The result of a [`Log`](crate::Log)'s methods.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a [`Log`](crate::Log) could not do what was asked. No record that it has acknowledged is lost by any of these.
 ///
@@ -52,6 +53,12 @@ pub enum Error {
     /// A text is not an index.
     #[error(transparent)]
     Index(#[from] IndexError),
+    /// A text is not a link's id.
+    #[error(transparent)]
+    Link(#[from] ParseLinkError),
+    /// A text is not a number of confirmations.
+    #[error(transparent)]
+    Confirmations(#[from] ParseConfirmationsError),
     /// A text is not a private key.
     #[error(transparent)]
     Key(#[from] ParseKeyError),
@@ -77,7 +84,7 @@ pub enum Error {
     #[error("record {0} was forgotten, so it has no receipt")]
     Forgotten(Index),
     /// Nothing of a batch was stored, as its record at this place, from 0, was forgotten in that stream.
-    #[error("record {} was forgotten in this stream and may not be added again; nothing was stored", .0 + 1)]
+    #[error("a value was forgotten in this stream, so it may not be added again (number {} of this write); nothing was stored", .0 + 1)]
     ForgottenBefore(usize),
     /// Nothing of a batch was stored, as its stream has other records under its key.
     #[error("this key was used in this stream for other records; nothing was stored")]
@@ -132,7 +139,7 @@ pub enum Error {
         source: io::Error,
     },
     /// The work ended without a result: its runtime is shutting down, or it met a bug.
-    #[error("the work was cut short")]
+    #[error("the work was cut short by a panic, or by the end of its runtime")]
     Interrupted,
 }
 
@@ -143,9 +150,7 @@ impl Error {
             Self::Store(error) => error.is_transient(),
             Self::Node(error) => error.is_transient(),
             Self::Export(ExportError::Store(error)) => error.is_transient(),
-            Self::Publish(error) => {
-                matches!(error, PublishError::CannotDeployYet(_) | PublishError::StillDeploying(_))
-            }
+            Self::Publish(error) => error.is_transient(),
             Self::NotAnchored(_)
             | Self::AnchorNotShown(_)
             | Self::QueueFull
@@ -166,6 +171,12 @@ const _: () = assert!(size_of::<Error>() < 128);
 impl From<IngestError> for Error {
     fn from(error: IngestError) -> Self {
         Self::Input(Box::new(error))
+    }
+}
+
+impl From<CanonicalError> for Error {
+    fn from(error: CanonicalError) -> Self {
+        Self::Record(error.into())
     }
 }
 

@@ -194,6 +194,9 @@ fn copy_of(error: &StoreError) -> StoreError {
         StoreError::LogFull(what) => StoreError::LogFull(what),
         StoreError::Damaged(what) => StoreError::Damaged(what.clone()),
         StoreError::Database(cause) => StoreError::Database(cause.clone()),
+        StoreError::Io { action, cause } => {
+            StoreError::Io { action: action.clone(), cause: cause.kind().into() }
+        }
         other => StoreError::Database(other.to_string()),
     }
 }

@@ -22,7 +22,7 @@ pub use builder::LogBuilder;
 pub use calls::{CallOptions, PreparedCall};
 pub use config::Config;
 pub use continuous::{Health, Publishing, Triggers};
-pub use error::Error;
+pub use error::{Error, Result};
 pub use files::{
     Added, CheckReport, CheckedRow, Difference, FileOptions, Folder, Input, Nearest, Preview, PreviewRow,
     ReadEvent, RowStatus,

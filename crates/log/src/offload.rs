@@ -29,7 +29,9 @@ pub(crate) async fn blocking<T: Send + 'static>(
     }
 }
 
-/// As [`blocking`], for long work that should end early if its caller has stopped waiting.
+/// Runs long work that should end early if its caller has stopped waiting.
+///
+/// It has a thread of its own, as a read that never returns would hold up the shutdown of the caller's runtime.
 pub(crate) async fn cancellable<T: Send + 'static>(
     work: impl FnOnce(&Cancellation) -> Result<T> + Send + 'static,
 ) -> Result<T> {
@@ -41,7 +43,11 @@ pub(crate) async fn cancellable<T: Send + 'static>(
     }
     let cancellation = Cancellation::default();
     let _guard = CancelOnDrop(cancellation.clone());
-    blocking(move || work(&cancellation)).await
+    let (sender, answer) = oneshot::channel();
+    let thread =
+        thread::Builder::new().name("rootseal".into()).spawn(move || drop(sender.send(work(&cancellation))));
+    thread.map_err(Error::io("cannot start a thread"))?;
+    answer.await.map_err(|_| Error::Interrupted)?
 }
 
 #[derive(Clone, Default)]

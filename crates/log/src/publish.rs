@@ -4,7 +4,10 @@ use std::{fmt, sync::Arc, time::Duration};
 
 use rootseal_publisher::{AnchorStatus, Progress, Publisher, Wait, Wei};
 use serde::{Serialize, Serializer};
-use tokio::time::{Instant, sleep, timeout};
+use tokio::{
+    sync::watch,
+    time::{Instant, sleep, timeout},
+};
 
 use crate::{
     Log,
@@ -15,6 +18,7 @@ use crate::{
 const USUAL_TIMEOUT: Duration = Duration::from_secs(30 * 60);
 /// Without a timeout of the caller's, an outage ends the wait much sooner: the URL may simply be wrong.
 const OUTAGE_PATIENCE: Duration = Duration::from_secs(20);
+const SHORTEST_PAUSE: Duration = Duration::from_millis(25);
 
 /// How [`Log::publish_with`] waits.
 #[derive(Clone, Default)]
@@ -27,7 +31,8 @@ pub struct PublishOptions {
 }
 
 impl PublishOptions {
-    /// Stops waiting after this long. With zero it sends what can be sent now, and does not wait.
+    /// Stops waiting after this long. With zero it makes one round of requests, however long the node takes over
+    /// them, and does not wait for the transaction.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.timeout = Some(timeout);
         self
@@ -75,7 +80,7 @@ pub struct Published {
     /// What it was waiting for when its time was up.
     #[serde(serialize_with = "as_code_and_message")]
     pub waiting_for: Option<Wait>,
-    /// The fees for anchors that were noted during this run.
+    /// The fees for anchors that were noted during this run. Runs that overlap each see the same fee.
     #[serde(rename = "feeWei")]
     pub fee: Wei,
     /// Whether the chain is the sandbox, whose receipts prove nothing to others.
@@ -153,7 +158,8 @@ impl Log {
     async fn publish_here(&self, options: &PublishOptions) -> Result<Published> {
         let store = self.store();
         let (before, spent_before) = (store.ledger()?, store.spend_on_anchors()?.wei);
-        let waiting_for = if before.records > 0 { self.drive(options).await? } else { None };
+        let waiting_for =
+            if before.records > 0 { self.drive_until_the_deadline(options).await? } else { None };
 
         let anchored = store.ledger()?.anchored;
         let anchor = anchored.map(|snapshot| store.anchor_of(&snapshot)).transpose()?.flatten();
@@ -178,34 +184,44 @@ impl Log {
     }
 
     /// Returns what it was waiting for when it gave up.
-    async fn drive(&self, options: &PublishOptions) -> Result<Option<Wait>> {
-        let (started, limit) = (Instant::now(), options.timeout.unwrap_or(USUAL_TIMEOUT));
+    async fn drive_until_the_deadline(&self, options: &PublishOptions) -> Result<Option<Wait>> {
+        let (note_wait, last_wait) = watch::channel(Wait::out_of_time());
+        let limit = options.timeout.filter(|timeout| !timeout.is_zero()).unwrap_or(USUAL_TIMEOUT);
+        let (log, options) = (self.clone(), options.clone());
+        // On a further thread, so that a store that another process has locked cannot hold the caller past the deadline.
+        let driving = on_own_thread(async move || log.drive(&options, limit, &note_wait).await);
+        timeout(limit, driving).await.unwrap_or_else(|_| Ok(Some(last_wait.borrow().clone())))
+    }
+
+    async fn drive(
+        &self,
+        options: &PublishOptions,
+        limit: Duration,
+        note_wait: &watch::Sender<Wait>,
+    ) -> Result<Option<Wait>> {
+        let started = Instant::now();
         let mut settings = self.settings.clone();
         settings.despite_other_store = options.despite_other_store;
+        settings.deadline = Some(limit);
         let mut publisher = Publisher::with_key(self.store().clone(), &settings, self.key()?).await?;
         publisher.request()?;
         if options.retry {
             publisher.allow_retry();
         }
         let mut answered_at = started;
-        let mut last = Wait::Unreachable { cause: "no answer before the deadline".into() };
-        loop {
-            // A node that hangs must not hold the caller past the deadline.
-            let left = if limit.is_zero() { USUAL_TIMEOUT } else { limit.saturating_sub(started.elapsed()) };
-            let Ok(progress) = timeout(left, publisher.step()).await else { return Ok(Some(last)) };
-            let Progress::Waiting { reason, retry_in } = progress? else { return Ok(None) };
-            if !matches!(reason, Wait::Unreachable { .. }) {
+        while let Progress::Waiting { reason, retry_in } = publisher.step().await? {
+            if !reason.is_outage() {
                 answered_at = Instant::now();
             }
             let is_down = options.timeout.is_none() && answered_at.elapsed() >= OUTAGE_PATIENCE;
-            let left = limit.saturating_sub(started.elapsed());
-            if is_down || left.is_zero() {
+            if is_down || options.timeout == Some(Duration::ZERO) {
                 return Ok(Some(reason));
             }
             options.on_wait.iter().for_each(|tell| tell(&reason));
+            note_wait.send_replace(reason);
             // The last look comes before the deadline, so that it has time to finish.
-            sleep(retry_in.min(left / 2).max(Duration::from_millis(25).min(left))).await;
-            last = reason;
+            sleep(retry_in.min(limit.saturating_sub(started.elapsed()) / 2).max(SHORTEST_PAUSE)).await;
         }
+        Ok(None)
     }
 }

@@ -4,7 +4,7 @@ use std::{mem, vec};
 
 use rootseal_audit::evidence::{Evidence, Finding, GatherError};
 use rootseal_publisher::connect;
-use rootseal_receipt::{AnyReceipt, Receipt};
+use rootseal_receipt::{AnyReceipt, Receipt, ToAnyReceipt};
 use rootseal_registry::{Trust, Verdict, Verifier};
 use rootseal_store::{Link, Lookup, Omitted, Store};
 use rootseal_tree::Index;
@@ -134,8 +134,8 @@ impl Log {
     /// # Errors
     ///
     /// If the log's URLs are not valid. A node that fails gives a [`Verdict`] that says so.
-    pub async fn verify(&self, receipt: &AnyReceipt) -> Result<Verdict> {
-        let (log, receipt) = (self.clone(), receipt.clone());
+    pub async fn verify(&self, receipt: &(impl ToAnyReceipt + ?Sized)) -> Result<Verdict> {
+        let (log, receipt) = (self.clone(), receipt.to_any_receipt());
         on_own_thread(async move || {
             let identity = log.store().identity();
             let trust = Trust {

@@ -1,6 +1,6 @@
 //! From any `Serialize` value to JSON that says the same.
 
-use std::{fmt::Display, io};
+use std::{cell::Cell, io};
 
 use rootseal_receipt::{CanonicalCause, CanonicalError, MAX_NESTING, MAX_RECORD_BYTES};
 use serde::{Serialize, Serializer, ser};
@@ -23,21 +23,14 @@ pub enum RecordError {
     NotJson(String),
 }
 
-impl ser::Error for RecordError {
-    fn custom<T: Display>(reason: T) -> Self {
-        Self::NotJson(reason.to_string())
-    }
-}
-
-/// The value as JSON, which is not canonical yet.
-///
-/// It is walked twice: serde_json writes `null` for NaN and follows any depth, so a first walk looks for both.
+/// The value as JSON, which is not canonical yet. It is serialized once, as a second time might give another value.
 pub(crate) fn to_json<T: Serialize + ?Sized>(value: &T) -> Result<String, RecordError> {
-    value.serialize(Inspector { depth: 0, values: &mut 0 })?;
-    let mut json = Bounded(Vec::new());
-    serde_json::to_writer(&mut json, value).map_err(|error| match error.is_io() {
-        true => RecordError::NotCanonical(CanonicalCause::TooLarge),
-        false => RecordError::NotJson(error.to_string()),
+    let (mut json, refusal) = (Bounded(Vec::new()), Cell::new(None));
+    let guarded = Guarded { inner: value, guard: Guard { depth: 0, refusal: &refusal } };
+    serde_json::to_writer(&mut json, &guarded).map_err(|error| match refusal.take() {
+        Some(refusal) => refusal,
+        None if error.is_io() => RecordError::NotCanonical(CanonicalCause::TooLarge),
+        None => RecordError::NotJson(error.to_string()),
     })?;
     String::from_utf8(json.0).map_err(|error| RecordError::NotJson(error.to_string()))
 }
@@ -57,117 +50,137 @@ impl io::Write for Bounded {
     }
 }
 
-/// A serializer that writes nothing. It refuses numbers that are not finite, and values too deep or too many to fit.
-struct Inspector<'a> {
+/// Refuses what serde_json would let pass: it writes `null` for NaN, and follows any depth.
+#[derive(Clone, Copy)]
+struct Guard<'a> {
     depth: usize,
-    /// The values seen inside containers. Each takes at least one byte of JSON.
-    values: &'a mut usize,
+    /// A serializer's error holds only text, so the cause is kept here.
+    refusal: &'a Cell<Option<RecordError>>,
 }
 
-type Inspected = Result<(), RecordError>;
+/// A value, a serializer or an open container, with the guard that is passed on to all that is inside it.
+struct Guarded<'a, T> {
+    inner: T,
+    guard: Guard<'a>,
+}
 
-impl Inspector<'_> {
-    fn enter(self) -> Result<Self, RecordError> {
+impl<'a> Guard<'a> {
+    fn around<T>(self, inner: T) -> Guarded<'a, T> {
+        Guarded { inner, guard: self }
+    }
+
+    fn refuse<E: ser::Error>(self, cause: RecordError) -> E {
+        let error = E::custom(&cause);
+        self.refusal.set(Some(cause));
+        error
+    }
+
+    fn deeper<E: ser::Error>(self) -> Result<Self, E> {
         // serde_json presents some numbers as structs, so the exact limit is left to the canonical form.
         if self.depth > MAX_NESTING {
-            return Err(RecordError::NotCanonical(CanonicalCause::TooDeep));
+            return Err(self.refuse(RecordError::NotCanonical(CanonicalCause::TooDeep)));
         }
         Ok(Self { depth: self.depth + 1, ..self })
     }
+}
 
-    fn inspect<T: Serialize + ?Sized>(&mut self, value: &T) -> Inspected {
-        *self.values += 1;
-        if *self.values > MAX_RECORD_BYTES {
-            return Err(RecordError::NotCanonical(CanonicalCause::TooLarge));
-        }
-        value.serialize(Inspector { depth: self.depth, values: self.values })
+impl<T: Serialize + ?Sized> Serialize for Guarded<'_, &T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.inner.serialize(self.guard.around(serializer))
     }
 }
 
 /// Methods for values that hold nothing to refuse.
-macro_rules! accept {
-    ($($method:ident($($argument:ty),*))*) => {
-        $(fn $method(self, $(_: $argument),*) -> Inspected {
-            Ok(())
+macro_rules! pass_on {
+    ($($method:ident($($name:ident: $type:ty),*))*) => {
+        $(fn $method(self, $($name: $type),*) -> Result<S::Ok, S::Error> {
+            self.inner.$method($($name),*)
+        })*
+    };
+}
+
+macro_rules! require_finite {
+    ($($method:ident($type:ty))*) => {
+        $(fn $method(self, number: $type) -> Result<S::Ok, S::Error> {
+            if number.is_finite() { self.inner.$method(number) } else { Err(self.guard.refuse(RecordError::NotFinite)) }
         })*
     };
 }
 
 /// Methods that open an array or an object.
-macro_rules! enter {
-    ($($method:ident($($argument:ty),*))*) => {
-        $(fn $method(self, $(_: $argument),*) -> Result<Self, RecordError> {
-            self.enter()
+macro_rules! open {
+    ($($method:ident($($name:ident: $type:ty),*) -> $container:ident)*) => {
+        $(type $container = Guarded<'a, S::$container>;
+
+        fn $method(self, $($name: $type),*) -> Result<Self::$container, S::Error> {
+            Ok(self.guard.deeper()?.around(self.inner.$method($($name),*)?))
         })*
     };
 }
 
-impl Serializer for Inspector<'_> {
-    type Ok = ();
-    type Error = RecordError;
-    type SerializeSeq = Self;
-    type SerializeTuple = Self;
-    type SerializeTupleStruct = Self;
-    type SerializeTupleVariant = Self;
-    type SerializeMap = Self;
-    type SerializeStruct = Self;
-    type SerializeStructVariant = Self;
+type Name = &'static str;
 
-    accept! {
-        serialize_bool(bool) serialize_char(char) serialize_str(&str) serialize_bytes(&[u8])
-        serialize_i8(i8) serialize_i16(i16) serialize_i32(i32) serialize_i64(i64) serialize_i128(i128)
-        serialize_u8(u8) serialize_u16(u16) serialize_u32(u32) serialize_u64(u64) serialize_u128(u128)
-        serialize_none() serialize_unit() serialize_unit_struct(&'static str)
-        serialize_unit_variant(&'static str, u32, &'static str)
+impl<'a, S: Serializer> Serializer for Guarded<'a, S> {
+    type Ok = S::Ok;
+    type Error = S::Error;
+
+    pass_on! {
+        serialize_bool(value: bool) serialize_char(value: char) serialize_str(value: &str) serialize_bytes(value: &[u8])
+        serialize_i8(value: i8) serialize_i16(value: i16) serialize_i32(value: i32) serialize_i64(value: i64)
+        serialize_u8(value: u8) serialize_u16(value: u16) serialize_u32(value: u32) serialize_u64(value: u64)
+        serialize_i128(value: i128) serialize_u128(value: u128)
+        serialize_none() serialize_unit() serialize_unit_struct(name: Name)
+        serialize_unit_variant(name: Name, place: u32, variant: Name)
     }
 
-    enter! {
-        serialize_seq(Option<usize>) serialize_tuple(usize) serialize_tuple_struct(&'static str, usize)
-        serialize_map(Option<usize>) serialize_struct(&'static str, usize)
-        serialize_tuple_variant(&'static str, u32, &'static str, usize)
-        serialize_struct_variant(&'static str, u32, &'static str, usize)
+    require_finite! { serialize_f32(f32) serialize_f64(f64) }
+
+    open! {
+        serialize_seq(length: Option<usize>) -> SerializeSeq
+        serialize_tuple(length: usize) -> SerializeTuple
+        serialize_tuple_struct(name: Name, length: usize) -> SerializeTupleStruct
+        serialize_tuple_variant(name: Name, place: u32, variant: Name, length: usize) -> SerializeTupleVariant
+        serialize_map(length: Option<usize>) -> SerializeMap
+        serialize_struct(name: Name, length: usize) -> SerializeStruct
+        serialize_struct_variant(name: Name, place: u32, variant: Name, length: usize) -> SerializeStructVariant
     }
 
-    fn serialize_f32(self, number: f32) -> Inspected {
-        self.serialize_f64(number.into())
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<S::Ok, S::Error> {
+        self.inner.serialize_some(&self.guard.around(value))
     }
 
-    fn serialize_f64(self, number: f64) -> Inspected {
-        if number.is_finite() { Ok(()) } else { Err(RecordError::NotFinite) }
-    }
-
-    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Inspected {
-        value.serialize(self)
-    }
-
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Inspected {
-        value.serialize(self)
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        name: Name,
+        value: &T,
+    ) -> Result<S::Ok, S::Error> {
+        self.inner.serialize_newtype_struct(name, &self.guard.around(value))
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
         self,
-        _: &'static str,
-        _: u32,
-        _: &'static str,
+        name: Name,
+        place: u32,
+        variant: Name,
         value: &T,
-    ) -> Inspected {
-        value.serialize(self.enter()?)
+    ) -> Result<S::Ok, S::Error> {
+        self.inner.serialize_newtype_variant(name, place, variant, &self.guard.deeper()?.around(value))
     }
 }
 
-/// serde has one trait for each kind of container, and all are inspected alike.
+/// serde has one trait for each kind of container, and all pass the guard on alike.
 macro_rules! containers {
-    ($($container:ident { $($method:ident($($name:ty)?))+ })*) => {
-        $(impl ser::$container for Inspector<'_> {
-            type Ok = ();
-            type Error = RecordError;
+    ($($container:ident { $($method:ident($($key:ident)?))+ })*) => {
+        $(impl<C: ser::$container> ser::$container for Guarded<'_, C> {
+            type Ok = C::Ok;
+            type Error = C::Error;
 
-            $(fn $method<T: Serialize + ?Sized>(&mut self, $(_: $name,)? value: &T) -> Inspected {
-                self.inspect(value)
+            $(fn $method<T: Serialize + ?Sized>(&mut self, $($key: Name,)? value: &T) -> Result<(), C::Error> {
+                self.inner.$method($($key,)? &self.guard.around(value))
             })+
 
-            fn end(self) -> Inspected {
-                Ok(())
+            fn end(self) -> Result<C::Ok, C::Error> {
+                self.inner.end()
             }
         })*
     };
@@ -179,6 +192,6 @@ containers! {
     SerializeTupleStruct { serialize_field() }
     SerializeTupleVariant { serialize_field() }
     SerializeMap { serialize_key() serialize_value() }
-    SerializeStruct { serialize_field(&'static str) }
-    SerializeStructVariant { serialize_field(&'static str) }
+    SerializeStruct { serialize_field(key) }
+    SerializeStructVariant { serialize_field(key) }
 }

@@ -15,7 +15,8 @@ impl Log {
     /// Erases records from the store for good, and returns how many had not been forgotten before.
     ///
     /// Only their leaves stay, so other receipts still hold. Receipts that were handed out stay valid too, unless the
-    /// records are [revoked](Self::revoke) first.
+    /// records are [revoked](Self::revoke) first. An equal value is refused if it comes to that stream again, so give
+    /// records that may repeat a time or a number.
     ///
     /// # Errors
     ///

@@ -205,6 +205,7 @@ impl Caller {
         let driver = match &mut self.driver {
             Some(driver) => driver,
             none => {
+                self.settings.deadline = if let Patience::For(time) = patience { Some(time) } else { None };
                 let endpoints = Endpoints::open(&self.store, &self.settings, key.clone())?;
                 none.insert(Driver::new(self.store.clone(), &self.settings, endpoints))
             }
@@ -261,8 +262,20 @@ pub(crate) async fn see_through(
     mut waiting: impl FnMut(&Wait),
 ) -> Result<CallOutcome, PublishError> {
     let (started, mut answered_at) = (Instant::now(), Instant::now());
-    while let Progress::Waiting { reason, retry_in } = driver.step().await? {
-        if !matches!(reason, Wait::Unreachable { .. }) {
+    let mut last = Wait::out_of_time();
+    loop {
+        let left = match patience {
+            Patience::Usual => MINING_PATIENCE,
+            Patience::For(time) => time.saturating_sub(started.elapsed()),
+        };
+        // A node that hangs must not hold the caller past the deadline.
+        let (reason, retry_in) = match tokio::time::timeout(left, driver.step()).await {
+            Ok(Ok(Progress::Done)) => break,
+            Ok(Ok(Progress::Waiting { reason, retry_in })) => (reason, retry_in),
+            Ok(Err(error)) => return Err(error),
+            Err(_) => (last, Duration::ZERO),
+        };
+        if !reason.is_outage() {
             answered_at = Instant::now();
         }
         let is_signed = driver.has_signed_the_call();
@@ -270,7 +283,7 @@ pub(crate) async fn see_through(
             (Patience::For(time), _) => time.saturating_sub(started.elapsed()),
             (Patience::Usual, Wait::FeeCeiling { .. } | Wait::Funds { .. }) if !is_signed => Duration::ZERO,
             (Patience::Usual, Wait::OtherTransaction { .. }) if !waits_its_turn => Duration::ZERO,
-            (Patience::Usual, Wait::Unreachable { .. }) => {
+            (Patience::Usual, _) if reason.is_outage() => {
                 OUTAGE_PATIENCE.saturating_sub(answered_at.elapsed())
             }
             (Patience::Usual, _) => MINING_PATIENCE.saturating_sub(started.elapsed()),
@@ -280,6 +293,7 @@ pub(crate) async fn see_through(
         }
         waiting(&reason);
         tokio::time::sleep(retry_in.min(left)).await;
+        last = reason;
     }
     Ok(driver.mined_call.map_or(CallOutcome::AlreadySo, CallOutcome::Mined))
 }

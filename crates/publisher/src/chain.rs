@@ -20,6 +20,7 @@ use crate::{
 
 /// Short, as there may be another URL to try, and there is always a next step.
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
+const SHORTEST_REQUEST_TIMEOUT: Duration = Duration::from_millis(500);
 
 type Answer<T> = Result<T, NodeError>;
 
@@ -57,7 +58,7 @@ pub(crate) trait Chain {
     /// What a signed transaction does.
     fn call_in(&self, raw: &[u8]) -> Option<Call>;
     async fn estimate(&self, call: &Call, at: u64) -> Answer<u64>;
-    async fn sign(&self, terms: Terms, call: &Call) -> Answer<Signed>;
+    async fn sign(&self, terms: Terms, call: &Call) -> Result<Signed, PublishError>;
     async fn send(&self, raw: &[u8]) -> Answer<()>;
     /// Whether the node has the transaction, pending or mined.
     async fn holds(&self, hash: B256) -> Answer<bool>;
@@ -73,11 +74,18 @@ pub(crate) struct Endpoints {
 
 impl Endpoints {
     pub(crate) fn open(store: &Store, settings: &Settings, key: Key) -> Result<Self, PublishError> {
+        // Each URL must get its turn within the caller's deadline.
+        let share = settings
+            .deadline
+            .filter(|_| settings.rpc.len() > 1)
+            .map(|time| time / 2 / settings.rpc.len() as u32);
+        let timeout =
+            share.map_or(REQUEST_TIMEOUT, |share| share.clamp(SHORTEST_REQUEST_TIMEOUT, REQUEST_TIMEOUT));
         let nodes = match settings.is_sandbox() {
             true => vec![connect(store, settings)?],
             // Parsed together first, so that an error can say which URL is bad.
             false => Node::http(&settings.rpc).and_then(|_| {
-                settings.rpc.chunks(1).map(|url| Node::http_with_timeout(url, REQUEST_TIMEOUT)).collect()
+                settings.rpc.chunks(1).map(|url| Node::http_with_timeout(url, timeout)).collect()
             })?,
         };
         Ok(Self::over(nodes, store.identity(), key))
@@ -198,7 +206,7 @@ impl Chain for Endpoints {
         self.node().estimate_gas_at(self.sender(), call, at).await
     }
 
-    async fn sign(&self, Terms { nonce, gas, fees }: Terms, call: &Call) -> Answer<Signed> {
+    async fn sign(&self, Terms { nonce, gas, fees }: Terms, call: &Call) -> Result<Signed, PublishError> {
         self.key.sign(unsigned(self.identity.chain_id, nonce, gas, fees, call)).await
     }
 

@@ -130,10 +130,7 @@ impl<C: Chain> Driver<C> {
                 }
                 Action::Attempt(offer) => match self.attempt(&ledger, &view, offer).await {
                     Ok(()) => continue,
-                    // A signing service is down.
-                    Err(PublishError::Node(NodeError::Unreachable(cause))) => {
-                        return Ok(Some(Wait::Unreachable { cause }));
-                    }
+                    Err(PublishError::SignerUnreachable(cause)) => return Ok(Some(Wait::Signer { cause })),
                     Err(error) => return Err(error),
                 },
                 Action::Resend(attempt, wait) => match (self.send(&attempt, &view).await?, wait) {

@@ -46,6 +46,21 @@ pub enum PublishError {
         /// The key's address.
         sender: Address,
     },
+    /// A signing service gave no usable answer. While publishing, that is a [`Wait`] instead.
+    #[error("cannot reach the signer: {0}")]
+    SignerUnreachable(String),
+}
+
+impl PublishError {
+    /// Whether the cause may pass by itself.
+    pub fn is_transient(&self) -> bool {
+        match self {
+            Self::Store(error) => error.is_transient(),
+            Self::Node(error) => error.is_transient(),
+            Self::CannotDeployYet(_) | Self::StillDeploying(_) | Self::SignerUnreachable(_) => true,
+            _ => false,
+        }
+    }
 }
 
 /// A state that waiting will not end.

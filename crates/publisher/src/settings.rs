@@ -24,6 +24,10 @@ pub struct Settings {
     /// Under the single strategy: go on although another store has sent records with this key. Never stored.
     #[serde(skip)]
     pub despite_other_store: bool,
+    /// How long the caller will wait in all, if it has said. Never stored.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub deadline: Option<Duration>,
     /// The publisher's key, kept only where it guards nothing: on the sandbox.
     pub(crate) sandbox_key: Option<B256>,
 }
@@ -37,6 +41,7 @@ impl Default for Settings {
             replace_after: Duration::from_secs(60),
             keystore: None,
             despite_other_store: false,
+            deadline: None,
             sandbox_key: None,
         }
     }

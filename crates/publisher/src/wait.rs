@@ -3,7 +3,7 @@ use std::fmt;
 use alloy::primitives::{Address, B256};
 use rootseal_registry::Confirmations;
 
-use crate::{Ether, Gwei};
+use crate::{Ether, GasPrice, Gwei, Wei};
 
 /// What the publisher is waiting for. It goes on by itself when that comes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,9 +16,9 @@ pub enum Wait {
     Refused { words: String },
     /// Anchor `sequence` is mined, and lacks the confirmations `needed`.
     Confirmations { sequence: u64, needed: Confirmations },
-    /// The next attempt would have to offer `needed`, which is over the `ceiling`.
+    /// The next attempt would have to offer `needed`, which is over the `ceiling`. See [`Wait::needed_ceiling`].
     FeeCeiling { needed: Gwei, ceiling: Gwei },
-    /// The `sender` holds `balance`, and the next attempt may cost up to `needed`.
+    /// The `sender` holds `balance`, and the next attempt takes `needed`. See [`Wait::needed_balance`].
     Funds { sender: Address, balance: Ether, needed: Ether },
     /// The node's `head` is older than block `seen`, which the store has acted on.
     NodeBehind { head: u64, seen: u64 },
@@ -34,6 +34,8 @@ pub enum Wait {
     SecondLook { sequence: u64 },
     /// A call cannot be sent, as the `sender` has another transaction in flight.
     OtherTransaction { sender: Address },
+    /// The signing service gave no usable answer, for this `cause`.
+    Signer { cause: String },
 }
 
 impl Wait {
@@ -51,8 +53,32 @@ impl Wait {
             Self::SecondLook { .. } => "second_look",
             Self::OtherTransaction { .. } => "other_transaction",
             Self::Unreachable { .. } => "unreachable",
+            Self::Signer { .. } => "signer",
             Self::NextStep => "next_step",
         }
+    }
+
+    /// The fee ceiling that would end this wait, if it is for fees to fall.
+    pub fn needed_ceiling(&self) -> Option<GasPrice> {
+        if let Self::FeeCeiling { needed, .. } = self { Some((*needed).into()) } else { None }
+    }
+
+    /// The balance that would end this wait, if it is for funds.
+    pub fn needed_balance(&self) -> Option<Wei> {
+        if let Self::Funds { needed, .. } = self { Some(Wei(needed.0)) } else { None }
+    }
+
+    /// The reason to give when a deadline came before the first step had ended.
+    #[doc(hidden)]
+    pub fn out_of_time() -> Self {
+        Self::Unreachable {
+            cause: "the deadline came first; a slow signer or a locked store does that too".into(),
+        }
+    }
+
+    /// Whether a node or the signer does not answer.
+    pub fn is_outage(&self) -> bool {
+        matches!(self, Self::Unreachable { .. } | Self::Signer { .. })
     }
 }
 
@@ -93,6 +119,7 @@ impl fmt::Display for Wait {
                 write!(f, "another transaction from {sender}, which is in flight")
             }
             Self::Unreachable { cause } => write!(f, "a node to answer: {cause}"),
+            Self::Signer { cause } => write!(f, "the signer to answer: {cause}"),
             Self::NextStep => write!(f, "the next step, as there is more to do"),
         }
     }

@@ -157,6 +157,11 @@ impl AnyReceipt {
         either!(self, tree => &tree.proof.index, single => single.index.entries())
     }
 
+    /// The record's index. `None` if the receipt's entries are not those of an index.
+    pub fn record_index(&self) -> Option<Index> {
+        Index::new(self.index()).ok()
+    }
+
     /// The record's canonical text.
     pub fn record(&self) -> Option<&str> {
         either!(self, tree => tree.record.as_deref(), single => single.record.as_deref())

@@ -36,6 +36,23 @@ async fn a_value_is_certified_as_its_canonical_text() {
 }
 
 #[tokio::test]
+async fn a_value_is_serialized_once() {
+    struct Draining(std::cell::RefCell<std::ops::Range<u8>>);
+    impl Serialize for Draining {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            serializer.collect_seq(&mut *self.0.borrow_mut())
+        }
+    }
+    let place = Place::new();
+    let log = place.on_the_sandbox().await;
+    let raw = serde_json::value::RawValue::from_string("[ 1.50 ]".into()).unwrap();
+    let index = log.append("a", &(Draining((0..3).into()), raw)).await.unwrap().index;
+    log.publish().await.unwrap();
+    let receipt = log.receipt(index).await.unwrap();
+    assert_eq!((receipt.record(), receipt.record_index()), (Some("[[0,1,2],[1.5]]"), Some(index)));
+}
+
+#[tokio::test]
 async fn a_value_that_json_would_change_or_that_has_no_end_is_refused() {
     struct Bottomless;
     impl Serialize for Bottomless {

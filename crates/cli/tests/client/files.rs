@@ -56,3 +56,29 @@ async fn other_work_goes_on_while_an_input_is_slow() {
     });
     assert_eq!(added.unwrap().first.unwrap().to_string(), "3.1.1");
 }
+
+#[tokio::test]
+async fn an_import_whose_future_is_dropped_stores_nothing() {
+    /// It says when it is first read, waits to be let go, and says when it is dropped.
+    struct Watched(mpsc::Sender<()>, mpsc::Receiver<()>);
+    impl io::Read for Watched {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            self.0.send(()).ok();
+            self.1.recv().ok();
+            Ok(0)
+        }
+    }
+    let place = Place::new();
+    let (log, (tell, told), (open, gate)) =
+        (place.on_the_sandbox().await, mpsc::channel(), mpsc::channel::<()>());
+    let input = Input::reader("slow", io::Read::chain("1\n2\n3\n".as_bytes(), Watched(tell, gate)));
+    tokio::select! {
+        added = log.add_file(input, FileOptions::default()) => panic!("{added:?}"),
+        () = until("the read", async || told.try_recv().is_ok()) => {}
+    }
+    drop(open);
+    told.iter().for_each(drop);
+    // A write of its own comes after any that the import could have begun.
+    log.append("a", &4).await.unwrap();
+    assert_eq!(log.totals().await.unwrap().records, 1);
+}

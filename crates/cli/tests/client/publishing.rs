@@ -7,7 +7,8 @@ use std::{
 };
 
 use rootseal::{
-    Error, GasPrice, Log, PublishError, PublishOptions, PublishStatus, Triggers, Wait, calls::CallOutcome,
+    Error, GasPrice, Log, PublishError, PublishOptions, PublishStatus, Triggers, Wait,
+    calls::{CallOptions, CallOutcome, RegistryCall},
 };
 use rootseal_tests::{Anvil, Postgres, Proxy, Treatment};
 use serde_json::json;
@@ -136,4 +137,43 @@ async fn a_cold_key_sets_the_signer_revokes_and_disowns() {
     assert!(matches!(cold.disown(1..=2).await, Err(Error::NoSuchAnchor { sequence: 2, count: 1 })));
     cold.disown([1]).await.unwrap();
     assert_eq!((verdict(1).await, mined(&anvil).await), ("disowned", 3));
+}
+
+#[tokio::test]
+async fn a_deadline_leaves_the_second_url_its_turn_and_holds_for_calls() {
+    let (anvil, place) = (Anvil::start(&[]), Place::new());
+    let hung = Proxy::start(anvil.url());
+    let alone = place.on(hung.url()).await;
+    let index = alone.append("a", &1).await.unwrap().index;
+    hung.script(|_| Treatment::Hold);
+    // It is shorter than the usual time for one request.
+    let within = PublishOptions::default().timeout(Duration::from_millis(9900));
+    let log = place.builder().rpc(hung.url()).rpc(anvil.url()).signer(key(0)).open().await.unwrap();
+    log.publish_with(within).await.unwrap();
+
+    let options = CallOptions::default().timeout(Duration::from_millis(100));
+    let error = alone.make_calls(vec![RegistryCall::Revoke(index)], options).await.unwrap_err();
+    assert!(error.is_transient() && error.to_string().contains("before the deadline"), "{error}");
+}
+
+#[tokio::test]
+async fn health_shows_an_outage_and_a_trigger_that_panics_and_publishing_goes_on() {
+    let (anvil, place) = (Anvil::start(&[]), Place::new());
+    let proxy = Proxy::start(anvil.url());
+    let (log, is_broken) = (place.on(proxy.url()).await, Arc::new(AtomicBool::new(true)));
+    proxy.go_down();
+    let asked = is_broken.clone();
+    let trigger = move |_| if asked.load(Ordering::Relaxed) { panic!("a bug") } else { Ok(true) };
+    let mut publishing = log.keep_publishing(Triggers::every(NEVER).or_when(trigger)).unwrap();
+    while !publishing.health().waiting_for.is_some_and(|wait| wait.is_outage()) {
+        publishing.changed().await;
+    }
+    log.append("a", &1).await.unwrap();
+    until("the panic", async || publishing.health().error.is_some_and(|error| error.contains("panic"))).await;
+    is_broken.store(false, Ordering::Relaxed);
+    proxy.heal();
+    until("an anchor", async || {
+        log.totals().await.unwrap().waiting == 0 && publishing.health().error.is_none()
+    })
+    .await;
 }

@@ -14,7 +14,7 @@ use crate::support::*;
 
 const SIGN: &str = "eth_signTransaction";
 
-/// As a KMS: it answers later, and with the form of its signature that nodes refuse.
+/// As a KMS: it answers later, blocks, and answers with the form of its signature that nodes refuse.
 struct Kms {
     claims: Address,
     key: PrivateKeySigner,
@@ -31,6 +31,9 @@ impl TxSigner<Signature> for Kms {
         transaction: &mut dyn SignableTransaction<Signature>,
     ) -> alloy::signers::Result<Signature> {
         tokio::time::sleep(Duration::from_millis(1)).await;
+        tokio::task::block_in_place(|| {
+            assert_ne!(self.key.address(), key(2).address(), "this key's signer has a bug")
+        });
         let low = self.key.sign_transaction(transaction).await?;
         let minus_one = U256::from_be_slice(&(-k256::Scalar::ONE).to_bytes());
         Ok(Signature::new(low.r(), minus_one - low.s() + U256::ONE, !low.v()))
@@ -56,6 +59,7 @@ async fn any_alloy_signer_signs_and_one_with_another_key_is_caught() {
     let log = with_a_record(&place, &anvil).await;
     let kms = |n| Kms { claims: key(0).address(), key: Anvil::key(n).parse().unwrap() };
     assert!(refusal(&log, kms(1)).await.contains("not one by"));
+    assert!(refusal(&log, kms(2)).await.contains("panicked"));
     log.with_signer(kms(0)).publish().await.unwrap();
     assert_eq!(log.status().await.unwrap().spend.on_anchors.attempts, 1);
 }
@@ -128,7 +132,7 @@ async fn a_service_that_is_down_is_waited_for_and_clef_s_method_and_answer_are_u
         .with_signer(Key::remote(service.url(), key(0).address()).unwrap());
     service.go_down();
     let error = log.publish_with(PublishOptions::default().timeout(Duration::ZERO)).await.unwrap_err();
-    assert!(error.is_transient() && error.to_string().contains("the signer"), "{error}");
+    assert!(error.is_transient() && error.to_string().contains("waiting for the signer"), "{error}");
 
     let signed = rpc(&anvil, SIGN, service.requests(SIGN).pop().unwrap()).await;
     service.script(move |method| match method {

@@ -5,7 +5,7 @@ mod triggers;
 
 use std::time::Duration;
 
-use rootseal_publisher::{Key, Progress, PublishError, Publisher, Wei};
+use rootseal_publisher::{Key, Progress, PublishError, Publisher, Wait, Wei};
 use rootseal_store::{Store, Summary};
 use tokio::{
     sync::{oneshot, watch},
@@ -44,14 +44,26 @@ pub struct Health {
     pub balance: Option<Wei>,
     /// Publishing has stopped until the operator acts, as [`error`](Self::error) says.
     pub is_halted: bool,
-    /// Why the last try failed. It is tried again every few seconds.
+    /// What it is waiting for, an outage included.
+    pub waiting_for: Option<Wait>,
+    /// Why the last try failed, if waiting will not mend that. It is tried again every few seconds.
     pub error: Option<String>,
 }
 
 impl Publishing {
-    /// How it is doing now. What it waits for is in [`Log::status`].
+    /// How it is doing now.
     pub fn health(&self) -> Health {
         self.health.borrow().clone()
+    }
+
+    /// Waits until its health changes, and returns the new state.
+    pub async fn changed(&mut self) -> Health {
+        let seen = self.health();
+        if self.health.wait_for(|health| *health != seen).await.is_err() {
+            // Publishing has ended by a bug, so nothing will change again.
+            std::future::pending::<()>().await;
+        }
+        self.health()
     }
 
     #[doc(hidden)]
@@ -127,6 +139,16 @@ struct Service {
     key: Key,
     triggers: Triggers,
     health: watch::Sender<Health>,
+}
+
+/// If the thread ends by a bug, its health must not go on saying that all is well.
+impl Drop for Service {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            let error = Some(Error::Interrupted.to_string());
+            self.health.send_replace(Health { is_halted: true, error, ..Health::default() });
+        }
+    }
 }
 
 impl Service {
@@ -222,8 +244,13 @@ impl Tenure<'_> {
         let progress = self.publisher.step().await;
         self.service.health.send_modify(|health| {
             health.balance = self.publisher.balance().map(Wei);
+            health.waiting_for = match &progress {
+                Ok(Progress::Waiting { reason, .. }) => Some(reason.clone()),
+                _ => None,
+            };
             if progress.is_ok() {
-                (health.is_halted, health.error) = (false, None);
+                health.is_halted = false;
+                health.error = None;
             }
         });
         let pause = match progress? {

@@ -2,6 +2,7 @@
 
 use std::{
     fmt,
+    panic::{AssertUnwindSafe, catch_unwind},
     sync::Arc,
     time::{Duration, SystemTime},
 };
@@ -9,7 +10,7 @@ use std::{
 use rootseal_publisher::Publisher;
 use rootseal_store::Store;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 type Custom = Arc<dyn Fn(SystemTime) -> Result<bool> + Send + Sync>;
 
@@ -50,7 +51,13 @@ impl Triggers {
         if waited >= self.every || self.when_waiting.is_some_and(|count| waiting >= count) {
             return Ok(true);
         }
-        self.custom.iter().try_fold(false, |is_due, trigger| Ok(is_due || trigger(since)?))
+        for trigger in &self.custom {
+            // A trigger that panics must not end publishing in silence.
+            if catch_unwind(AssertUnwindSafe(|| trigger(since))).map_err(|_| Error::Interrupted)?? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }
 

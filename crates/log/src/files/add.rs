@@ -45,7 +45,8 @@ impl Log {
     /// Stores a file's records durably: all of them, or none.
     ///
     /// Each row of a table, and each line of JSON Lines, is a record. Any other file is one record, of which only the
-    /// digest and the name are kept. Adding a file again, grown or re-saved, adds only what is new.
+    /// digest and the name are kept. Adding a file again, grown or re-saved, adds only what is new; a reader
+    /// needs a [source](FileOptions::source) for that. Dropping the future stores nothing, unless all was read already.
     ///
     /// ```
     /// # use rootseal_log::{FileOptions, Log};

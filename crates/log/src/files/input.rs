@@ -72,6 +72,8 @@ pub(super) struct HowRead {
 
 impl Input {
     /// Bytes that are in no file, such as standard input. They are read as JSON Lines unless the options say otherwise.
+    ///
+    /// Adding them twice stores them twice, unless they are given a [source](FileOptions::source).
     pub fn reader(name: impl Into<String>, bytes: impl Read + Send + 'static) -> Self {
         Self { name: name.into(), origin: Origin::Bytes(Box::new(bytes)) }
     }
@@ -112,11 +114,12 @@ impl Input {
                     source,
                 })?,
             )?;
+            cancellation.check()?;
             if number.is_multiple_of(1024) {
-                cancellation.check()?;
                 options.tell(ReadEvent::Progress(reader.bytes_read()));
             }
         }
+        cancellation.check()?;
         options.tell(ReadEvent::Finished);
         Ok(HowRead {
             detected: reader.detected(),

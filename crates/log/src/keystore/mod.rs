@@ -38,8 +38,8 @@ impl Keystore {
     /// # Errors
     ///
     /// If the file exists, or cannot be written.
-    pub fn create(path: &Path, password: &str) -> Result<PrivateKeySigner, KeystoreError> {
-        create::create(path, password)
+    pub fn create(path: impl AsRef<Path>, password: &str) -> Result<PrivateKeySigner, KeystoreError> {
+        create::create(path.as_ref(), password)
     }
 
     /// Reads a keystore's file. Fields that decrypting does not need may be absent or unknown.
@@ -47,7 +47,8 @@ impl Keystore {
     /// # Errors
     ///
     /// If the file cannot be read, is no keystore, or would cost too much to unlock.
-    pub fn read(path: &Path) -> Result<Self, KeystoreError> {
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, KeystoreError> {
+        let path = path.as_ref();
         let metadata = fs::metadata(path)?;
         if !metadata.is_file() {
             return Err(KeystoreError::NotAFile);

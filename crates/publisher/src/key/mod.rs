@@ -1,23 +1,27 @@
 //! What signs a store's transactions.
 
+mod apart;
 mod remote;
 
-use std::{fmt, str::FromStr, sync::Arc};
+use std::{any::Any, fmt, str::FromStr, sync::Arc};
 
 use alloy::{
     consensus::{SignableTransaction, TypedTransaction},
     network::TxSigner,
     primitives::{Address, Signature},
-    signers::local::PrivateKeySigner,
+    signers::{SignerSync, local::PrivateKeySigner},
 };
 use rootseal_registry::{NodeError, Signed};
 
-use self::remote::Remote;
+use self::{apart::AlloySigner, remote::Remote};
+use crate::PublishError;
 
 /// A key that signs transactions, wherever it is kept. Clones share it.
 ///
 /// Every alloy signer converts into one, be it a key in memory, a KMS or a hardware wallet. A private key in hex
 /// parses into one, and [`Key::remote`] names a signing service.
+///
+/// A signer that is not a key in memory runs on a multi-threaded Tokio runtime of this library's, so it may block.
 #[derive(Clone)]
 pub struct Key {
     address: Address,
@@ -26,7 +30,8 @@ pub struct Key {
 
 #[derive(Clone)]
 enum Holder {
-    Alloy(Arc<dyn TxSigner<Signature> + Send + Sync>),
+    Local(Arc<PrivateKeySigner>),
+    Alloy(Arc<AlloySigner>),
     Remote(Remote),
 }
 
@@ -54,7 +59,7 @@ impl Key {
     /// # Errors
     ///
     /// If the service cannot be reached, or does not say.
-    pub async fn remote_addresses(url: &str) -> Result<Vec<Address>, NodeError> {
+    pub async fn remote_addresses(url: &str) -> Result<Vec<Address>, PublishError> {
         Remote::at(url)?.addresses().await
     }
 
@@ -64,12 +69,14 @@ impl Key {
     }
 
     /// Only the signature is taken from the holder, so what is sent is exactly `transaction`.
-    pub(crate) async fn sign(&self, transaction: TypedTransaction) -> Result<Signed, NodeError> {
+    pub(crate) async fn sign(&self, transaction: TypedTransaction) -> Result<Signed, PublishError> {
         let signature = match &self.holder {
-            Holder::Alloy(signer) => signer
-                .sign_transaction(&mut transaction.clone())
-                .await
+            Holder::Local(key) => key
+                .sign_hash_sync(&transaction.signature_hash())
                 .map_err(|error| NodeError::Signing(error.to_string()))?,
+            Holder::Alloy(signer) => {
+                apart::sign(signer.clone(), transaction.clone()).await.map_err(NodeError::Signing)?
+            }
             Holder::Remote(remote) => remote.sign(self.address, &transaction).await?,
         };
         // Nodes take only the lower of a signature's two forms, and a KMS may give either.
@@ -79,14 +86,20 @@ impl Key {
             _ => Err(NodeError::Signing(format!(
                 "the signature is not one by {} of this transaction",
                 self.address
-            ))),
+            ))
+            .into()),
         }
     }
 }
 
 impl<S: TxSigner<Signature> + Send + Sync + 'static> From<S> for Key {
     fn from(signer: S) -> Self {
-        Self { address: signer.address(), holder: Holder::Alloy(Arc::new(signer)) }
+        let address = signer.address();
+        let holder = match (&signer as &dyn Any).downcast_ref::<PrivateKeySigner>() {
+            Some(key) => Holder::Local(Arc::new(key.clone())),
+            None => Holder::Alloy(Arc::new(signer)),
+        };
+        Self { address, holder }
     }
 }
 

@@ -12,8 +12,12 @@ use alloy::{
 use rootseal_registry::{Node, NodeError};
 use serde::{Deserialize, Serialize};
 
+use crate::PublishError;
+
 /// A person may have to approve the request.
-const TIMEOUT: Duration = Duration::from_secs(120);
+const SIGNING_TIMEOUT: Duration = Duration::from_secs(120);
+/// The keys are listed before any deadline of the user's begins.
+const LISTING_TIMEOUT: Duration = Duration::from_secs(10);
 const NO_SUCH_METHOD: i64 = -32601;
 
 /// The service's URL. Each request connects anew, as a key is used from more than one runtime.
@@ -50,7 +54,7 @@ enum Answer {
 impl Remote {
     pub(super) fn at(url: &str) -> Result<Self, NodeError> {
         let remote = Self(url.to_owned());
-        match remote.connect() {
+        match remote.connect(LISTING_TIMEOUT) {
             Err(NodeError::BadUrl(_)) => {
                 Err(NodeError::Signing("the signer's URL must start with http:// or https://".into()))
             }
@@ -58,15 +62,15 @@ impl Remote {
         }
     }
 
-    pub(super) async fn addresses(&self) -> Result<Vec<Address>, NodeError> {
-        self.ask(["eth_accounts", "account_list"], [(); 0]).await
+    pub(super) async fn addresses(&self) -> Result<Vec<Address>, PublishError> {
+        self.ask(["eth_accounts", "account_list"], [(); 0], LISTING_TIMEOUT).await
     }
 
     pub(super) async fn sign(
         &self,
         from: Address,
         wanted: &TypedTransaction,
-    ) -> Result<Signature, NodeError> {
+    ) -> Result<Signature, PublishError> {
         let tip = wanted.max_priority_fee_per_gas();
         let request = Request {
             from,
@@ -81,17 +85,19 @@ impl Remote {
             max_priority_fee_per_gas: tip.map(U128::from),
         };
         let (Answer::Raw(raw) | Answer::Object { raw }) =
-            self.ask(["eth_signTransaction", "account_signTransaction"], (request,)).await?;
+            self.ask(["eth_signTransaction", "account_signTransaction"], (request,), SIGNING_TIMEOUT).await?;
         let signed = TxEnvelope::decode_2718_exact(&raw)
             .map_err(|_| NodeError::Signing("the signer's answer is not a signed transaction".into()))?;
         match changed_field(wanted, &signed) {
-            Some(field) => Err(NodeError::Signing(format!("the signer changed the transaction's {field}"))),
+            Some(field) => {
+                Err(NodeError::Signing(format!("the signer changed the transaction's {field}")).into())
+            }
             None => Ok(*signed.signature()),
         }
     }
 
-    fn connect(&self) -> Result<Node, NodeError> {
-        Node::http_with_timeout(std::slice::from_ref(&self.0), TIMEOUT)
+    fn connect(&self, timeout: Duration) -> Result<Node, NodeError> {
+        Node::http_with_timeout(std::slice::from_ref(&self.0), timeout)
     }
 
     /// Asks by the method's usual name, and then by Clef's.
@@ -99,8 +105,9 @@ impl Remote {
         &self,
         [usual, clef]: [&'static str; 2],
         params: impl RpcSend,
-    ) -> Result<R, NodeError> {
-        let node = self.connect()?;
+        timeout: Duration,
+    ) -> Result<R, PublishError> {
+        let node = self.connect(timeout)?;
         let request = async |method| {
             let answer = node.provider().client().request(method, params.clone()).await;
             answer.map_err(|error| NodeError::from_rpc(method, error))
@@ -110,13 +117,11 @@ impl Remote {
             answer => answer,
         };
         answer.map_err(|error| match error {
-            NodeError::Unreachable(cause) => {
-                NodeError::Unreachable(format!("it is the signer that fails: {cause}"))
-            }
+            NodeError::Unreachable(cause) => PublishError::SignerUnreachable(cause),
             NodeError::Refused { message, .. } => {
-                NodeError::Signing(format!("the signer refused: {message}"))
+                NodeError::Signing(format!("the signer refused: {message}")).into()
             }
-            _ => NodeError::Signing("the signer's answer makes no sense".into()),
+            _ => NodeError::Signing("the signer's answer makes no sense".into()).into(),
         })
     }
 }

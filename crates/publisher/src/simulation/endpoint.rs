@@ -18,6 +18,7 @@ use super::{
     world::{Content, GAS, Transaction, World},
 };
 use crate::{
+    PublishError,
     chain::Chain,
     machine::{Effect, Terms},
 };
@@ -270,7 +271,7 @@ impl Chain for Endpoint {
         self.state_at(at, Part::Registry).await.map(|_| GAS)
     }
 
-    async fn sign(&self, Terms { nonce, gas, fees }: Terms, call: &Call) -> Answer<Signed> {
+    async fn sign(&self, Terms { nonce, gas, fees }: Terms, call: &Call) -> Result<Signed, PublishError> {
         let terms = [nonce.into(), fees.max_fee, tip(fees)].map(u128::to_be_bytes);
         let hash = B256::from(keccak(&[terms.as_flattened(), &call.data].concat()));
         let mut world = self.world.borrow_mut();

@@ -12,8 +12,8 @@ mod value;
 
 use std::{
     ops::{Deref, DerefMut},
-    path::Path,
-    sync::{Mutex, PoisonError},
+    path::{Path, PathBuf},
+    sync::{Mutex, OnceLock, PoisonError},
 };
 
 pub(crate) use copy::copy_store;
@@ -133,6 +133,8 @@ impl Db {
 /// Connections to one database, opened as threads need them.
 pub(crate) struct Pool {
     location: Location,
+    /// The directory's full path as of the first connection, as the process may change its working directory.
+    full_path: OnceLock<PathBuf>,
     idle: Mutex<Vec<Box<Db>>>,
 }
 
@@ -140,7 +142,7 @@ const MAX_IDLE_CONNECTIONS: usize = 16;
 
 impl Pool {
     pub(crate) fn open(location: &Location) -> Self {
-        Self { location: location.clone(), idle: Mutex::default() }
+        Self { location: location.clone(), full_path: OnceLock::new(), idle: Mutex::default() }
     }
 
     /// Makes an empty database in a directory that has none. A server's must exist.
@@ -162,7 +164,12 @@ impl Pool {
         drop(idle);
         let connection = match (reusable, &self.location.0) {
             (Some(connection), _) => connection,
-            (None, Place::Directory(directory)) => Box::new(sqlite::connect(directory)?),
+            (None, Place::Directory(directory)) => {
+                let connection = sqlite::connect(self.full_path.get().unwrap_or(directory))?;
+                self.full_path
+                    .get_or_init(|| std::path::absolute(directory).unwrap_or_else(|_| directory.clone()));
+                Box::new(connection)
+            }
             (None, Place::Memory(number)) => Box::new(sqlite::connect_in_memory(*number)?),
             #[cfg(feature = "postgres")]
             (None, Place::Postgres(target)) => Box::new(postgres::connect(target)?),

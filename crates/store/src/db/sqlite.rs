@@ -267,6 +267,9 @@ impl From<rusqlite::Error> for StoreError {
                 "the disk refused a write: it is full, over a quota or failing; free some space and try again"
                     .into(),
             ),
+            Some(ErrorCode::ReadOnly) => {
+                Self::io("cannot write to the store's directory or its files")(io::ErrorKind::PermissionDenied.into())
+            }
             Some(ErrorCode::DiskFull) => Self::DiskFull,
             Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => Self::damaged(error),
             _ => Self::Database(error.to_string()),

@@ -11,7 +11,6 @@ use axum::{
     http::{HeaderMap, HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
-use rootseal_log::Error;
 use rootseal_receipt::StreamName;
 use rootseal_store::{Appended, Submission};
 use serde::Serialize;
@@ -138,7 +137,13 @@ async fn add(
                 "this Idempotency-Key was used in this stream for other records",
             ));
         }
-        Appended::Forgotten(at) => return Err(Problem::new(StatusCode::GONE, Error::ForgottenBefore(at))),
+        Appended::Forgotten(at) => {
+            let detail = format_args!(
+                "record {} was forgotten in this stream and may not be added again; nothing was stored",
+                at + 1
+            );
+            return Err(Problem::new(StatusCode::GONE, detail));
+        }
     };
     let tickets = match (shape, tickets.as_slice()) {
         (Shape::One, [ticket]) => Tickets::One(ticket.into()),
