@@ -106,6 +106,13 @@ impl Published {
     }
 }
 
+/// After a reorg, the same root is anchored again at another time or by another transaction.
+fn is_the_same_anchoring(before: &AnchorStatus, after: &AnchorStatus) -> bool {
+    let (Some(old), Some(new)) = (&before.own, &after.own) else { return before.sequence == after.sequence };
+    (before.sequence, old.root, old.timestamp) == (after.sequence, new.root, new.timestamp)
+        && old.transaction.zip(new.transaction).is_none_or(|(old, new)| old == new)
+}
+
 fn as_code_and_message<S: Serializer>(wait: &Option<Wait>, serializer: S) -> Result<S::Ok, S::Error> {
     #[derive(Serialize)]
     struct Reason {
@@ -158,19 +165,21 @@ impl Log {
     async fn publish_here(&self, options: &PublishOptions) -> Result<Published> {
         let store = self.store();
         let (before, spent_before) = (store.ledger()?, store.spend_on_anchors()?.wei);
+        let anchor_before = self.newest_anchor()?;
         let waiting_for =
             if before.records > 0 { self.drive_until_the_deadline(options).await? } else { None };
 
-        let anchored = store.ledger()?.anchored;
-        let anchor = anchored.map(|snapshot| store.anchor_of(&snapshot)).transpose()?.flatten();
-        let is_anchor_new = anchored.is_some() && anchored != before.anchored;
+        let anchor = self.newest_anchor()?;
+        let is_anchor_new = anchor.as_ref().is_some_and(|anchor| {
+            anchor_before.as_ref().is_none_or(|before| !is_the_same_anchoring(before, anchor))
+        });
         let published = Published {
             status: match (&waiting_for, is_anchor_new) {
                 (Some(_), _) => PublishStatus::Pending,
                 (None, true) => PublishStatus::Anchored,
                 (None, false) => PublishStatus::Unchanged,
             },
-            anchor: anchor.map(|anchor| AnchorStatus::read(store, &anchor)).transpose()?,
+            anchor,
             is_anchor_new,
             waiting: store.summary()?.waiting,
             waiting_for,
@@ -181,6 +190,13 @@ impl Log {
             PublishStatus::Pending => Err(Error::Unpublished(Box::new(published))),
             _ => Ok(published),
         }
+    }
+
+    fn newest_anchor(&self) -> Result<Option<AnchorStatus>> {
+        let store = self.store();
+        let anchor =
+            store.ledger()?.anchored.map(|snapshot| store.anchor_of(&snapshot)).transpose()?.flatten();
+        Ok(anchor.map(|anchor| AnchorStatus::read(store, &anchor)).transpose()?)
     }
 
     /// Returns what it was waiting for when it gave up.

@@ -239,16 +239,11 @@ impl<C: Chain> Driver<C> {
 
     /// Sends an attempt, and notes what that shows of the pool. Returns the refusal, if there was one.
     async fn send(&mut self, attempt: &Attempt, view: &View) -> Result<Option<Refusal>> {
-        let mut error = self.chain.send(&attempt.raw).await.err();
-        // The answer may have been lost, or mean "already known", so the node is asked.
-        if error.is_some() && self.chain.holds(attempt.hash).await == Ok(true) {
-            error = None;
-        }
+        let error = self.hand_over(attempt).await;
         let (now, marks) = (self.chain.now(), self.store.ledger_marks()?);
         // A sequencer's replica shows no pool. Its "already known" is believed of an attempt that it once took.
         let was_taken = marks.pooled.is_some_and(|pooled| pooled.hash == attempt.hash);
-        let refusal =
-            error.map(Refusal::from).filter(|refusal| !(was_taken && refusal.cause == Cause::Known));
+        let refusal = error.filter(|refusal| !(was_taken && refusal.cause == Cause::Known));
         if let Some(refusal) = &refusal {
             tracing::warn!(hash = %attempt.hash, error = refusal.words, "attempt refused");
             self.fail_over();
@@ -264,6 +259,24 @@ impl<C: Chain> Driver<C> {
             self.store.apply(marks.revision, &[Change::Pooled(pooled)])?;
         }
         Ok(refusal)
+    }
+
+    /// Offers an attempt to each endpoint in turn, and stays with the first that then shows it. A node can refuse
+    /// what another takes, or take it and drop it. Returns a refusal only if every endpoint refused.
+    async fn hand_over(&mut self, attempt: &Attempt) -> Option<Refusal> {
+        let (endpoints, mut refusals) = (self.chain.endpoints(), Vec::new());
+        for _ in 0..endpoints {
+            let error = self.chain.send(&attempt.raw).await.err();
+            // An error may be a lost answer, or mean "already known", so the node is asked.
+            if error.is_none() && endpoints == 1 || self.chain.holds(attempt.hash).await == Ok(true) {
+                return None;
+            }
+            refusals.extend(error.map(Refusal::from));
+            self.chain.fail_over();
+        }
+        let is_refused_by_all = refusals.len() == endpoints;
+        // A node that names a cause says more than one that is down.
+        refusals.into_iter().min_by_key(|refusal| refusal.cause == Cause::Other).filter(|_| is_refused_by_all)
     }
 
     fn leave_a_stalled_endpoint(&mut self, view: &View, wait: &Wait) {

@@ -182,6 +182,9 @@ pub struct OwnAnchor {
     #[serde(rename = "feeWei")]
     #[cfg_attr(feature = "openapi", schema(value_type = String))]
     pub fee: Wei,
+    /// Whether that is the whole fee. It is not while the node withholds a receipt.
+    #[serde(rename = "feeKnown")]
+    pub is_fee_known: bool,
 }
 
 /// What a store's transactions have cost.
@@ -289,7 +292,8 @@ impl AnchorStatus {
         let Some(snapshot) = &anchor.snapshot else {
             return Ok(Self { sequence: anchor.sequence, state, own: None });
         };
-        let fees = store.attempts_at(anchor.sequence)?.into_iter().map(|attempt| match attempt.fate {
+        let attempts = store.attempts_at(anchor.sequence)?;
+        let fees = attempts.iter().map(|attempt| match attempt.fate {
             Fate::Mined(paid) | Fate::Reverted(paid) => paid,
             Fate::Open | Fate::Unused => 0,
         });
@@ -300,6 +304,7 @@ impl AnchorStatus {
             timestamp: anchor.timestamp,
             transaction: included.or(store.transaction_of(snapshot)?),
             fee: Wei(fees.fold(0, u128::saturating_add)),
+            is_fee_known: attempts.iter().any(|attempt| matches!(attempt.fate, Fate::Mined(_))),
         };
         Ok(Self { sequence: anchor.sequence, state, own: Some(own) })
     }

@@ -16,6 +16,9 @@ use crate::{
     settings_args::RpcArgs,
 };
 
+const NO_FACTORY_WARNING: &str = "This chain lacks the CREATE2 factory, so an earlier registry cannot be found without \
+    its store. Each such run pays for a new one.";
+
 /// Put the registry on a chain, unless it is there
 #[derive(Args)]
 #[command(after_help = "\
@@ -49,7 +52,9 @@ impl Deploy {
         let chain_id = node.chain_id().await?;
         let found = match &mut store {
             Some(store) => finished_deployment(store, &node).await?,
-            None => Registry::at(node, standard_address()).has_our_code().await?.then(standard_address),
+            None => {
+                Registry::at(node.clone(), standard_address()).has_our_code().await?.then(standard_address)
+            }
         };
         let is_there = found.is_some();
         let address = if let Some(address) = found {
@@ -58,6 +63,9 @@ impl Deploy {
             let publisher = store.as_ref().map(|store| store.identity().publisher);
             let key = context.keys.find(settings.keystore.as_deref(), publisher).await?;
             let key = key.or(settings.sandbox_key().map(Key::from)).ok_or(PublishError::NoKey)?;
+            if store.is_none() && Registry::deploy_call(&node).await?.to.is_none() {
+                context.out.note(NO_FACTORY_WARNING);
+            }
             let _bar = progress("Deploying", Work::Unknown);
             match store {
                 Some(mut store) => deploy(&mut store, &settings, key).await?,

@@ -130,5 +130,8 @@ fn show_anchor(out: &Output, profile: &Profile, published: &Published) -> io::Re
         // The run may also have paid for a later anchor that is not confirmed yet.
         own.fee
     };
+    if !own.is_fee_known {
+        return out.field("fee", "not known yet, as the node gave no receipt");
+    }
     if fee.0 > 0 { out.field("fee", fee) } else { Ok(()) }
 }

@@ -64,6 +64,9 @@ impl Status {
             out.field("waiting for", reason)?;
         }
         show_spend(out, status.spend)?;
+        if status.anchors.iter().filter_map(|anchor| anchor.own.as_ref()).any(|own| !own.is_fee_known) {
+            out.field("", "and more for an anchor whose fee is not known yet")?;
+        }
         show_streams(out, &status.streams, status.stream_count)?;
         show_anchors(out, &status.anchors, status.anchor_count)?;
         if status.profile.sandbox {

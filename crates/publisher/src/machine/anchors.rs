@@ -10,7 +10,7 @@ use super::{
     pursue::{Load, Wish},
     unreachable,
 };
-use crate::{Halt, Wait};
+use crate::{Gwei, Halt, Wait};
 
 /// How many transactions may fail at one sequence, over all runs, before the operator is asked.
 const MAX_FAILURES: usize = 3;
@@ -21,6 +21,9 @@ const FOREIGN_PATIENCE_MILLIS: u64 = 30_000;
 /// How long an attempt that a receipt names may stay under the market's price, or behind a rival, before it is
 /// replaced after all.
 const NAMED_PATIENCE_SECONDS: u64 = 60 * 60;
+
+/// How long another key's attempt is waited for while a pool holds it at the market's price. We cannot replace it.
+const OTHER_KEY_PATIENCE_MILLIS: u64 = 10 * 60 * 1000;
 
 impl Machine {
     pub(super) fn decide_anchor(
@@ -117,10 +120,15 @@ impl Machine {
             return Some(Action::Stop(Halt::KeepsReverting { count }.into()));
         }
         // The publisher and its signer have a nonce each, so both of their attempts would be mined.
+        let may_be_mined = |attempt: &Attempt| {
+            !self.is_an_interval_since(attempt.priced_at, now)
+                || job.held_for_another_key == Some(attempt.hash)
+                    && self.pricing(view, attempt.gas).market_price() <= attempt.max_fee
+                    && now.abs_diff(attempt.priced_at) < OTHER_KEY_PATIENCE_MILLIS
+                    && self.retry != Retry::Asked
+        };
         let under_another_key = job.attempts.iter().rfind(|attempt| {
-            attempt.sender != self.sender
-                && attempt.fate == Fate::Open
-                && !self.is_an_interval_since(attempt.priced_at, now)
+            attempt.sender != self.sender && attempt.fate == Fate::Open && may_be_mined(attempt)
         });
         under_another_key.map(|attempt| Action::Wait(Wait::Mining { hash: attempt.hash }))
     }
@@ -143,6 +151,10 @@ impl Machine {
         let was_passed_over =
             view.pooled(ledger).is_some_and(|(_, pooled)| view.head.number > pooled.since_block);
         let is_refused = self.refusal_of(named).is_some();
+        let (needed, ceiling) = (Gwei(named.max_fee), self.settings.max_fee);
+        if needed.0 > ceiling.0 && view.held != Some(named.hash) {
+            return (!has_waited).then_some(Action::Wait(Wait::FeeCeiling { needed, ceiling }));
+        }
         let is_hopeless = has_waited && (is_stuck || was_passed_over || is_refused);
         (!is_hopeless).then(|| self.keep_sent(now, named, Wait::Mining { hash: named.hash }))
     }

@@ -169,7 +169,7 @@ impl Machine {
             (Job::Anchor(job), Some(sequence)) => sequence == job.anchors.count.saturating_add(1),
             (Job::Call(_) | Job::AwaitRegistry(_), Some(_)) => false,
         };
-        match undone.filter(is_next) {
+        match undone.filter(is_next).filter(|attempt| attempt.max_fee <= self.settings.max_fee.0) {
             Some(attempt) => self.keep_sent(now, attempt, wait),
             None => Action::Wait(wait),
         }

@@ -96,16 +96,28 @@ impl Pricing {
     /// The market's price, or the least that replaces `old` if that is more. A nonce keeps its transaction type.
     pub(super) fn outbidding(&self, old: Fees, margin: Margin, limit: TipLimit) -> Price {
         let floor = self.least_replacement(old, margin);
+        if self.is_tip_over(limit, floor) {
+            return Err(Obstacle::Tip);
+        }
+        self.offer(floor.tip.map(|tip| tip.max(self.market_tip())), floor.max_fee)
+    }
+
+    /// Whether these fees are past what any attempt could be signed with now.
+    pub(super) fn is_past_the_limits(&self, fees: Fees) -> bool {
+        fees.max_fee > self.ceiling.0 || self.is_tip_over(TipLimit::Forced, fees)
+    }
+
+    fn is_tip_over(&self, limit: TipLimit, fees: Fees) -> bool {
         let share = match limit {
             TipLimit::Usual => self.base_fee / 10,
             TipLimit::Forced => self.base_fee,
         };
-        let market_tip = self.market.tip.unwrap_or(self.market.max_fee);
-        let tip = floor.tip.unwrap_or(floor.max_fee.saturating_sub(self.base_fee));
-        if tip > market_tip.saturating_mul(MAX_TIP_MULTIPLE).max(share) {
-            return Err(Obstacle::Tip);
-        }
-        self.offer(floor.tip.map(|tip| tip.max(market_tip)), floor.max_fee)
+        let tip = fees.tip.unwrap_or(fees.max_fee.saturating_sub(self.base_fee));
+        tip > self.market_tip().saturating_mul(MAX_TIP_MULTIPLE).max(share)
+    }
+
+    fn market_tip(&self) -> u128 {
+        self.market.tip.unwrap_or(self.market.max_fee)
     }
 
     pub(super) fn least_replacement(&self, old: Fees, margin: Margin) -> Fees {

@@ -1,4 +1,4 @@
-//! Whether to sign at the next nonce, and at what price. [`choose`] is the whole rule.
+//! Whether to sign at the next nonce, and at what price. [`choose`] is the rule for an attempt in flight.
 
 use rootseal_registry::Fees;
 use rootseal_store::{Attempt, Ledger};
@@ -98,7 +98,12 @@ impl Machine {
         let gas = estimate.map(gas_limit).or(view.in_flight().map(|last| last.gas)).unwrap_or(1);
         let sign = |fees| Action::Attempt(Offer { payload, terms: Terms { nonce: view.nonce, gas, fees } });
         let mut pricing = self.pricing(view, gas);
-        let Some(last) = view.in_flight() else {
+        // The ceiling, the market or the balance may have fallen since the attempt in flight was signed.
+        let is_fit_to_send = |last: &&Attempt| {
+            view.held == Some(last.hash)
+                || !pricing.is_past_the_limits(fees_of(last)) && view.can_pay_for(last)
+        };
+        let Some(last) = view.in_flight().filter(is_fit_to_send) else {
             return pricing.at_market().map_or_else(|why| Action::Wait(pricing.wait_for(why)), sign);
         };
         if self.refusal_of(last).is_some_and(|refusal| refusal.cause == Cause::Funds) {
@@ -174,7 +179,7 @@ impl Machine {
     ) -> Wait {
         let is_under_the_market = pricing.market_price() > last.max_fee;
         let why = why.or(outbid.err().filter(|_| is_under_the_market));
-        if view.balance / u128::from(last.gas.max(1)) < last.max_fee {
+        if !view.can_pay_for(last) {
             return pricing.wait_for(why.unwrap_or(Obstacle::Funds(last.max_fee)));
         }
         match (why, self.refusal_of(last)) {

@@ -36,6 +36,10 @@ impl View {
         self.rivals().next_back()
     }
 
+    pub(crate) fn can_pay_for(&self, attempt: &Attempt) -> bool {
+        self.balance / u128::from(attempt.gas.max(1)) >= attempt.max_fee
+    }
+
     /// The attempt at the next nonce that a pool may hold.
     pub(crate) fn pooled(&self, ledger: &Ledger) -> Option<(&Attempt, PoolMark)> {
         let pooled = ledger.marks.pooled?;
@@ -59,6 +63,8 @@ pub(crate) struct AnchorJob {
     pub(crate) gas: Result<u64, NodeError>,
     /// Every attempt that asked for the open sequence, oldest first.
     pub(crate) attempts: Vec<Attempt>,
+    /// The newest of them under another key, if this node says that it has it.
+    pub(crate) held_for_another_key: Option<B256>,
 }
 
 pub(crate) struct CallJob {

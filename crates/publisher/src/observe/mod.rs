@@ -85,7 +85,13 @@ impl<C: Chain> Observer<'_, C> {
         let call = self.chain.anchor_call(anchors.count.saturating_add(1), &stand_in);
         let gas = self.chain.estimate(&call, head.number).await;
         let attempts = self.store.attempts_at(anchors.open_sequence())?;
-        Ok(AnchorJob { anchors, next, gas, attempts })
+        let is_another_key_s =
+            |attempt: &&Attempt| attempt.sender != self.chain.sender() && attempt.fate == Fate::Open;
+        let held_for_another_key = match attempts.iter().rfind(is_another_key_s) {
+            Some(attempt) if self.chain.holds(attempt.hash).await == Ok(true) => Some(attempt.hash),
+            _ => None,
+        };
+        Ok(AnchorJob { anchors, next, gas, attempts, held_for_another_key })
     }
 
     async fn call_job(&self, goal: &CallGoal, head: &Block, nonce: u64) -> Result<CallJob> {

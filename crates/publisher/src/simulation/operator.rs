@@ -31,7 +31,7 @@ pub(super) type Outcome = Result<Option<Wait>, Halt>;
 pub(super) struct Operator {
     shared: Rc<RefCell<World>>,
     pub(super) store: Store,
-    settings: Settings,
+    pub(super) settings: Settings,
     /// Two that anchor, and one that makes calls.
     pub(super) processes: Vec<Driver<Endpoint>>,
     /// How many calls have been asked for. Only the last may be unfinished.

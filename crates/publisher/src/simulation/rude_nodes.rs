@@ -268,3 +268,79 @@ fn a_nonce_of_zero_undoes_no_accounts() {
         assert_eq!(operator.store.spend().unwrap(), spend);
     });
 }
+
+#[test]
+fn one_short_run_reaches_the_second_url_if_the_first_refuses_or_drops_the_attempt() {
+    let healthy = Node::healthy(Client::Geth);
+    for first in [
+        Node { send_outage: 1.0, ..healthy.clone() },
+        Node { refusal: 1.0, ..healthy.clone() },
+        Node { silent_drop: 1.0, ..healthy.clone() },
+    ] {
+        for_both_strategies(|mut operator| {
+            operator.world().nodes = vec![first.clone(), healthy.clone()];
+            assert_waits!(operator.publish(), Wait::Mining { .. });
+            operator.world().mine();
+            assert_eq!((operator.publish(), operator.world().signed.len()), (Ok(None), 1), "{first:?}");
+        });
+    }
+}
+
+/// Leaves an attempt that was signed with this market tip, and that no pool holds.
+fn strand_an_attempt(operator: &mut Operator, node: &Node, tip: u128) {
+    operator.world().nodes[0] = node.clone();
+    operator.world().tip = tip;
+    operator.publish().unwrap();
+    operator.world().nodes[0].heal();
+    operator.world().tip = GWEI;
+}
+
+fn nodes_that_strand() -> [Node; 2] {
+    let healthy = Node::healthy(Client::Geth);
+    [Node { refusal: 1.0, ..healthy.clone() }, Node { silent_drop: 1.0, ..healthy }]
+}
+
+#[test]
+fn an_attempt_from_a_fee_spike_is_priced_again_before_it_is_sent_again() {
+    for node in nodes_that_strand() {
+        for_both_strategies(|mut operator| {
+            strand_an_attempt(&mut operator, &node, 80 * GWEI);
+            operator.publish().unwrap();
+            operator.world().mine();
+            assert_eq!(prices(&operator), [21 * GWEI], "{node:?}");
+        });
+    }
+}
+
+#[test]
+fn an_attempt_over_a_ceiling_that_was_lowered_is_not_sent_again() {
+    for node in nodes_that_strand() {
+        for_both_strategies(|mut operator| {
+            strand_an_attempt(&mut operator, &node, GWEI);
+            operator.settings.max_fee = Gwei(5 * GWEI);
+            for _ in 0..3 {
+                assert_waits!(operator.publish(), Wait::FeeCeiling { .. });
+                pass_an_interval(&operator);
+            }
+            assert_eq!(operator.world().paid().count(), 0, "{node:?}");
+            operator.world().set_rate(GWEI);
+            operator.world().mine();
+            operator.publish().unwrap();
+            operator.world().mine();
+            assert_eq!(prices(&operator), [2 * GWEI], "{node:?}");
+        });
+    }
+}
+
+#[test]
+fn an_attempt_that_the_balance_no_longer_covers_gives_way_to_one_that_it_does() {
+    for node in nodes_that_strand() {
+        for_both_strategies(|mut operator| {
+            strand_an_attempt(&mut operator, &node, GWEI);
+            operator.world().balance = 37 * GWEI * u128::from(GAS);
+            assert_waits!(operator.publish(), Wait::Mining { .. });
+            operator.world().mine();
+            assert_eq!(prices(&operator), [21 * GWEI], "{node:?}");
+        });
+    }
+}

@@ -129,3 +129,17 @@ fn of_two_stores_that_race_for_one_anchor_the_loser_stops() {
     second.run(&["publish", "--no-wait"]).exits(2).says("second store");
     rig.finish(1);
 }
+
+#[test]
+fn an_attempt_that_a_pool_holds_for_the_other_key_is_waited_for() {
+    let rig = Rig::new("tree");
+    rig.automine(true);
+    rig.user.run(&["signer", &address(1)]).exits(0);
+    rig.automine(false);
+    let mut as_signer = rig.user.command(&["publish", "--no-wait"]);
+    assert_eq!(as_signer.env("ROOTSEAL_PRIVATE_KEY", Anvil::key(1)).status().unwrap().code(), Some(3));
+    rig.waits("mining", &IMPATIENT);
+    rig.mine(1);
+    rig.step(&IMPATIENT).exits(0);
+    assert_eq!(rig.status()["spend"]["onAnchors"]["attempts"], 1);
+}

@@ -111,3 +111,15 @@ fn the_chain_gets_shorter_after_receipts() {
         receipts_verify_again_after(strategy, &[], |rig| drop(rig.rpc("anvil_rollback", json!([2]))));
     }
 }
+
+#[test]
+fn anchoring_again_after_a_reorg_is_reported_as_an_anchor() {
+    let rig = Rig::new("tree");
+    rig.settle();
+    rig.rpc("anvil_reorg", json!([1, []]));
+    rig.drop_pool();
+    rig.mine_at_base_fee(10 * GWEI);
+    rig.automine(true);
+    rig.user.run(&["publish", "--replace-after", "1ms"]).exits(0).says("Anchor 1").hides("Nothing new");
+    rig.finish(1);
+}

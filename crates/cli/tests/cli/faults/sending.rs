@@ -97,13 +97,14 @@ fn a_used_nonce_without_a_receipt_costs_no_second_fee() {
             });
             rig.waits("mining", &[]);
             rig.mine(3);
-            rig.step(&IMPATIENT).exits(0);
+            assert_eq!(rig.step(&IMPATIENT).exits(0).json()["anchor"]["feeKnown"], false);
+            rig.user.run(&["status"]).exits(0).says("not known yet");
             rig.add("b");
             rig.finish(2);
 
             // The accounts catch up once the receipts come.
             rig.proxy.heal();
-            rig.step(&[]).exits(0);
+            assert_eq!(rig.step(&[]).exits(0).json()["anchor"]["feeKnown"], true);
             assert_eq!(rig.status()["spend"]["onAnchors"]["transactions"], 2);
         }
     }
