@@ -64,7 +64,8 @@ test("two attractions, a failed transaction, more visitors, one mined transactio
   assert.equal(mined.nonce, failed.nonce);
   await anvil.rpc("evm_mine");
   await operator.getByRole("heading", { name: "Everything is certified" }).waitFor();
-  await operator.getByText("1 transaction, 2 attempts").waitFor();
+  // The spend also counts the registry's deployment.
+  await operator.getByText("2 transactions, 3 attempts").waitFor();
   assert.equal(Number(await anvil.rpc("eth_getTransactionCount", mined.sender, "pending")), failed.nonce + 1);
   assert.equal(await anvil.rpc("eth_getTransactionReceipt", failed.transaction), null);
   assert.equal((await anvil.rpc("eth_getTransactionReceipt", mined.transaction)).status, "0x1");

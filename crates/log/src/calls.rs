@@ -29,8 +29,9 @@ pub struct CallOptions {
 }
 
 impl CallOptions {
-    /// Waits this long for the node to answer at first, and then for each call, whatever for. The default is five minutes for a transaction to be mined, and no
-    /// time for fees to fall, for funds, or for another transaction from the key.
+    /// Waits this long for the node to answer at first, and then for each call, whatever for. With zero it makes one
+    /// round of requests, and does not wait for the transaction. The default is five minutes for a transaction to be
+    /// mined, and no time for fees to fall, for funds, or for another transaction from the key.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.patience = Patience::For(timeout);
         self
@@ -52,7 +53,7 @@ impl CallOptions {
 impl CallOptions {
     /// Reads from the node. With a timeout, it tries again until then, and no longer.
     async fn patiently<T>(&self, read: impl AsyncFn() -> Result<T>) -> Result<T> {
-        let Patience::For(time) = self.patience else { return read().await };
+        let Some(time) = self.patience.deadline() else { return read().await };
         let mut failure = NodeError::Unreachable("no answer before the deadline".into());
         let tries = async {
             loop {

@@ -40,8 +40,19 @@ pub enum Patience {
     /// fall, for funds, or for another program's transaction.
     #[default]
     Usual,
-    /// This long, for whatever it takes.
+    /// This long, for whatever it takes. Zero is one round of requests, however long the node takes over them.
     For(Duration),
+}
+
+impl Patience {
+    /// The time after which even a request that is under way is given up.
+    #[doc(hidden)]
+    pub fn deadline(self) -> Option<Duration> {
+        match self {
+            Self::For(time) if !time.is_zero() => Some(time),
+            Self::For(_) | Self::Usual => None,
+        }
+    }
 }
 
 /// What became of a call.
@@ -205,7 +216,7 @@ impl Caller {
         let driver = match &mut self.driver {
             Some(driver) => driver,
             none => {
-                self.settings.deadline = if let Patience::For(time) = patience { Some(time) } else { None };
+                self.settings.deadline = patience.deadline();
                 let endpoints = Endpoints::open(&self.store, &self.settings, key.clone())?;
                 none.insert(Driver::new(self.store.clone(), &self.settings, endpoints))
             }
@@ -264,10 +275,7 @@ pub(crate) async fn see_through(
     let (started, mut answered_at) = (Instant::now(), Instant::now());
     let mut last = Wait::out_of_time();
     loop {
-        let left = match patience {
-            Patience::Usual => MINING_PATIENCE,
-            Patience::For(time) => time.saturating_sub(started.elapsed()),
-        };
+        let left = patience.deadline().map_or(MINING_PATIENCE, |time| time.saturating_sub(started.elapsed()));
         // A node that hangs must not hold the caller past the deadline.
         let (reason, retry_in) = match tokio::time::timeout(left, driver.step()).await {
             Ok(Ok(Progress::Done)) => break,

@@ -33,6 +33,9 @@ pub(crate) struct CallArgs {
     /// Wait this long for each transaction, even for fees to fall [default: 5m, once it is sent]
     #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "calldata")]
     timeout: Option<Duration>,
+    /// Send the transaction without waiting for it, and exit 3
+    #[arg(long, conflicts_with_all = ["timeout", "calldata"])]
+    no_wait: bool,
 }
 
 /// What a call is about, as JSON names it.
@@ -103,7 +106,8 @@ impl CallArgs {
                     out.error(&error.into());
                 }
             });
-        let made = log.make_calls(calls, self.timeout.into_iter().fold(options, CallOptions::timeout)).await;
+        let timeout = if self.no_wait { Some(Duration::ZERO) } else { self.timeout };
+        let made = log.make_calls(calls, timeout.into_iter().fold(options, CallOptions::timeout)).await;
         bar.finish_and_clear();
         match made {
             Ok(_) => Ok(Exit::Done),

@@ -38,9 +38,14 @@ pub(super) fn is_torn(view: &View, sender: Address) -> bool {
 /// Besu gives a nonce of zero for a block whose state it lacks.
 fn has_lost_the_nonce_of_an_anchor(view: &View) -> bool {
     let Job::Anchor(job) = &view.job else { return false };
-    let Some(Anchor { sequence, snapshot: Some(snapshot), .. }) = job.anchors.base else { return false };
+    let Some(Anchor { sequence, snapshot: Some(snapshot), inclusion, .. }) = job.anchors.base else {
+        return false;
+    };
     let purpose = Purpose::Anchor { sequence, snapshot };
-    view.ahead.iter().any(|attempt| attempt.purpose == purpose && matches!(attempt.fate, Fate::Mined(_)))
+    // After reorgs, one record can have been mined twice, and then undone once.
+    let made_it = |attempt: &Attempt| inclusion.is_none_or(|inclusion| inclusion.transaction == attempt.hash);
+    let mut mined = view.ahead.iter().filter(|attempt| matches!(attempt.fate, Fate::Mined(_)));
+    mined.any(|attempt| attempt.purpose == purpose && made_it(attempt))
 }
 
 fn lacks_the_effect_of(attempt: &Attempt, view: &View) -> bool {

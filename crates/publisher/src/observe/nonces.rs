@@ -52,7 +52,12 @@ impl<C: Chain> Observer<'_, C> {
                 let is_taken = |sequence| sequence <= job.anchors.count;
                 let is_untaken = |sequence| sequence >= job.anchors.open_sequence();
                 decisive.extend(view.rivals().filter(|attempt| attempt.sequence().is_some_and(is_taken)));
-                decisive.extend(job.attempts.iter().filter(|attempt| was_mined(attempt)));
+                // After a reorg, an attempt that had reverted may have made the anchor that looks unknown.
+                let may_have_made_it = |attempt: &&Attempt| {
+                    was_mined(attempt)
+                        || job.anchors.unknown.is_some() && matches!(attempt.fate, Fate::Reverted(_))
+                };
+                decisive.extend(job.attempts.iter().filter(may_have_made_it));
                 let open = self.ledger.open.iter().rev();
                 decisive.extend(open.filter(|open| is_used(open) && open.sequence().is_some_and(is_untaken)));
             }

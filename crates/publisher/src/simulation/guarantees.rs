@@ -7,7 +7,7 @@ use rootseal_store::{Question, Store};
 use super::{
     node::tip,
     operator::CEILING,
-    world::{Executed, GAS, Transaction, World},
+    world::{Content, Executed, GAS, Transaction, World},
 };
 use crate::machine::RECEIPT_PATIENCE_MILLIS;
 
@@ -28,7 +28,15 @@ pub(super) fn check_signing(world: &mut World, store: &Store, signed: &Transacti
     let was_kept_in_the_dark = store.ledger_marks().unwrap().doubt.is_some_and(|doubt| {
         matches!(doubt.question, Question::UsedNonce(_)) && world.now - doubt.since >= RECEIPT_PATIENCE_MILLIS
     });
-    if was_kept_in_the_dark && world.hid_receipts {
+    // If something else took the excused nonce, that fee is yet to be paid.
+    let mut since_last_anchor = (0..signed.nonce).rev().take_while(|&nonce| {
+        world
+            .executed
+            .get(nonce as usize)
+            .is_some_and(|used| !matches!(used.transaction.content, Content::Anchor(..)))
+    });
+    let inherits_the_excuse = since_last_anchor.any(|nonce| world.excused.contains(&nonce));
+    if was_kept_in_the_dark && world.hid_receipts || inherits_the_excuse {
         world.excused.insert(signed.nonce);
     }
 }

@@ -12,7 +12,7 @@ fn statuses(ran: Ran) -> Vec<Value> {
 
 /// Sends a call that names a signer, and leaves before it is mined.
 fn leave_a_call(rig: &Rig, args: &[&str]) {
-    let ran = rig.user.run(&[&["signer", &address(1), "--timeout", "1ms", "--json"], args].concat());
+    let ran = rig.user.run(&[&["signer", &address(1), "--no-wait", "--json"], args].concat());
     assert_eq!(statuses(ran.exits(3)), ["pending"]);
 }
 
