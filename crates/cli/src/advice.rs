@@ -115,11 +115,6 @@ fn of_store(error: &StoreError) -> Option<String> {
         StoreError::NotFound(_) => {
             format!("{error}; create one with `rootseal init`, or name one with --store")
         }
-        StoreError::AlreadyExists(_) => {
-            format!(
-                "{error}; see it with `rootseal status`, or finish a stopped `init` with `rootseal deploy`"
-            )
-        }
         StoreError::Damaged(cause) => {
             format!("the store is damaged: {cause}; run `rootseal fsck`, and restore a backup")
         }

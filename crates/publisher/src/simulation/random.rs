@@ -40,11 +40,11 @@ fn the_guarantees_hold_under_random_faults() {
     assert!(failed.is_empty(), "failing seeds: {failed:?}");
 }
 
-/// A node that stood still with its nonce ahead; a call of which an earlier attempt was mined, with no receipt; a record
-/// that reorgs had mined twice; a reverted attempt that a reorg made succeed. They hold for the events as they are drawn below.
+/// A record that reorgs had mined twice, and a reverted attempt that a reorg made succeed.
+/// A change to the events below, or to the requests that a step makes, gives these seeds other stories.
 #[test]
 fn rare_seeds_that_need_their_own_rules_pass() {
-    [1654, 47_942, 78_773, 181_720, 210_478].into_iter().for_each(simulate);
+    [181_720, 210_478].into_iter().for_each(simulate);
 }
 
 fn simulate(seed: u64) {

@@ -257,6 +257,23 @@ fn a_call_that_is_made_again_on_a_stale_registry_is_not_paid_again() {
 }
 
 #[test]
+fn a_call_whose_replaced_attempt_was_mined_without_a_receipt_is_not_paid_again() {
+    let mut operator = with_a_record(Strategy::Tree, 1);
+    operator.world().congested = true;
+    operator.start_call();
+    operator.step_call(&[], usize::MAX).unwrap().unwrap();
+    pass_an_interval(&operator);
+    operator.step_call(&[], usize::MAX).unwrap().unwrap();
+    let [replaced, _] = operator.world().gossip[..] else { panic!("the call is raised once") };
+    operator.world().congested = false;
+    operator.world().mine_only(Some(replaced));
+    operator.world().nodes[0] =
+        Node { tear: Tear::RegistryBehind(3), hides_receipts: true, ..Node::healthy(Client::Geth) };
+    assert_waits!(operator.step_call(&[], usize::MAX).unwrap(), Wait::UsedNonce { .. });
+    assert_eq!(operator.finish(), 2);
+}
+
+#[test]
 fn a_nonce_of_zero_undoes_no_accounts() {
     for_both_strategies(|mut operator| {
         operator.finish();
