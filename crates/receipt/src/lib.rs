@@ -2,6 +2,7 @@
 
 mod canonical;
 mod deserialize;
+pub mod dossier;
 mod hex;
 mod leaf;
 mod parse;

@@ -161,6 +161,6 @@ struct AnchorJson<'a> {
     transaction: Option<Hex<'a, 32>>,
 }
 
-fn hashes<S: Serializer>(hashes: &[Hash], serializer: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn hashes<S: Serializer>(hashes: &[Hash], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(hashes.iter().map(Hex))
 }

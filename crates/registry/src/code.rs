@@ -29,3 +29,9 @@ pub fn standard_address() -> Address {
     static ADDRESS: LazyLock<Address> = LazyLock::new(|| FACTORY.create2_from_code(SALT, init_code()));
     *ADDRESS
 }
+
+/// The code that an `eth_call` puts at the registry's address, by a state override, to read its storage in bulk.
+///
+/// Its input is a 32-byte `base` and then 32-byte keys. It returns the word at `keccak(key ‖ base)` for each key.
+pub const BULK_READER_CODE: &[u8] =
+    &hex!("0x60003560205260205b36811015602357803560005260200160406000205481526008565b602036036040f3");

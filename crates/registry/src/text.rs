@@ -11,12 +11,14 @@ const MAX_CHARS: usize = 300;
 const MIN_PIECE: usize = 6;
 const HIDDEN: &str = "[hidden]";
 
+/// Whether a character could drive a terminal, reorder a line or hide in it.
+pub(crate) fn is_unsafe(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// Bounds `text`, and blanks whatever could drive a terminal or reorder a line.
 pub(crate) fn printable(text: &str) -> String {
-    let is_unsafe = |c: char| {
-        c.is_control()
-            || matches!(c, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
     let mut chars = text.chars().map(|c| if is_unsafe(c) { ' ' } else { c });
     let mut shown: String = chars.by_ref().take(MAX_CHARS).collect();
     shown.extend(chars.next().map(|_| '…'));

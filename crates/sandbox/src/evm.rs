@@ -1,5 +1,6 @@
 //! Runs transactions and calls in revm. Nothing here changes the chain.
 
+use std::collections::BTreeMap;
 use std::convert::Infallible;
 
 use alloy::consensus::transaction::SignerRecoverable;
@@ -12,6 +13,7 @@ use revm::context::{BlockEnv, TxEnv};
 use revm::state::{Account, AccountInfo, Bytecode};
 use revm::{Context, Database, ExecuteEvm, MainBuilder, MainContext};
 use rootseal_receipt::SANDBOX_CHAIN_ID;
+use serde::Deserialize;
 
 use crate::chain::{BASE_FEE, BLOCK_GAS, Block, Chain};
 use crate::entry::{AccountChange, Entry, Mined, Slot};
@@ -20,16 +22,32 @@ use crate::rules::{GAS_CAP, Rules};
 
 const MAX_TRANSACTION_BYTES: usize = 128 * 1024;
 
+/// The accounts that a call sees with other code.
+pub(crate) type Overrides = BTreeMap<Address, Override>;
+
+/// Any other field is refused, as to ignore it would give a wrong answer.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Override {
+    code: Option<Bytes>,
+}
+
 struct StateAfter<'a> {
     chain: &'a Chain,
     number: u64,
     sender: Address,
+    overrides: &'a Overrides,
 }
 
 impl Database for StateAfter<'_> {
     type Error = Infallible;
 
     fn basic(&mut self, address: Address) -> Result<Option<AccountInfo>, Infallible> {
+        if let Some(Override { code: Some(code) }) = self.overrides.get(&address) {
+            return Ok(Some(
+                self.chain.account(address, self.number).with_code(Bytecode::new_legacy(code.clone())),
+            ));
+        }
         // Amsterdam charges for each new account, and none would be new if all had their starting balance.
         let is_new = self.chain.rules > Rules::Osaka
             && address != self.sender
@@ -145,7 +163,7 @@ pub(crate) fn execute(
     let timestamp = chain.next_timestamp();
     let (from, to) = (transaction.caller, transaction.kind);
     let gas_price = revm::context::Transaction::effective_gas_price(&transaction, BASE_FEE.into());
-    let before = StateAfter { chain, number: head.number, sender: from };
+    let before = StateAfter { chain, number: head.number, sender: from, overrides: &Overrides::new() };
     let ResultAndState { result, state } =
         run(before, block_env(head.number + 1, timestamp), transaction, false)?;
 
@@ -190,6 +208,7 @@ fn simulate(
     at: &Block,
     request: &TransactionRequest,
     gas: u64,
+    overrides: &Overrides,
 ) -> Result<(Bytes, u64), RequestError> {
     let caller = request.from.unwrap_or_default();
     let transaction = TxEnv {
@@ -202,7 +221,7 @@ fn simulate(
         chain_id: Some(SANDBOX_CHAIN_ID),
         ..TxEnv::default()
     };
-    let state = StateAfter { chain, number: at.number, sender: caller };
+    let state = StateAfter { chain, number: at.number, sender: caller, overrides };
     // No block is mined while idle, so the head stands for the present.
     let timestamp = if at.number == chain.head().number { chain.next_timestamp() } else { at.timestamp };
     match run(state, block_env(at.number, timestamp), transaction, true)?.result {
@@ -214,8 +233,13 @@ fn simulate(
     }
 }
 
-pub(crate) fn call(chain: &Chain, at: &Block, request: &TransactionRequest) -> Result<Bytes, RequestError> {
-    Ok(simulate(chain, at, request, gas_allowed(request))?.0)
+pub(crate) fn call(
+    chain: &Chain,
+    at: &Block,
+    request: &TransactionRequest,
+    overrides: &Overrides,
+) -> Result<Bytes, RequestError> {
+    Ok(simulate(chain, at, request, gas_allowed(request), overrides)?.0)
 }
 
 /// The least gas limit with which the call succeeds.
@@ -225,11 +249,11 @@ pub(crate) fn estimate_gas(
     request: &TransactionRequest,
 ) -> Result<u64, RequestError> {
     let mut enough = gas_allowed(request);
-    let (_, spent) = simulate(chain, at, request, enough)?;
+    let (_, spent) = simulate(chain, at, request, enough, &Overrides::new())?;
     // What was spent is usually enough; inner calls need more, as each holds back a 64th.
     let (mut too_little, mut guess) = (spent.saturating_sub(1), spent);
     while too_little + 1 < enough {
-        match simulate(chain, at, request, guess) {
+        match simulate(chain, at, request, guess, &Overrides::new()) {
             Ok(_) => enough = guess,
             Err(_) => too_little = guess,
         }

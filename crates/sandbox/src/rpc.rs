@@ -66,7 +66,10 @@ pub(crate) fn answer(
         "eth_getStorageAt" => {
             to_json(B256::from(chain.slot(params.get(0)?, params.get(1)?, params.block(2, chain)?.number)))
         }
-        "eth_call" => to_json(evm::call(chain, params.block(1, chain)?, &params.get(0)?)?),
+        "eth_call" => {
+            let overrides = params.get::<Option<evm::Overrides>>(2)?.unwrap_or_default();
+            to_json(evm::call(chain, params.block(1, chain)?, &params.get(0)?, &overrides)?)
+        }
         "eth_estimateGas" => {
             to_json(U64::from(evm::estimate_gas(chain, params.block(1, chain)?, &params.get(0)?)?))
         }

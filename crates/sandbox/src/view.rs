@@ -121,6 +121,9 @@ impl BlockView {
                 Ok(address) => Ok(self.code(address).await?),
                 Err(error) => Err(error),
             },
+            "eth_call" if !matches!(params.get(2), Ok(Value::Null)) => {
+                Err(RequestError::refused("a fork takes no state override"))
+            }
             "eth_call" => match params.get(0).and_then(|call| message_of(&call, upstream.block, pinned)) {
                 Ok(message) => return Ok(Question::Call(message)),
                 Err(error) => Err(error),

@@ -160,3 +160,19 @@ async fn each_bad_request_of_a_batch_gets_its_own_error() {
     }
     assert_eq!(good.await.unwrap(), json!(format!("{SANDBOX_CHAIN_ID:#x}")));
 }
+
+#[tokio::test]
+async fn a_call_runs_other_code_on_an_accounts_storage_and_refuses_other_overrides() {
+    let chain = connect(Sandbox::new());
+    count_to(&chain, 3).await;
+    let call = async |block: &str, account: Value| {
+        let params = json!([{ "to": counter() }, block, { counter().to_string(): account }]);
+        chain.raw_request::<_, U256>("eth_call".into(), params).await
+    };
+    let return_slot_0 = json!({ "code": "0x5f545f5260205ff3" });
+    assert_eq!(call("latest", return_slot_0.clone()).await.unwrap(), U256::from(3));
+    assert_eq!(call("0x2", return_slot_0).await.unwrap(), U256::from(1));
+    assert_eq!(call("latest", json!({})).await.unwrap(), U256::from(4), "the override did not last");
+    let refusal = call("latest", json!({ "stateDiff": {} })).await.unwrap_err().to_string();
+    assert!(refusal.contains("stateDiff"), "{refusal}");
+}
