@@ -42,8 +42,8 @@ impl Format {
         }
     }
 
-    /// Picks by extension, looking through `.gz`.
-    pub(crate) fn of_path(path: &Path) -> Self {
+    /// The format that a file of this name is read in. It picks by extension, looking through `.gz`.
+    pub fn of_path(path: &Path) -> Self {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("csv") => Self::Csv,
             Some("tsv" | "tab") => Self::Tsv,

@@ -1,10 +1,9 @@
 use axum::http::{HeaderMap, StatusCode, header, uri::Authority};
 use rootseal_log::{Health, Log, Reservation};
-use rootseal_registry::Node;
 use rootseal_store::{Store, StoreError};
-use tokio::sync::watch;
+use tokio::sync::{Semaphore, watch};
 
-use crate::{metrics::Metrics, options::Options, problem::Problem, tokens::Tokens};
+use crate::{metrics::Metrics, options::Options, problem::Problem, rpc::Rpc, tokens::Tokens};
 
 /// What a request costs in the log's queue before it has a byte of body.
 const REQUEST_BYTES: usize = 16 << 10;
@@ -16,8 +15,10 @@ pub(crate) struct App {
     pub(crate) tokens: Tokens,
     pub(crate) health: watch::Receiver<Health>,
     pub(crate) metrics: Metrics,
-    /// The chain, if it is the sandbox.
-    pub(crate) sandbox: Option<Node>,
+    /// What answers at `/rpc`.
+    pub(crate) rpc: Option<Rpc>,
+    /// Turns at reading a file.
+    pub(crate) uploads: Semaphore,
 }
 
 impl App {

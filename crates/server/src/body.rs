@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use axum::{
-    body::{Body, HttpBody},
+    body::{Body, BodyDataStream, Bytes, HttpBody},
     http::StatusCode,
 };
 use futures_util::StreamExt;
@@ -16,35 +16,49 @@ const PATIENCE: Duration = Duration::from_secs(10);
 /// And must keep up this many bytes a second on average, so that a trickle holds no connection.
 const MIN_RATE: u64 = 8 << 10;
 
+/// A body as it arrives.
+pub(crate) struct Pieces {
+    stream: BodyDataStream,
+    start: Instant,
+    received: usize,
+    limit: usize,
+}
+
+impl Pieces {
+    pub(crate) fn of(body: Body, limit: usize) -> Result<Self, Problem> {
+        if body.size_hint().lower() > limit as u64 {
+            return Err(too_large(limit));
+        }
+        Ok(Self { stream: body.into_data_stream(), start: Instant::now(), received: 0, limit })
+    }
+
+    pub(crate) async fn next(&mut self) -> Result<Option<Bytes>, Problem> {
+        let earned = self.start + Duration::from_secs(self.received as u64 / MIN_RATE);
+        let piece = timeout_at(earned.min(Instant::now()) + PATIENCE, self.stream.next()).await;
+        let piece =
+            piece.map_err(|_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body came too slowly"))?;
+        let piece = piece.transpose().map_err(|_| Problem::bad_request("the body was cut off"))?;
+        self.received += piece.as_ref().map_or(0, Bytes::len);
+        if self.received > self.limit { Err(too_large(self.limit)) } else { Ok(piece) }
+    }
+}
+
+fn too_large(limit: usize) -> Problem {
+    Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format_args!("the body is over the limit of {limit} bytes"))
+}
+
 /// Reads the whole body, asking `admit` before it holds each further piece.
 pub(crate) async fn read(
     body: Body,
     limit: usize,
     mut admit: impl FnMut(usize) -> Result<(), Problem>,
 ) -> Result<Vec<u8>, Problem> {
-    let too_large = || {
-        Problem::new(
-            StatusCode::PAYLOAD_TOO_LARGE,
-            format_args!("the body is over the limit of {limit} bytes"),
-        )
-    };
-    if body.size_hint().lower() > limit as u64 {
-        return Err(too_large());
+    let (mut pieces, mut bytes) = (Pieces::of(body, limit)?, Vec::new());
+    while let Some(piece) = pieces.next().await? {
+        admit(piece.len())?;
+        bytes.extend_from_slice(&piece);
     }
-    let (start, mut pieces, mut bytes) = (Instant::now(), body.into_data_stream(), Vec::new());
-    loop {
-        let earned = start + Duration::from_secs(bytes.len() as u64 / MIN_RATE);
-        let piece = timeout_at(earned.min(Instant::now()) + PATIENCE, pieces.next()).await;
-        match piece.map_err(|_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body came too slowly"))? {
-            Some(Ok(piece)) if bytes.len() + piece.len() > limit => return Err(too_large()),
-            Some(Ok(piece)) => {
-                admit(piece.len())?;
-                bytes.extend_from_slice(&piece);
-            }
-            Some(Err(_)) => return Err(Problem::bad_request("the body was cut off")),
-            None => return Ok(bytes),
-        }
-    }
+    Ok(bytes)
 }
 
 /// Reads a small JSON body.

@@ -6,13 +6,17 @@ mod auth;
 mod body;
 mod clock;
 mod connections;
+mod limits;
 mod metrics;
 mod options;
 mod problem;
 mod qr;
+mod query;
 mod routes;
+mod rpc;
 mod server;
 mod tokens;
+mod upload;
 
 pub use options::Options;
 pub use server::{ServeError, Server};

@@ -21,6 +21,10 @@ pub struct Options {
     pub public_url: Option<String>,
     /// A node that the verification page suggests. It is shown to everyone, so it must hold no API key.
     pub public_rpc: Option<String>,
+    /// Whether `/rpc` passes verifiers' calls to the store's node, when there is no `public_rpc`. The default is true.
+    pub relays: bool,
+    /// How many calls the relay passes on in a day; a large one counts as several. The default is 50,000.
+    pub relay_per_day: u32,
     /// Brokers to take records from, besides HTTP.
     pub brokers: Brokers,
     /// Whether this instance publishes, which takes a key. If not, it stores records and serves receipts.
@@ -37,6 +41,8 @@ impl Default for Options {
             queue_bytes: 256 << 20,
             public_url: None,
             public_rpc: None,
+            relays: true,
+            relay_per_day: 50_000,
             brokers: Brokers::default(),
             publishes: true,
         }

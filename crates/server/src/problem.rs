@@ -1,6 +1,6 @@
 //! Errors as RFC 9457 problem details.
 
-use std::fmt::Display;
+use std::{fmt::Display, time::Duration};
 
 use axum::{
     http::{HeaderValue, StatusCode, header},
@@ -23,12 +23,26 @@ pub(crate) struct Problem {
     status: u16,
     /// What happened, where, and what to do.
     detail: String,
+    /// Seconds, for the statuses that ask to try again.
+    #[serde(skip)]
+    retry_after: u64,
 }
 
 impl Problem {
     pub(crate) fn new(status: StatusCode, detail: impl Display) -> Self {
         let title = status.canonical_reason().unwrap_or("Error");
-        Self { r#type: "about:blank", title, status: status.as_u16(), detail: detail.to_string() }
+        Self {
+            r#type: "about:blank",
+            title,
+            status: status.as_u16(),
+            detail: detail.to_string(),
+            retry_after: 1,
+        }
+    }
+
+    pub(crate) fn too_many(detail: impl Display, wait: Duration) -> Self {
+        let retry_after = (wait.as_millis() as u64).div_ceil(1000).max(1);
+        Self { retry_after, ..Self::new(StatusCode::TOO_MANY_REQUESTS, detail) }
     }
 
     pub(crate) fn internal() -> Self {
@@ -43,6 +57,7 @@ impl Problem {
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let retry_after = self.retry_after.into();
         let mut response = (status, axum::Json(self)).into_response();
         let headers = response.headers_mut();
         headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(MEDIA_TYPE));
@@ -51,7 +66,7 @@ impl IntoResponse for Problem {
                 headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))
             }
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
-                headers.insert(header::RETRY_AFTER, HeaderValue::from_static("1"))
+                headers.insert(header::RETRY_AFTER, retry_after)
             }
             _ => None,
         };
@@ -78,6 +93,12 @@ impl From<rootseal_log::Error> for Problem {
         match error {
             rootseal_log::Error::Store(error) => error.into(),
             rootseal_log::Error::QueueFull => Self::new(StatusCode::TOO_MANY_REQUESTS, error),
+            rootseal_log::Error::Input(_) | rootseal_log::Error::NothingToCheck(_) => {
+                Self::bad_request(error)
+            }
+            rootseal_log::Error::StreamColumn { ref source, .. } => {
+                Self::bad_request(format_args!("{error}: {source}"))
+            }
             _ => {
                 tracing::error!(%error, "a request failed");
                 Self::internal()
@@ -93,12 +114,11 @@ impl From<tokio::task::JoinError> for Problem {
     }
 }
 
-/// Rewrites axum's own plain-text refusals, so that every error has one form.
+/// Rewrites axum's own plain-text refusals, so that every error has one form. A page for people stays.
 pub(crate) async fn normalize(response: Response) -> Response {
     let status = response.status();
-    if status.as_u16() < 400
-        || response.headers().get(header::CONTENT_TYPE).is_some_and(|kind| kind == MEDIA_TYPE)
-    {
+    let is_in_form = |kind: &HeaderValue| kind == MEDIA_TYPE || kind.as_bytes().starts_with(b"text/html");
+    if status.as_u16() < 400 || response.headers().get(header::CONTENT_TYPE).is_some_and(is_in_form) {
         return response;
     }
     let (parts, body) = response.into_parts();

@@ -5,11 +5,10 @@ use std::{io, net::SocketAddr, sync::Arc};
 use alloy::signers::local::PrivateKeySigner;
 use rootseal_log::{Health, Log, Publishing, Triggers};
 use rootseal_publisher::{PublishError, Settings, connect, ensure_sandbox_registry};
-use rootseal_registry::Node;
 use rootseal_store::{Store, StoreError};
 use tokio::{
     net::{TcpListener, TcpSocket},
-    sync::{oneshot, watch},
+    sync::{Semaphore, oneshot, watch},
 };
 
 use crate::{
@@ -18,7 +17,9 @@ use crate::{
     attendance, connections,
     metrics::Metrics,
     routes,
+    rpc::Rpc,
     tokens::{self, Tokens},
+    upload,
 };
 
 /// Why the service could not start, or had to stop.
@@ -46,8 +47,7 @@ pub struct Server {
     address: SocketAddr,
     log: Log,
     options: Options,
-    /// The chain, if it is the sandbox.
-    sandbox: Option<Node>,
+    rpc: Option<Rpc>,
     made_up_token: Option<String>,
 }
 
@@ -68,9 +68,9 @@ impl Server {
         // Also checks the settings' URLs, so that a bad one stops the start.
         let node = connect(log.store(), log.settings())?;
         ensure_sandbox_registry(log.store(), &node).await.map_err(PublishError::from)?;
-        let sandbox = log.settings().is_sandbox().then_some(node);
+        let rpc = Rpc::of(node, &log.profile(), &options);
         let made_up_token = options.token.is_none().then(|| tokens::made_up(log.store()));
-        Ok(Self { listener, address, log, options, sandbox, made_up_token })
+        Ok(Self { listener, address, log, options, rpc, made_up_token })
     }
 
     /// Takes the address. Without a `key` the service stores records and serves receipts, and leaves publishing to others.
@@ -98,7 +98,7 @@ impl Server {
 
     /// Serves until `shutdown` ends. Then it answers the requests under way, and leaves the rest to the next start.
     pub async fn run(self, shutdown: impl Future<Output = ()>) -> Result<(), ServeError> {
-        let Self { listener, address, log, mut options, sandbox, made_up_token } = self;
+        let Self { listener, address, log, mut options, rpc, made_up_token } = self;
         let publishing =
             options.publishes.then(|| log.keep_publishing(triggers(&log, &options))).transpose()?;
         tracing::info!(%address, publishes = publishing.is_some(), "listening");
@@ -111,7 +111,8 @@ impl Server {
             metrics: Metrics::new(),
             log,
             options,
-            sandbox,
+            rpc,
+            uploads: Semaphore::new(upload::AT_ONCE),
         });
         let (stop_http, http_stopped) = oneshot::channel();
         let stopping = async {

@@ -1,10 +1,12 @@
 //! The routes, their OpenAPI description, and what is done to every answer.
 
+mod files;
+mod links;
 mod operations;
 mod pages;
 mod receipts;
 mod records;
-mod sandbox_rpc;
+mod rpc;
 mod schemas;
 
 use std::{sync::Arc, time::Instant};
@@ -43,6 +45,7 @@ const ON_EVERY_ANSWER: [(HeaderName, &str); 4] = [
 
 /// Routes that a verification page on another host needs. None of them takes a token.
 const OPEN_TO_OTHER_ORIGINS: [&str; 3] = ["/rpc", "/v1/chain", "/v1/receipts/{id}"];
+const EXPOSED_HEADERS: &str = "retry-after, rootseal-waiting, rootseal-growing";
 
 #[derive(OpenApi)]
 #[openapi(
@@ -57,14 +60,16 @@ pub(crate) fn router(app: &Arc<App>) -> Router {
         .routes(routes!(records::add_digests))
         .routes(routes!(receipts::receipt))
         .routes(routes!(receipts::qr_code))
-        .routes(routes!(receipts::open_link))
+        .routes(routes!(links::open_link))
+        .routes(routes!(files::add_file))
+        .routes(routes!(files::preview_file))
         .routes(routes!(operations::publish))
         .routes(routes!(operations::status))
         .routes(routes!(operations::chain))
         .routes(routes!(operations::health))
         .routes(routes!(operations::readiness))
         .routes(routes!(operations::metrics))
-        .routes(routes!(sandbox_rpc::call, sandbox_rpc::preflight))
+        .routes(routes!(rpc::call, rpc::preflight))
         .merge(attendance::routes())
         .split_for_parts();
     api.components
@@ -86,6 +91,7 @@ async fn finish(State(app): State<Arc<App>>, request: Request, next: Next) -> Re
     headers.extend(ON_EVERY_ANSWER.map(|(name, value)| (name, HeaderValue::from_static(value))));
     if OPEN_TO_OTHER_ORIGINS.contains(&route) {
         headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
+        headers.insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static(EXPOSED_HEADERS));
     }
     let (status, took) = (response.status(), start.elapsed());
     app.metrics.count_answer(route, status, took);

@@ -12,7 +12,7 @@ use rootseal_publisher::{LogStatus, Wei};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::{app::App, auth::Operator, problem::Problem};
+use crate::{app::App, auth::Operator, problem::Problem, rpc::Rpc};
 
 const MAX_LISTED: u32 = 10_000;
 
@@ -91,20 +91,23 @@ pub(super) struct Chain {
     registry: Option<String>,
     publisher: String,
     sandbox: bool,
-    /// A public node, perhaps relative to the service's root; null if the operator named none.
+    /// A public node, perhaps relative to the service's root; null if the operator offers none.
     rpc: Option<String>,
+    /// Whether `rpc` is the service's own relay, whose answers are the operator's word.
+    relay: bool,
 }
 
 /// Get the chain that the service anchors on
 #[utoipa::path(get, path = "/v1/chain", tag = "receipts", responses((status = 200, description = "The chain", body = Chain)))]
 pub(super) async fn chain(State(app): State<Arc<App>>) -> Json<Chain> {
-    let (profile, sandbox) = (app.log.profile(), app.sandbox.is_some());
+    let profile = app.log.profile();
     Json(Chain {
         chain_id: profile.chain_id,
         registry: profile.registry.map(|registry| registry.to_string()),
         publisher: profile.publisher.to_string(),
-        sandbox,
-        rpc: app.options.public_rpc.clone().or(sandbox.then(|| "rpc".into())),
+        sandbox: profile.sandbox,
+        rpc: app.options.public_rpc.clone().or(app.rpc.as_ref().map(|_| "rpc".into())),
+        relay: matches!(app.rpc, Some(Rpc::Relay(_))),
     })
 }
 

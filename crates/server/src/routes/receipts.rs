@@ -6,7 +6,7 @@ use axum::{
     Json,
     extract::{Path, State},
     http::{HeaderMap, StatusCode, header},
-    response::{IntoResponse, Redirect, Response},
+    response::{IntoResponse, Response},
 };
 use rootseal_log::Error;
 use rootseal_store::Link;
@@ -66,14 +66,4 @@ pub(super) async fn qr_code(
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
     qr::image(&format!("{}/r/{}", app.base_url(&headers)?, link_in(&id)?))
-}
-
-/// Open a record on the verification page
-#[utoipa::path(get, path = "/r/{id}", tag = "receipts", params(("id" = String, Path)), responses(
-    (status = 303, description = "To the verification page"),
-    (status = 404, description = "Not an id", body = Problem, content_type = "application/problem+json"),
-))]
-pub(super) async fn open_link(Path(id): Path<String>) -> Result<Redirect, Problem> {
-    // Relative, so that it works under a proxy's prefix.
-    Ok(Redirect::to(&format!("../#id={}", link_in(&id)?)))
 }

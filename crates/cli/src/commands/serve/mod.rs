@@ -49,6 +49,12 @@ pub(crate) struct Serve {
     /// A node for the verification page to suggest; everyone sees it, so it must hold no API key
     #[arg(long, value_name = "URL")]
     public_rpc: Option<String>,
+    /// Do not pass verifiers' calls to the store's node; without --public-rpc, visitors must then name their own
+    #[arg(long)]
+    no_relay: bool,
+    /// How many calls the relay passes on in a day; keep it well within the node's quota
+    #[arg(long, value_name = "N", default_value = "50000", value_parser = clap::value_parser!(u32).range(1000..))]
+    relay_per_day: u32,
     /// Memory for requests that wait to be stored; past it they get 429
     #[arg(long, value_name = "MIB", default_value = "256", value_parser = clap::value_parser!(u32).range(1..4096))]
     queue: u32,
@@ -119,6 +125,8 @@ impl Serve {
         options.publishes = !self.no_publish;
         options.public_url = self.public_url.clone();
         options.public_rpc = self.public_rpc.clone();
+        options.relays = !self.no_relay;
+        options.relay_per_day = self.relay_per_day;
         options.brokers = self.brokers.check()?;
         Ok(options)
     }

@@ -17,7 +17,6 @@ fn the_interval_publishes_what_is_new_and_nothing_else() {
     wait_until("the second anchor", || (served.status()["waiting"] == 0).then_some(()));
     assert_eq!((mined(&anvil, &address(0)), user.verify_all()), (before + 2, 2));
     assert_eq!(served.receipt(&first), receipt);
-    served.send("POST /rpc", &[], "{}").problem(404);
     let public = [served.log(), served.get("/v1/chain").body, served.status().to_string()].concat();
     for secret in [anvil.url(), &Anvil::key(0)[2..], &served.token, first["id"].as_str().unwrap()] {
         assert!(!public.contains(secret), "{secret}");

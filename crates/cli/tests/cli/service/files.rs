@@ -1,0 +1,87 @@
+//! The operator's uploads.
+
+use std::{io::Write, net::Shutdown};
+
+use serde_json::json;
+
+use super::served::*;
+use crate::support::*;
+
+const TABLE: &str = "lot;temp\nL-1;4,5\nL-2;4,6\n";
+
+#[test]
+fn a_preview_is_the_command_line_s_and_stores_nothing() {
+    let user = User::new();
+    let served = Served::start(&user, &[]);
+    for (name, bytes, query, flags) in [
+        ("a.CSV", TABLE, "&streamColumn=lot", &["--stream-column", "lot"][..]),
+        (
+            "a.txt",
+            TABLE,
+            "&format=csv&header=none&stream=s",
+            &["--format", "csv", "--no-header", "--stream", "s"],
+        ),
+        ("a.json", r#"{"all":[1,2]}"#, "&each=/all", &["--each", "/all"]),
+        ("a.pdf", "%PDF", "", &[]),
+    ] {
+        let expected = user.write(name, bytes).json(&[&["add", "--dry-run", name], flags].concat());
+        let preview = served.post(&format!("/v1/files/preview?file={name}{query}"), &[], bytes).json(200);
+        for field in ["input", "detected", "total", "streams", "records"] {
+            assert!(
+                !preview[field].is_null() && preview[field] == expected[field],
+                "{name}: {preview} {expected}"
+            );
+        }
+    }
+    assert_eq!(served.status()["records"], 0);
+}
+
+#[test]
+fn a_file_that_comes_again_adds_only_what_is_new() {
+    let user = User::new();
+    let served = Served::start(&user, &[]);
+    let add = |name: &str, bytes: &str| {
+        let added = served.post(&format!("/v1/files?file={name}&streamColumn=lot"), &[], bytes).json(200);
+        json!([added["added"], added["skipped"], added["streams"]])
+    };
+    assert_eq!(add("a.csv", TABLE), json!([2, 0, 2]));
+    // Long enough to arrive in many pieces.
+    let grown: String = (0..20_000).map(|n| format!("L-3;{n}\n")).collect();
+    assert_eq!(add("a.csv", &format!("{TABLE}{grown}")), json!([20_000, 2, 1]));
+    assert_eq!(add("b.csv", TABLE), json!([2, 0, 2]));
+    assert_eq!(served.status()["records"], 20_004);
+}
+
+#[test]
+fn a_bad_upload_says_why_and_stores_nothing() {
+    let user = User::new();
+    let served = Served::start(&user, &[]);
+    for route in ["/v1/files", "/v1/files/preview"] {
+        for (query, bytes, cause) in [
+            ("", TABLE, "name the file"),
+            ("file=a%0Ab", TABLE, "one line"),
+            ("file=a.csv&colum=lot", TABLE, "\"colum\" is unknown"),
+            ("file=a.csv&header=0", TABLE, "header: expected"),
+            ("file=a.csv&stream=", TABLE, "stream: "),
+            ("file=a.csv&stream=a&streamColumn=lot", TABLE, "not both"),
+            ("file=a.csv&streamColumn=batch", TABLE, "no column is named \"batch\""),
+            ("file=a.jsonl&streamColumn=s", "{\"s\":\"\\u0007\"}", "a.jsonl, line 1: the stream column: "),
+            ("file=a.jsonl", &format!("1\n{{\n{}", "2\n".repeat(1 << 20)), "a.jsonl, line 2"),
+        ] {
+            let detail = served.post(&format!("{route}?{query}"), &[], bytes).problem(400);
+            assert!(detail.contains(cause), "{query}: {detail}");
+        }
+    }
+    let begin = |length: usize| {
+        served
+            .open("POST /v1/files?file=a.jsonl", &[&served.bearer(), &format!("Content-Length: {length}")])
+            .unwrap()
+    };
+    Answer::read(&mut begin((256 << 20) + 1)).unwrap().problem(413);
+    let mut cut = begin(100);
+    cut.write_all(b"1\n2\n").unwrap();
+    cut.shutdown(Shutdown::Write).unwrap();
+    assert!(Answer::read(&mut cut).map_or(true, |answer| answer.status == 400));
+    assert_eq!(served.post("/v1/files?file=a.jsonl", &[], "1\n2\n").json(200)["added"], 2);
+    assert_eq!(served.status()["records"], 2);
+}

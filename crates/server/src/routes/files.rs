@@ -1,0 +1,68 @@
+//! The operator's files: how one would be read, and adding it.
+
+use std::sync::Arc;
+
+use axum::{Json, body::Body, extract::State};
+use rootseal_log::{Added, FileOptions, Preview};
+use rootseal_receipt::StreamName;
+
+use super::schemas::{self, FileQuery, StreamQuery};
+use crate::{app::App, auth::Operator, problem::Problem, query::Params, upload::Upload};
+
+const PREVIEWED_RECORDS: usize = 10;
+
+/// See how a file would be read
+///
+/// It reads the whole file, and stores nothing.
+#[utoipa::path(post, path = "/v1/files/preview", tag = "files", security(("token" = [])), params(FileQuery, StreamQuery),
+    request_body(content = String, content_type = "application/octet-stream"),
+    responses(
+        (status = 200, description = "How it was read, and its first 10 records", body = schemas::Preview),
+        (status = "4XX", description = "As for adding it", body = Problem, content_type = "application/problem+json"),
+    ),
+)]
+pub(super) async fn preview_file(
+    _: Operator,
+    State(app): State<Arc<App>>,
+    params: Params,
+    body: Body,
+) -> Result<Json<Preview>, Problem> {
+    let (upload, stream) = destination(params)?;
+    let preview = |input, options| Preview::of(input, into(stream, options), PREVIEWED_RECORDS);
+    upload.read(&app, body, preview).await.map(Json)
+}
+
+/// Add a file's records
+///
+/// All of them are stored, or none. A file of the same name that comes again adds only what is new.
+#[utoipa::path(post, path = "/v1/files", tag = "files", security(("token" = [])), params(FileQuery, StreamQuery),
+    request_body(content = String, content_type = "application/octet-stream"),
+    responses(
+        (status = 200, description = "Stored durably", body = schemas::Added),
+        (status = "4XX", body = Problem, content_type = "application/problem+json", description = "Nothing was stored. \
+            400: the query or the file. 401, 403: the token. 408: too slow. 413: over 256 MiB. 429: two other files are being read"),
+    ),
+)]
+pub(super) async fn add_file(
+    _: Operator,
+    State(app): State<Arc<App>>,
+    params: Params,
+    body: Body,
+) -> Result<Json<Added>, Problem> {
+    let (upload, stream) = destination(params)?;
+    upload.read(&app, body, |input, options| app.log.add_file(input, into(stream, options))).await.map(Json)
+}
+
+fn destination(mut params: Params) -> Result<(Upload, Option<StreamName>), Problem> {
+    let upload = Upload::take(&mut params)?;
+    let stream = params.one_with("stream", |name| StreamName::new(name))?;
+    params.finish()?;
+    if stream.is_some() && upload.routes_rows() {
+        return Err(Problem::bad_request("give stream or streamColumn, not both"));
+    }
+    Ok((upload, stream))
+}
+
+fn into(stream: Option<StreamName>, options: FileOptions) -> FileOptions {
+    stream.into_iter().fold(options, |options, stream| options.stream(stream.as_str()))
+}
