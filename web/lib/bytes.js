@@ -9,8 +9,16 @@ export const utf8 = (text) => encoder.encode(text);
 /** @type {(bytes: Uint8Array) => Hex} */
 export const toHex = (bytes) => `0x${bytes.reduce((hex, byte) => hex + PAIRS[byte], "")}`;
 
-/** @param {Hex} hex */
-export const fromHex = (hex) => new Uint8Array(hex.length / 2 - 1).map((_, at) => parseInt(hex.slice(2 * at + 2, 2 * at + 4), 16));
+/** @param {Uint8Array[]} parts */
+export function concat(parts) {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
 
 /**
  * `value` in lower case, if it is exactly `length` bytes of hex.

@@ -6,8 +6,10 @@ import { leafOf } from "./proof.js";
 import { Registry } from "./registry.js";
 
 /** @import { Block, ChainNode, Confirmations } from "./node.js" */
-/** @import { Claim, SingleClaim, SingleReceipt, TreeReceipt } from "./receipt.js" */
+/** @import { Claim, SingleClaim, SingleReceipt, TreeClaim, TreeReceipt } from "./receipt.js" */
+/** @import { Standing } from "./registry.js" */
 /** @import { Verdict } from "./verify.js" */
+/** @typedef {{ node: ChainNode, head: Block, confirmed: () => Promise<Block | undefined> }} View */
 
 export const SANDBOX_CHAIN_ID = 0x7365616cn;
 /** Seconds by which a current node's head may differ from our clock. */
@@ -28,21 +30,50 @@ function mayPrecede({ timestamp: head }, { chainId, timestamp: hint }) {
   return head + CLOCK_SLACK < now;
 }
 
-/** @type {(node: ChainNode, receipt: TreeReceipt, confirmations: Confirmations) => Promise<Verdict>} */
-export async function judgeTree(node, receipt, confirmations) {
-  const claim = receipt.anchor;
-  const registry = new Registry(node, claim);
+/**
+ * Pins the node's newest block, so that all answers are of one moment.
+ * @type {(node: ChainNode, confirmations: Confirmations) => Promise<View>}
+ */
+export async function pin(node, confirmations) {
   const head = await node.knownBlock("latest");
-  const { status, anchor } = await registry.check(leafOf(receipt), receipt.proof, head);
+  /** @type {Promise<Block | undefined> | undefined} */
+  let confirmed;
+  return { node, head, confirmed: () => (confirmed ??= node.confirmedBlock(head, confirmations)) };
+}
+
+/** @type {(claim: Claim, served: bigint) => Verdict | undefined} */
+export const refuseChain = ({ chainId }, served) =>
+  chainId === served ? undefined : { status: "wrong_chain", cause: `the receipt names chain ${chainId}, and the node serves ${served}` };
+
+/**
+ * The verdict for a node's failure. Any other error is thrown again.
+ * @type {(error: unknown) => Verdict}
+ */
+export function outage(error) {
+  if (error instanceof NodeError) return { status: "unreachable", cause: error.message };
+  throw error;
+}
+
+/**
+ * The verdict that follows from what the registry says of a claim.
+ * @type {(view: View, registry: Registry, claim: TreeClaim, standing: Standing) => Promise<Verdict>}
+ */
+export async function judgeStanding({ head, confirmed }, registry, claim, { status, anchor }) {
   if (status === "unknown") {
     const isBehind =
       mayPrecede(head, claim) && (claim.sequence === undefined || claim.sequence > (await registry.anchorCount(head)));
     return { status: isBehind ? "node_behind" : "not_anchored" };
   }
   if (status !== "valid") return { status, anchor };
-  const block = await node.confirmedBlock(head, confirmations);
-  const isConfirmed = block && (block.number === head.number || (await registry.wasAnchoredBy(claim.root, anchor, block)));
+  const block = await confirmed();
+  const isConfirmed = block && (block.number === head.number || (await registry.wasAnchoredBy(anchor, block)));
   return { status: isConfirmed ? "valid" : "unconfirmed", anchor };
+}
+
+/** @type {(view: View, receipt: TreeReceipt) => Promise<Verdict>} */
+export async function judgeTree(view, receipt) {
+  const registry = new Registry(view.node, receipt.anchor);
+  return judgeStanding(view, registry, receipt.anchor, await registry.check(leafOf(receipt), receipt.proof, view.head));
 }
 
 /**
@@ -78,9 +109,8 @@ async function minedTransaction(node, { transaction: hash, block }, head) {
   return undefined;
 }
 
-/** @type {(node: ChainNode, receipt: SingleReceipt, confirmations: Confirmations) => Promise<Verdict>} */
-export async function judgeSingle(node, { digest, anchor: claim }, confirmations) {
-  const head = await node.knownBlock("latest");
+/** @type {(view: View, receipt: SingleReceipt) => Promise<Verdict>} */
+export async function judgeSingle({ node, head, confirmed }, { digest, anchor: claim }) {
   const mined = await minedTransaction(node, claim, head);
   if (!mined) {
     const isBehind = (claim.block === undefined || claim.block > head.number) && mayPrecede(head, claim);
@@ -91,7 +121,7 @@ export async function judgeSingle(node, { digest, anchor: claim }, confirmations
     return { status: "not_anchored" };
   }
   const { timestamp } = await node.knownBlock(mined.number);
-  const block = await node.confirmedBlock(head, confirmations);
+  const block = await confirmed();
   const status = block && block.number >= mined.number ? "valid" : "unconfirmed";
   return { status, anchor: { sequence: 0n, timestamp, records: 1n } };
 }

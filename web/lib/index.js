@@ -1,14 +1,29 @@
 // Rootseal's verifier: no dependencies and no DOM, for Node.js 20 and browsers.
 
 export { registryAbi } from "./abi.js";
-export { matchFile } from "./file.js";
-export { MAX_RECEIPT_BYTES, ReceiptError, parseReceipt } from "./receipt.js";
+export { MAX_EVIDENCE_BYTES, readEvidence } from "./evidence.js";
+export { ReceiptError } from "./fields.js";
+export { digestsOf, matchFile } from "./file.js";
+export { MAX_EVIDENCE_RECORDS } from "./item.js";
+export { chainOf } from "./networks.js";
+export { MAX_RECEIPT_BYTES, parseReceipt } from "./receipt.js";
 export { STANDARD_REGISTRY } from "./registry.js";
+export { verifyAll } from "./report.js";
+export { fetchStatement, parseStatement, vouchesFor } from "./statement.js";
 export { isSandbox, pathOf, verify } from "./verify.js";
 
+/** @typedef {import("./completeness.js").Gap} Gap */
+/** @typedef {import("./completeness.js").StreamReport} StreamReport */
+/** @typedef {import("./evidence.js").Evidence} Evidence */
+/** @typedef {import("./item.js").Entry} Entry */
+/** @typedef {import("./pace.js").Progress} Progress */
 /** @typedef {import("./proof.js").Path} Path */
 /** @typedef {import("./proof.js").Proof} Proof */
 /** @typedef {import("./receipt.js").Receipt} Receipt */
+/** @typedef {import("./report.js").Report} Report */
+/** @typedef {import("./report.js").Row} Row */
+/** @typedef {import("./statement.js").Statement} Statement */
+/** @typedef {import("./statement.js").Voucher} Voucher */
 /** @typedef {import("./verify.js").Status} Status */
 /** @typedef {import("./verify.js").Trust} Trust */
 /** @typedef {import("./verify.js").Verdict} Verdict */

@@ -3,6 +3,7 @@
 const MAX_NESTING = 128;
 const MAX_EXPONENT = 999_999_999;
 const LITERAL = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+const UNESCAPED = /[^"\\]*/y;
 const SPACE = /[ \t\r\n]*/y;
 
 /** @typedef {null | boolean | string | JsonNumber | JsonObject | JsonArray} Json */
@@ -46,7 +47,7 @@ export function parseJson(text) {
 
   /** @param {string} token */
   function take(token) {
-    read(SPACE);
+    if (text.charCodeAt(at) <= 0x20) read(SPACE);
     if (text[at] !== token) return false;
     at++;
     return true;
@@ -55,6 +56,7 @@ export function parseJson(text) {
   /** @returns {string} The string whose opening quote was just taken. */
   function string() {
     const start = at - 1;
+    read(UNESCAPED);
     while (at < text.length && text[at] !== '"') at += text[at] === "\\" ? 2 : 1;
     try {
       return JSON.parse(text.slice(start, ++at));

@@ -1,11 +1,12 @@
 // A JSON-RPC client that trusts no answer's shape. Its errors hold neither the URL nor the node's own words.
 
 import { complaintOf } from "./complaint.js";
+import { fetchBounded } from "./http.js";
+import { sleep } from "./pace.js";
 
 /** @typedef {{ number: bigint, timestamp: bigint }} Block */
 /** @typedef {number | "finalized"} Confirmations */
 
-const TIMEOUT_MS = 20_000;
 const MAX_ANSWER_BYTES = 64 << 20;
 /** The pauses before further tries, when the node asks us to slow down, and when it lacks a block. */
 const PAUSES_MS = { slow_down: [250, 1000, 3000], no_block: [200, 600, 1200] };
@@ -18,6 +19,8 @@ const UNKNOWN_BLOCK = -39001;
 export class NodeError extends Error {}
 /** The node judged the request, and answered with a JSON-RPC error. */
 export class Refusal extends NodeError {}
+/** The node kept asking us to slow down. */
+export class RateLimit extends NodeError {}
 
 /** @param {string} method */
 export const garbled = (method) => new NodeError(`the node's answer to ${method} makes no sense`);
@@ -30,20 +33,6 @@ export function quantity(value, method) {
   if (typeof value === "string" && /^0x[0-9a-f]{1,16}$/i.test(value)) return BigInt(value);
   if (typeof value === "number" && Number.isSafeInteger(value) && value >= 0) return BigInt(value);
   throw garbled(method);
-}
-
-/** @param {Response} response */
-async function boundedText(response) {
-  const decoder = new TextDecoder();
-  const reader = response.body?.getReader();
-  let text = "";
-  for (let part; (part = await reader?.read())?.value; ) {
-    text += decoder.decode(part?.value, { stream: true });
-    if (text.length <= MAX_ANSWER_BYTES) continue;
-    await reader?.cancel();
-    throw new NodeError("the node's answer is too large");
-  }
-  return text;
 }
 
 /**
@@ -66,10 +55,19 @@ export class ChainNode {
   #url;
   /** The highest block that the node has named. Behind one URL, another node may still lack it. */
   #highest = 0n;
+  #signal;
+  #longestPauseMs;
+  /** Whether the node has ever asked us to slow down. */
+  isSlowed = false;
 
-  /** @param {string | undefined} url */
-  constructor(url) {
+  /**
+   * @param {string | undefined} url
+   * @param {{ signal?: AbortSignal, longestPauseMs?: number }} [options]
+   */
+  constructor(url, { signal, longestPauseMs = LONGEST_PAUSE_MS } = {}) {
     this.#url = url;
+    this.#signal = signal;
+    this.#longestPauseMs = longestPauseMs;
   }
 
   /**
@@ -78,21 +76,18 @@ export class ChainNode {
    */
   async #post(method, params) {
     if (!this.#url) throw new NodeError("no node was named");
-    let response, text, answer;
+    const request = {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify({ jsonrpc: "2.0", id: 1, method, params }),
+    };
+    const reply = await fetchBounded(this.#url, request, MAX_ANSWER_BYTES, this.#signal);
+    if (!reply) throw new NodeError("the node did not answer");
+    const { response, body } = reply;
+    if (!body) throw new NodeError("the node's answer is too large");
+    let answer;
     try {
-      response = await fetch(this.#url, {
-        method: "POST",
-        headers: { "content-type": "application/json" },
-        body: JSON.stringify({ jsonrpc: "2.0", id: 1, method, params }),
-        referrerPolicy: "no-referrer",
-        signal: AbortSignal.timeout(TIMEOUT_MS),
-      });
-      text = await boundedText(response);
-    } catch (error) {
-      throw error instanceof NodeError ? error : new NodeError("the node did not answer");
-    }
-    try {
-      answer = JSON.parse(text);
+      answer = JSON.parse(new TextDecoder().decode(body));
     } catch {
       // The caller reports it, by its HTTP status if that says more.
     }
@@ -113,14 +108,15 @@ export class ChainNode {
       let complaint = error || !response.ok ? complaintOf(response.status, error?.code, error?.message ?? error) : undefined;
       if (!complaint && isNamed && answer?.result === null) complaint = "no_block";
       if (response.status === 503 && response.headers.has("retry-after")) complaint = "slow_down";
+      this.isSlowed ||= complaint === "slow_down";
 
       const scheduled = complaint === "slow_down" || complaint === "no_block" ? PAUSES_MS[complaint][retries] : undefined;
       const pause = scheduled && Math.max(scheduled, retryAfterMs(response));
-      if (pause && pause <= LONGEST_PAUSE_MS) {
-        await new Promise((resume) => setTimeout(resume, pause));
+      if (pause && pause <= this.#longestPauseMs) {
+        await sleep(pause, this.#signal);
         continue;
       }
-      if (complaint === "slow_down") throw new NodeError("the node limits the rate of requests");
+      if (complaint === "slow_down") throw new RateLimit("the node limits the rate of requests");
       if (error?.code !== undefined && complaint !== "provider") throw new Refusal(`the node refused ${method}`);
       if (!response.ok) throw new NodeError(`the node answered with HTTP status ${response.status}`);
       if (error) throw new NodeError("the node's provider did not serve the request");

@@ -17,7 +17,10 @@ export const leafOf = ({ stream, digest, salt }) => keccak(keccak(utf8(stream)),
 export const isIndex = (index) => index.length >= 1 && index.length <= MAX_LEVELS && index.every((n) => n % 2 === 1);
 
 /** @param {number} size */
-const heightOf = (size) => 32 - Math.clz32(size - 1);
+export const heightOf = (size) => 32 - Math.clz32(size - 1);
+
+/** @type {(root: Hex, size: number, tier: number) => Hex} */
+export const sealOf = (root, size, tier) => keccak(root, Uint8Array.of(size >>> 24, size >>> 16, size >>> 8, size, tier));
 
 /**
  * Why a proof leads to no root, if that is so.
@@ -36,9 +39,10 @@ export function flawOf({ index, sizes, siblings }) {
  * Runs a proof that has no flaw.
  * @param {Hex} leaf
  * @param {Proof} proof
+ * @param {number} [firstTier] 1 if `leaf` is a segment's seal.
  * @returns {Path}
  */
-export function walk(leaf, { index, sizes, siblings }) {
+export function walk(leaf, { index, sizes, siblings }, firstTier = 0) {
   const levels = [];
   let hash = leaf;
   let used = 0;
@@ -53,8 +57,22 @@ export function walk(leaf, { index, sizes, siblings }) {
       hash = side === "left" ? keccak(sibling, hash) : keccak(hash, sibling);
       steps.push({ sibling, side });
     }
-    hash = keccak(hash, Uint8Array.of(size >>> 24, size >>> 16, size >>> 8, size, tier));
+    hash = sealOf(hash, size, firstTier + tier);
     levels.push({ position, size, steps, seal: hash });
   }
   return { leaf, levels, root: hash };
+}
+
+/**
+ * Why a proof does not lead from `leaf` to `root`, if that is so.
+ * @param {Hex} leaf
+ * @param {Proof} proof
+ * @param {Hex} root
+ * @param {number} [firstTier]
+ * @returns {{ status: "proof_malformed" | "root_mismatch", cause?: string } | undefined}
+ */
+export function refusePath(leaf, proof, root, firstTier) {
+  const cause = flawOf(proof);
+  if (cause) return { status: "proof_malformed", cause };
+  return walk(leaf, proof, firstTier).root === root ? undefined : { status: "root_mismatch" };
 }

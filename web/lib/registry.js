@@ -1,4 +1,4 @@
-// The registry's three views that a verifier needs, and their ABI.
+// The registry's views that a verifier needs, and their ABI.
 
 import { asHex, utf8 } from "./bytes.js";
 import { keccak } from "./keccak.js";
@@ -8,15 +8,24 @@ import { Refusal, garbled, toQuantity } from "./node.js";
 /** @import { Block, ChainNode } from "./node.js" */
 /** @import { Proof } from "./proof.js" */
 /** @typedef {{ sequence: bigint, timestamp: bigint, records: bigint }} Anchor What the chain says. */
+/** @typedef {{ status: "unknown" | "valid" | "revoked" | "disowned", anchor: Anchor }} Standing */
+/** @typedef {Hex | number | bigint} Word */
 
 /** The registry's CREATE2 address, on every chain that has the standard factory. */
 export const STANDARD_REGISTRY = "0xf50b44b797af2f6e6b2989e7a5ad50949759f069";
 
 const STATUSES = /** @type {const} */ (["unknown", "valid", "revoked", "disowned"]);
 
-/** @type {(signature: string, words: (Hex | number)[]) => Hex} */
-const encode = (signature, words) =>
-  `0x${keccak(utf8(signature)).slice(2, 10)}${words.map((word) => BigInt(word).toString(16).padStart(64, "0")).join("")}`;
+/** @type {(words: Word[]) => string} */
+export const encodeWords = (words) =>
+  words.map((word) => (typeof word === "string" ? word.slice(2) : word.toString(16)).padStart(64, "0")).join("");
+
+/** @type {(output: unknown, count: number) => bigint[] | undefined} Nothing, unless the length is exact. */
+export const decodeWords = (output, count) =>
+  asHex(output, 32 * count)?.slice(2).match(/.{64}/g)?.map((word) => BigInt(`0x${word}`));
+
+/** @type {(signature: string, words: Word[]) => Hex} */
+const encode = (signature, words) => `0x${keccak(utf8(signature)).slice(2, 10)}${encodeWords(words)}`;
 
 /** @type {(publisher: Hex, leaf: Hex, proof: Proof) => Hex} */
 export function encodeCheck(publisher, leaf, { index, sizes, siblings }) {
@@ -27,6 +36,9 @@ export function encodeCheck(publisher, leaf, { index, sizes, siblings }) {
 
 /** One publisher's part of a registry. Where no registry is deployed, nothing is anchored. */
 export class Registry {
+  /** @type {Map<bigint, Promise<bigint[]>>} By block, as every record under an anchor asks the same. */
+  #counts = new Map();
+
   /**
    * @param {ChainNode} node
    * @param {{ registry: Hex, publisher: Hex }} claim
@@ -45,7 +57,7 @@ export class Registry {
     if (output === "0x" && (await this.node.request("eth_getCode", this.address, at)) === "0x") {
       return Array(count).fill(0n);
     }
-    const words = asHex(output, 32 * count)?.slice(2).match(/.{64}/g)?.map((word) => BigInt(`0x${word}`));
+    const words = decodeWords(output, count);
     if (!words || words.some((word) => word >> 64n)) throw garbled("eth_call");
     return words;
   }
@@ -54,6 +66,7 @@ export class Registry {
    * @param {Hex} leaf
    * @param {Proof} proof
    * @param {Block} block
+   * @returns {Promise<Standing>}
    */
   async check(leaf, proof, block) {
     const [code, sequence, timestamp, records] = await this.#view(encodeCheck(this.publisher, leaf, proof), block, 5);
@@ -62,21 +75,34 @@ export class Registry {
     return { status, anchor: { sequence, timestamp, records } };
   }
 
+  /** @type {(root: Hex, block: Block) => Promise<Standing>} */
+  async anchorOf(root, block) {
+    const call = encode("anchorOf(address,bytes32)", [this.publisher, root]);
+    const [sequence, timestamp, records, disowned] = await this.#view(call, block, 4);
+    return { status: !sequence ? "unknown" : disowned ? "disowned" : "valid", anchor: { sequence, timestamp, records } };
+  }
+
+  /** @type {(sequence: bigint, block: Block) => Promise<boolean>} */
+  async isDisowned(sequence, block) {
+    return (await this.#view(encode("isDisowned(address,uint64)", [this.publisher, sequence]), block, 1))[0] !== 0n;
+  }
+
   /** @param {Block} block */
   async anchorCount(block) {
-    return (await this.#view(encode("anchorCount(address)", [this.publisher]), block, 1))[0];
+    const count = this.#counts.get(block.number) ?? this.#view(encode("anchorCount(address)", [this.publisher]), block, 1);
+    this.#counts.set(block.number, count);
+    return (await count)[0];
   }
 
   /**
    * Whether an anchor was there by `block`. Times settle most cases, as nodes soon prune a block's state.
-   * @param {Hex} root
    * @param {Anchor} anchor
    * @param {Block} block
    */
-  async wasAnchoredBy(root, anchor, block) {
+  async wasAnchoredBy(anchor, block) {
     if (anchor.timestamp !== block.timestamp) return anchor.timestamp < block.timestamp;
     try {
-      return (await this.#view(encode("anchorOf(address,bytes32)", [this.publisher, root]), block, 4))[0] !== 0n;
+      return (await this.anchorCount(block)) >= anchor.sequence;
     } catch (error) {
       if (error instanceof Refusal) return false;
       throw error;

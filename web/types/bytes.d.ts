@@ -1,4 +1,6 @@
 // Written by `npm run types`. Do not edit.
+/** @param {Uint8Array[]} parts */
+export function concat(parts: Uint8Array[]): Uint8Array<ArrayBuffer>;
 /**
  * `value` in lower case, if it is exactly `length` bytes of hex.
  * @param {unknown} value
@@ -13,7 +15,6 @@ export function decodeText(bytes: Uint8Array): string;
 export function utf8(text: string): Uint8Array<ArrayBuffer>;
 /** @type {(bytes: Uint8Array) => Hex} */
 export const toHex: (bytes: Uint8Array) => Hex;
-export function fromHex(hex: Hex): Uint8Array<ArrayBuffer>;
 /**
  * `0x` and lower-case hex digits.
  */

@@ -2,11 +2,23 @@
 /**
  * Which form of a file has this digest: its raw bytes, the canonical text of its JSON, or neither.
  * @param {Blob} file Of any size, as it is read in parts.
- * @param {import("./bytes.js").Hex} digest
- * @param {{ signal?: AbortSignal, onProgress?: (fraction: number) => void }} [options]
+ * @param {Hex} digest
+ * @param {FileOptions} [options]
  * @returns {Promise<"raw" | "canonical" | null>}
  */
-export function matchFile(file: Blob, digest: import("./bytes.js").Hex, { signal, onProgress }?: {
+export function matchFile(file: Blob, digest: Hex, options?: FileOptions): Promise<"raw" | "canonical" | null>;
+/**
+ * The digests that a file may be recorded under: of its bytes and, if it is JSON, of its canonical text.
+ * @param {Blob} file
+ * @param {FileOptions} [options]
+ * @returns {Promise<{ raw: Hex, canonical?: Hex }>}
+ */
+export function digestsOf(file: Blob, options?: FileOptions): Promise<{
+    raw: Hex;
+    canonical?: Hex;
+}>;
+export type FileOptions = {
     signal?: AbortSignal;
     onProgress?: (fraction: number) => void;
-}): Promise<"raw" | "canonical" | null>;
+};
+import type { Hex } from "./bytes.js";

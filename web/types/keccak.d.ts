@@ -1,9 +1,9 @@
 // Written by `npm run types`. Do not edit.
 /**
  * The hash of the parts, one after another.
- * @param {...(Uint8Array | import("./bytes.js").Hex)} parts
+ * @param {...(Uint8Array | Hex)} parts
  */
-export function keccak(...parts: (Uint8Array | import("./bytes.js").Hex)[]): `0x${string}`;
+export function keccak(...parts: (Uint8Array | Hex)[]): `0x${string}`;
 /** Hashes bytes that arrive in parts. */
 export class Keccak {
     /** @param {Uint8Array} bytes */
@@ -12,3 +12,4 @@ export class Keccak {
     digest(): `0x${string}`;
     #private;
 }
+import type { Hex } from "./bytes.js";

@@ -6,11 +6,22 @@ export class NodeError extends Error {
 /** The node judged the request, and answered with a JSON-RPC error. */
 export class Refusal extends NodeError {
 }
+/** The node kept asking us to slow down. */
+export class RateLimit extends NodeError {
+}
 export function garbled(method: string): NodeError;
 export function toQuantity(number: bigint): string;
 export class ChainNode {
-    /** @param {string | undefined} url */
-    constructor(url: string | undefined);
+    /**
+     * @param {string | undefined} url
+     * @param {{ signal?: AbortSignal, longestPauseMs?: number }} [options]
+     */
+    constructor(url: string | undefined, { signal, longestPauseMs }?: {
+        signal?: AbortSignal;
+        longestPauseMs?: number;
+    });
+    /** Whether the node has ever asked us to slow down. */
+    isSlowed: boolean;
     request(method: string, ...params: unknown[]): Promise<any>;
     chainId(): Promise<bigint>;
     /**

@@ -1,11 +1,14 @@
 // Written by `npm run types`. Do not edit.
+/** @param {string | Uint8Array} input */
+export function jsonOf(input: string | Uint8Array): Json;
 /**
  * Reads a receipt from its text, or from a file's bytes in UTF-8 or UTF-16.
  * @param {string | Uint8Array} input
  * @returns {Receipt}
- * @throws {ReceiptError}
+ * @throws {import("./fields.js").ReceiptError}
  */
 export function parseReceipt(input: string | Uint8Array): Receipt;
+export function receiptOf(json: Json): Receipt;
 /** @import { Hex } from "./bytes.js" */
 /** @import { Json } from "./json.js" */
 /** @import { Proof } from "./proof.js" */
@@ -16,20 +19,7 @@ export function parseReceipt(input: string | Uint8Array): Receipt;
 /** @typedef {Content & { kind: "tree", salt: Hex, proof: Proof, anchor: TreeClaim }} TreeReceipt */
 /** @typedef {Content & { kind: "single", index: number[], anchor: SingleClaim }} SingleReceipt */
 /** @typedef {TreeReceipt | SingleReceipt} Receipt */
-/**
- * @template T
- * @typedef {(value: Json, path: string) => T} Type
- */
 export const MAX_RECEIPT_BYTES: number;
-/** Why a text is not a receipt. `status` is the verdict that it deserves. */
-export class ReceiptError extends Error {
-    /**
-     * @param {"unreadable" | "proof_malformed"} status
-     * @param {string} message
-     */
-    constructor(status: "unreadable" | "proof_malformed", message: string);
-    status: "unreadable" | "proof_malformed";
-}
 export type Content = {
     stream: string;
     record?: string;
@@ -62,7 +52,6 @@ export type SingleReceipt = Content & {
     anchor: SingleClaim;
 };
 export type Receipt = TreeReceipt | SingleReceipt;
-export type Type<T> = (value: Json, path: string) => T;
+import type { Json } from "./json.js";
 import type { Hex } from "./bytes.js";
 import type { Proof } from "./proof.js";
-import type { Json } from "./json.js";

@@ -4,8 +4,14 @@ export function encodeCheck(publisher: Hex, leaf: Hex, proof: Proof): Hex;
 /** @import { Block, ChainNode } from "./node.js" */
 /** @import { Proof } from "./proof.js" */
 /** @typedef {{ sequence: bigint, timestamp: bigint, records: bigint }} Anchor What the chain says. */
+/** @typedef {{ status: "unknown" | "valid" | "revoked" | "disowned", anchor: Anchor }} Standing */
+/** @typedef {Hex | number | bigint} Word */
 /** The registry's CREATE2 address, on every chain that has the standard factory. */
 export const STANDARD_REGISTRY: "0xf50b44b797af2f6e6b2989e7a5ad50949759f069";
+/** @type {(words: Word[]) => string} */
+export const encodeWords: (words: Word[]) => string;
+/** @type {(output: unknown, count: number) => bigint[] | undefined} Nothing, unless the length is exact. */
+export const decodeWords: (output: unknown, count: number) => bigint[] | undefined;
 /** One publisher's part of a registry. Where no registry is deployed, nothing is anchored. */
 export class Registry {
     /**
@@ -23,24 +29,19 @@ export class Registry {
      * @param {Hex} leaf
      * @param {Proof} proof
      * @param {Block} block
+     * @returns {Promise<Standing>}
      */
-    check(leaf: Hex, proof: Proof, block: Block): Promise<{
-        status: "disowned" | "unknown" | "valid" | "revoked";
-        anchor: {
-            sequence: bigint;
-            timestamp: bigint;
-            records: bigint;
-        };
-    }>;
+    check(leaf: Hex, proof: Proof, block: Block): Promise<Standing>;
+    anchorOf(root: Hex, block: Block): Promise<Standing>;
+    isDisowned(sequence: bigint, block: Block): Promise<boolean>;
     /** @param {Block} block */
     anchorCount(block: Block): Promise<bigint>;
     /**
      * Whether an anchor was there by `block`. Times settle most cases, as nodes soon prune a block's state.
-     * @param {Hex} root
      * @param {Anchor} anchor
      * @param {Block} block
      */
-    wasAnchoredBy(root: Hex, anchor: Anchor, block: Block): Promise<boolean>;
+    wasAnchoredBy(anchor: Anchor, block: Block): Promise<boolean>;
     #private;
 }
 /**
@@ -51,6 +52,11 @@ export type Anchor = {
     timestamp: bigint;
     records: bigint;
 };
+export type Standing = {
+    status: "unknown" | "valid" | "revoked" | "disowned";
+    anchor: Anchor;
+};
+export type Word = Hex | number | bigint;
 import type { Hex } from "./bytes.js";
 import type { Proof } from "./proof.js";
 import type { ChainNode } from "./node.js";

@@ -3,9 +3,11 @@
  * Judges a receipt from `parseReceipt`. It throws only if `trust` is not well formed.
  * @param {Receipt} receipt
  * @param {Trust} [trust]
- * @returns {Promise<Verdict>}
+ * @returns {Promise<Verdict & { voucher?: import("./statement.js").Voucher }>}
  */
-export function verify(receipt: Receipt, { rpc, registry, publisher, confirmations }?: Trust): Promise<Verdict>;
+export function verify(receipt: Receipt, trust?: Trust): Promise<Verdict & {
+    voucher?: import("./statement.js").Voucher;
+}>;
 export function isSandbox(receipt: Receipt): boolean;
 export function pathOf(receipt: Receipt): import("./proof.js").Path | undefined;
 export type Status = "valid" | "record_edited" | "proof_malformed" | "root_mismatch" | "not_anchored" | "wrong_chain" | "wrong_registry" | "wrong_publisher" | "revoked" | "disowned" | "unreadable" | "unconfirmed" | "node_behind" | "unreachable";
@@ -33,7 +35,7 @@ export type Trust = {
      */
     registry?: string | undefined;
     /**
-     * The only publisher to accept.
+     * The only publisher to accept: an address, or a domain whose site states its addresses.
      */
     publisher?: string | undefined;
     /**

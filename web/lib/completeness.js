@@ -1,0 +1,147 @@
+// Whether a dossier holds all of each stream, as of its covering anchor.
+
+/** @import { Hex } from "./bytes.js" */
+/** @import { Dossier } from "./dossier.js" */
+/** @import { Entry } from "./item.js" */
+/** @import { Pace } from "./pace.js" */
+/** @import { Segment } from "./segment.js" */
+/** @import { Verdict } from "./verify.js" */
+/** @typedef {{ from: string, to: string, reason: "missing" | "withheld" }} Gap An end with two numbers is a whole segment. */
+/**
+ * @typedef {object} StreamReport
+ * @property {string} name
+ * @property {number} number As in an index.
+ * @property {"contradicted" | "unproved" | "gaps" | "outdated" | "complete"} status
+ * @property {number} records Those shown: with their text, or with a digest that one of the user's files has.
+ * @property {Gap[]} gaps The first 100.
+ * @property {number} [moreGaps]
+ * @property {string} [cause] Why it is contradicted or unproved.
+ * @property {true} [undecided] It is unproved only because the chain cannot tell yet.
+ */
+/**
+ * A path that is valid on the chain, in the dossier's log. `size` is its segment's, and `segments` its stream's.
+ * @typedef {{ source: string, name: string, index: number[], segments: number, size: number }} Witness
+ */
+/** @typedef {{ covering: Verdict, isOutdated: boolean, witnesses: Witness[], digests: Set<Hex> }} Facts */
+
+const MOST_GAPS = 100;
+/** The worst first. */
+export const COMPLETENESS = /** @type {const} */ (["contradicted", "unproved", "gaps", "outdated", "complete"]);
+/** What a lagging or odd node could explain. */
+export const UNDECIDED = ["pending", "unconfirmed", "node_behind", "unreachable"];
+
+/** Collects a stream's gaps in order, and joins neighbours of one reason. */
+class Gaps {
+  /** @type {Gap[]} */
+  listed = [];
+  count = 0;
+  /** @type {Gap | undefined} The last gap, until a record is shown. */
+  open;
+
+  /** @type {(from: string, to: string, reason: Gap["reason"]) => void} */
+  add(from, to, reason) {
+    if (this.open?.reason === reason) return void (this.open.to = to);
+    this.open = { from, to, reason };
+    if (++this.count <= MOST_GAPS) this.listed.push(this.open);
+  }
+
+  /** @type {(prefix: string, start: number, end: number) => void} Adds the positions from `start` to before `end`. */
+  miss(prefix, start, end) {
+    if (start < end) this.add(`${prefix}.${2 * start + 1}`, `${prefix}.${2 * end - 1}`, "missing");
+  }
+}
+
+class Stream {
+  /** @type {Map<number, Segment>} By their numbers. */
+  segments = new Map();
+  /** @type {number | undefined} How many segments it has under the covering root, if a path shows that. */
+  count;
+  /** @type {string | undefined} */
+  contradiction;
+
+  /** @param {Segment} first */
+  constructor({ head }) {
+    this.name = head.stream;
+    this.number = head.index[0];
+  }
+
+  /** @param {Segment} segment */
+  add(segment) {
+    this.segments.set(segment.head.index[1], segment);
+    if (!segment.coveringFault) this.count = segment.head.covering.sizes[1];
+  }
+
+  /** @param {Witness} witness One with this stream's name or number. */
+  hear({ source, name, index, segments, size }) {
+    const own = this.segments.get(index[1])?.head.size ?? Infinity;
+    if (index[0] !== this.number) this.contradiction ??= `${source} shows this name at number ${index[0]}`;
+    else if (name !== this.name) this.contradiction ??= `${source} shows another name at number ${index[0]}`;
+    else if (segments > (this.count ?? Infinity)) this.contradiction ??= `${source} shows ${segments} segments, and the dossier ${this.count}`;
+    else if (size > own) this.contradiction ??= `${source} shows ${size} records in segment ${index[0]}.${index[1]}, and the dossier ${own}`;
+  }
+
+  /** @type {(digests: Set<Hex>, pace: Pace) => Promise<{ gaps: Gaps, records: number, edited?: Entry }>} */
+  async survey(digests, pace) {
+    const gaps = new Gaps();
+    let [records, nextSegment] = [0, 0];
+    let edited;
+    for (const [number, { head, items }] of this.segments) {
+      gaps.miss(`${this.number}`, nextSegment, number >>> 1);
+      nextSegment = (number >>> 1) + 1;
+      const prefix = head.index.join(".");
+      let next = 0;
+      for (const { position, entry, refusal } of items) {
+        gaps.miss(prefix, next, position);
+        next = position + 1;
+        if (refusal) edited ??= entry;
+        if (entry.kind === "record" || (entry.digest && digests.has(entry.digest))) {
+          records++;
+          gaps.open = undefined;
+        } else {
+          gaps.add(`${entry.index}`, `${entry.index}`, "withheld");
+        }
+        if (position % 256 === 0 && pace.isDue) await pace.rest();
+      }
+      gaps.miss(prefix, next, head.size);
+    }
+    gaps.miss(`${this.number}`, nextSegment, this.count ?? 0);
+    return { gaps, records, edited };
+  }
+}
+
+/** @type {(dossier: Dossier, facts: Facts, pace: Pace) => Promise<StreamReport[]>} */
+export async function judgeStreams({ segments, inconsistent }, { covering, isOutdated, witnesses, digests }, pace) {
+  /** @type {Map<number | string, Stream>} By number, and by name. */
+  const streams = new Map();
+  for (const segment of segments) {
+    const stream = streams.get(segment.head.stream) ?? new Stream(segment);
+    streams.set(stream.name, stream).set(stream.number, stream);
+    stream.add(segment);
+  }
+  for (const witness of witnesses) {
+    streams.get(witness.name)?.hear(witness);
+    streams.get(witness.index[0])?.hear(witness);
+  }
+
+  const reports = [];
+  for (const stream of new Set(streams.values())) {
+    const { gaps, records, edited } = await stream.survey(digests, pace);
+    const fault = inconsistent ?? (edited && `line ${edited.line}: the text or path of record ${edited.index} is edited`);
+    const doubt = covering.status === "valid" ? undefined : `the covering anchor's status is ${covering.status}`;
+    const cause = stream.contradiction ?? fault ?? doubt;
+    /** @type {StreamReport} */
+    const report = {
+      name: stream.name,
+      number: stream.number,
+      status: stream.contradiction ? "contradicted" : cause ? "unproved" : gaps.count ? "gaps" : isOutdated ? "outdated" : "complete",
+      records,
+      // Without sound covering paths, nothing shows where the stream ends.
+      gaps: inconsistent ? [] : gaps.listed,
+    };
+    if (!inconsistent && gaps.count > MOST_GAPS) report.moreGaps = gaps.count - MOST_GAPS;
+    if (cause) report.cause = cause;
+    if (!stream.contradiction && !fault && UNDECIDED.includes(covering.status)) report.undecided = true;
+    reports.push(report);
+  }
+  return reports;
+}

@@ -1,0 +1,59 @@
+// Written by `npm run types`. Do not edit.
+export function judgeStreams(dossier: Dossier, facts: Facts, pace: Pace): Promise<StreamReport[]>;
+/** The worst first. */
+export const COMPLETENESS: readonly ["contradicted", "unproved", "gaps", "outdated", "complete"];
+/** What a lagging or odd node could explain. */
+export const UNDECIDED: string[];
+/**
+ * An end with two numbers is a whole segment.
+ */
+export type Gap = {
+    from: string;
+    to: string;
+    reason: "missing" | "withheld";
+};
+export type StreamReport = {
+    name: string;
+    /**
+     * As in an index.
+     */
+    number: number;
+    status: "contradicted" | "unproved" | "gaps" | "outdated" | "complete";
+    /**
+     * Those shown: with their text, or with a digest that one of the user's files has.
+     */
+    records: number;
+    /**
+     * The first 100.
+     */
+    gaps: Gap[];
+    moreGaps?: number | undefined;
+    /**
+     * Why it is contradicted or unproved.
+     */
+    cause?: string | undefined;
+    /**
+     * It is unproved only because the chain cannot tell yet.
+     */
+    undecided?: true | undefined;
+};
+/**
+ * A path that is valid on the chain, in the dossier's log. `size` is its segment's, and `segments` its stream's.
+ */
+export type Witness = {
+    source: string;
+    name: string;
+    index: number[];
+    segments: number;
+    size: number;
+};
+export type Facts = {
+    covering: Verdict;
+    isOutdated: boolean;
+    witnesses: Witness[];
+    digests: Set<Hex>;
+};
+import type { Dossier } from "./dossier.js";
+import type { Pace } from "./pace.js";
+import type { Verdict } from "./verify.js";
+import type { Hex } from "./bytes.js";

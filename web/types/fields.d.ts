@@ -1,0 +1,50 @@
+// Written by `npm run types`. Do not edit.
+export function text(value: Json, path: string): string;
+export function streamName(value: Json, path: string): string;
+export function asUint(value: Json, bits: bigint): bigint | undefined;
+/**
+ * Refuses a version that this verifier might misread.
+ * @param {Fields} fields
+ */
+export function checkVersion(fields: Fields): void;
+/** Why a text is not a receipt. `status` is the verdict that it deserves. */
+export class ReceiptError extends Error {
+    /**
+     * @param {"unreadable" | "proof_malformed"} status
+     * @param {string} message
+     * @param {number} [line] Where the fault is, in a file of many lines.
+     */
+    constructor(status: "unreadable" | "proof_malformed", message: string, line?: number);
+    status: "unreadable" | "proof_malformed";
+    line: number | undefined;
+}
+/** @type {(cause: string, line?: number) => ReceiptError} */
+export const unreadable: (cause: string, line?: number) => ReceiptError;
+/** @type {(path: string, expected: string) => ReceiptError} */
+export const malformed: (path: string, expected: string) => ReceiptError;
+export function type<T>(expected: string, convert: (value: Json) => T | undefined): Type<T>;
+export function bytes(length: number): Type<`0x${string}`>;
+export const uint64: Type<bigint>;
+export const list: Type<import("./json.js").JsonArray>;
+/** @type {Type<number[]>} */
+export const numbers: Type<number[]>;
+/** @type {Type<Hex[]>} */
+export const hashes: Type<Hex[]>;
+/** @type {Type<Json>} */
+export const any: Type<Json>;
+/** An object's fields. Unknown ones are ignored, `null` is absent, and a known one may not repeat. */
+export class Fields {
+    /**
+     * @param {Json} value
+     * @param {string} path Empty for the outermost object.
+     * @param {string} known Names, with spaces between.
+     */
+    constructor(value: Json, path: string, known: string);
+    values: Map<string, Json>;
+    prefix: string;
+    optional<T>(name: string, type: Type<T>): T | undefined;
+    required<T>(name: string, type: Type<T>): T;
+}
+export type Type<T> = (value: Json, path: string) => T;
+import type { Json } from "./json.js";
+import type { Hex } from "./bytes.js";

@@ -1,0 +1,33 @@
+// Written by `npm run types`. Do not edit.
+export class Inquiry {
+    /**
+     * @param {View} view
+     * @param {Map<Question, Verdict>} verdicts Where the answers go.
+     * @param {Pace} pace
+     */
+    constructor(view: View, verdicts: Map<Question, Verdict>, pace: Pace);
+    /** @param {Question[][]} groups Each is of one log. */
+    ask(groups: Question[][]): Promise<void>;
+    anchorsAfter(claim: TreeClaim, sequence: bigint): Promise<{
+        anchorCount: bigint;
+        laterAnchors: boolean;
+    }>;
+    #private;
+}
+export type TreeQuestion = LeafQuestion | RootQuestion;
+export type LogReader = {
+    registry: Registry;
+    bulk?: BulkReader;
+    roots: Map<Hex, Standing>;
+};
+import type { Question } from "./item.js";
+import type { TreeClaim } from "./receipt.js";
+import type { View } from "./chain.js";
+import type { Verdict } from "./verify.js";
+import type { Pace } from "./pace.js";
+import type { LeafQuestion } from "./item.js";
+import type { RootQuestion } from "./item.js";
+import { Registry } from "./registry.js";
+import { BulkReader } from "./bulk.js";
+import type { Hex } from "./bytes.js";
+import type { Standing } from "./registry.js";

@@ -1,0 +1,4 @@
+// Written by `npm run types`. Do not edit.
+export function readReceipts(bytes: Uint8Array, pace: Pace): Promise<Item[]>;
+import type { Pace } from "./pace.js";
+import type { Item } from "./item.js";

@@ -1,0 +1,99 @@
+// Written by `npm run types`. Do not edit.
+/**
+ * Judges all that `readEvidence` found. Each row has the verdict that `verify` gives its receipt.
+ * It throws only if an option is not well formed, or `signal` aborts.
+ * @param {Evidence} evidence
+ * @param {Trust & Comparisons & import("./pace.js").Watch} [options]
+ * @returns {Promise<Report>}
+ */
+export function verifyAll(evidence: Evidence, options?: Trust & Comparisons & import("./pace.js").Watch): Promise<Report>;
+/**
+ * `matched` says that one of the user's files has its digest.
+ */
+export type Row = Entry & Finding & {
+    matched?: true;
+};
+export type Comparisons = {
+    /**
+     * Unix seconds. A covering anchor from then or later is new enough.
+     */
+    asOf?: bigint | undefined;
+    /**
+     * Other files to judge too. A valid receipt in them can contradict a dossier.
+     */
+    receipts?: Evidence[] | undefined;
+    /**
+     * Of the user's own files.
+     */
+    digests?: string[] | undefined;
+};
+export type DossierReport = {
+    /**
+     * Why its covering paths do not hold.
+     */
+    inconsistent?: string | undefined;
+    covering: Verdict & {
+        root: Hex;
+    };
+    /**
+     * How many anchors the publisher has.
+     */
+    anchorCount?: bigint | undefined;
+    /**
+     * Whether one after the covering anchor is not disowned.
+     */
+    laterAnchors?: boolean | undefined;
+    asOf?: bigint | undefined;
+    /**
+     * The worst status of its streams.
+     */
+    completeness: StreamReport["status"];
+    streams: StreamReport[];
+};
+export type Report = {
+    /**
+     * `valid` if every row is. It says nothing of completeness.
+     */
+    status: Finding["status"] | "inconsistent";
+    cause?: string | undefined;
+    /**
+     * Whether nothing is damaged or edited. Anyone can write a file that gets this far.
+     */
+    holdsTogether: boolean;
+    /**
+     * One for each entry.
+     */
+    rows: Row[];
+    /**
+     * The rows of the option `receipts`.
+     */
+    given: Row[];
+    /**
+     * Of `rows`.
+     */
+    counts: Partial<Record<Finding["status"], number>>;
+    /**
+     * The block that was read.
+     */
+    block?: Block | undefined;
+    /**
+     * The statement of the domain that was named as the publisher.
+     */
+    voucher?: import("./statement.js").Voucher | undefined;
+    dossier?: DossierReport | undefined;
+};
+export type Answers = {
+    verdictOf: (question: Question) => Verdict;
+    inquiry?: Inquiry;
+    block?: Block;
+};
+import type { Evidence } from "./evidence.js";
+import type { Trust } from "./verify.js";
+import type { Entry } from "./item.js";
+import type { Finding } from "./item.js";
+import type { Verdict } from "./verify.js";
+import type { Hex } from "./bytes.js";
+import type { StreamReport } from "./completeness.js";
+import type { Block } from "./node.js";
+import type { Question } from "./item.js";
+import { Inquiry } from "./inquiry.js";
