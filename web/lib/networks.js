@@ -29,7 +29,7 @@ const CHAINS = [
   [421614n, "Arbitrum Sepolia", "test", "sepolia.arbiscan.io"],
   [560048n, "Hoodi", "test", "hoodi.etherscan.io"],
   [11155111n, "Sepolia", "test", "sepolia.etherscan.io"],
-  [11155420n, "OP Sepolia", "test", "sepolia-optimism.etherscan.io"],
+  [11155420n, "OP Sepolia", "test", "optimism-sepolia.blockscout.com"],
   [1337n, "a development chain", "local"],
   [31337n, "a development chain", "local"],
   [SANDBOX_CHAIN_ID, "the sandbox", "local"],
