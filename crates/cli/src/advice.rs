@@ -207,6 +207,11 @@ fn of_log(error: &rootseal::Error) -> Option<String> {
         rootseal::Error::Publish(error) => of_publish(error),
         rootseal::Error::Input(error) => of_ingest(error),
         rootseal::Error::Export(error) => of_export(error),
+        rootseal::Error::EmptySelector => {
+            Some(format!("{error}; give an INDEX, or flags such as --stream or --where"))
+        }
+        rootseal::Error::NoneAnchored(_) => Some(format!("{error}; run `rootseal publish`")),
+        rootseal::Error::NoDossierInSingle => Some(format!("{error} with `rootseal receipt`")),
         rootseal::Error::SandboxStore => Some(format!("{error}; make another with `rootseal init --rpc`")),
         _ => None,
     }

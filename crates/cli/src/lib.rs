@@ -5,7 +5,8 @@ pub use alloy::primitives::{Address, B256};
 #[cfg(feature = "log")]
 pub use rootseal_log::{
     Added, Batch, Config, Error, FileOptions, Health, Input, Keystore, KeystoreError, Log, LogBuilder,
-    PublishOptions, PublishStatus, Published, Publishing, Receipts, RecordError, Result, Stored, Triggers,
+    PublishOptions, PublishStatus, Published, Publishing, Receipts, RecordError, Result, Selector, Stored,
+    Triggers,
 };
 #[cfg(feature = "log")]
 pub use rootseal_publisher::{GasPrice, Halt, Key, PublishError, Wait, Wei};
@@ -33,11 +34,13 @@ pub mod causes {
     #[cfg(feature = "log")]
     pub use rootseal_audit::{ExportError, evidence::GatherError};
     #[cfg(feature = "log")]
-    pub use rootseal_publisher::{ParseGweiError, ParseKeyError};
+    pub use rootseal_log::ParseShareIdError;
+    #[cfg(feature = "log")]
+    pub use rootseal_publisher::{ParseGweiError, ParseKeyError, ParsePublicUrlError};
     pub use rootseal_receipt::{CanonicalCause, CanonicalError, StreamNameError};
     pub use rootseal_registry::ParseConfirmationsError;
     #[cfg(feature = "log")]
-    pub use rootseal_store::ParseLinkError;
+    pub use rootseal_store::{IndexRangeError, ParseConditionError, ParseLinkError};
     pub use rootseal_tree::IndexError;
 }
 
@@ -46,6 +49,16 @@ pub mod causes {
 pub mod calls {
     pub use rootseal_log::{CallOptions, PreparedCall};
     pub use rootseal_publisher::{CallOutcome, RegistryCall};
+}
+
+/// What [`Log::find`], [`Log::dossier`] and [`Log::share`] take and give, besides a [`Selector`].
+#[cfg(feature = "log")]
+pub mod lots {
+    pub use rootseal_log::{
+        Condition, Dossier, DossierTotals, IndexRange, Match, Matches, Page, Selection, Share, ShareId,
+        ShareOptions, Standing, Tally,
+    };
+    pub use rootseal_publisher::PublicUrl;
 }
 
 /// How files are read, and what [`Log::check_file`] finds.

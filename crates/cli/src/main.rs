@@ -9,6 +9,7 @@ mod inputs;
 mod keys;
 mod output;
 mod path_drawing;
+mod select_args;
 mod settings_args;
 mod survey;
 mod trust_args;
@@ -25,6 +26,7 @@ Examples:
   rootseal certify readings.csv         Store and anchor the rows; with no store yet, on the sandbox
   rootseal receipt 1.1.1 > first.json   Get a record's receipt
   rootseal verify first.json            Check it against the chain
+  rootseal find --where lot=L-0042      Find a lot; `dossier` and `share` hand it over
   rootseal init --rpc URL               Start a store on a real chain instead
 
 Exit status:

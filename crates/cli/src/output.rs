@@ -2,7 +2,7 @@
 
 use std::{
     fmt::{Display, Write as _},
-    io::{self, Write},
+    io::{self, BufWriter, IsTerminal, Write},
     time::Duration,
 };
 
@@ -78,6 +78,50 @@ fn print(line: &str) -> io::Result<()> {
     match writeln!(io::stdout(), "{line}") {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result,
+    }
+}
+
+/// Standard output for a long result, through a buffer.
+pub(crate) struct Lines {
+    out: BufWriter<io::Stdout>,
+    is_terminal: bool,
+}
+
+impl Lines {
+    /// Runs `write`, and says whether all was printed. A reader that has left ends it without an error.
+    pub(crate) async fn print(write: impl AsyncFnOnce(&mut Self) -> eyre::Result<()>) -> eyre::Result<bool> {
+        let mut lines = Self {
+            out: BufWriter::with_capacity(256 << 10, io::stdout()),
+            is_terminal: io::stdout().is_terminal(),
+        };
+        let is_closed = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+        match write(&mut lines).await.and_then(|()| Ok(lines.flush()?)) {
+            Err(error) if error.downcast_ref().is_some_and(is_closed) => Ok(false),
+            written => written.map(|()| true),
+        }
+    }
+
+    pub(crate) fn is_terminal(&self) -> bool {
+        self.is_terminal
+    }
+
+    pub(crate) fn json(&mut self, value: &impl Serialize) -> io::Result<()> {
+        if self.is_terminal {
+            self.out.write_all(printable_json(&serde_json::to_string(value)?).as_bytes())?;
+        } else {
+            serde_json::to_writer(&mut self.out, value)?;
+        }
+        self.out.write_all(b"\n")
+    }
+}
+
+impl Write for Lines {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::{fmt, path::PathBuf, time::Duration};
 
-use rootseal_publisher::{GasPrice, Halt, PublishError, Settings};
-use rootseal_registry::{Confirmations, Node};
+use rootseal_publisher::{GasPrice, Halt, PublicUrl, PublishError, Settings};
+use rootseal_registry::{Confirmations, Node, PublisherName, StatedPublisher, Statement};
 
 use crate::{
     Log,
@@ -25,12 +25,16 @@ pub struct Config {
     pub replace_after: Option<Duration>,
     /// The keystore that the command line unlocks when it is given no other key.
     pub keystore: Option<PathBuf>,
+    /// What the publisher calls itself in its [statement](Log::statement). `Some(None)` removes it.
+    pub name: Option<Option<PublisherName>>,
+    /// Where customers reach the service, for links and QR codes. `Some(None)` removes it.
+    pub public_url: Option<Option<PublicUrl>>,
 }
 
 impl Config {
     /// Whether it changes nothing.
     pub fn is_empty(&self) -> bool {
-        matches!(self, Self { rpc, confirmations: None, max_fee: None, replace_after: None, keystore: None } if rpc.is_empty())
+        matches!(self, Self { rpc, confirmations: None, max_fee: None, replace_after: None, keystore: None, name: None, public_url: None } if rpc.is_empty())
     }
 
     pub(crate) fn apply(&self, settings: &mut Settings) {
@@ -41,6 +45,8 @@ impl Config {
         settings.max_fee = self.max_fee.map_or(settings.max_fee, Into::into);
         settings.replace_after = self.replace_after.unwrap_or(settings.replace_after);
         settings.keystore = self.keystore.clone().or(settings.keystore.take());
+        settings.name = self.name.clone().unwrap_or(settings.name.take());
+        settings.public_url = self.public_url.clone().unwrap_or(settings.public_url.take());
     }
 }
 
@@ -56,6 +62,20 @@ impl fmt::Debug for Config {
 }
 
 impl Log {
+    /// What the publisher's site says at `/.well-known/rootseal.json`: its name, chain and address.
+    pub fn statement(&self) -> Statement {
+        let identity = self.store().identity();
+        Statement::new(
+            self.settings.name.clone(),
+            vec![StatedPublisher { chain_id: identity.chain_id, address: identity.publisher }],
+        )
+    }
+
+    /// Where customers reach the service, if that is set. A record's link is this and `/r/ID`, and a share's `/s/ID`.
+    pub fn public_url(&self) -> Option<&PublicUrl> {
+        self.settings.public_url.as_ref()
+    }
+
     /// A handle on the same log with these changes. Nothing is stored.
     ///
     /// # Errors

@@ -1,14 +1,19 @@
-use std::io;
+use std::{io, path::PathBuf};
 
 use rootseal_audit::{ExportError, evidence::GatherError};
 use rootseal_ingest::IngestError;
-use rootseal_publisher::{CallOutcome, ParseGweiError, ParseKeyError, PublishError, RegistryCall};
+use rootseal_publisher::{
+    CallOutcome, ParseGweiError, ParseKeyError, ParsePublicUrlError, PublishError, RegistryCall,
+};
 use rootseal_receipt::{CanonicalError, ReceiptError, StreamNameError};
-use rootseal_registry::{NodeError, ParseConfirmationsError};
-use rootseal_store::{ParseLinkError, StoreError};
+use rootseal_registry::{NodeError, ParseConfirmationsError, ParseTimeError, PublisherNameError};
+use rootseal_store::{IndexRangeError, ParseConditionError, ParseLinkError, StoreError};
 use rootseal_tree::{Index, IndexError};
 
-use crate::{KeystoreError, Published, RecordError};
+use crate::{
+    KeystoreError, ParseShareIdError, Published, RecordError,
+    shares::{MAX_LABEL_CHARS, MAX_SHARED_RECORDS},
+};
 
 /// The result of a [`Log`](crate::Log)'s methods.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -141,6 +146,56 @@ pub enum Error {
     /// The work ended without a result: its runtime is shutting down, or it met a bug.
     #[error("the work was cut short by a panic, or by the end of its runtime")]
     Interrupted,
+    /// A text is not a condition.
+    #[error(transparent)]
+    Condition(#[from] ParseConditionError),
+    /// A text is not a range of indexes.
+    #[error(transparent)]
+    IndexRange(#[from] IndexRangeError),
+    /// A text is not a time.
+    #[error(transparent)]
+    Time(#[from] ParseTimeError),
+    /// A text is not a share's id.
+    #[error(transparent)]
+    ShareId(#[from] ParseShareIdError),
+    /// A text cannot be a publisher's name.
+    #[error(transparent)]
+    PublisherName(#[from] PublisherNameError),
+    /// A text is not a public URL.
+    #[error(transparent)]
+    PublicUrl(#[from] ParsePublicUrlError),
+    /// The selector has no condition, where choosing the whole log would be a slip.
+    #[error("say which records: without a condition this would be the whole log")]
+    EmptySelector,
+    /// The selector matches no record.
+    #[error("no record matches")]
+    NothingSelected,
+    /// No selected record has a confirmed anchor yet; this many wait for one.
+    #[error("none of the matching records is anchored yet ({0} waiting)")]
+    NoneAnchored(u64),
+    /// Every selected record was erased.
+    #[error("all of the matching records were forgotten")]
+    AllForgotten,
+    /// The single strategy has no tree.
+    #[error(
+        "a dossier shares one tree among its records, and the single strategy has none; hand over their receipts"
+    )]
+    NoDossierInSingle,
+    /// The path holds something that is not a dossier of the same form.
+    #[error("{} exists and is not a dossier, so it is not replaced; name another file", .0.display())]
+    WouldOverwrite(PathBuf),
+    /// A growing share was to select by a digest or a file.
+    #[error("a share that grows selects by stream, value, time or index, and not by a hash or a file")]
+    CannotGrow,
+    /// A share would hold too many records.
+    #[error("a share holds at most {MAX_SHARED_RECORDS} records; select fewer, or hand over a dossier")]
+    TooManyToShare,
+    /// A share's label is too long.
+    #[error("a label has at most {MAX_LABEL_CHARS} characters")]
+    LabelTooLong,
+    /// A later release made this share, with a condition that this one does not know.
+    #[error("a later release made this share; upgrade rootseal")]
+    NewerShare,
 }
 
 impl Error {
@@ -152,6 +207,7 @@ impl Error {
             Self::Export(ExportError::Store(error)) => error.is_transient(),
             Self::Publish(error) => error.is_transient(),
             Self::NotAnchored(_)
+            | Self::NoneAnchored(_)
             | Self::AnchorNotShown(_)
             | Self::QueueFull
             | Self::Unpublished(_)

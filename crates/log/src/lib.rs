@@ -6,8 +6,11 @@ mod builder;
 mod calls;
 mod config;
 mod continuous;
+mod dossier;
 mod error;
+mod feed;
 mod files;
+mod find;
 mod intake;
 mod keystore;
 mod log;
@@ -15,18 +18,22 @@ mod offload;
 mod publish;
 mod receipts;
 mod record_text;
+mod shares;
 mod upkeep;
+mod web;
 
 pub use append::{Batch, Stored};
 pub use builder::LogBuilder;
 pub use calls::{CallOptions, PreparedCall};
 pub use config::Config;
 pub use continuous::{Health, Publishing, Triggers};
+pub use dossier::Dossier;
 pub use error::{Error, Result};
 pub use files::{
     Added, CheckReport, CheckedRow, Difference, FileOptions, Folder, Input, Nearest, Preview, PreviewRow,
     ReadEvent, RowStatus,
 };
+pub use find::{Matches, Page, Selection};
 #[doc(hidden)]
 pub use intake::Reservation;
 pub use keystore::{Keystore, KeystoreError};
@@ -34,3 +41,6 @@ pub use log::Log;
 pub use publish::{PublishOptions, PublishStatus, Published};
 pub use receipts::{Proven, Receipts};
 pub use record_text::RecordError;
+pub use rootseal_store::{Condition, DossierTotals, IndexRange, Match, Selector, Standing, Tally};
+pub use shares::{ParseShareIdError, Share, ShareId, ShareOptions};
+pub use web::WEB_FILES;

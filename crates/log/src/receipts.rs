@@ -1,40 +1,26 @@
 //! Receipts, links and evidence.
 
-use std::{mem, vec};
-
 use rootseal_audit::evidence::{Evidence, Finding, GatherError};
 use rootseal_publisher::connect;
 use rootseal_receipt::{AnyReceipt, Receipt, ToAnyReceipt};
 use rootseal_registry::{Trust, Verdict, Verifier};
-use rootseal_store::{Link, Lookup, Omitted, Store};
+use rootseal_store::{Link, Lookup, Omitted, Selector};
 use rootseal_tree::Index;
 use serde::Serialize;
-use tokio::sync::mpsc;
 
 use crate::{
     Log,
     error::{Error, Result},
+    feed::Feed,
     offload::on_own_thread,
 };
 
-/// Receipts cross from the store's thread in groups of about this many bytes.
-const GROUP_BYTES: usize = 512 << 10;
 /// About what a receipt takes besides its record.
 const PROOF_BYTES: usize = 1 << 10;
 
-/// The receipts of all anchored records, in index order. They are read a little ahead, in bounded memory.
+/// The receipts of anchored records, in index order. They are read a little ahead, in bounded memory.
 #[derive(Debug)]
-pub struct Receipts {
-    parts: mpsc::Receiver<Result<Part>>,
-    group: vec::IntoIter<AnyReceipt>,
-    omitted: Option<Omitted>,
-}
-
-#[derive(Debug)]
-enum Part {
-    Group(Vec<AnyReceipt>),
-    End(Omitted),
-}
+pub struct Receipts(Feed<AnyReceipt, Omitted>);
 
 impl Receipts {
     /// The next receipt, or `None` after the last.
@@ -43,18 +29,12 @@ impl Receipts {
     ///
     /// If the store fails. No receipt follows then.
     pub async fn next(&mut self) -> Result<Option<AnyReceipt>> {
-        while self.group.len() == 0 && self.omitted.is_none() {
-            match self.parts.recv().await.ok_or(Error::Interrupted)?? {
-                Part::Group(group) => self.group = group.into_iter(),
-                Part::End(omitted) => self.omitted = Some(omitted),
-            }
-        }
-        Ok(self.group.next())
+        self.0.next().await
     }
 
     /// How many records had no receipt, as they are forgotten or not anchored yet. It is known after the last receipt.
     pub fn omitted(&self) -> Option<Omitted> {
-        self.omitted
+        self.0.end().copied()
     }
 }
 
@@ -118,13 +98,23 @@ impl Log {
     ///
     /// If no thread can be started.
     pub fn receipts(&self) -> Result<Receipts> {
-        let (store, (sender, parts)) = (self.store().clone(), mpsc::channel(2));
-        // Not one of the runtime's threads: a reader that is kept and never finished would hold up its shutdown.
-        std::thread::Builder::new()
-            .name("receipts".into())
-            .spawn(move || drop(sender.blocking_send(read_all(&store, &sender).map(Part::End))))
-            .map_err(Error::io("cannot start a thread"))?;
-        Ok(Receipts { parts, group: Vec::new().into_iter(), omitted: None })
+        self.receipts_of(Selector::default())
+    }
+
+    /// Starts to read the receipts of the selected records that are anchored.
+    ///
+    /// # Errors
+    ///
+    /// If no thread can be started.
+    pub fn receipts_of(&self, selector: Selector) -> Result<Receipts> {
+        let store = self.store().clone();
+        let feed = Feed::start(move |feeder| {
+            store.receipts_of(&selector, |receipt| {
+                let bytes = PROOF_BYTES + receipt.record().map_or(0, str::len);
+                feeder.push(receipt, bytes)
+            })
+        });
+        feed.map(Receipts)
     }
 
     /// Checks a receipt against this log's own chain, be it the sandbox, and accepts only this log's publisher.
@@ -183,21 +173,4 @@ fn found(index: Index, lookup: Lookup) -> Result<AnyReceipt> {
         Lookup::Forgotten => Err(Error::Forgotten(index)),
         _ => Err(Error::NotAnchored(index)),
     }
-}
-
-fn read_all(store: &Store, sender: &mpsc::Sender<Result<Part>>) -> Result<Omitted> {
-    let send = |group| sender.blocking_send(Ok(Part::Group(group))).map_err(|_| Error::Interrupted);
-    let (mut group, mut bytes) = (Vec::new(), 0);
-    let omitted = store.receipts(|receipt| -> Result<()> {
-        bytes += PROOF_BYTES + receipt.record().map_or(0, str::len);
-        group.push(receipt);
-        if bytes >= GROUP_BYTES {
-            bytes = 0;
-            send(mem::take(&mut group))?;
-        }
-        Ok(())
-    });
-    // What was read before a failure is still handed over.
-    send(group)?;
-    omitted
 }

@@ -8,6 +8,7 @@ mod error;
 mod key;
 mod machine;
 mod observe;
+mod public_url;
 mod publisher;
 pub mod report;
 mod settings;
@@ -26,6 +27,7 @@ pub use calls::{Caller, Patience};
 pub use deployment::{deploy, deploy_without_a_store, finished_deployment};
 pub use error::{Halt, PublishError};
 pub use key::{Key, ParseKeyError};
+pub use public_url::{ParsePublicUrlError, PublicUrl};
 pub use publisher::{Progress, Publisher};
 pub use settings::Settings;
 #[doc(hidden)]

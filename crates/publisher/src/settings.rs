@@ -1,10 +1,10 @@
 use std::{fmt, path::PathBuf, time::Duration};
 
 use alloy::{primitives::B256, signers::local::PrivateKeySigner};
-use rootseal_registry::Confirmations;
+use rootseal_registry::{Confirmations, PublisherName};
 use serde::{Deserialize, Serialize};
 
-use crate::Gwei;
+use crate::{Gwei, PublicUrl};
 
 /// How a store's log is published. They are kept in the store.
 #[derive(Clone, Serialize, Deserialize)]
@@ -21,6 +21,12 @@ pub struct Settings {
     pub replace_after: Duration,
     /// The encrypted key to sign with.
     pub keystore: Option<PathBuf>,
+    /// What the publisher calls itself.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<PublisherName>,
+    /// Where customers reach the service.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub public_url: Option<PublicUrl>,
     /// Under the single strategy: go on although another store has sent records with this key. Never stored.
     #[serde(skip)]
     pub despite_other_store: bool,
@@ -40,6 +46,8 @@ impl Default for Settings {
             max_fee: Gwei(200_000_000_000),
             replace_after: Duration::from_secs(60),
             keystore: None,
+            name: None,
+            public_url: None,
             despite_other_store: false,
             deadline: None,
             sandbox_key: None,

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use alloy::primitives::{Address, B256};
-use rootseal_registry::Confirmations;
+use rootseal_registry::{Confirmations, PublisherName};
 use rootseal_store::{Anchor, Fate, Spend, Store, StoreError, Strategy};
 use serde::{Serialize, Serializer};
 
-use crate::{GasPrice, Settings, Wei};
+use crate::{GasPrice, PublicUrl, Settings, Wei};
 
 /// Whose log a store holds, and the settings in force.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -43,6 +43,14 @@ pub struct Profile {
     #[serde(rename = "replaceAfterSeconds", serialize_with = "as_seconds")]
     #[cfg_attr(feature = "openapi", schema(value_type = f64))]
     pub replace_after: Duration,
+    /// What the publisher calls itself.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<String>))]
+    pub name: Option<PublisherName>,
+    /// Where customers reach the service.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "openapi", schema(value_type = Option<String>))]
+    pub public_url: Option<PublicUrl>,
 }
 
 /// A store's totals, as of the last time that a publisher looked at the chain.
@@ -233,6 +241,8 @@ impl Profile {
             confirmations: settings.confirmations,
             max_fee: settings.max_fee.into(),
             replace_after: settings.replace_after,
+            name: settings.name.clone(),
+            public_url: settings.public_url.clone(),
         }
     }
 }

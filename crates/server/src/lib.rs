@@ -19,5 +19,6 @@ mod tokens;
 mod upload;
 
 pub use options::Options;
+pub use qr::qr_svg;
 pub use server::{ServeError, Server};
 pub use tokens::{TokenInfo, create_token, list_tokens, revoke_token};

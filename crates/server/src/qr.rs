@@ -6,10 +6,14 @@ use qrcode::{QrCode, render::svg};
 
 use crate::problem::Problem;
 
-/// A URL's QR code, as SVG.
+/// A URL's QR code as SVG, unless it is too long for one.
+#[doc(hidden)]
+pub fn qr_svg(url: &str) -> Option<String> {
+    Some(QrCode::new(url).ok()?.render::<svg::Color>().min_dimensions(256, 256).build())
+}
+
 pub(crate) fn svg(url: &str) -> Result<String, Problem> {
-    let code = QrCode::new(url).map_err(|_| Problem::bad_request("the address is too long for a QR code"))?;
-    Ok(code.render::<svg::Color>().min_dimensions(256, 256).build())
+    qr_svg(url).ok_or_else(|| Problem::bad_request("the address is too long for a QR code"))
 }
 
 /// The same, as an answer.

@@ -5,10 +5,13 @@ mod error;
 mod extras;
 mod ledger;
 mod read;
+mod search;
+mod select;
 mod single;
 mod store;
 mod tree;
 mod upkeep;
+mod version;
 mod write;
 
 pub use db::location::Location;
@@ -19,11 +22,16 @@ pub use extras::lease::Lease;
 pub use ledger::{
     Anchor, Attempt, CallKey, Change, Doubt, Fate, Inclusion, Ledger, Marks, PoolMark, Purpose, Question,
 };
+pub use read::dossier::{DossierPlan, DossierTotals};
 pub use read::export::{Exported, Piece};
 pub use read::find::{Found, Standing};
 pub use read::link::{Link, ParseLinkError, Ticket};
+pub use read::matches::{Match, Tally};
 pub use read::receipts::{Lookup, Omitted};
 pub use read::summary::{Spend, StreamSummary, Summary};
+pub use select::{
+    Condition, FileContents, IndexRange, IndexRangeError, ParseConditionError, SavedSelector, Selector,
+};
 pub use store::{Identity, Store, Strategy, random_bytes};
 pub use tree::seal::Snapshot;
 pub use upkeep::fsck::{Checked, Fault, Finding};

@@ -48,12 +48,13 @@ pub(crate) fn queue(db: &mut Db, segment: &Segment, before: u64) -> Result<()> {
     Ok(())
 }
 
-/// Returns a receipt for each record in `wanted` that is not forgotten. All of them must be anchored.
+/// Returns a receipt for each of the `picks` that is not forgotten. They lie in `wanted`, all of which is anchored.
 pub(crate) fn receipts(
     db: &mut Db,
     identity: Identity,
     segment: &Segment,
     wanted: Range<u32>,
+    picks: &[u32],
 ) -> Result<Vec<AnyReceipt>> {
     let sql = "SELECT mined_as, block, anchored_at FROM singles JOIN anchors ON sequence = number
                WHERE stream = ?1 AND segment = ?2 AND record >= ?3 AND record < ?4 ORDER BY record";
@@ -67,8 +68,9 @@ pub(crate) fn receipts(
     let stream = stream_name(db, segment.stream)?;
     let records = segment.records(db, wanted.clone())?;
     let entries = wanted.zip(anchors).zip(bodies(&records.bodies)).zip(records.digests);
-    let receipts = entries.filter(|((_, body), _)| !body.is_forgotten()).map(
-        |(((record, (transaction, block, timestamp)), body), digest)| {
+    let receipts = entries
+        .filter(|(((record, _), body), _)| picks.binary_search(record).is_ok() && !body.is_forgotten())
+        .map(|(((record, (transaction, block, timestamp)), body), digest)| {
             Ok(AnyReceipt::Single(SingleReceipt {
                 stream: stream.clone(),
                 index: segment.at(record).index()?,
@@ -80,7 +82,6 @@ pub(crate) fn receipts(
                 block,
                 timestamp,
             }))
-        },
-    );
+        });
     receipts.collect()
 }

@@ -8,11 +8,10 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
     Lease, Location,
-    db::{Db, Lock, Pool, Pooled, SCHEMA, params},
+    db::{Db, Lock, Pool, Pooled, params},
     error::{Result, StoreError},
+    version,
 };
-
-const FORMAT_VERSION: u64 = 1;
 
 /// The paper's two ways to certify.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,8 +64,7 @@ impl Store {
         let secret = B256::new(random_bytes()?);
         pool.get()?.write(|db| {
             refuse_if_taken(db, location)?;
-            db.define(SCHEMA)?;
-            put_meta(db, "version", &FORMAT_VERSION)?;
+            version::define_first(db)?;
             put_meta(db, "identity", &identity)?;
             put_meta(db, "secret", &secret)?;
             put_meta(db, "settings", settings)
@@ -81,10 +79,7 @@ impl Store {
         if !db.has_table("meta")? {
             return Err(StoreError::NotFound(location.to_string()));
         }
-        let found = required_meta(&mut *db, "version")?;
-        if found > FORMAT_VERSION {
-            return Err(StoreError::NewerVersion { found, supported: FORMAT_VERSION });
-        }
+        version::read(&mut *db)?;
         let identity = required_meta(&mut *db, "identity")?;
         let secret = required_meta(&mut *db, "secret")?;
         drop(db);
@@ -172,7 +167,7 @@ pub(crate) fn to_json(value: &impl Serialize) -> Result<String> {
     serde_json::to_string(value).map_err(|error| StoreError::Database(error.to_string()))
 }
 
-fn required_meta<T: DeserializeOwned>(db: &mut Db, name: &str) -> Result<T> {
+pub(crate) fn required_meta<T: DeserializeOwned>(db: &mut Db, name: &str) -> Result<T> {
     meta(db, name)?.ok_or_else(|| StoreError::damaged(format_args!("its {name} is missing")))
 }
 

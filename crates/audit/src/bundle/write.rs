@@ -1,7 +1,6 @@
 //! From a store to a bundle.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use alloy::hex;
@@ -9,7 +8,7 @@ use rootseal_receipt::StreamName;
 use rootseal_store::{Exported, Identity, Piece, Store, Strategy};
 
 use super::constants::{MAGIC, VERSION};
-use crate::ExportError;
+use crate::{ExportError, replace_file};
 
 const LEAVES_PER_LINE: usize = 1024;
 
@@ -52,24 +51,7 @@ pub fn export(store: &Store, disclosure: &Disclosure, out: impl Write) -> Result
 
 /// As [`export`], to a file that appears whole and synced, or not at all. It replaces only another bundle.
 pub fn export_to_file(store: &Store, disclosure: &Disclosure, path: &Path) -> Result<Exported, ExportError> {
-    if let Ok(existing) = fs::symlink_metadata(path) {
-        let mut start = Vec::new();
-        if existing.is_file() {
-            File::open(path)?.take(MAGIC.len() as u64).read_to_end(&mut start)?;
-        }
-        if !existing.is_file() || !MAGIC.as_bytes().starts_with(&start) {
-            return Err(ExportError::WouldOverwrite);
-        }
-    }
-    let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut draft = tempfile::Builder::new().prefix(".rootseal-export-").tempfile_in(directory)?;
-    let totals = export(store, disclosure, &mut draft)?;
-    draft.as_file().sync_all()?;
-    draft.persist(path).map_err(|failure| failure.error)?;
-    if cfg!(unix) {
-        File::open(directory)?.sync_all()?;
-    }
-    Ok(totals)
+    replace_file(path, MAGIC, |file| export(store, disclosure, file))?.ok_or(ExportError::WouldOverwrite)?
 }
 
 fn write(out: &mut impl Write, piece: Piece) -> io::Result<()> {

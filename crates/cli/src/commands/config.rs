@@ -1,8 +1,9 @@
-use std::io;
+use std::{io, str::FromStr};
 
 use clap::Args;
 use eyre::Result;
-use rootseal::status::Profile;
+use rootseal::{lots::PublicUrl, status::Profile};
+use rootseal_registry::PublisherName;
 
 use crate::{
     context::Context,
@@ -11,7 +12,7 @@ use crate::{
     settings_args::{PolicyArgs, show_duration},
 };
 
-/// Show or change a store's nodes, fees and confirmations
+/// Show or change a store's nodes, fees, confirmations, name and public URL
 #[derive(Args)]
 #[command(after_help = "\
 A store's chain, registry and publisher never change, as its receipts name them. Only flags are stored: nothing is taken
@@ -20,19 +21,35 @@ from the environment.
 Examples:
   rootseal config
   rootseal config --max-fee 80 --confirmations 12
-  rootseal config --rpc URL --rpc SECOND_URL")]
+  rootseal config --rpc URL --rpc SECOND_URL
+  rootseal config --name \"Alpine Dairy\" --public-url https://trace.example.com")]
 pub(crate) struct Config {
     /// Replace the JSON-RPC URLs; repeat it for fail-over
     #[arg(long, value_name = "URL")]
     rpc: Vec<String>,
+    /// The name that your site states beside your address; "" removes it
+    #[arg(long, value_name = "NAME", value_parser = or_none::<PublisherName>)]
+    name: Option<Setting<PublisherName>>,
+    /// Where customers reach the service, for links and QR codes; "" removes it
+    #[arg(long, value_name = "URL", value_parser = or_none::<PublicUrl>)]
+    public_url: Option<Setting<PublicUrl>>,
     #[command(flatten)]
     policy: PolicyArgs,
+}
+
+/// The alias keeps clap from taking the flag's value as optional.
+type Setting<T> = Option<T>;
+
+fn or_none<T: FromStr>(text: &str) -> Result<Setting<T>, T::Err> {
+    (!text.is_empty()).then(|| text.parse()).transpose()
 }
 
 impl Config {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (mut log, mut config) = (context.log().await?, self.policy.config());
         config.rpc = self.rpc;
+        config.name = self.name;
+        config.public_url = self.public_url;
         if context.keys.has_keystore_flag() {
             config.keystore = context.keys.keystore_to_remember()?;
         }
@@ -56,6 +73,8 @@ pub(super) fn show_profile(out: &Output, profile: &Profile) -> io::Result<()> {
         None => out.field("strategy", "single: one transaction for each record")?,
     }
     out.field("publisher", profile.publisher)?;
+    profile.name.iter().try_for_each(|name| out.field("name", name))?;
+    profile.public_url.iter().try_for_each(|url| out.field("public URL", url))?;
     out.field("confirmations", profile.confirmations)?;
     out.field("fee ceiling", profile.max_fee)?;
     out.field("replace after", show_duration(profile.replace_after))

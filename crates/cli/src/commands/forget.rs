@@ -1,12 +1,13 @@
 use clap::Args;
 use eyre::Result;
-use rootseal::{Index, Strategy};
+use rootseal::Strategy;
 use serde::Serialize;
 
 use crate::{
     context::Context,
     exit::Exit,
     output::{Work, count, progress},
+    select_args::{ConfirmArgs, SelectArgs},
 };
 
 /// Erase records from the store for good, keeping only their leaves
@@ -14,14 +15,17 @@ use crate::{
 #[command(after_help = "\
 The text, digest, salt and link go, also from the database's free space. Other receipts and audits still hold, and the
 same record is refused if it comes to that stream again. Backups, exports and receipts already handed out keep it.
+Revoke first, as a forgotten record matches no value.
 
 Examples:
   rootseal forget 3.1.13
+  rootseal forget --where visitor=v-1017 --count 3
   rootseal revoke 3.1.13 && rootseal forget 3.1.13      Also end the receipts that are out there")]
 pub(crate) struct Forget {
-    /// The records' indexes
-    #[arg(value_name = "INDEX", required = true)]
-    indexes: Vec<Index>,
+    #[command(flatten)]
+    select: SelectArgs,
+    #[command(flatten)]
+    confirm: ConfirmArgs,
 }
 
 #[derive(Serialize)]
@@ -34,10 +38,26 @@ struct Forgot {
 impl Forget {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (log, out) = (context.log().await?, &context.out);
+        let indexes = if let Some(indexes) = self.select.plain_indexes().filter(|indexes| !indexes.is_empty())
+        {
+            self.confirm.check_count(indexes.len())?;
+            indexes
+        } else {
+            let selection = log.select(self.select.selector_of_existing(&log, *out).await?).await?;
+            if !selection.records.is_empty() {
+                self.confirm.confirm("forget", &selection)?;
+            }
+            selection.records.into_iter().map(|(index, _)| index).collect()
+        };
+        // It runs even with none: the records of a run that was cut short match no value, and may have left copies.
         let bar = progress("Erasing", Work::Unknown);
-        let forgotten = log.forget(self.indexes.iter().copied()).await?;
+        let forgotten = log.forget(indexes.iter().copied()).await?;
         drop(bar);
-        let before = self.indexes.len() - forgotten;
+        if indexes.is_empty() {
+            self.select.tell_no_match(out);
+            return Ok(Exit::Invalid);
+        }
+        let before = indexes.len() - forgotten;
         let remark = if before > 0 { format!("; {before} had been forgotten before") } else { String::new() };
         out.line(format_args!("Forgot {}{remark}.", count(forgotten as u64, "record")))?;
         out.json(&Forgot { forgotten, already_forgotten: before })?;

@@ -10,7 +10,9 @@ mod config;
 mod cost;
 mod deploy;
 mod disown;
+mod dossier;
 mod export;
+mod find;
 mod forget;
 mod fsck;
 mod init;
@@ -20,11 +22,13 @@ mod publish;
 mod receipt;
 mod revoke;
 mod serve;
+mod share;
 mod signer;
 mod simulate;
 mod status;
 mod token;
 mod verify;
+mod well_known;
 
 use clap::Subcommand;
 use eyre::Result;
@@ -55,7 +59,10 @@ commands! {
     add::Add,
     publish::Publish,
     status::Status,
+    find::Find,
     receipt::Receipt,
+    dossier::Dossier,
+    share::Share,
     verify::Verify,
     check::Check,
     serve::Serve,
@@ -64,6 +71,7 @@ commands! {
     audit::Audit,
     simulate::Simulate,
     config::Config,
+    well_known::WellKnown,
     deploy::Deploy,
     keygen::Keygen,
     signer::Signer,

@@ -7,13 +7,12 @@ use std::{
 };
 
 use rootseal_receipt::{Digest, Record, StreamName};
-use rootseal_store::{Found, Standing, Store};
+use rootseal_store::{Found, IndexRange, Standing, Store};
 use rootseal_tree::Index;
 use serde::Serialize;
 
 use super::{
-    FileOptions, Folder, Input, Nearest,
-    input::Origin,
+    FileOptions, Input, Nearest,
     nearest::{Search, Wanted},
 };
 use crate::{
@@ -46,6 +45,8 @@ pub struct CheckReport {
     pub not_certified: u64,
     /// The rows that are not certified; or all, if [`FileOptions::list_certified`] was set.
     pub rows: Vec<CheckedRow>,
+    /// The records that the rows match, whatever their standing, in the order of the rows.
+    pub indexes: Vec<IndexRange>,
     /// What was assumed, skipped or renamed while it was read, each with its file's name.
     #[serde(skip)]
     pub notes: Vec<(String, String)>,
@@ -162,6 +163,9 @@ impl Check<'_> {
         for file in &rows.files {
             for (row, at) in (1..).zip(file.rows.clone()) {
                 let status = report.count(found[at]);
+                if let Some(found) = found[at] {
+                    IndexRange::push_record(&mut report.indexes, found.index);
+                }
                 if self.options.lists_certified || status != RowStatus::Certified {
                     report.rows.push(CheckedRow {
                         file: (file.name != report.file).then(|| file.name.clone()),
@@ -182,14 +186,9 @@ impl Check<'_> {
             self.options.tell_notes(name, &new);
             notes.extend(new.into_iter().map(|note| (name.to_owned(), note)));
         };
-        let inputs = match &input.origin {
-            Origin::Path(path) if path.is_dir() => {
-                let folder = Folder::list_here(path)?;
-                note(&input.name, folder.notes());
-                folder.files.into_iter().map(Input::from).collect()
-            }
-            _ => vec![input],
-        };
+        let name = input.name.clone();
+        let (inputs, left_out) = input.or_its_files()?;
+        note(&name, left_out);
         let mut rows = Rows::default();
         for input in inputs {
             let (name, path) = (input.name.clone(), input.ordinary_file().map(PathBuf::from));

@@ -10,6 +10,7 @@ use std::{
 use rootseal_ingest::{Format, Note, Options, Reader, Row};
 use rootseal_receipt::StreamName;
 
+use super::Folder;
 use crate::{
     error::{Error, Result},
     offload::Cancellation,
@@ -18,10 +19,10 @@ use crate::{
 /// A file, or any other stream of bytes. A path converts into one.
 pub struct Input {
     pub(super) name: String,
-    pub(super) origin: Origin,
+    origin: Origin,
 }
 
-pub(super) enum Origin {
+enum Origin {
     Path(PathBuf),
     Bytes(Box<dyn Read + Send>),
 }
@@ -83,6 +84,18 @@ impl Input {
         match &self.origin {
             Origin::Path(path) if path.is_file() => Some(path),
             _ => None,
+        }
+    }
+
+    /// A folder's files, with notes on what was left out; or else this input itself.
+    pub(super) fn or_its_files(self) -> Result<(Vec<Self>, Vec<String>)> {
+        match &self.origin {
+            Origin::Path(path) if path.is_dir() => {
+                let folder = Folder::list_here(path)?;
+                let notes = folder.notes();
+                Ok((folder.files.into_iter().map(Self::from).collect(), notes))
+            }
+            _ => Ok((vec![self], Vec::new())),
         }
     }
 

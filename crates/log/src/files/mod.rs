@@ -1,4 +1,4 @@
-//! Files in: adding their records, and checking them against the log.
+//! Files in: adding their records, checking them against the log, and selecting by them.
 
 mod add;
 mod check;
@@ -6,6 +6,7 @@ mod folder;
 mod input;
 mod nearest;
 mod preview;
+mod select;
 
 pub use add::Added;
 pub use check::{CheckReport, CheckedRow, RowStatus};

@@ -4,15 +4,14 @@ use axum::{
     http::{HeaderMap, Method, StatusCode, Uri, header},
     response::{IntoResponse, Response},
 };
+use rootseal_log::WEB_FILES;
 
 use super::links;
 
-/// Route, media type and content.
-const FILES: &[(&str, &str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/assets.rs"));
-
 pub(super) async fn file(method: Method, uri: Uri, headers: HeaderMap) -> Response {
     let path = if uri.path() == "/" { "/index.html" } else { uri.path() };
-    let found = FILES.iter().find(|(route, ..)| *route == path || route.strip_suffix(".html") == Some(path));
+    let found =
+        WEB_FILES.iter().find(|(route, ..)| *route == path || route.strip_suffix(".html") == Some(path));
     let answer = match found {
         _ if ![Method::GET, Method::HEAD].contains(&method) => None,
         Some(&(_, media_type, content)) => {

@@ -1,7 +1,10 @@
 //! Copying a whole store, row by row, between any two databases.
 
-use super::{Db, SCHEMA, Value};
-use crate::error::{Result, StoreError};
+use super::{Db, Value};
+use crate::{
+    error::{Result, StoreError},
+    version,
+};
 
 const BATCH_ROWS: usize = 2048;
 const BATCH_BYTES: usize = 8 << 20;
@@ -35,10 +38,11 @@ impl Owned {
 
 /// Defines the tables in `target` and fills them from one state of `source`. Call it inside a write on `target`.
 pub(crate) fn copy_store(source: &mut Db, target: &mut Db) -> Result<()> {
-    target.define(SCHEMA)?;
     source.read(|source| {
+        let schemas: Vec<&str> = version::schemas(version::read(source)?).collect();
+        schemas.iter().try_for_each(|schema| target.define(schema))?;
         // Taken from the schema, so that no table can be overlooked.
-        for definition in SCHEMA.split("CREATE TABLE ").skip(1) {
+        for definition in schemas.iter().flat_map(|schema| schema.split("CREATE TABLE ").skip(1)) {
             let table = definition.split(' ').next().unwrap_or_default();
             copy_table(source, target, table)?;
             if definition.contains("{id}") {

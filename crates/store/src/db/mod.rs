@@ -22,9 +22,6 @@ pub(crate) use value::{FromValue, Row, Value, params};
 
 use crate::error::Result;
 
-/// The tables, with `{id}`, `{bytes}` and `{clustered}` where the databases' words differ.
-pub(crate) const SCHEMA: &str = include_str!("schema.sql");
-
 /// What other writers may not do until this write ends. A database with one writer at a time needs no locks.
 pub(crate) enum Lock<'a> {
     /// Appending to these streams, or creating them; and sealing. The names are distinct.
@@ -53,7 +50,7 @@ pub(crate) trait Connection: Send {
     fn copy_to(&mut self, directory: &Path) -> Result<()>;
     /// Removes the copies that an overwritten row may have left in logs and, if `thoroughly`, in any page.
     fn scrub(&mut self, thoroughly: bool) -> Result<()>;
-    /// Runs [`SCHEMA`].
+    /// Defines the tables of one format version.
     fn define(&mut self, schema: &str) -> Result<()>;
     /// Makes a table's `{id}` continue after the rows that were copied into it.
     fn continue_ids(&mut self, table: &str) -> Result<()>;

@@ -1,6 +1,6 @@
 //! Finding records by their digests, for checking a file against the log.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use rootseal_receipt::{Digest, StreamName};
 use rootseal_tree::{Hash, Index};
@@ -9,6 +9,7 @@ use crate::{
     Store,
     db::{Db, params},
     error::Result,
+    read::matches::Standings,
     tree::{
         chunk::bodies,
         frontier::Frontier,
@@ -18,7 +19,8 @@ use crate::{
 };
 
 /// How far a stored record has come. Better standings sort first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Standing {
     /// Under a confirmed anchor.
@@ -45,7 +47,7 @@ impl Store {
     /// For each digest, a record that has it, in `stream` or in any.
     ///
     /// No record is given twice: a digest that is wanted more often than it is stored gets `None`.
-    /// The log has no index by digest, so this reads the 32 digest bytes of every record in scope.
+    /// It reads the 32 digest bytes of every record in scope.
     pub fn find(&self, digests: &[Digest], stream: Option<&StreamName>) -> Result<Vec<Option<Found>>> {
         let db = &mut *self.db()?;
         let mut found = vec![None; digests.len()];
@@ -55,12 +57,7 @@ impl Store {
             Scope::Nowhere => return Ok(found),
         };
         let mut wanted = Multiset::new(digests.iter().map(|digest| digest.0).zip(0_usize..).collect());
-        let frontier = Frontier::read(db, self.identity().strategy)?;
-        let revoked = db.all("SELECT stream, segment, record FROM revocations", &[], |row| {
-            Position { stream: row.get(0)?, segment: row.get(1)?, record: row.get(2)? }.index()
-        })?;
-        let revoked: HashSet<Index> = revoked.into_iter().collect();
-
+        let standings = Standings::read(self, db)?;
         // A digest is matched with an anchored record if there is one, so the other records are tried afterwards.
         let mut second_choice = Vec::new();
         Segment::for_each(db, only_stream, |db, segment| {
@@ -68,13 +65,14 @@ impl Store {
             segment.read_parts(db, "digests", 0..segment.size, |row, part| {
                 for (digest, record) in part.of::<32>(row.get(3)?)?.iter().zip(&mut records) {
                     let Some(first) = wanted.place_of(digest) else { continue };
-                    let index = segment.at(record).index()?;
-                    if revoked.contains(&index) {
-                        second_choice.push((first, Found { index, standing: Standing::Revoked }));
-                    } else if record >= frontier.reach_in(&segment) {
-                        second_choice.push((first, Found { index, standing: Standing::Pending }));
+                    let stored = Found {
+                        index: segment.at(record).index()?,
+                        standing: standings.of(&segment, record),
+                    };
+                    if stored.standing != Standing::Anchored {
+                        second_choice.push((first, stored));
                     } else if let Some(row) = wanted.take_at(first) {
-                        found[row] = Some(Found { index, standing: Standing::Anchored });
+                        found[row] = Some(stored);
                     }
                 }
                 Ok(())

@@ -1,7 +1,10 @@
-//! Reading the log: receipts, links, searches, exports and totals.
+//! Reading the log: receipts, links, matches, dossiers, exports and totals.
 
+pub(crate) mod dossier;
 pub(crate) mod export;
 pub(crate) mod find;
 pub(crate) mod link;
+pub(crate) mod matches;
 pub(crate) mod receipts;
 pub(crate) mod summary;
+pub(crate) mod times;

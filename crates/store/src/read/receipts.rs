@@ -7,14 +7,15 @@ use rootseal_receipt::{AnchorRef, AnyReceipt, Digest, Receipt, Salt, StreamName}
 use rootseal_tree::{Hash, Index, IndexedTree, Leaf, Proof, Root, hash_pair};
 
 use crate::{
-    Identity, Store, Strategy,
+    Identity, Selector, Store, Strategy,
     db::{Db, params},
     error::{Result, StoreError},
+    read::matches::forgotten_in,
     single,
     tree::{
         chunk::bodies,
         frontier::Frontier,
-        nodes::{StoredTree, WINDOW, WINDOW_HEIGHT},
+        nodes::{StoredTree, WINDOW, WINDOW_HEIGHT, by_window},
         placement::{Segment, stream_name},
     },
 };
@@ -48,11 +49,11 @@ impl Store {
             let (segment, record) = Segment::holding(db, index)?;
             let (prover, anchored) = Prover::new(db, self.identity(), segment)?;
             let receipt = match prover.filter(|_| record < anchored) {
-                Some(prover) => prover.prove(db, record..record + 1)?.pop(),
+                Some(prover) => prover.prove(db, record..record + 1, &[record])?.pop(),
                 None => None,
             };
             let Some(receipt) = receipt else {
-                let is_forgotten = forgotten_among(db, &segment, record..record + 1)? > 0;
+                let is_forgotten = forgotten_in(db, &segment)?.contains(&record);
                 return Ok(if is_forgotten { Lookup::Forgotten } else { Lookup::Pending });
             };
             receipt.check().map_err(|flaw| StoreError::damaged(format_args!("record {index}: {flaw}")))?;
@@ -63,21 +64,31 @@ impl Store {
     /// Every anchored record's receipt, in index order and constant memory.
     pub fn receipts<E: From<StoreError>>(
         &self,
+        each: impl FnMut(AnyReceipt) -> Result<(), E>,
+    ) -> Result<Omitted, E> {
+        self.receipts_of(&Selector::default(), each)
+    }
+
+    /// As [`receipts`](Self::receipts), for the selected records.
+    pub fn receipts_of<E: From<StoreError>>(
+        &self,
+        selector: &Selector,
         mut each: impl FnMut(AnyReceipt) -> Result<(), E>,
     ) -> Result<Omitted, E> {
         let mut omitted = Omitted::default();
-        Segment::for_each(&mut *self.db()?, None, |db, segment| {
-            let (prover, anchored) = Prover::new(db, self.identity(), segment)?;
-            if anchored < segment.size {
-                let forgotten = forgotten_among(db, &segment, anchored..segment.size)?;
-                omitted.forgotten += forgotten;
-                omitted.pending += u64::from(segment.size - anchored).saturating_sub(forgotten);
+        self.walk(&mut *self.db()?, selector, None, |db, segment, picks| {
+            let (prover, anchored) = Prover::new(db, self.identity(), *segment)?;
+            let (anchored, waiting) = picks.split_at(picks.partition_point(|&record| record < anchored));
+            if !waiting.is_empty() {
+                let forgotten = forgotten_in(db, segment)?;
+                let pending = waiting.iter().filter(|record| !forgotten.contains(record)).count();
+                omitted.pending += pending as u64;
+                omitted.forgotten += (waiting.len() - pending) as u64;
             }
             let Some(prover) = prover else { return Ok(()) };
-            for start in (0..anchored).step_by(WINDOW as usize) {
-                let window = start..anchored.min(start + WINDOW);
-                let receipts = prover.prove(db, window.clone())?;
-                omitted.forgotten += (window.len() - receipts.len()) as u64;
+            for (range, picks) in by_window(anchored) {
+                let receipts = prover.prove(db, range, picks)?;
+                omitted.forgotten += (picks.len() - receipts.len()) as u64;
                 receipts.into_iter().try_for_each(&mut each)?;
             }
             Ok::<(), E>(())
@@ -93,10 +104,49 @@ impl Store {
     }
 }
 
-fn forgotten_among(db: &mut Db, segment: &Segment, records: Range<u32>) -> Result<u64> {
-    let sql =
-        "SELECT COUNT(*) FROM erasures WHERE stream = ?1 AND segment = ?2 AND record >= ?3 AND record < ?4";
-    db.number(sql, params![segment.stream, segment.number, records.start, records.end])
+/// A snapshot under a confirmed anchor that is not disowned.
+#[derive(Clone, Copy)]
+pub(crate) struct Anchored {
+    pub(crate) snapshot: u64,
+    streams: u32,
+    pub(crate) root: Root,
+    pub(crate) sequence: u64,
+    pub(crate) timestamp: u64,
+}
+
+impl Anchored {
+    pub(crate) fn earliest_over(db: &mut Db, segment: &Segment) -> Result<Option<Self>> {
+        Self::first(db, segment.snapshot, "ASC")
+    }
+
+    pub(crate) fn largest(db: &mut Db) -> Result<Option<Self>> {
+        Self::first(db, 0, "DESC")
+    }
+
+    fn first(db: &mut Db, from: u64, order: &str) -> Result<Option<Self>> {
+        let sql = format!(
+            "SELECT snapshot, streams, root, sequence, anchored_at FROM anchors JOIN snapshots ON number = snapshot
+             WHERE snapshot >= ?1 AND confirmed = 1 AND disowned = 0 ORDER BY snapshot {order} LIMIT 1"
+        );
+        db.optional(&sql, params![from], |row| {
+            Ok(Self {
+                snapshot: row.get(0)?,
+                streams: row.get(1)?,
+                root: Root(row.get(2)?),
+                sequence: row.get(3)?,
+                timestamp: row.get(4)?,
+            })
+        })
+    }
+
+    /// The sizes of the log's and the stream's trees, and the siblings from the segment's seal up to this root.
+    pub(crate) fn path_from(&self, db: &mut Db, segment: &Segment) -> Result<([u32; 2], Vec<Hash>)> {
+        let (stream_tree, mut siblings) =
+            (StoredTree::stream(db, segment.stream, self.snapshot)?, Vec::new());
+        stream_tree.siblings(db, segment.number, &mut siblings)?;
+        StoredTree::log(self.snapshot, self.streams).siblings(db, segment.stream, &mut siblings)?;
+        Ok(([self.streams, stream_tree.size], siblings))
+    }
 }
 
 /// Makes the receipts of one segment.
@@ -120,11 +170,11 @@ impl Prover {
         })
     }
 
-    /// Returns a receipt for each record in `wanted` that is not forgotten. The range must lie within one window.
-    fn prove(&self, db: &mut Db, wanted: Range<u32>) -> Result<Vec<AnyReceipt>> {
+    /// Returns a receipt for each of the `picks` that is not forgotten. They lie in `range`, and that in one window.
+    fn prove(&self, db: &mut Db, range: Range<u32>, picks: &[u32]) -> Result<Vec<AnyReceipt>> {
         match self {
-            Self::Tree(prover) => prover.prove(db, wanted),
-            Self::Single(identity, segment) => single::receipts(db, *identity, segment, wanted),
+            Self::Tree(prover) => prover.prove(db, range.start, picks),
+            Self::Single(identity, segment) => single::receipts(db, *identity, segment, range, picks),
         }
     }
 }
@@ -141,39 +191,29 @@ struct TreeProver {
 impl TreeProver {
     /// Returns `None` while the segment is not anchored.
     fn new(db: &mut Db, identity: Identity, segment: Segment) -> Result<Option<Self>> {
-        let sql = "SELECT snapshot, streams, root, sequence, anchored_at FROM anchors JOIN snapshots ON number = snapshot
-                   WHERE snapshot >= ?1 AND confirmed = 1 AND disowned = 0 ORDER BY snapshot LIMIT 1";
-        let found = db.optional(sql, params![segment.snapshot], |row| {
-            Ok((row.get(0)?, row.get(1)?, Root(row.get(2)?), row.get(3)?, row.get(4)?))
-        })?;
-        let Some((snapshot, streams, root, sequence, timestamp)) = found else { return Ok(None) };
-
-        let stream_tree = StoredTree::stream(db, segment.stream, snapshot)?;
-        let mut above = Vec::new();
-        stream_tree.siblings(db, segment.number, &mut above)?;
-        StoredTree::log(snapshot, streams).siblings(db, segment.stream, &mut above)?;
-
+        let Some(anchored) = Anchored::earliest_over(db, &segment)? else { return Ok(None) };
+        let ([streams, segments], above) = anchored.path_from(db, &segment)?;
+        let (root, sequence, timestamp) = (anchored.root, Some(anchored.sequence), Some(anchored.timestamp));
         let Identity { chain_id, registry, publisher, .. } = identity;
-        let transaction = anchoring_transaction(db, snapshot)?;
+        let transaction = anchoring_transaction(db, anchored.snapshot)?;
         Ok(Some(Self {
             segment,
             stream: stream_name(db, segment.stream)?,
-            sizes: [streams, stream_tree.size, segment.size],
+            sizes: [streams, segments, segment.size],
             above,
             anchor: AnchorRef { chain_id, registry, publisher, root, sequence, timestamp, transaction },
         }))
     }
 
-    fn prove(&self, db: &mut Db, wanted: Range<u32>) -> Result<Vec<AnyReceipt>> {
-        let start = wanted.start - wanted.start % WINDOW;
+    fn prove(&self, db: &mut Db, first: u32, picks: &[u32]) -> Result<Vec<AnyReceipt>> {
+        let start = first - first % WINDOW;
         let records = self.segment.records(db, start..self.segment.size.min(start + WINDOW))?;
         let window = IndexedTree::from_leaves(records.leaves).map_err(StoreError::damaged)?;
         let upper = self.siblings_above(db, &window, start / WINDOW)?;
 
-        let entries =
-            (start..wanted.end).zip(bodies(&records.bodies)).zip(records.digests).zip(records.salts);
-        let entries =
-            entries.skip((wanted.start - start) as usize).filter(|(((_, body), _), _)| !body.is_forgotten());
+        let entries = (start..).zip(bodies(&records.bodies)).zip(records.digests).zip(records.salts);
+        let entries = entries
+            .filter(|(((record, body), _), _)| picks.binary_search(record).is_ok() && !body.is_forgotten());
         let receipts = entries.map(|(((record, body), digest), salt)| {
             let below = window.siblings(2 * (record - start) + 1).map_err(StoreError::damaged)?;
             Ok(AnyReceipt::Tree(Receipt {

@@ -34,6 +34,10 @@ impl<'a> Body<'a> {
         (self.kind == TEXT).then_some(self.bytes)
     }
 
+    pub(crate) fn file_name(&self) -> Option<&'a [u8]> {
+        (self.kind == FILE_NAME).then_some(self.bytes)
+    }
+
     pub(crate) fn is_forgotten(&self) -> bool {
         self.kind == FORGOTTEN
     }
@@ -161,6 +165,30 @@ impl Chunk {
         packed
     }
 
+    /// What is wrong with each record, if anything. Without the stream's name, leaves cannot be recomputed.
+    pub(crate) fn flaws(&self, stream: Option<&StreamName>) -> Vec<Option<&'static str>> {
+        let texts: Vec<&[u8]> = bodies(&self.bodies).filter_map(|body| body.text()).collect();
+        let mut hashed = keccak_many(&texts).into_iter();
+        let digests: Vec<Digest> = self.digests.iter().copied().map(Digest).collect();
+        let salts: Vec<Salt> = self.salts.iter().copied().map(Salt).collect();
+        let leaves = stream.map(|stream| rootseal_receipt::leaves(stream, &digests, &salts));
+        let flaws = bodies(&self.bodies).enumerate().map(|(at, body)| {
+            if body.is_forgotten() {
+                let is_blank =
+                    body.is_well_formed() && self.digests[at] == [0; 32] && self.salts[at] == [0; 16];
+                (!is_blank).then_some("it is marked as forgotten, but is not erased")
+            } else if body.text().and_then(|_| hashed.next()).is_some_and(|digest| digest != self.digests[at])
+            {
+                Some("its text does not match its digest")
+            } else if leaves.as_ref().is_some_and(|leaves| leaves[at] != self.leaves[at]) {
+                Some("its stream, digest and salt do not match its leaf")
+            } else {
+                (!body.is_well_formed()).then_some("its text or file name is garbled")
+            }
+        });
+        flaws.collect()
+    }
+
     /// Stores the chunk and returns its id. No reader sees it until it is placed.
     pub(crate) fn insert(&self, db: &mut Db) -> Result<u64> {
         db.number(
@@ -179,35 +207,39 @@ impl Chunk {
         self.digests.extend(part.of::<32>(digests)?);
         self.leaves.extend(part.of::<32>(leaves)?);
         self.salts.extend(part.of::<16>(salts)?);
-        let found =
-            bodies(column).skip(part.skip).take(part.size).inspect(|body| body.append_to(&mut self.bodies));
-        if found.count() == part.size { Ok(()) } else { Err(cut_short()) }
+        part.bodies(column)?.iter().for_each(|body| body.append_to(&mut self.bodies));
+        Ok(())
     }
 }
 
-/// Zeroes all of a stored record but its leaf, and returns the digest that it had, or `None` if it was erased before.
+/// Zeroes all but the leaves of the records at these sorted places of a chunk.
+/// Returns the digest that each had, or `None` if it was erased before.
 ///
 /// The row keeps its size, so the database overwrites it where it is and moves no other.
-pub(crate) fn erase(db: &mut Db, chunk: u64, at: usize) -> Result<Option<Hash>> {
+pub(crate) fn erase(db: &mut Db, chunk: u64, places: &[usize]) -> Result<Vec<Option<Hash>>> {
     let sql = "SELECT digests, salts, bodies FROM chunks WHERE id = ?1";
     let columns =
         db.optional(sql, params![chunk], |row| Ok([row.get::<Vec<u8>>(0)?, row.get(1)?, row.get(2)?]))?;
     let [mut digests, mut salts, column] = columns.ok_or_else(cut_short)?;
-    let target = bodies(&column).nth(at).ok_or_else(cut_short)?;
-    if target.is_forgotten() {
-        return Ok(None);
+    let (mut erased, mut blanked) = (Vec::new(), Vec::with_capacity(column.len()));
+    for (at, body) in bodies(&column).enumerate() {
+        if places.get(erased.len()) != Some(&at) {
+            body.append_to(&mut blanked);
+            continue;
+        }
+        let digest = std::mem::take(digests.as_chunks_mut::<32>().0.get_mut(at).ok_or_else(cut_short)?);
+        *salts.as_chunks_mut::<16>().0.get_mut(at).ok_or_else(cut_short)? = [0; 16];
+        Body { kind: FORGOTTEN, bytes: &vec![0; body.bytes.len()] }.append_to(&mut blanked);
+        erased.push((!body.is_forgotten()).then_some(digest));
     }
-    let digest = std::mem::take(digests.as_chunks_mut::<32>().0.get_mut(at).ok_or_else(cut_short)?);
-    *salts.as_chunks_mut::<16>().0.get_mut(at).ok_or_else(cut_short)? = [0; 16];
-    let zeros = vec![0; target.bytes.len()];
-    let mut blanked = Vec::with_capacity(column.len());
-    for (place, body) in bodies(&column).enumerate() {
-        let body = if place == at { Body { kind: FORGOTTEN, bytes: &zeros } } else { body };
-        body.append_to(&mut blanked);
+    if erased.len() != places.len() {
+        return Err(cut_short());
     }
-    let sql = "UPDATE chunks SET digests = ?2, salts = ?3, bodies = ?4 WHERE id = ?1";
-    db.execute(sql, params![chunk, digests.as_slice(), salts.as_slice(), blanked.as_slice()])?;
-    Ok(Some(digest))
+    if erased.iter().any(Option::is_some) {
+        let sql = "UPDATE chunks SET digests = ?2, salts = ?3, bodies = ?4 WHERE id = ?1";
+        db.execute(sql, params![chunk, digests.as_slice(), salts.as_slice(), blanked.as_slice()])?;
+    }
+    Ok(erased)
 }
 
 /// Some consecutive records of a chunk.
@@ -221,6 +253,12 @@ impl Part {
     /// These records' entries in a column of `N` bytes each.
     pub(crate) fn of<const N: usize>(self, column: &[u8]) -> Result<&[[u8; N]]> {
         column.as_chunks().0.get(self.skip..self.skip + self.size).ok_or_else(cut_short)
+    }
+
+    /// These records' entries in a `bodies` column.
+    pub(crate) fn bodies(self, column: &[u8]) -> Result<Vec<Body<'_>>> {
+        let found: Vec<_> = bodies(column).skip(self.skip).take(self.size).collect();
+        if found.len() == self.size { Ok(found) } else { Err(cut_short()) }
     }
 }
 

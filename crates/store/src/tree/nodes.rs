@@ -3,6 +3,8 @@
 //! A snapshot writes only the nodes that it changes, and each names the snapshots that wrote its children. Rows are
 //! ordered by snapshot, so a sealing only appends, however scattered its streams are.
 
+use std::ops::Range;
+
 use rootseal_tree::{Hash, hash_pair};
 
 use crate::{
@@ -18,6 +20,12 @@ pub(crate) const WINDOW: u32 = 1 << WINDOW_HEIGHT;
 
 /// In place of a segment's number it names the stream's tree, and in place of a stream's the log's tree.
 const ABOVE: i64 = -1;
+
+/// Groups a segment's sorted `records` by window. Each group comes with the range from its first record to its last.
+pub(crate) fn by_window(records: &[u32]) -> impl Iterator<Item = (Range<u32>, &[u32])> {
+    let groups = records.chunk_by(|left, right| left / WINDOW == right / WINDOW);
+    groups.map(|group| (group[0]..group[group.len() - 1] + 1, group))
+}
 
 /// One tree as the last snapshot that changed it left it.
 #[derive(Clone, Copy)]
@@ -133,7 +141,12 @@ impl StoredTree {
     }
 
     pub(crate) fn leaf(self, db: &mut Db, place: u32) -> Result<Hash> {
-        self.path(db, place)?.pop().map(|[leaf, _]| leaf).ok_or_else(|| self.incomplete())
+        self.node(db, 0, place)
+    }
+
+    pub(crate) fn node(self, db: &mut Db, height: u32, place: u32) -> Result<Hash> {
+        let upward = self.path(db, place << height)?.into_iter().rev();
+        upward.map(|[node, _]| node).nth(height as usize).ok_or_else(|| self.incomplete())
     }
 
     /// Each node on the way down to a leaf, with its sibling. The last node of an odd layer is its own sibling.

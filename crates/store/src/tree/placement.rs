@@ -17,7 +17,7 @@ const SEGMENT_CAPACITY: u32 = rootseal_receipt::MAX_SEGMENT_RECORDS;
 const MAX_TREE_SIZE: u64 = 1 << 31;
 
 /// A record's place, counted from zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Position {
     pub(crate) stream: u32,
     pub(crate) segment: u32,
@@ -25,6 +25,11 @@ pub(crate) struct Position {
 }
 
 impl Position {
+    /// Reads `stream, segment, record`.
+    pub(crate) fn read(row: &dyn Row) -> Result<Self> {
+        Ok(Self { stream: row.get(0)?, segment: row.get(1)?, record: row.get(2)? })
+    }
+
     pub(crate) fn of(index: Index) -> Result<Self> {
         match *index.entries() {
             [stream, segment, record] => {
@@ -73,16 +78,27 @@ impl Segment {
     pub(crate) fn for_each<E: From<StoreError>>(
         db: &mut Db,
         stream: Option<u32>,
+        each: impl FnMut(&mut Db, Self) -> Result<(), E>,
+    ) -> Result<(), E> {
+        Self::for_each_between(db, (stream.unwrap_or(0), 0), (stream.unwrap_or(u32::MAX), u32::MAX), each)
+    }
+
+    /// As [`for_each`](Self::for_each), from one stream and segment to another, with both.
+    pub(crate) fn for_each_between<E: From<StoreError>>(
+        db: &mut Db,
+        first: (u32, u32),
+        last: (u32, u32),
         mut each: impl FnMut(&mut Db, Self) -> Result<(), E>,
     ) -> Result<(), E> {
-        let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE (stream, segment) > (?1, ?2) AND stream <= ?3
+        const PAGE: usize = 1024;
+        let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE (stream, segment) > (?1, ?2) AND (stream, segment) <= (?3, ?4)
                    ORDER BY stream, segment LIMIT 1024";
-        let mut after = (stream.map_or(-1, i64::from), -1);
+        let mut after = (i64::from(first.0), i64::from(first.1) - 1);
         loop {
-            let page = db.all(sql, params![after.0, after.1, stream.unwrap_or(u32::MAX)], Self::read)?;
-            let Some(last) = page.last() else { return Ok(()) };
-            after = (i64::from(last.stream), i64::from(last.number));
-            page.into_iter().try_for_each(|segment| each(db, segment))?;
+            let page = db.all(sql, params![after.0, after.1, last.0, last.1], Self::read)?;
+            page.iter().try_for_each(|&segment| each(db, segment))?;
+            let Some(end) = page.get(PAGE - 1) else { return Ok(()) };
+            after = (i64::from(end.stream), i64::from(end.number));
         }
     }
 
@@ -91,8 +107,12 @@ impl Segment {
     }
 
     pub(crate) fn leaves(&self, db: &mut Db) -> Result<Vec<Hash>> {
-        let mut leaves = Vec::with_capacity(self.size as usize);
-        self.read_parts(db, "leaves", 0..self.size, |row, part| {
+        self.leaves_in(db, 0..self.size)
+    }
+
+    pub(crate) fn leaves_in(&self, db: &mut Db, range: Range<u32>) -> Result<Vec<Hash>> {
+        let mut leaves = Vec::with_capacity(range.len());
+        self.read_parts(db, "leaves", range, |row, part| {
             leaves.extend(part.of::<32>(row.get(3)?)?);
             Ok(())
         })?;

@@ -1,11 +1,14 @@
 //! Sealing: one tiny write closes the open segments; their trees are then built while others go on writing.
 
+use std::thread;
+
 use rootseal_tree::{Hash, IndexedTree, Root, seal};
 
 use crate::{
     Store, Strategy,
     db::{Db, Lock, Row, params},
     error::{Result, StoreError},
+    read::summary::total_records,
     single,
     tree::{
         nodes::{self, NewNode, StoredTree, WINDOW, WINDOW_HEIGHT},
@@ -51,6 +54,21 @@ impl Store {
     pub fn seal(&self) -> Result<Option<Snapshot>> {
         let db = &mut *self.db()?;
         let closed = db.write(close_segments)?;
+        if !self.is_index_behind(db)? {
+            return self.build_up_to(db, closed);
+        }
+        // Twice the new records, so that an old store's index catches up and no sealing waits for all of it.
+        let to_index =
+            2 * total_records(db)?.saturating_sub(Snapshot::latest(db)?.map_or(0, |last| last.records));
+        thread::scope(|scope| {
+            // A failure must not hold up the anchor. The next search or sealing tries again.
+            let _ =
+                thread::Builder::new().spawn_scoped(scope, || self.extend_index(&mut *self.db()?, to_index));
+            self.build_up_to(db, closed)
+        })
+    }
+
+    fn build_up_to(&self, db: &mut Db, closed: u64) -> Result<Option<Snapshot>> {
         loop {
             // Snapshots are built in order, so this also finishes a sealing that was killed halfway.
             let latest = Snapshot::latest(db)?;

@@ -1,6 +1,6 @@
 //! Erasing a record. Its leaf stays, so every other proof still holds; without the salt the leaf says nothing.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, ops::Range};
 
 use rootseal_receipt::StreamName;
 use rootseal_tree::{Hash, Index};
@@ -13,7 +13,8 @@ use crate::{
     tree::{
         chunk::erase,
         frontier::Frontier,
-        placement::{Segment, stream_id},
+        nodes::by_window,
+        placement::{Position, Segment, stream_id},
     },
 };
 
@@ -24,7 +25,7 @@ pub(crate) const HAS_MOVED_CHUNKS: &str = "has_moved_chunks";
 const PENDING_REWRITE: &str = "owed_rewrite";
 
 impl Store {
-    /// Erases the records' text, digest, salt and link, also from the database's own leftovers.
+    /// Erases the records' text, digest, salt and link, also from the search index and the database's own leftovers.
     /// Either all of the records are erased, or none.
     ///
     /// A keyed marker stays, by which the same record is refused if it comes to that stream again.
@@ -33,13 +34,13 @@ impl Store {
         let db = &mut *self.db()?;
         let (erased, rewrite) = db.write(|db| {
             db.lock(Lock::Bookkeeping)?;
-            let erased = indexes.iter().map(|&index| self.erase(db, index).map(usize::from));
-            let erased = erased.sum::<Result<usize>>()?;
+            let erased = self.erase(db, indexes)?;
+            self.remove_from_index(db, &erased)?;
             if meta(db, HAS_MOVED_CHUNKS)?.unwrap_or(false) {
                 put_meta(db, HAS_MOVED_CHUNKS, &false)?;
                 put_meta(db, PENDING_REWRITE, &u64::from_le_bytes(random_bytes()?))?;
             }
-            Ok((erased, meta::<u64>(db, PENDING_REWRITE)?))
+            Ok((erased.len(), meta::<u64>(db, PENDING_REWRITE)?))
         })?;
         db.scrub(rewrite.is_some())?;
         if let Some(rewrite) = rewrite {
@@ -49,23 +50,58 @@ impl Store {
         Ok(erased)
     }
 
-    fn erase(&self, db: &mut Db, index: Index) -> Result<bool> {
-        let (segment, record) = Segment::holding(db, index)?;
-        let strategy = self.identity().strategy;
-        if strategy == Strategy::Single && record >= Frontier::read(db, strategy)?.reach_in(&segment) {
-            return Err(StoreError::StillNeeded(index));
+    /// Returns the records that were not erased before.
+    fn erase(&self, db: &mut Db, indexes: &[Index]) -> Result<Vec<(Segment, u32)>> {
+        let mut positions = indexes.iter().map(|&index| Position::of(index)).collect::<Result<Vec<_>>>()?;
+        positions.sort_unstable();
+        positions.dedup();
+        let (strategy, mut erased) = (self.identity().strategy, Vec::new());
+        for positions in
+            positions.chunk_by(|left, right| (left.stream, left.segment) == (right.stream, right.segment))
+        {
+            let last = positions[positions.len() - 1].index()?;
+            let (segment, record) = Segment::holding(db, last)?;
+            if strategy == Strategy::Single && record >= Frontier::read(db, strategy)?.reach_in(&segment) {
+                return Err(StoreError::StillNeeded(last));
+            }
+            let records: Vec<u32> = positions.iter().map(|at| at.record).collect();
+            for (range, records) in by_window(&records) {
+                erased.extend(
+                    self.erase_in_window(db, &segment, range, records)?.into_iter().map(|at| (segment, at)),
+                );
+            }
         }
-        let (mut chunk, mut at) = (0, 0);
-        segment.read_parts(db, "id", record..record + 1, |row, part| {
-            (chunk, at) = (row.get(3)?, part.skip);
+        Ok(erased)
+    }
+
+    /// Writes each chunk once, however many of its records go.
+    fn erase_in_window(
+        &self,
+        db: &mut Db,
+        segment: &Segment,
+        range: Range<u32>,
+        records: &[u32],
+    ) -> Result<Vec<u32>> {
+        let mut homes: Vec<(u64, usize)> = Vec::new();
+        segment.read_parts(db, "id", range.clone(), |row, part| {
+            let chunk = row.get(3)?;
+            homes.extend((part.skip..part.skip + part.size).map(|place| (chunk, place)));
             Ok(())
         })?;
-        let Some(digest) = erase(db, chunk, at)? else { return Ok(false) };
-        db.execute(
-            "INSERT INTO erasures VALUES (?1, ?2, ?3, ?4)",
-            params![&self.marker(&digest), segment.stream, segment.number, record],
-        )?;
-        Ok(true)
+        let (home, mut erased) = (|record: u32| homes[(record - range.start) as usize], Vec::new());
+        let mut markers = Vec::new();
+        for records in records.chunk_by(|&left, &right| home(left).0 == home(right).0) {
+            let places: Vec<usize> = records.iter().map(|&record| home(record).1).collect();
+            for (&record, digest) in records.iter().zip(erase(db, home(records[0]).0, &places)?) {
+                markers.extend(digest.map(|digest| self.marker(&digest)));
+                erased.extend(digest.map(|_| record));
+            }
+        }
+        let rows = markers.iter().zip(&erased);
+        let rows =
+            rows.map(|(marker, &record)| params![marker, segment.stream, segment.number, record].to_vec());
+        db.execute_many("INSERT INTO erasures VALUES (?1, ?2, ?3, ?4)", &rows.collect::<Vec<_>>())?;
+        Ok(erased)
     }
 
     /// What stays of a forgotten digest. It recognises the digest, and does not give it away.
@@ -104,7 +140,6 @@ impl Erasures<'_> {
         Ok(None)
     }
 
-    /// What stays of a forgotten digest. It recognises the digest, and does not give it away.
     pub(crate) fn markers(&self, db: &mut Db) -> Result<HashSet<Hash>> {
         let sql = "SELECT marker FROM erasures WHERE stream = ?1";
         Ok(db.all(sql, params![self.stream], |row| row.get(0))?.into_iter().collect())

@@ -26,9 +26,9 @@ fn creating_never_overwrites_and_opening_never_creates() {
 #[test]
 fn a_newer_format_is_refused() {
     let store = Scratch::new(DATABASE);
-    store.tamper("UPDATE meta SET value = '2' WHERE name = 'version'");
+    store.tamper("UPDATE meta SET value = '3' WHERE name = 'version'");
     assert!(matches!(
         Store::open(store.location()),
-        Err(StoreError::NewerVersion { found: 2, supported: 1 })
+        Err(StoreError::NewerVersion { found: 3, supported: 2 })
     ));
 }

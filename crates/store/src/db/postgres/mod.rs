@@ -36,7 +36,8 @@ const BEGIN: &str =
 
 /// These columns get neither compression nor statistics: hashes do not compress, and statistics would keep samples of
 /// a forgotten record.
-const CHUNK_COLUMNS: [&str; 4] = ["digests", "leaves", "salts", "bodies"];
+const RECORD_COLUMNS: [(&str, &[&str]); 2] =
+    [("chunks", &["digests", "leaves", "salts", "bodies"]), ("search_words", &["bits"])];
 
 /// How many statements are sent before their answers are read.
 const PIPELINE: usize = 512;
@@ -69,6 +70,19 @@ impl Postgres {
 
     fn run(&mut self, script: &str) -> Result<()> {
         Ok(self.waits.on(self.client.batch_execute(script))?)
+    }
+
+    fn rewrite(&mut self, table: &str) -> Result<()> {
+        // For a user who does not own the table, VACUUM only warns.
+        let file = format!("SELECT CAST(pg_relation_filenode('{table}') AS BIGINT)");
+        let before = (self as &mut Db).number(&file, &[])?;
+        self.run(&format!("VACUUM FULL {table}"))?;
+        if (self as &mut Db).number(&file, &[])? == before {
+            let cause =
+                "only the tables' owner can remove the old rows from disk; run this again as that user";
+            return Err(StoreError::Location(cause.into()));
+        }
+        Ok(())
     }
 
     /// Advisory locks belong to the whole database, so their keys include the schema.
@@ -160,14 +174,10 @@ impl Connection for Postgres {
             }
             thread::sleep(Duration::from_millis(20));
         }
-        // For a user who does not own the table, VACUUM only warns.
-        let file = "SELECT CAST(pg_relation_filenode('chunks') AS BIGINT)";
-        let before = (self as &mut Db).number(file, &[])?;
-        self.run("VACUUM FULL chunks")?;
-        if (self as &mut Db).number(file, &[])? == before {
-            let cause =
-                "only the tables' owner can remove the old rows from disk; run this again as that user";
-            return Err(StoreError::Location(cause.into()));
+        for (table, _) in RECORD_COLUMNS {
+            if self.has_table(table)? {
+                self.rewrite(table)?;
+            }
         }
         Ok(())
     }
@@ -189,11 +199,14 @@ impl Connection for Postgres {
                 .replace("{bytes}", "BYTEA")
                 .replace("{clustered}", ""),
         )?;
-        CHUNK_COLUMNS.iter().try_for_each(|column| {
-            self.run(&format!(
-                "ALTER TABLE chunks ALTER {column} SET STORAGE EXTERNAL, ALTER {column} SET STATISTICS 0"
-            ))
-        })
+        for (table, columns) in RECORD_COLUMNS {
+            for column in columns.iter().filter(|_| schema.contains(&format!("CREATE TABLE {table} "))) {
+                self.run(&format!(
+                    "ALTER TABLE {table} ALTER {column} SET STORAGE EXTERNAL, ALTER {column} SET STATISTICS 0"
+                ))?;
+            }
+        }
+        Ok(())
     }
 
     fn continue_ids(&mut self, table: &str) -> Result<()> {

@@ -99,13 +99,13 @@ pub struct Checked {
 }
 
 impl Store {
-    /// Recomputes every digest, leaf, node, root and total as of one moment, and goes on after each fault.
+    /// Recomputes every digest, leaf, node, root, total and search filter as of one moment, and goes on after each fault.
     ///
     /// It changes nothing and holds up no writer.
     pub fn fsck(&self, mut each: impl FnMut(Finding)) -> Result<Checked> {
         let strategy = self.identity().strategy;
         let mut checker = Checker { each: &mut each, strategy, checked: Checked::default(), total: 0 };
-        self.db()?.read(|db| checker.check_store(db))?;
+        self.db()?.read(|db| checker.check_store(self, db))?;
         Ok(checker.checked)
     }
 }
@@ -118,7 +118,7 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn check_store(&mut self, db: &mut Db) -> Result<()> {
+    fn check_store(&mut self, store: &Store, db: &mut Db) -> Result<()> {
         for fault in self.catch_damage("the database", db.check_integrity())?.unwrap_or_default() {
             self.fault(format_args!("the database: {fault}"));
         }
@@ -133,7 +133,16 @@ impl Checker<'_> {
             self.catch_damage("the tables", result)?;
         }
         let result = self.check_log(db);
-        self.catch_damage("the log", result).map(drop)
+        self.catch_damage("the log", result)?;
+        // The index is made from the records, so it also differs where they are damaged.
+        if self.checked.faults == 0 {
+            for run in
+                self.catch_damage("the search index", store.damaged_index_runs(db))?.unwrap_or_default()
+            {
+                self.fault(format_args!("the search index: run {run} does not match its records"));
+            }
+        }
+        Ok(())
     }
 
     /// Reports damage as a fault of `place`, and then returns `None`. Any other error ends the check, as it says nothing of the store.

@@ -2,15 +2,14 @@
 
 use std::ops::Range;
 
-use rootseal_receipt::{Digest, Salt, StreamName, leaves};
-use rootseal_tree::{Hash, keccak_many};
+use rootseal_receipt::StreamName;
+use rootseal_tree::Hash;
 
 use super::{Checker, Finding};
 use crate::{
     db::Db,
     error::{Result, StoreError},
     tree::{
-        chunk::{Chunk, bodies},
         nodes::WINDOW,
         placement::{Segment, stream_name},
     },
@@ -41,7 +40,7 @@ impl Checker<'_> {
     ) -> Result<()> {
         match segment.records(db, range.clone()) {
             Ok(records) => {
-                for (record, flaw) in range.zip(flaws(stream, &records)) {
+                for (record, flaw) in range.zip(records.flaws(stream)) {
                     if let Some(flaw) = flaw {
                         self.record_fault(segment.at(record).index()?, flaw);
                     }
@@ -64,28 +63,4 @@ impl Checker<'_> {
         }
         Ok(())
     }
-}
-
-/// What is wrong with each record, if anything. Without the stream's name, leaves cannot be recomputed.
-fn flaws(stream: Option<&StreamName>, records: &Chunk) -> Vec<Option<&'static str>> {
-    let texts: Vec<&[u8]> = bodies(&records.bodies).filter_map(|body| body.text()).collect();
-    let mut hashed = keccak_many(&texts).into_iter();
-    let digests: Vec<Digest> = records.digests.iter().copied().map(Digest).collect();
-    let salts: Vec<Salt> = records.salts.iter().copied().map(Salt).collect();
-    let leaves = stream.map(|stream| leaves(stream, &digests, &salts));
-    let flaws = bodies(&records.bodies).enumerate().map(|(at, body)| {
-        if body.is_forgotten() {
-            let is_blank =
-                body.is_well_formed() && records.digests[at] == [0; 32] && records.salts[at] == [0; 16];
-            (!is_blank).then_some("it is marked as forgotten, but is not erased")
-        } else if body.text().and_then(|_| hashed.next()).is_some_and(|digest| digest != records.digests[at])
-        {
-            Some("its text does not match its digest")
-        } else if leaves.as_ref().is_some_and(|leaves| leaves[at] != records.leaves[at]) {
-            Some("its stream, digest and salt do not match its leaf")
-        } else {
-            (!body.is_well_formed()).then_some("its text or file name is garbled")
-        }
-    });
-    flaws.collect()
 }

@@ -1,42 +1,46 @@
-use std::io::{self, BufWriter, IsTerminal, Write};
+mod many;
 
 use alloy::{primitives::Bytes, sol_types::SolCall};
 use clap::Args;
-use eyre::{OptionExt, Result};
-use rootseal::{Address, Error, Index, Link, Log, Outcome, Receipts, upkeep::Proven};
+use eyre::{OptionExt, Result, ensure};
+use rootseal::{Address, Error, Index, Log, Outcome, upkeep::Proven};
 use rootseal_registry::abi;
 use serde::Serialize;
 
+use self::many::Linked;
 use crate::{
     context::Context,
     exit::Exit,
-    output::{Output, Work, chain_name, count, excerpt, printable_json, progress, time},
+    output::{Output, chain_name, excerpt, time},
     path_drawing,
+    select_args::SelectArgs,
 };
 
-/// Print a record's receipt, or every one
+/// Print a record's receipt, or those of many
 #[derive(Args)]
 #[command(after_help = "\
-A receipt holds the record and its salt. Give it only to those who may read the record.
+A receipt holds the record and its salt. Give it only to those who may read the record. Anything but one index gives JSON
+Lines in index order, and exits 1 if nothing matches.
 
 Examples:
   rootseal receipt 1.1.13 > receipt.json
   rootseal receipt 1.1.13 --explain
   rootseal receipt 1.1.13 --evidence > receipt.json
   cast call REGISTRY $(rootseal receipt 1.1.13 --calldata) --rpc-url URL
+  rootseal receipt --file certificate.pdf > receipt.json
+  rootseal receipt --where lot=L-0042 --id      A link for each record
   rootseal receipt --all > receipts.jsonl")]
 pub(crate) struct Receipt {
-    /// The record's index: stream.segment.record, each odd
-    #[arg(required_unless_present = "all")]
-    index: Option<Index>,
+    #[command(flatten)]
+    select: SelectArgs,
     /// Every anchored record's receipt, as JSON Lines in index order
-    #[arg(long, conflicts_with = "index")]
+    #[arg(long)]
     all: bool,
     /// Draw the path from the root to the record
     #[arg(long, conflicts_with = "all")]
     explain: bool,
-    /// Print the record's id instead: the service shows its receipt at /r/ID
-    #[arg(long, conflicts_with_all = ["all", "explain"])]
+    /// Print the record's link instead; or, without `config --public-url`, the ID of /r/ID
+    #[arg(long, conflicts_with = "explain")]
     id: bool,
     /// Print the calldata of the registry's `verifyRecord` instead, for `cast call REGISTRY DATA`
     #[arg(long, conflicts_with_all = ["all", "explain", "id"])]
@@ -53,7 +57,6 @@ pub(crate) struct Receipt {
 #[derive(Serialize)]
 #[serde(untagged, rename_all_fields = "camelCase")]
 enum Instead<'a> {
-    Id { id: Link, index: Index },
     Pending { status: &'a str, index: Index },
     Call { chain_id: u64, to: Address, data: &'a Bytes },
     Drawing { receipt: &'a rootseal::Receipt, drawing: &'a [String] },
@@ -61,12 +64,41 @@ enum Instead<'a> {
 
 impl Receipt {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
+        ensure!(self.all == self.select.is_empty(), "give an INDEX, or flags such as --where; or else --all");
         let (log, out) = (context.log().await?, &context.out);
-        let Some(index) = self.index else { return print_all(&log, out).await };
+        if let Some(&[index]) = self.select.plain_indexes().as_deref() {
+            return self.print_one(&log, out, index).await;
+        }
+        let selector = self.select.selector_of_existing(&log, *out).await?;
+        let exit = if self.explain || self.calldata || self.evidence {
+            let page = log.find_page(selector, None, 1).await?;
+            ensure!(
+                page.next.is_none(),
+                "this is for one record, and several match; `rootseal find` lists their indexes"
+            );
+            match page.records.first() {
+                Some(only) => Some(self.print_one(&log, out, only.index).await?),
+                None => None,
+            }
+        } else if self.id {
+            many::print_links(&log, out, selector).await?
+        } else {
+            many::print_receipts(&log, out, selector).await?
+        };
+        if self.all {
+            return Ok(Exit::Done);
+        }
+        Ok(exit.unwrap_or_else(|| {
+            self.select.tell_no_match(out);
+            Exit::Invalid
+        }))
+    }
+
+    async fn print_one(&self, log: &Log, out: &Output, index: Index) -> Result<Exit> {
         if self.id {
-            let id = log.link(index).await?;
-            out.line(id)?;
-            out.json(&Instead::Id { id, index })?;
+            let linked = Linked::new(log, index, log.link(index).await?);
+            out.line(&linked)?;
+            out.json(&linked)?;
             return Ok(Exit::Done);
         }
         let receipt = match log.receipt(index).await {
@@ -156,42 +188,4 @@ fn explain(out: &Output, index: Index, receipt: &rootseal::Receipt) -> Result<()
     out.line("")?;
     out.line("● computed by the verifier   ○ sibling, from the receipt   ■ seal: binds the tree's size")?;
     Ok(())
-}
-
-/// Writes every receipt as a line. `total` is how many there are, for the progress bar.
-async fn write_all(receipts: &mut Receipts, total: u64) -> Result<()> {
-    let is_terminal = io::stdout().is_terminal();
-    let bar = (!is_terminal).then(|| progress("Writing receipts", Work::Items(total)));
-    let mut stdout = BufWriter::with_capacity(256 << 10, io::stdout().lock());
-    let mut written = 0_u64;
-    while let Some(receipt) = receipts.next().await? {
-        if is_terminal {
-            stdout.write_all(printable_json(&serde_json::to_string(&receipt)?).as_bytes())?;
-        } else {
-            serde_json::to_writer(&mut stdout, &receipt).map_err(io::Error::from)?;
-        }
-        stdout.write_all(b"\n")?;
-        written += 1;
-        if let Some(bar) = bar.as_ref().filter(|_| written.is_multiple_of(4096)) {
-            bar.set_position(written);
-        }
-    }
-    Ok(stdout.flush()?)
-}
-
-async fn print_all(log: &Log, out: &Output) -> Result<Exit> {
-    let (totals, mut receipts) = (log.totals().await?, log.receipts()?);
-    let is_closed = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
-    match write_all(&mut receipts, totals.records - totals.waiting).await {
-        Err(error) if error.downcast_ref().is_some_and(is_closed) => return Ok(Exit::Done),
-        written => written?,
-    }
-    let omitted = receipts.omitted().unwrap_or_default();
-    if omitted.forgotten > 0 {
-        out.note(format_args!("Left out {}.", count(omitted.forgotten, "forgotten record")));
-    }
-    if omitted.pending > 0 {
-        out.note(format_args!("Left out {} not anchored yet.", count(omitted.pending, "record")));
-    }
-    Ok(Exit::Done)
 }

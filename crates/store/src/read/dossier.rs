@@ -1,0 +1,189 @@
+//! Writing the selected records as a dossier.
+
+use std::{
+    io::{self, Write},
+    ops::Range,
+};
+
+use rootseal_receipt::{
+    Digest, Salt, StreamName,
+    dossier::{self, AnchorClaim, Earliest, Header, UpperPath, Writer},
+};
+use rootseal_tree::IndexedTree;
+use serde::Serialize;
+
+use crate::{
+    Identity, Selector, Standing, Store, Strategy,
+    db::Db,
+    error::{Result, StoreError},
+    read::{
+        matches::{Standings, forgotten_in},
+        receipts::{Anchored, anchoring_transaction},
+    },
+    tree::{
+        chunk::bodies,
+        nodes::{StoredTree, WINDOW, WINDOW_HEIGHT, by_window},
+        placement::{Segment, stream_name},
+    },
+};
+
+/// What became of the records that were selected for a dossier.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct DossierTotals {
+    /// Those that it shows.
+    pub records: u64,
+    /// Those among them that the publisher has withdrawn.
+    pub revoked: u64,
+    /// Those that were erased. It gives only their leaves.
+    pub forgotten: u64,
+    /// Those that it leaves out, as no confirmed anchor covers them.
+    pub waiting: u64,
+}
+
+/// A dossier whose covering anchor is chosen and whose records are counted.
+#[doc(hidden)]
+pub struct DossierPlan {
+    pub totals: DossierTotals,
+    selector: Selector,
+    covering: Option<Anchored>,
+}
+
+impl Store {
+    #[doc(hidden)]
+    pub fn plan_dossier(&self, selector: Selector) -> Result<DossierPlan> {
+        let db = &mut *self.db()?;
+        let covering = if self.identity().strategy == Strategy::Tree { Anchored::largest(db)? } else { None };
+        let (standings, mut totals) = (Standings::read(self, db)?, DossierTotals::default());
+        self.walk(db, &selector, None, |db, segment, picks| {
+            let forgotten = forgotten_in(db, segment)?;
+            let is_covered = covering.is_some_and(|covering| segment.snapshot <= covering.snapshot);
+            for &record in picks {
+                if forgotten.contains(&record) {
+                    totals.forgotten += 1;
+                } else if is_covered {
+                    totals.records += 1;
+                    totals.revoked += u64::from(standings.of(segment, record) == Standing::Revoked);
+                } else {
+                    totals.waiting += 1;
+                }
+            }
+            Ok::<(), StoreError>(())
+        })?;
+        Ok(DossierPlan { totals, selector, covering })
+    }
+
+    /// Writes the dossier in bounded memory. The plan must have a record to show.
+    #[doc(hidden)]
+    pub fn write_dossier(&self, plan: &DossierPlan, out: impl Write) -> Result<()> {
+        let covering = plan.covering.ok_or_else(|| cannot_write(io::ErrorKind::InvalidInput.into()))?;
+        let Identity { chain_id, registry, publisher, .. } = self.identity();
+        let header = Header { chain_id, registry, publisher, covering: claim_of(&covering) };
+        let mut out = Writer::new(out, &header).map_err(cannot_write)?;
+        self.walk(&mut *self.db()?, &plan.selector, None, |db, segment, picks| {
+            if segment.snapshot > covering.snapshot {
+                return Ok(());
+            }
+            let line = db.read(|db| segment_line(db, segment, &covering))?;
+            out.segment(&line).map_err(cannot_write)?;
+            SegmentWriter { out: &mut out, segment, stream: &line.stream, next: 0, window: None }
+                .write(db, picks)
+        })?;
+        out.finish().map(drop).map_err(cannot_write)
+    }
+}
+
+fn cannot_write(cause: io::Error) -> StoreError {
+    StoreError::io("cannot write the dossier")(cause)
+}
+
+fn claim_of(anchored: &Anchored) -> AnchorClaim {
+    let Anchored { root, sequence, timestamp, .. } = *anchored;
+    AnchorClaim { root, sequence: Some(sequence), timestamp: Some(timestamp), transaction: None }
+}
+
+fn segment_line(db: &mut Db, segment: &Segment, covering: &Anchored) -> Result<dossier::Segment> {
+    let earliest = Anchored::earliest_over(db, segment)?.unwrap_or(*covering);
+    let mut path_to = |anchored: &Anchored| {
+        anchored.path_from(db, segment).map(|(sizes, siblings)| UpperPath { sizes, siblings })
+    };
+    let path = path_to(&earliest)?;
+    let to_covering = if earliest.snapshot == covering.snapshot { path.clone() } else { path_to(covering)? };
+    let anchor =
+        AnchorClaim { transaction: anchoring_transaction(db, earliest.snapshot)?, ..claim_of(&earliest) };
+    Ok(dossier::Segment {
+        index: [2 * segment.stream + 1, 2 * segment.number + 1],
+        stream: stream_name(db, segment.stream)?,
+        size: segment.size,
+        earliest: Earliest { anchor, path },
+        covering: to_covering,
+    })
+}
+
+/// Writes a segment's chosen records, and between them the fewest nodes that cover the others.
+struct SegmentWriter<'a, W: Write> {
+    out: &'a mut Writer<W>,
+    segment: &'a Segment,
+    stream: &'a StreamName,
+    /// The first position that no line covers yet.
+    next: u32,
+    /// The last window whose tree was needed, by its first position.
+    window: Option<(u32, IndexedTree)>,
+}
+
+impl<W: Write> SegmentWriter<'_, W> {
+    fn write(&mut self, db: &mut Db, picks: &[u32]) -> Result<()> {
+        for (range, picks) in by_window(picks) {
+            let chunk = self.segment.records(db, range.clone())?;
+            let (bodies, flaws) = (Vec::from_iter(bodies(&chunk.bodies)), chunk.flaws(Some(self.stream)));
+            for &record in picks {
+                self.skip(db, self.next..record)?;
+                self.next = record + 1;
+                let at = (record - range.start) as usize;
+                if let Some(flaw) = flaws[at] {
+                    return Err(StoreError::damaged(format_args!(
+                        "record {}: {flaw}",
+                        self.segment.at(record).index()?
+                    )));
+                }
+                let written = if bodies[at].is_forgotten() {
+                    self.out.leaf(&chunk.leaves[at])
+                } else {
+                    let text = bodies[at].text().map(String::from_utf8_lossy);
+                    self.out.record(&Digest(chunk.digests[at]), &Salt(chunk.salts[at]), text.as_deref())
+                };
+                written.map_err(cannot_write)?;
+            }
+        }
+        self.skip(db, self.next..self.segment.size)
+    }
+
+    fn skip(&mut self, db: &mut Db, Range { mut start, end }: Range<u32>) -> Result<()> {
+        while start < end {
+            // At the segment's end a node may be wider than what is left.
+            let widest = if end == self.segment.size { u32::MAX } else { (end - start).ilog2() };
+            let height = widest.min(start.trailing_zeros());
+            let node = if height >= WINDOW_HEIGHT {
+                StoredTree::segment(self.segment).node(db, height - WINDOW_HEIGHT, start >> height)?
+            } else {
+                let layer = self.window_at(db, start - start % WINDOW)?.layer(height);
+                let node = layer.and_then(|layer| layer.get((start % WINDOW) as usize >> height));
+                *node.ok_or_else(|| StoreError::damaged("a chunk of records is cut short"))?
+            };
+            self.out.node(&node, height).map_err(cannot_write)?;
+            start += 1 << height;
+        }
+        Ok(())
+    }
+
+    fn window_at(&mut self, db: &mut Db, start: u32) -> Result<&IndexedTree> {
+        let window = match self.window.take().filter(|(known, _)| *known == start) {
+            Some(window) => window,
+            None => {
+                let leaves = self.segment.leaves_in(db, start..self.segment.size.min(start + WINDOW))?;
+                (start, IndexedTree::from_leaves(leaves).map_err(StoreError::damaged)?)
+            }
+        };
+        Ok(&self.window.insert(window).1)
+    }
+}

@@ -1,0 +1,127 @@
+//! The conditions of a selector that only a record's digest or text can answer.
+
+use std::collections::{HashMap, HashSet};
+
+use alloy_primitives::hex;
+use rootseal_tree::Hash;
+
+use super::{Selector, condition::ValueTest};
+use crate::{
+    Store,
+    db::{Db, Row, params},
+    error::Result,
+    search::{Candidates, Span},
+    tree::{
+        chunk::Part,
+        placement::{Position, stream_id},
+    },
+};
+
+/// With more terms than this, asking the index takes longer than reading the records.
+const MAX_TERMS: usize = 256;
+
+/// Digests by the stream in which they are wanted, or under `None` for any.
+struct DigestTest<'a>(HashMap<Option<u32>, &'a HashSet<Hash>>);
+
+impl DigestTest<'_> {
+    fn is_met_by(&self, stream: u32, digest: &Hash) -> bool {
+        [None, Some(stream)].iter().any(|scope| self.0.get(scope).is_some_and(|set| set.contains(digest)))
+    }
+
+    fn digests(&self) -> impl Iterator<Item = &Hash> {
+        self.0.values().flat_map(|set| set.iter())
+    }
+}
+
+pub(super) struct ContentTest<'a> {
+    values: Vec<ValueTest>,
+    digests: Vec<DigestTest<'a>>,
+}
+
+impl<'a> ContentTest<'a> {
+    /// `None` if the selector has no such condition.
+    pub(super) fn of(db: &mut Db, selector: &'a Selector) -> Result<Option<Self>> {
+        let mut values: Vec<_> = selector.rule.conditions.iter().map(ValueTest::of).collect();
+        if !selector.sha256.is_empty() {
+            let spell = |hash| [hex::encode(hash), hex::encode_upper(hash), hex::encode_prefixed(hash)];
+            let spellings: Vec<String> = selector.sha256.iter().flat_map(spell).collect();
+            values.push(ValueTest::any_of("sha256", spellings.iter().map(String::as_str)));
+        }
+        let mut digests = Vec::new();
+        let given = Some(&selector.digests).filter(|digests| !digests.is_empty());
+        for contents in given.into_iter().chain(selector.files.iter().map(|file| &**file)) {
+            let mut sets = HashMap::new();
+            for (stream, set) in contents.sets() {
+                let scope = match stream {
+                    Some(name) => stream_id(db, name)?.map(Some),
+                    None => Some(None),
+                };
+                sets.extend(scope.map(|scope| (scope, set)));
+            }
+            digests.push(DigestTest(sets));
+        }
+        Ok((!values.is_empty() || !digests.is_empty()).then_some(Self { values, digests }))
+    }
+
+    /// The two columns of a chunk that [`pick`](Self::pick) reads. One that is not needed is not fetched.
+    pub(super) fn columns(&self) -> &'static str {
+        match (self.digests.is_empty(), self.values.is_empty()) {
+            (true, _) => "NULL, bodies",
+            (_, true) => "digests, NULL",
+            _ => "digests, bodies",
+        }
+    }
+
+    /// The records of a chunk's part that pass, given the first one's position and where the columns start.
+    pub(super) fn pick(&self, row: &dyn Row, column: usize, part: Part, first: Position) -> Result<Vec<u32>> {
+        let mut picks: Vec<usize> = (0..part.size).collect();
+        if !self.digests.is_empty() {
+            let digests = part.of::<32>(row.get(column)?)?;
+            // A forgotten record's digest is zeroed.
+            let is_wanted = |digest: &Hash| {
+                *digest != [0; 32] && self.digests.iter().all(|test| test.is_met_by(first.stream, digest))
+            };
+            picks.retain(|&at| is_wanted(&digests[at]));
+        }
+        if !self.values.is_empty() && !picks.is_empty() {
+            let bodies = part.bodies(row.get(column + 1)?)?;
+            let is_wanted = |text| self.values.iter().all(|test| test.is_met_by(text));
+            picks.retain(|&at| bodies[at].text().is_some_and(is_wanted));
+        }
+        Ok(picks.into_iter().map(|at| first.record + at as u32).collect())
+    }
+
+    /// The spans of the log outside which no record passes.
+    pub(super) fn spans(&self, store: &Store, db: &mut Db) -> Result<Vec<Span>> {
+        let of_digests =
+            self.digests.iter().map(|test| test.digests().take(MAX_TERMS + 1).map(Hash::as_slice).collect());
+        let (mut candidates, mut left) = (Candidates::all(store, db)?, MAX_TERMS);
+        for terms in of_digests.chain(self.values.iter().map(ValueTest::terms)) {
+            if let Some(fewer) = left.checked_sub(terms.len()) {
+                candidates.require_one_of(db, &terms)?;
+                left = fewer;
+            }
+        }
+        candidates.spans(db)
+    }
+
+    /// The forgotten records that pass, in order. Their markers know a digest, and nothing knows their values.
+    pub(super) fn forgotten(&self, store: &Store, db: &mut Db) -> Result<Vec<Position>> {
+        let (Some(first), true) = (self.digests.first(), self.values.is_empty()) else {
+            return Ok(Vec::new());
+        };
+        if db.value::<u32>("SELECT stream FROM erasures LIMIT 1", &[])?.is_none() {
+            return Ok(Vec::new());
+        }
+        let mut forgotten = Vec::new();
+        for digest in first.digests() {
+            let sql = "SELECT stream, segment, record FROM erasures WHERE marker = ?1";
+            let marked = db.all(sql, params![&store.marker(digest)], Position::read)?;
+            let passes = |at: &Position| self.digests.iter().all(|test| test.is_met_by(at.stream, digest));
+            forgotten.extend(marked.into_iter().filter(passes));
+        }
+        forgotten.sort_unstable();
+        forgotten.dedup();
+        Ok(forgotten)
+    }
+}
