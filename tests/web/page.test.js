@@ -1,55 +1,17 @@
-// The verification page in Chromium. ROOTSEAL_SCREENSHOTS names a folder for a picture of each state.
+// Single receipts on the verification page, in Chromium.
 
 import assert from "node:assert/strict";
-import { readFile, writeFile } from "node:fs/promises";
-import { extname, join } from "node:path";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import test from "node:test";
+import { pathToFileURL } from "node:url";
 import {
-  ANVIL_KEY, ROOT, assertAccessible, launchBrowser, newPage, newStore, readQrCode, startAnvil, startHttp, startServer,
-} from "./support.js";
+  DESKTOP, NO_SERVICE, PHONE, STATEMENT, drop, inspect, photograph, reaches, saved, startStaticHost, statementOf, summaryOf, textOf, trust, upload,
+} from "./page-support.js";
+import { ANVIL_KEY, ROOT, assertAccessible, launchBrowser, newPage, newStore, readQrCode, startAnvil, startServer } from "./support.js";
 
-const PHONE = { viewport: { width: 360, height: 740 } };
-const DESKTOP = { viewport: { width: 1040, height: 800 } };
 const OTHER = `0x${"12".repeat(20)}`;
 const READING = '{"lot":"A-17","product":"Vaccine, 40 trays","celsius":4.5,"sensor":{"id":"T-204","nanos":1766208245123456789}}';
-const MEDIA_TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
-
-const reaches = (page, status) => page.locator(`[data-status=${status}]`).waitFor();
-const textOf = (page, selector = "main") => page.locator(selector).innerText();
-const upload = (name, content) => ({ name, mimeType: "application/octet-stream", buffer: Buffer.from(content) });
-
-/** Waits for a state, checks that everyone can use it, and gives what tells it apart besides colour. */
-async function inspect(page, status, name = status) {
-  await reaches(page, status);
-  await assertAccessible(page);
-  const folder = process.env.ROOTSEAL_SCREENSHOTS;
-  if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
-  return page.locator(".verdict path").getAttribute("d");
-}
-
-async function trust(page, fields) {
-  await page.locator("#settings").evaluate((details) => (details.open = true));
-  for (const [id, value] of Object.entries(fields)) await page.fill(`#${id}`, value);
-  await page.getByRole("button", { name: "Apply and check" }).click();
-}
-
-async function drop(page, files) {
-  await page.evaluate((files) => {
-    const dataTransfer = new DataTransfer();
-    for (const [name, content] of Object.entries(files)) dataTransfer.items.add(new File([content], name));
-    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
-  }, files);
-}
-
-/** Serves web/ under /proof/ as a plain file server would, and `extra` as JSON. */
-async function startStaticHost(t, extra = {}) {
-  const url = await startHttp(t, async (request, response) => {
-    const path = new URL(request.url, "http://host").pathname.replace("/proof/", "") || "index.html";
-    const body = extra[path] ? JSON.stringify(extra[path]) : await readFile(join(ROOT, "web", path)).catch(() => null);
-    response.writeHead(body ? 200 : 404, { "content-type": MEDIA_TYPES[extname(path)] ?? "application/json" }).end(body);
-  });
-  return `${url}/proof/`;
-}
 
 test("the verification page", async (t) => {
   const browser = await launchBrowser(t);
@@ -68,13 +30,15 @@ test("the verification page", async (t) => {
 
     await server.api("POST", "v1/publish");
     icons.push(await inspect(page, "valid", "valid-phone"));
+    const { Who, What, When } = await summaryOf(page);
+    assert.equal(Who, `Recorded by the publisher of ${new URL(server.url).host}, as stated by that site`);
+    assert.match(`${What} ${When}`, /^A record of stream cold-chain\s+lot A-17\s+product Vaccine.* Existed by /s);
     const receipt = await server.api("GET", `v1/receipts/${id}`);
-    for (const words of ["1766208245123456789", "proves nothing to others", "The operator chose the node", receipt.anchor.publisher]) {
+    for (const words of ["1766208245123456789", "proves nothing to others", "the operator's", receipt.anchor.publisher]) {
       assert.ok((await textOf(page)).includes(words), words);
     }
     assert.equal(await page.locator(".path .sibling").count(), receipt.proof.siblings.length);
-    const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
-    assert.deepEqual(JSON.parse(await readFile(await download.path())), receipt);
+    assert.deepEqual(JSON.parse(await saved(page, "#download")), receipt);
 
     await page.setViewportSize(DESKTOP.viewport);
     await inspect(page, "valid");
@@ -130,6 +94,15 @@ test("the verification page", async (t) => {
     await reaches(page, "unreadable");
   });
 
+  await t.test("opened from disk, it says why it cannot run and what to do", async (t) => {
+    const page = await newPage(t, browser, { ...DESKTOP, allow: [/CORS/, /ERR_FAILED.*main\.js/] });
+    await page.goto(pathToFileURL(join(ROOT, "web/index.html")).href);
+    await page.getByText(/Opened from disk, it cannot run.*http\.server/).waitFor();
+    await photograph(page, "from-disk");
+    await page.goto(server.url);
+    assert.equal(await page.locator("#stalled").count(), 0);
+  });
+
   const anvil = await startAnvil(t);
   const store = newStore(t, { ROOTSEAL_PRIVATE_KEY: ANVIL_KEY });
   await writeFile(join(store.dir, "deed.pdf"), "the deed");
@@ -139,7 +112,7 @@ test("the verification page", async (t) => {
   const [deed, reading] = (await store.cli("receipt", "--all")).stdout.trim().split("\n");
 
   await t.test("it works by keyboard alone on a static host, with the operator gone", async (t) => {
-    const page = await newPage(t, browser, { ...DESKTOP, allow: [/404.*v1\/chain/] });
+    const page = await newPage(t, browser, { ...DESKTOP, allow: NO_SERVICE });
     const tabTo = async (id) => {
       for (let presses = 0; (await page.evaluate(() => document.activeElement.id)) !== id; presses++) {
         assert.ok(presses < 12, `Tab does not reach #${id}`);
@@ -148,7 +121,7 @@ test("the verification page", async (t) => {
     };
     await page.goto(`${await startStaticHost(t)}?rpc=${anvil.url}#rpc=${anvil.url}`);
     await assertAccessible(page);
-    if (process.env.ROOTSEAL_SCREENSHOTS) await page.screenshot({ path: join(process.env.ROOTSEAL_SCREENSHOTS, "start.png") });
+    await photograph(page, "start");
     await tabTo("receipt-text");
     await page.keyboard.insertText(JSON.stringify({ ...JSON.parse(reading), rpc: anvil.url }));
     await page.keyboard.press("Tab");
@@ -181,6 +154,7 @@ test("the verification page", async (t) => {
     const withAnchor = (fields) => ({ ...real, status: "valid", anchor: { ...real.anchor, ...fields } });
     const url = await startStaticHost(t, {
       "v1/chain": { chainId: real.anchor.chainId, registry: OTHER, publisher: OTHER, sandbox: false, rpc: anvil.url },
+      [STATEMENT]: statementOf(real.anchor),
       "v1/receipts/edited": { ...real, record: "{}" },
       "v1/receipts/registry": withAnchor({ registry: OTHER }),
       "v1/receipts/publisher": withAnchor({ publisher: OTHER, timestamp: 1 }),

@@ -1,26 +1,38 @@
-// The ways to take a receipt along: its link, its QR code, a download and paper.
+// The ways to take records along: a link, its QR code, downloads and paper.
 
-import { byId } from "../dom.js";
+import { byId, el } from "../dom.js";
+
+/** @import { Receipt } from "../../lib/index.js" */
 
 const link = byId("link");
-const download = byId("download", HTMLAnchorElement);
 const qrCode = byId("qr", HTMLImageElement);
+const PATHS = { id: ["r", "receipts"], share: ["s", "shares"] };
+/** Long enough for a browser that asks where to save. */
+const DOWNLOAD_LIFE_MS = 600_000;
 
-/** @param {string} id */
-export function offerLink(id) {
-  const url = new URL(`r/${id}`, location.href).href;
+/** @param {import("./service.js").Link} shown */
+export function offerLink({ kind, id }) {
+  const [short, route] = PATHS[kind];
+  const url = new URL(`${short}/${id}`, location.href).href;
   if (link.textContent === url && !qrCode.hidden) return;
   link.textContent = url;
   qrCode.hidden = false;
-  qrCode.src = `v1/receipts/${id}/qr.svg`;
+  qrCode.src = `v1/${route}/${id}/qr.svg`;
 }
 
-/** @param {Blob} receipt */
-export function offerDownload(receipt) {
-  URL.revokeObjectURL(download.href);
+/** @type {(content: BlobPart[], name: string, type?: string) => void} */
+export function save(content, name, type = "application/octet-stream") {
   // Typed anew, so that no browser opens it as a page.
-  download.href = URL.createObjectURL(new Blob([receipt], { type: "application/json" }));
-  download.download = "receipt.json";
+  const href = URL.createObjectURL(new Blob(content, { type }));
+  el("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_LIFE_MS);
+}
+
+/** @param {Receipt} receipt */
+export function receiptText({ kind, anchor, ...content }) {
+  const fields = Object.entries(anchor).filter(([, value]) => value !== undefined);
+  const anchorText = fields.map(([name, value]) => `"${name}":${typeof value === "bigint" ? value : JSON.stringify(value)}`).join();
+  return `${JSON.stringify({ version: 1, kind: kind === "single" ? kind : undefined, ...content }).slice(0, -1)},"anchor":{${anchorText}}}\n`;
 }
 
 async function copyLink() {
@@ -36,7 +48,7 @@ async function copyLink() {
 
 qrCode.addEventListener("error", () => (qrCode.hidden = true));
 byId("copy").addEventListener("click", copyLink);
-byId("print").addEventListener("click", () => print());
+for (const id of ["print", "print-lot"]) byId(id).addEventListener("click", () => print());
 byId("share").hidden = !("share" in navigator);
 // Closing the share sheet rejects, and is no fault.
 byId("share").addEventListener("click", () => navigator.share({ url: link.textContent ?? "" }).catch(() => {}));

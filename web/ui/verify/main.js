@@ -1,145 +1,145 @@
-// The verification page: takes a link, a receipt or a file, and checks until the verdict is final.
+// The verification page: takes a link, receipts or a dossier, and checks until the verdict is final.
 
-import { MAX_RECEIPT_BYTES, ReceiptError, matchFile, parseReceipt, verify } from "../../lib/index.js";
 import { byId } from "../dom.js";
-import { offerDownload, offerLink } from "./keep.js";
-import { fetchReceipt } from "./service.js";
-import { applySettings, askForNode, trustFor } from "./settings.js";
+import { onChosen, onDropped } from "./inputs.js";
+import { judge, outcomeOfRow } from "./judge.js";
+import { focusRow, onRowOpened } from "./lot/table.js";
+import { embedded, isPreview, startPreview } from "./preview.js";
+import { applySettings, askForNode, chooseNode } from "./settings.js";
 import { show } from "./view.js";
 
-/** @import { Receipt } from "../../lib/index.js" */
-/** @import { Outcome } from "./view.js" */
-/**
- * What is being checked, and what has been worked out so far.
- * @typedef {{ id?: string, source?: Blob, receipt?: Receipt, file?: File, compared?: Outcome["file"] }} Subject
- */
+/** @import { Progress } from "../../lib/index.js" */
+/** @import { Outcome, Subject } from "./judge.js" */
 
-const MAY_CHANGE = ["pending", "service_down", "unconfirmed", "node_behind", "unreachable"];
-const NEEDS_A_NODE = ["no_node", "unreachable", "wrong_chain"];
+const MAY_CHANGE = ["pending", "share_pending", "service_down", "unconfirmed", "node_behind", "unreachable", "site_unknown"];
+const NEEDS_A_NODE = ["no_node", "unreachable", "wrong_chain", "bad_setting"];
 const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 15_000;
 
 /** @type {Subject} */
-let current = {};
+let current = { copies: [] };
+/** @type {Outcome} */
+let latest = { status: "checking" };
+/** @type {number | undefined} The row of a lot whose own receipt is shown. */
+let openRow;
 let running = new AbortController();
 
-/** @param {Blob} source Read only as far as shows that it is too large. */
-const readReceipt = async (source) => parseReceipt(new Uint8Array(await source.slice(0, MAX_RECEIPT_BYTES + 1).arrayBuffer()));
-
-/** @type {(subject: Subject, signal: AbortSignal) => Promise<Outcome>} */
-async function judge(subject, signal) {
-  const source = subject.source ?? (await fetchReceipt(subject.id ?? ""));
-  if (!(source instanceof Blob)) return source;
-  const receipt = (subject.receipt ??= await readReceipt(source));
-  signal.throwIfAborted();
-  subject.source = source;
-  offerDownload(source);
-  if (subject.file && !subject.compared) {
-    /** @param {number} part */
-    const onProgress = (part) => show({ status: "checking", cause: `read ${10 * Math.floor(10 * part)}% of the file` }, false);
-    subject.compared = { name: subject.file.name, match: await matchFile(subject.file, receipt.digest, { signal, onProgress }) };
-  }
-  const file = subject.compared;
-  if (file && !file.match) return { status: "file_differs", receipt, file };
-  const { trust, node } = await trustFor(receipt);
-  const verdict = await verify(receipt, trust);
-  if (verdict.status === "unreachable" && !node) return { status: "no_node", receipt, file };
-  return { ...verdict, receipt, file, node, isExpectedPublisher: trust.publisher !== undefined };
+function present() {
+  const { findings } = latest;
+  const isRow = openRow !== undefined && findings !== undefined;
+  byId("back").hidden = !isRow;
+  show(isRow ? outcomeOfRow(findings, openRow ?? 0) : latest);
 }
 
-/** @type {(error: unknown) => Outcome} */
-function failure(error) {
-  if (error instanceof ReceiptError) return { status: error.status, cause: error.message };
-  if (error instanceof DOMException) return { status: "file_unreadable" };
-  throw error;
+/** @param {Progress} progress */
+function showProgress({ phase, fraction }) {
+  const percent = 10 * Math.floor(10 * fraction);
+  // A check that is repeated keeps its last verdict in view.
+  if (latest.status === "checking" && percent) show({ status: "checking", cause: `${phase === "chain" ? "asked the chain about" : "read"} ${percent}%` });
 }
+
+/** @type {(outcome: Outcome, states: string[]) => boolean} Whether it, or any of its rows, is in one of these states. */
+const isAnyIn = ({ status, findings }, states) => states.includes(status) || Boolean(findings?.lines.some((line) => states.includes(line.standing)));
 
 /** @param {Subject} subject */
 async function check(subject) {
   running.abort();
   running = new AbortController();
-  current = subject;
   const { signal } = running;
-  show({ status: "checking" }, false);
+  const wasOpen = current.opened;
+  current = subject;
+  show((latest = { status: "checking" }));
   byId("verdict").focus();
-  for (let pause = FIRST_PAUSE_MS, last = ""; !signal.aborted; pause = Math.min(1.25 * pause, LONGEST_PAUSE_MS)) {
-    const outcome = await judge(subject, signal).catch(failure);
+  for (let pause = FIRST_PAUSE_MS, hasAsked = false; !signal.aborted; pause = Math.min(1.25 * pause, LONGEST_PAUSE_MS)) {
+    const outcome = await judge(subject, { signal, onProgress: (progress) => signal.aborted || showProgress(progress) });
     if (signal.aborted) return;
-    if (subject.id && outcome.status !== "unknown_link") offerLink(subject.id);
-    show(outcome, subject.id !== undefined);
-    if (outcome.status !== last && NEEDS_A_NODE.includes(outcome.status)) askForNode();
-    if (!MAY_CHANGE.includes(outcome.status)) return;
-    last = outcome.status;
+    if (subject.opened !== wasOpen && latest.status === "checking") leaveRow();
+    // The address must not go on naming other records.
+    if (!subject.link && linkInAddress()) history.pushState(null, "", location.pathname);
+    latest = { ...outcome, link: subject.link };
+    present();
+    if (!hasAsked && !isPreview && isAnyIn(outcome, NEEDS_A_NODE)) {
+      hasAsked = true;
+      askForNode();
+    }
+    if (!isAnyIn(outcome, MAY_CHANGE)) return;
     await new Promise((wake) => setTimeout(wake, pause));
   }
 }
 
-/** @type {(source: Blob, file?: File) => void} */
-function openReceipt(source, file) {
-  // The address must not go on naming another record.
-  if (location.hash) history.pushState(null, "", location.pathname);
-  check({ source, file });
+function leaveRow() {
+  openRow = undefined;
+  history.replaceState(null, "");
 }
 
-/** @param {File} file */
-const compare = (file) => check({ ...current, file, compared: undefined });
+const checkAgain = () => (current.link || current.source || current.opened || current.files) && check({ ...current });
 
-/** @param {File[]} files A receipt, its file, or both in either order. */
-async function openFiles(files) {
-  if (files.length > 2) {
-    running.abort();
-    return show({ status: "unreadable", cause: `these are ${files.length} files` }, false);
-  }
-  for (const source of files) {
-    const isReceipt = await readReceipt(source).then(Boolean, (error) => error.status === "proof_malformed");
-    if (isReceipt) return openReceipt(source, files.find((file) => file !== source));
-  }
-  if (files.length === 1 && current.receipt) compare(files[0]);
-  else if (files.length) openReceipt(files[0]);
+/** A lot keeps the files that matched, as each may close a gap. A file that did not is replaced by the next. */
+function keptCopies() {
+  const { sheet, comparisons = [] } = latest.findings ?? {};
+  return sheet ? current.copies.filter((_, at) => comparisons[at]?.matches.length).map(({ file, digests }) => ({ file, digests })) : [];
+}
+
+/** @param {File[]} files */
+const compare = (files) => check({ ...current, copies: [...keptCopies(), ...files.map((file) => ({ file, row: openRow }))] });
+
+/** @param {File[]} files */
+const open = (files) => check({ ...(latest.findings && current), files, copies: keptCopies() });
+
+/** @returns {import("./service.js").Link | undefined} */
+function linkInAddress() {
+  const fields = new URLSearchParams(location.hash.slice(1));
+  const kind = /** @type {const} */ (["share", "id"]).find((name) => fields.has(name));
+  return kind && { kind, id: fields.get(kind) ?? "" };
 }
 
 function openLink() {
-  const id = new URLSearchParams(location.hash.slice(1)).get("id");
-  if (id !== null) check({ id });
-  return id !== null;
+  const link = isPreview ? undefined : linkInAddress();
+  if (link) check({ link, copies: [] });
+  return link !== undefined;
 }
 
-/** @type {(id: string, take: (files: File[]) => void) => void} */
-function onFiles(id, take) {
-  const input = byId(id, HTMLInputElement);
-  const takeChosen = () => {
-    const files = [...(input.files ?? [])];
-    // So that choosing the same file again, once changed, counts.
-    input.value = "";
-    if (files.length) take(files);
-  };
-  input.addEventListener("change", takeChosen);
-  // On a slow connection the visitor can be quicker than this script.
-  takeChosen();
+/** @param {number | undefined} at */
+function goToRow(at) {
+  const left = openRow;
+  openRow = latest.findings?.sheet && latest.findings.lines[at ?? -1] ? at : undefined;
+  if (openRow === left) return;
+  present();
+  if (openRow === undefined) return focusRow(left ?? 0);
+  scrollTo(0, 0);
+  byId("verdict").focus();
 }
 
-onFiles("receipt-file", openFiles);
-onFiles("record-file", ([file]) => compare(file));
+byId("stalled").remove();
+onChosen("receipt-file", open);
+onChosen("record-file", compare);
+onChosen("lot-files", compare);
+onDropped(open);
+onRowOpened((at) => {
+  // So that a phone's back button returns to the lot.
+  history.pushState({ row: at }, "");
+  goToRow(at);
+});
+addEventListener("popstate", ({ state }) => goToRow(state?.row));
+byId("back").addEventListener("click", () => history.back());
+byId("refresh").addEventListener("click", () => check({ link: current.link, copies: keptCopies() }));
 byId("paste").addEventListener("submit", (event) => {
   event.preventDefault();
-  openReceipt(new Blob([byId("receipt-text", HTMLTextAreaElement).value]));
+  check({ source: new Blob([byId("receipt-text", HTMLTextAreaElement).value]), copies: [] });
 });
 byId("trust").addEventListener("submit", (event) => {
   event.preventDefault();
   applySettings();
-  if (current.id || current.source) check(current);
-});
-addEventListener("dragover", (event) => {
-  if (!event.dataTransfer?.types.includes("Files")) return;
-  event.preventDefault();
-  document.body.classList.add("dragging");
-});
-addEventListener("dragleave", () => document.body.classList.remove("dragging"));
-addEventListener("drop", (event) => {
-  document.body.classList.remove("dragging");
-  if (!event.dataTransfer?.files.length) return;
-  event.preventDefault();
-  openFiles([...event.dataTransfer.files]);
+  checkAgain();
 });
 addEventListener("hashchange", () => openLink() || location.reload());
-openLink();
+
+if (isPreview) {
+  startPreview((rpc, isSenders) => {
+    chooseNode(rpc, isSenders);
+    checkAgain();
+  });
+  check({ source: embedded(), copies: [] });
+} else {
+  openLink();
+}

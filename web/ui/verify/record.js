@@ -1,54 +1,46 @@
-import { JsonNumber, JsonObject, canonicalText, parseJson } from "../../lib/json.js";
-import { el } from "../dom.js";
-import { visible } from "./wording.js";
+// One record: its place, its values and its path to the root.
 
-/** @import { Json } from "../../lib/json.js" */
+import { pathOf } from "../../lib/index.js";
+import { el } from "../dom.js";
+import { fieldsOf } from "./fields.js";
+import { card, quoted } from "./parts.js";
+import { pathView } from "./path.js";
+import { visible } from "./text.js";
+import { wordingOf } from "./wording.js";
+
+/** @import { Receipt } from "../../lib/index.js" */
+/** @import { Child } from "../dom.js" */
+/** @import { Line } from "./standing.js" */
 
 const MAX_ROWS = 200;
-const MAX_TABLE_CHARACTERS = 1 << 20;
 
-/**
- * Each innermost value, under its path.
- * @param {Json} value
- * @param {string} path
- * @returns {Generator<[string, string]>}
- */
-function* rowsOf(value, path) {
-  if (value instanceof JsonObject && value.entries.length) {
-    for (const [key, member] of value.entries) yield* rowsOf(member, path ? `${path} › ${key}` : key);
-  } else if (Array.isArray(value) && value.length) {
-    for (const [at, member] of value.entries()) yield* rowsOf(member, `${path}[${at + 1}]`);
-  } else {
-    yield [path, typeof value === "string" ? value : value instanceof JsonNumber ? value.text : canonicalText(value)];
-  }
-}
-
-/** @param {string} record */
-function table(record) {
-  const rows = [];
-  for (const [name, value] of rowsOf(parseJson(record), "")) {
-    if (rows.length === MAX_ROWS) {
-      rows.push(el("tr", {}, el("td", { colspan: 2, class: "muted" }, "There is more. Download the receipt to see it all.")));
-      break;
-    }
-    const heading = el("th", { scope: "row" }, el("bdi", {}, visible(name, 200).trim() || "value"));
-    rows.push(el("tr", {}, heading, el("td", {}, el("bdi", {}, visible(value)))));
-  }
-  return el("table", { class: "record" }, el("tbody", {}, rows));
-}
-
-/**
- * A record as a table, or as plain text where it is not JSON or is very long.
- * @param {string | undefined} record
- */
-export function recordView(record) {
+/** @param {string | undefined} record */
+function values(record) {
   if (record === undefined) {
     return el("p", {}, "This receipt holds only the digest of a file. To learn whether your copy is that file, choose it here.");
   }
-  try {
-    if (record.length <= MAX_TABLE_CHARACTERS) return table(record);
-  } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error;
-  }
-  return el("pre", {}, visible(record));
+  const parsed = fieldsOf(record, MAX_ROWS);
+  if (!parsed) return el("pre", {}, visible(record));
+  const rows = parsed.fields.map(([name, value]) => el("tr", {}, el("th", { scope: "row" }, quoted(name, 200)), el("td", {}, quoted(value))));
+  const more = parsed.hasMore && el("tr", {}, el("td", { colspan: 2, class: "muted" }, "There is more. Download the receipt to see it all."));
+  return el("table", { class: "record" }, el("tbody", {}, rows, more));
+}
+
+/** @type {(receipt: Receipt, line: Line) => Child[]} */
+export function recordView(receipt, { row, standing }) {
+  const place = ["Stream ", el("strong", {}, quoted(receipt.stream)), `, index ${visible(row.index ?? "", 90)}`];
+  const { tone, label } = wordingOf(standing);
+  return [
+    el("p", { class: "muted" }, place, receipt.kind === "single" && " (a receipt of this kind proves neither)"),
+    standing !== "valid" && el("p", {}, el("span", { class: `badge ${tone}` }, row.status === "valid" ? label : "Only what the receipt claims")),
+    values(receipt.record),
+  ];
+}
+
+/** @type {(receipt: Receipt, line: Line) => Child} */
+export function pathCard(receipt, { standing }) {
+  // An edited record has no path, though its receipt's digest does.
+  const path = standing !== "record_edited" && pathOf(receipt);
+  const caption = "Your browser hashed the record with each neighbour in turn. Any change to it would give another root.";
+  return path && card("Path to the root", pathView(path, wordingOf(standing).tone), el("p", { class: "small muted" }, caption));
 }

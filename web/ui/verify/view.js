@@ -1,137 +1,82 @@
 // Shows the outcome of a check.
 
-import { isSandbox, pathOf } from "../../lib/index.js";
-import { byId, el, fill, svg } from "../dom.js";
-import { pathView } from "./path.js";
-import { recordView } from "./record.js";
-import { timeText, visible, wordingOf } from "./wording.js";
+import { byId } from "../dom.js";
+import { comparisonView, factsCard } from "./facts.js";
+import { offerLink, receiptText, save } from "./keep.js";
+import { showChart } from "./lot/chart.js";
+import { completenessCard, withdrawalsCard } from "./lot/completeness.js";
+import { csvOf } from "./lot/csv.js";
+import { showTable } from "./lot/table.js";
+import { update } from "./parts.js";
+import { isPreview } from "./preview.js";
+import { pathCard, recordView } from "./record.js";
+import { caveatsView, headingOf, verdictView } from "./verdict.js";
 
-/** @import { Receipt, Verdict } from "../../lib/index.js" */
-/**
- * @typedef {object} Outcome
- * @property {import("./wording.js").State} status
- * @property {string} [cause]
- * @property {Verdict["anchor"]} [anchor]
- * @property {Receipt} [receipt]
- * @property {{ name: string, match: "raw" | "canonical" | null }} [file]
- * @property {{ host: string, isSuggested: boolean }} [node]
- * @property {boolean} [isExpectedPublisher]
- */
+/** @import { Receipt } from "../../lib/index.js" */
+/** @import { Findings, Outcome } from "./judge.js" */
+/** @import { Sheet } from "./lot/sheet.js" */
 
-/** The states that rest on a node's answer. */
-const FROM_NODE = ["valid", "unconfirmed", "revoked", "disowned", "not_anchored", "node_behind", "wrong_chain"];
-const FILE_MATCHES = {
-  raw: "matches, byte for byte.",
-  canonical: "matches as canonical text: the same data, laid out differently.",
-};
+/** The states in which a link is worth keeping, though it shows nothing yet. */
+const WORTH_WAITING = ["pending", "share_pending", "service_down"];
 
-/** @type {(tone: string, lead: string, text: string) => HTMLElement} */
-const notice = (tone, lead, text) => el("p", { class: `notice ${tone}` }, el("strong", {}, lead), " ", text);
+/** @type {(findings: Findings, receipt: Receipt) => void} */
+function showRecord(findings, receipt) {
+  const { lines: [line], comparisons, download } = findings;
+  update("record-body", recordView(receipt, line), comparisons.map((each) => comparisonView(each, false)));
+  update("evidence", factsCard(findings, receipt), pathCard(receipt, line));
+  byId("download").onclick = () => save([download ?? receiptText(receipt)], download ? "receipt.json" : `receipt-${line.row.index}.json`);
+}
 
-/** @type {(name: string, ...value: import("../dom.js").Child[]) => HTMLElement} */
-const fact = (name, ...value) => el("div", {}, el("dt", {}, name), el("dd", {}, value));
-
-/** @param {string} text */
-const code = (text) => el("code", {}, text);
+/** @type {(findings: Findings, sheet: Sheet) => void} */
+function showLot(findings, sheet) {
+  const { lines, download, dossiers } = findings;
+  const kind = dossiers.length ? "dossier" : "receipts";
+  showChart(lines, sheet);
+  showTable(findings, sheet);
+  update("extent", completenessCard(findings), withdrawalsCard(findings));
+  update("evidence", factsCard(findings));
+  update("download-lot", `Download ${kind}`);
+  byId("download-lot").hidden = !download;
+  byId("download-lot").onclick = () => download && save([download], `${kind}.jsonl`);
+  byId("download-csv").onclick = async () => save(await csvOf(lines, sheet), "records.csv", "text/csv");
+}
 
 /** @param {Outcome} outcome */
-function verdictView({ status, cause, anchor, receipt, file }) {
-  const { tone, icon, title, explanation } = wordingOf(status);
-  const isValid = status === "valid" && anchor && receipt;
-  const subject = receipt?.record !== undefined ? "This record" : file ? "This file" : "A file with this digest";
-  return el(
-    "div",
-    { class: `verdict ${tone}`, "data-status": status },
-    svg("svg", { viewBox: "0 0 24 24", "aria-hidden": "true" }, svg("path", { d: icon })),
-    el("h1", {}, title, isValid && isSandbox(receipt) && " in the sandbox"),
-    el(
-      "p",
-      {},
-      isValid && [`${subject} existed by `, el("strong", {}, timeText(anchor.timestamp)), ". "],
-      cause && `${cause[0].toUpperCase()}${cause.slice(1)}. `,
-      isValid && receipt.record === undefined && !file ? "Your copy has not been compared yet." : explanation,
-    ),
+function showLink({ status, link, findings }) {
+  const isShown = link !== undefined && (findings !== undefined || WORTH_WAITING.includes(status));
+  byId("keep").hidden = !isShown;
+  if (!isShown) return;
+  const [records, file] = link.kind === "share" ? ["these records", "dossier"] : ["this record", "receipt"];
+  offerLink(link);
+  byId("copy").classList.toggle("primary", !findings);
+  update(
+    "keep-why",
+    findings
+      ? `Anyone who has it can see ${records}. Download the ${file} too: it still works if this site closes.`
+      : `It is your only way back to ${records}. Bookmark it, copy it or take a screenshot.`,
   );
 }
 
 /** @param {Outcome} outcome */
-function caveats({ status, receipt, node }) {
-  const sandbox = "The sandbox is a practice chain that its operator can rewrite at will.";
-  const suggested = "For an independent answer, enter your own under “Whom to trust”.";
-  return [
-    receipt && isSandbox(receipt) && notice("warn", "Sandbox: this proves nothing to others.", sandbox),
-    node?.isSuggested && FROM_NODE.includes(status) && notice("unsure", "The operator chose the node that answered.", suggested),
-  ];
-}
-
-/** @type {(receipt: Receipt, outcome: Outcome) => import("../dom.js").Child[]} */
-function recordParts(receipt, { status, file }) {
-  const index = receipt.kind === "tree" ? receipt.proof.index : receipt.index;
-  const place = ["Stream ", el("bdi", {}, el("strong", {}, visible(receipt.stream))), `, index ${visible(index.join("."), 90)}`];
-  return [
-    el("p", { class: "muted" }, place, receipt.kind === "single" && " (a receipt of this kind proves neither)"),
-    status !== "valid" && el("p", {}, el("span", { class: `badge ${wordingOf(status).tone}` }, "Only what the receipt claims")),
-    recordView(receipt.record),
-    file && (file.match
-      ? notice("good", visible(file.name), FILE_MATCHES[file.match])
-      : notice("bad", visible(file.name), "matches neither byte for byte nor as canonical text.")),
-  ];
-}
-
-/** @type {(receipt: Receipt, outcome: Outcome) => import("../dom.js").Child[]} */
-function evidence(receipt, { status, anchor, node, isExpectedPublisher }) {
-  const path = pathOf(receipt);
-  const claim = receipt.anchor;
-  const advice = isExpectedPublisher ? "The one that you expected." : "Anyone can publish: check that you know this address.";
-  const facts = [
-    fact("Publisher", code(claim.publisher), anchor && el("div", { class: "small muted" }, advice)),
-    anchor && fact("Time on the chain", timeText(anchor.timestamp), anchor.sequence > 0n && `, anchor ${anchor.sequence}`),
-    fact("Chain", isSandbox(receipt) ? "Sandbox" : `Id ${claim.chainId}`, node && FROM_NODE.includes(status) && `, asked at ${node.host}`),
-    receipt.kind === "tree" ? fact("Registry", code(receipt.anchor.registry)) : fact("Transaction", code(receipt.anchor.transaction)),
-    receipt.record === undefined && fact("Digest", code(receipt.digest)),
-  ];
-  const caption = "Your browser hashed the record with each neighbour in turn. Any change to it would give another root.";
-  const heading = anchor ? "Who and when" : "What the receipt claims";
-  return [
-    el("section", { class: "card" }, el("h2", {}, heading), el("dl", { class: "facts" }, facts)),
-    // An edited record has no path, though its receipt's digest does.
-    path && status !== "record_edited" &&
-      el("section", { class: "card" }, el("h2", {}, "Path to the root"), pathView(path, wordingOf(status).tone), el("p", { class: "small muted" }, caption)),
-  ];
-}
-
-/**
- * Leaves equal content alone, so that a repeated check is not read aloud again and keeps the selection.
- * @param {string} id
- * @param {import("../dom.js").Child[]} children
- */
-function update(id, children) {
-  const element = byId(id);
-  const next = fill(/** @type {HTMLElement} */ (element.cloneNode()), children);
-  if (!next.isEqualNode(element)) fill(element, [...next.childNodes]);
-}
-
-/**
- * @param {Outcome} outcome
- * @param {boolean} hasLink Whether the receipt comes from a link, which is then worth keeping.
- */
-export function show(outcome, hasLink) {
-  const { status, receipt } = outcome;
-  const showsLink = hasLink && (receipt !== undefined || status === "pending" || status === "service_down");
-  document.title = `${wordingOf(status).title} · Rootseal`;
-  update("verdict", [verdictView(outcome)]);
-  update("caveats", caveats(outcome));
-  update("record-body", receipt ? recordParts(receipt, outcome) : []);
-  update("evidence", receipt ? evidence(receipt, outcome) : []);
-  update("keep-why", [
-    receipt
-      ? "Anyone who has it can see this record. Download the receipt too: it still works if this site closes."
-      : "It is your only way back to this record. Bookmark it, copy it or take a screenshot.",
-  ]);
+export function show(outcome) {
+  const { findings } = outcome;
+  const sheet = findings?.sheet;
+  const receipt = sheet ? undefined : findings?.lines[0].row.receipt();
+  document.title = `${headingOf(outcome).title} · Rootseal`;
+  update("verdict", verdictView(outcome));
+  update("caveats", findings ? caveatsView(findings) : []);
+  update("comparisons", sheet && findings.comparisons.map((each) => comparisonView(each, true)));
+  update("paper-title", outcome.status === "valid" ? "Certificate" : "Report of a check");
+  if (sheet) showLot(findings, sheet);
+  else if (findings && receipt) showRecord(findings, receipt);
+  else update("evidence");
+  showLink(outcome);
+  document.body.classList.toggle("lot", Boolean(sheet));
   byId("start").hidden = true;
-  byId("another").hidden = false;
-  byId("keep").hidden = !showsLink;
-  byId("copy").classList.toggle("primary", !receipt);
+  byId("another").hidden = isPreview;
+  byId("refresh").hidden = !findings?.growth?.isGrowing && !findings?.growth?.waiting;
   byId("record").hidden = !receipt;
-  byId("details").hidden = !receipt && !showsLink;
+  byId("rows").hidden = byId("extent").hidden = !sheet;
+  if (!sheet) byId("chart").hidden = true;
+  byId("details").hidden = !receipt && !sheet && byId("keep").hidden;
 }

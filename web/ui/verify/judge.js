@@ -1,0 +1,120 @@
+// One round of checking: from a link or files to an outcome.
+
+import { ReceiptError, digestsOf, verifyAll } from "../../lib/index.js";
+import { openFiles, openSource } from "./open.js";
+import { isPreview } from "./preview.js";
+import { fetchLinked } from "./service.js";
+import { trustFor } from "./settings.js";
+import { overallOf, standingOf } from "./standing.js";
+
+/** @import { Report } from "../../lib/index.js" */
+/** @import { Opened, Watch } from "./open.js" */
+/** @import { Growth, Link } from "./service.js" */
+/** @import { Line, Vouching } from "./standing.js" */
+/**
+ * A file of the visitor's. `row` is the place of the one record that it was meant for.
+ * @typedef {{ file: File, row?: number, digests?: Awaited<ReturnType<typeof digestsOf>> }} Copy
+ * @typedef {{ name: string, row?: number, raw: string, canonical?: string, matches: Line[] }} Comparison
+ */
+/**
+ * What is being checked, and what has been worked out so far.
+ * @typedef {object} Subject
+ * @property {Link} [link]
+ * @property {Blob} [source]
+ * @property {File[]} [files] Not sorted yet. If they hold no receipt, they are compared with what is open.
+ * @property {Opened} [opened]
+ * @property {Growth} [growth]
+ * @property {Copy[]} copies
+ */
+/**
+ * @typedef {object} Findings
+ * @property {Line[]} lines
+ * @property {Opened["sheet"]} sheet Absent if one record is shown.
+ * @property {Opened["download"]} download
+ * @property {NonNullable<Report["dossier"]>[]} dossiers
+ * @property {Report["block"]} block
+ * @property {import("./settings.js").AskedNode | undefined} node
+ * @property {Vouching} vouching
+ * @property {Comparison[]} comparisons
+ * @property {Growth} [growth]
+ */
+/** @typedef {{ status: import("./wording.js").State, cause?: string, link?: Link, findings?: Findings }} Outcome */
+
+/** @type {(subject: Subject, watch: Watch) => Promise<void>} */
+async function sortFiles(subject, watch) {
+  const { opened, others } = await openFiles(subject.files ?? [], watch);
+  const copies = others.map((file) => ({ file }));
+  if (opened) Object.assign(subject, { opened, copies, link: undefined, growth: undefined });
+  else if (subject.opened) subject.copies = [...subject.copies, ...copies];
+  else Object.assign(subject, { source: others[0], link: undefined });
+  subject.files = undefined;
+}
+
+/** @type {(subject: Subject, opened: Opened, watch: Watch) => Promise<Outcome>} */
+async function judgeOpened({ copies, growth }, { evidence, claims, sheet, download }, watch) {
+  for (const copy of copies) {
+    copy.digests ??= await digestsOf(copy.file, { ...watch, onProgress: (fraction) => watch.onProgress({ phase: "reading", fraction }) });
+  }
+  const digests = copies.flatMap((copy) => Object.values(copy.digests ?? {})).filter((digest) => digest !== undefined);
+  const distinct = [...new Set(claims)].filter((claim) => claim !== undefined);
+  const { trust, node, site } = await trustFor(distinct.map((claim) => claim.chainId));
+
+  // The first report has every row. Each further dossier adds its completeness.
+  const reports = [];
+  for (const main of evidence.filter(({ kind }, at) => at === 0 || kind === "dossier")) {
+    const verifying = verifyAll(main, { ...trust, ...watch, digests, receipts: evidence.filter((other) => other !== main) });
+    const report = await verifying.catch((error) => (error instanceof TypeError ? error : Promise.reject(error)));
+    if (report instanceof TypeError) return { status: "bad_setting", cause: report.message };
+    reports.push(report);
+  }
+  const [{ rows, given, block, voucher }] = reports;
+  const vouching = { site, expected: trust.publisher, voucher, claims: distinct, isPreview };
+  const lines = [...rows, ...given].map((row, at) => ({ row, at, claim: claims[at], standing: standingOf(row, claims[at], vouching, Boolean(node)) }));
+  const comparisons = copies.map(({ file, row, digests: { raw, canonical } = { raw: "" } }) => {
+    const matches = lines.filter(({ row: { digest } }) => digest !== undefined && (digest === raw || digest === canonical));
+    return { name: file.name, row, raw, canonical, matches };
+  });
+
+  const overall = overallOf(reports, lines);
+  if (!sheet && lines[0].row.kind === "damaged") return { status: lines[0].standing, cause: lines[0].row.cause };
+  const differs = comparisons.some(({ row, matches }) => row === undefined && !matches.length);
+  const dossiers = reports.flatMap((report) => report.dossier ?? []);
+  return { ...(differs ? { status: "file_differs" } : overall), findings: { lines, sheet, download, dossiers, block, node, vouching, comparisons, growth } };
+}
+
+/** @type {(subject: Subject, watch: Watch) => Promise<Outcome>} It notes in `subject` what need not be done again. */
+export async function judge(subject, watch) {
+  try {
+    if (subject.files) await sortFiles(subject, watch);
+    if (subject.link && !subject.source) {
+      const linked = await fetchLinked(subject.link);
+      if ("status" in linked) return linked;
+      Object.assign(subject, linked);
+    }
+    subject.opened ??= await openSource(subject.source ?? new Blob(), watch);
+    return await judgeOpened(subject, subject.opened, watch);
+  } catch (error) {
+    // Whatever failed, the page no longer shows what was open before.
+    if (subject.files && !watch.signal.aborted) Object.assign(subject, { link: undefined, source: undefined, opened: undefined, copies: [] });
+    if (error instanceof ReceiptError) return { status: error.status, cause: error.message };
+    if (error instanceof DOMException) return { status: "file_unreadable" };
+    throw error;
+  }
+}
+
+/**
+ * The outcome for one row of a lot, as if its receipt had been given alone.
+ * @type {(findings: Findings, at: number) => Outcome}
+ */
+export function outcomeOfRow(findings, at) {
+  const line = findings.lines[at];
+  const comparisons = findings.comparisons
+    .map((comparison) => ({ ...comparison, matches: comparison.matches.filter((match) => match === line) }))
+    .filter(({ row, matches }) => row === at || matches.length);
+  const vouching = { ...findings.vouching, claims: line.claim ? [line.claim] : [] };
+  return {
+    status: comparisons.every(({ matches }) => matches.length) ? line.standing : "file_differs",
+    cause: line.standing === line.row.status ? line.row.cause : undefined,
+    findings: { ...findings, lines: [line], sheet: undefined, download: undefined, growth: undefined, dossiers: [], vouching, comparisons },
+  };
+}

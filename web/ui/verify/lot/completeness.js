@@ -1,0 +1,111 @@
+// Whether a lot is whole, and what its publisher has withdrawn, in plain words.
+
+import { el } from "../../dom.js";
+import { count, number } from "../../format.js";
+import { card, quoted, someOf } from "../parts.js";
+import { sentence, shortTimeText } from "../text.js";
+
+/** @import { Gap, StreamReport } from "../../../lib/index.js" */
+/** @import { Child } from "../../dom.js" */
+/** @import { Findings } from "../judge.js" */
+/** @typedef {Findings["dossiers"][number]} Dossier */
+
+const MAX_STREAMS = 20;
+const MAX_LISTED = 8;
+/** @type {Record<StreamReport["status"], [tone: string, label: string]>} The worst first. */
+const LOOKS = {
+  contradicted: ["bad", "Contradicted"],
+  unproved: ["unsure", "Not proved"],
+  gaps: ["warn", "Not complete"],
+  outdated: ["wait", "Complete then"],
+  complete: ["good", "Complete"],
+};
+const WORST_FIRST = Object.keys(LOOKS);
+
+/** @param {Findings} findings */
+const streamsOf = ({ dossiers }) =>
+  dossiers
+    .flatMap((dossier) => dossier.streams.map((stream) => ({ dossier, stream })))
+    .sort((a, b) => WORST_FIRST.indexOf(a.stream.status) - WORST_FIRST.indexOf(b.stream.status));
+
+/** @param {Dossier} dossier */
+const asOf = ({ covering: { anchor } }) => (anchor ? `as of ${shortTimeText(anchor.timestamp)}` : "");
+
+/** @param {Findings} findings The answer to "is this the whole lot?", for the verdict. */
+export function extentOf(findings) {
+  const streams = streamsOf(findings);
+  const names = new Set(streams.map(({ stream }) => stream.name));
+  // Receipts that came with a dossier may be of streams that it does not cover.
+  const isCovered = findings.lines.every(({ row }) => names.has(row.stream ?? ""));
+  if (!isCovered && streams[0]?.stream.status !== "contradicted") return "Unknown: other records may exist";
+  const [{ dossier, stream }] = streams;
+  const whole = streams.length > 1 ? "these streams" : "the stream";
+  return {
+    contradicted: "No: the publisher's proofs contradict each other",
+    unproved: "Not proved: other records may exist",
+    gaps: `No: other records of ${whole} are left out`,
+    outdated: `Every record of ${whole} ${asOf(dossier)}; later ones may exist`,
+    complete: `Yes, all that ${streams.length > 1 ? "these streams have" : "the stream has"} on the chain`,
+  }[stream.status];
+}
+
+/** @param {Gap} gap Whole segments have only two entries in their indexes. */
+function gapText({ from, to }) {
+  const unit = from.split(".").length === 2 ? (from === to ? "segment " : "segments ") : "";
+  return from === to ? unit + from : `${unit}${from} to ${to}`;
+}
+
+/** @param {StreamReport} stream */
+function gapsView({ gaps, moreGaps }) {
+  const lists = /** @type {const} */ ([["missing", "Missing"], ["withheld", "Withheld"]]).map(([reason, name]) => {
+    const listed = gaps.filter((gap) => gap.reason === reason);
+    return listed.length > 0 && el("p", { class: "small muted" }, `${name}: `, someOf(listed, MAX_LISTED, gapText), ".");
+  });
+  return [...lists, moreGaps ? el("p", { class: "small muted" }, `There are ${count(moreGaps, "further gap")}.`) : null];
+}
+
+/** @type {(stream: StreamReport, dossier: Dossier) => Child[]} */
+function statement({ name, number: streamNumber, status, records, cause, undecided }, dossier) {
+  const of = [" of stream ", el("strong", {}, quoted(name, 60)), ` (number ${streamNumber}${records ? "" : "; its name is unproved"})`];
+  const anchor = `anchor ${dossier.covering.anchor?.sequence} of ${dossier.anchorCount}`;
+  if (status === "complete" || status === "outdated") {
+    const later = status === "outdated" && " The publisher has anchored more since, which may include later records of this stream.";
+    return [records === 1 ? "The only record" : `All ${number(records)} records`, ...of, ` ${asOf(dossier)}, ${anchor}.`, later];
+  }
+  if (status === "gaps") return [count(records, "selected record"), ...of, `. It had others ${asOf(dossier)}.`];
+  return [count(records, "record"), ...of, ". ", undecided ? "The chain has not confirmed whether that is all." : sentence(cause ?? "others may exist")];
+}
+
+/** @param {Findings} findings */
+export function completenessCard(findings) {
+  const streams = streamsOf(findings);
+  // Green is for what the page vouches for.
+  const isVouched = findings.lines.every(({ standing, row }) => standing === "valid" || row.status !== "valid");
+  const items = streams.slice(0, MAX_STREAMS).map(({ stream, dossier }) => {
+    const [tone, label] = LOOKS[stream.status];
+    const badge = el("span", { class: `badge ${tone === "good" && !isVouched ? "unsure" : tone}` }, label);
+    return el("li", { "data-completeness": stream.status }, el("p", {}, badge, " ", statement(stream, dossier)), gapsView(stream));
+  });
+  const more = streams.length - MAX_STREAMS;
+  return card(
+    "Is anything missing?",
+    streams.length
+      ? el("ul", { class: "streams" }, items)
+      : el("p", {}, `These are ${count(findings.lines.length, "selected record")}; others may exist. Only a dossier can show that a stream is complete.`),
+    more > 0 && el("p", { class: "muted" }, `And ${count(more, "more stream")}, none in a worse state.`),
+    streams.length > 0 && el("p", { class: "small muted" }, "A stream is one of the publisher's lists of records. Other streams may hold more about the same goods, and what was never recorded is in none."),
+  );
+}
+
+/** @param {Findings} findings */
+export function withdrawalsCard({ lines, block }) {
+  const lists = /** @type {const} */ ([["revoked", "revoked"], ["disowned", "under a disowned anchor"]]).flatMap(([status, words]) => {
+    const withdrawn = lines.filter(({ row }) => row.status === status);
+    const indexes = someOf(withdrawn, MAX_LISTED, ({ row }) => row.index);
+    return withdrawn.length ? el("p", {}, el("strong", {}, `${count(withdrawn.length, "record")} ${words}: `), indexes, ".") : [];
+  });
+  const checked = lines.filter(({ row }) => row.anchor).length;
+  const which = checked === lines.length ? "these records" : `the ${count(checked, "record")} found on the chain`;
+  const none = block && checked ? `No. The publisher had revoked none of ${which} as of ${shortTimeText(block.timestamp)}.` : "Not known until the records are found on the chain.";
+  return card("Has anything been revoked?", lists.length ? lists : el("p", {}, none));
+}

@@ -1,0 +1,47 @@
+// A lot as a CSV file that is safe to open in a spreadsheet.
+
+import { eachInSlices } from "../slices.js";
+import { leadingStanding, provedStream } from "../standing.js";
+import { labelOf } from "./labels.js";
+
+/** @import { Line } from "../standing.js" */
+/** @import { Sheet } from "./sheet.js" */
+
+const NEGATIVE_NUMBER = /^-(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+/** Where a spreadsheet may start a cell: it can be set to split at a semicolon or a tab, and then ignores our quotes. */
+const BREAK = /(?<=[;\t\r\n])/;
+const STARTS_A_FORMULA = /^[\s"\p{Cc}\p{Cf}]*[=+\-@＝＋－＠]/u;
+const OURS = "rootseal_";
+
+/** @param {string} text */
+export function cell(text) {
+  if (NEGATIVE_NUMBER.test(text)) return text;
+  const safe = text.split(BREAK).map((part) => (STARTS_A_FORMULA.test(part) ? `'${part}` : part)).join("").replace(/^[\t\r]/, "'$&");
+  return /[",;\s]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+}
+
+/** @param {bigint | undefined} seconds */
+const isoTime = (seconds) => (seconds === undefined ? "" : (new Date(Number(seconds) * 1000).toJSON()?.replace(".000", "") ?? String(seconds)));
+
+/**
+ * Only rows of the leading standing fill the records' columns, so that no sum or chart takes in an edited value.
+ * The last column has the text of any other row, and of one with more values than there are columns.
+ * @type {(lines: Line[], sheet: Sheet) => Promise<string[]>}
+ */
+export async function csvOf(lines, { columns, rows }) {
+  const leading = leadingStanding(lines);
+  // A record's column must not pass for one of ours.
+  const names = columns.map(({ name }) => (name.toLowerCase().includes(OURS) ? `record › ${name}` : name));
+  const ours = ["index", "stream", "standing", "anchored", "publisher"].map((name) => OURS + name);
+  /** @param {(string | undefined)[]} cells */
+  const textOf = (cells) => `${cells.map((each) => cell(each ?? "")).join(",")}\r\n`;
+  // The byte order mark makes Excel read UTF-8.
+  const parts = ["\uFEFF", textOf([...ours, ...names, `${OURS}text`])];
+  await eachInSlices(lines, undefined, (line) => {
+    const { row, at, standing, claim } = line;
+    const values = standing === leading ? rows[at] : undefined;
+    const facts = [row.index, provedStream(line), labelOf(line).label, isoTime(row.anchor?.timestamp), claim?.publisher];
+    parts.push(textOf([...facts, ...columns.map((column) => values?.cells[column.at]), !values || values.isCut ? row.text : ""]));
+  });
+  return parts;
+}

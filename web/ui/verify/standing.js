@@ -1,0 +1,75 @@
+// What this page may say of each record, and of all together, given the verifier's report and who vouches.
+
+import { vouchesFor } from "../../lib/index.js";
+
+/** @import { Report, Row, Voucher } from "../../lib/index.js" */
+/** @import { Site } from "./service.js" */
+/** @import { Standing, State } from "./wording.js" */
+/** @typedef {{ chainId: bigint, publisher: string, registry?: string }} Claim */
+/** @typedef {{ row: Row, at: number, standing: Standing, claim?: Claim }} Line `at` is its place among all that were given. */
+/**
+ * @typedef {object} Vouching
+ * @property {Site} site What the page's own site states.
+ * @property {string} [expected] The address or domain that the visitor typed.
+ * @property {Voucher} [voucher] What that domain states.
+ * @property {Claim[]} claims Each log that the records name, once.
+ * @property {boolean} isPreview
+ */
+
+/** @type {Standing[]} The standings that say nothing against a record's text, the best first. */
+const UNREFUTED = [
+  "valid", "preview_valid", "site_unknown", "several_publishers", "other_publisher", "unconfirmed", "node_behind", "unreachable",
+  "no_node", "preview",
+];
+
+/** @param {Claim[]} claims */
+export const hasSeveralPublishers = (claims) => claims.some(({ publisher }) => publisher !== claims[0].publisher);
+
+/** @type {(row: Row, claim: Claim | undefined, vouching: Vouching, hasNode: boolean) => Standing} */
+export function standingOf({ status }, claim, { site, expected, claims, isPreview }, hasNode) {
+  if (status === "pending") return "pending_note";
+  if (status === "unreachable" && !hasNode) return isPreview ? "preview" : "no_node";
+  if (status !== "valid") return status;
+  if (isPreview) return "preview_valid";
+  // The verifier has refused any other publisher.
+  if (expected) return "valid";
+  if (site.voucher) return claim && vouchesFor(site.voucher, claim) ? "valid" : "other_publisher";
+  if (site.failure) return "site_unknown";
+  return hasSeveralPublishers(claims) ? "several_publishers" : "valid";
+}
+
+/** @type {(reports: Report[], lines: Line[]) => { status: State, cause?: string }} */
+export function overallOf(reports, lines) {
+  const [{ status, cause }] = reports;
+  const inconsistent = reports.find((report) => report.status === "inconsistent");
+  if (inconsistent) return { status: "inconsistent", cause: inconsistent.cause };
+  const first = lines.find((line) => line.row.status === status && line.standing !== "valid");
+  if (first && status !== "valid") {
+    // In a lot, each row has its own cause beside it.
+    const isTold = first.standing === status && (lines.length === 1 || status === "unreachable" || status === "wrong_chain");
+    return { status: first.standing, cause: isTold ? (first.row.cause ?? cause) : undefined };
+  }
+  if (status !== "valid") return { status: status === "pending" ? "pending_note" : status, cause };
+  if (first?.standing !== "other_publisher" && reports.some((report) => report.dossier?.completeness === "contradicted")) {
+    return { status: "contradicted" };
+  }
+  return { status: first?.standing ?? "valid" };
+}
+
+/**
+ * The standing whose values are drawn and exported: the best that any text has. Worse rows never mix with those.
+ * @param {Line[]} lines
+ */
+export function leadingStanding(lines) {
+  const present = new Set(lines.filter(({ row }) => row.text !== undefined).map((line) => line.standing));
+  return UNREFUTED.find((standing) => present.has(standing));
+}
+
+/** @param {Standing} standing */
+export const isRefuted = (standing) => !UNREFUTED.includes(standing);
+
+/** @param {Line} line Whether its text is left out, with nothing of the visitor's in its place. */
+export const isHidden = ({ row }) => row.kind === "withheld" || (row.kind === "digest" && !row.matched);
+
+/** @param {Line} line No hash covers the stream's name for a bare leaf, or in a receipt of the single kind. */
+export const provedStream = ({ row, claim }) => (row.kind !== "withheld" && claim?.registry ? row.stream : undefined);

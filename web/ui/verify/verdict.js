@@ -1,0 +1,104 @@
+// The verdict: what a phone's first screen must say.
+
+import { SANDBOX_CHAIN_ID } from "../../lib/chain.js";
+import { chainOf } from "../../lib/index.js";
+import { el, svg } from "../dom.js";
+import { count, number } from "../format.js";
+import { fieldsOf, headlineOf } from "./fields.js";
+import { extentOf } from "./lot/completeness.js";
+import { aside, chips, fact, notice, quoted, someOf } from "./parts.js";
+import { isHidden, provedStream } from "./standing.js";
+import { sentence, shortTimeText, timeText } from "./text.js";
+import { whoView } from "./who.js";
+import { lotWordingOf, wordingOf } from "./wording.js";
+
+/** @import { Child } from "../dom.js" */
+/** @import { Findings, Outcome } from "./judge.js" */
+
+const OWN_NODE = "For an independent answer, enter your own under “Whom to trust”.";
+const NODE_NOTICES = {
+  operator: "The operator chose the node that answered.",
+  relay: "The answer came through the operator's relay to its node.",
+  sender: "The sender's node answered.",
+};
+
+/** @param {Findings} findings */
+const isInSandbox = ({ vouching }) => vouching.claims.some(({ chainId }) => chainId === SANDBOX_CHAIN_ID);
+
+/** @type {(findings: Findings) => Child[]} */
+function whatView({ lines, sheet, comparisons }) {
+  const streams = [...new Set(lines.flatMap((line) => provedStream(line) ?? []))];
+  const ofStreams = streams.length ? [streams.length > 1 ? " of streams " : " of stream ", ...someOf(streams, 2, (name) => el("strong", {}, quoted(name, 60)))] : [];
+  const { text } = lines[0].row;
+  const headline = headlineOf(sheet ? sheet.constants : (fieldsOf(text ?? "", 50)?.fields ?? []));
+  if (sheet) {
+    const hidden = lines.filter(isHidden).length;
+    return [count(lines.length, "record"), ...ofStreams, hidden > 0 && `, ${number(hidden)} of them withheld`, headline.length > 0 && chips(headline)];
+  }
+  if (text !== undefined) return ["A record", ...ofStreams, headline.length > 0 && chips(headline)];
+  const match = comparisons.find(({ matches }) => matches.length);
+  return match ? ["Your file ", quoted(match.name, 60)] : ["A file, known by its digest", !comparisons.length && aside("Your copy has not been compared yet.")];
+}
+
+/** @type {(findings: Findings) => Child[]} */
+function whenView({ lines, sheet }) {
+  const times = lines.flatMap(({ row }) => (row.anchor && row.status !== "disowned" ? row.anchor.timestamp : []));
+  if (!times.length) return [];
+  const [first, last] = [times.reduce((a, b) => (a < b ? a : b)), times.reduce((a, b) => (a > b ? a : b))];
+  const subject = !sheet ? "Existed by " : times.length === lines.length ? "All existed by " : `${number(times.length)} existed by `;
+  return [subject, el("strong", {}, (sheet ? shortTimeText : timeText)(last)), shortTimeText(first) !== shortTimeText(last) && `, the first by ${shortTimeText(first)}`];
+}
+
+/** @param {Findings} findings */
+function summary(findings) {
+  const when = whenView(findings);
+  const isProved = findings.lines.every(({ row }) => row.anchor);
+  return el(
+    "dl",
+    { class: "summary" },
+    fact("Who", whoView(findings)),
+    fact("What", !isProved && (when.length ? "Partly unproved: " : "Unproved: "), whatView(findings)),
+    when.length > 0 && fact("When", when),
+    findings.sheet && fact("Whole?", extentOf(findings)),
+  );
+}
+
+/** @param {Outcome} outcome */
+export function headingOf({ status, findings }) {
+  if (!findings) return wordingOf(status);
+  const { lines, sheet } = findings;
+  const affected = lines.filter((line) => line.standing === status).length;
+  const share = affected === lines.length ? count(affected, "record") : `${number(affected)} of ${count(lines.length, "record")}`;
+  const wording = sheet ? lotWordingOf(status, share) : wordingOf(status);
+  return status === "valid" && isInSandbox(findings) ? { ...wording, title: `${wording.title} in the sandbox` } : wording;
+}
+
+/** @param {Outcome} outcome */
+export function verdictView(outcome) {
+  const { status, cause, findings } = outcome;
+  const { tone, icon, title, explanation } = headingOf(outcome);
+  return el(
+    "div",
+    { class: `verdict ${tone}`, "data-status": status },
+    svg("svg", { viewBox: "0 0 24 24", "aria-hidden": "true" }, svg("path", { d: icon })),
+    el("h1", {}, title),
+    Boolean(explanation) && el("p", {}, cause && `${sentence(cause)} `, explanation),
+    findings && findings.vouching.claims.length > 0 && summary(findings),
+  );
+}
+
+/** @type {(findings: Findings) => Child[]} */
+export function caveatsView(findings) {
+  const { vouching, node, block, growth, lines } = findings;
+  const practice = vouching.claims.map(({ chainId }) => chainOf(chainId)).find(({ kind }) => kind === "test" || kind === "local");
+  const waiting = growth?.waiting ? `${count(growth.waiting, "more record")} ${growth.waiting === 1 ? "waits" : "wait"} to be certified.` : "";
+  const hasAnswered = block !== undefined || lines.some(({ row }) => row.status === "wrong_chain");
+  return [
+    isInSandbox(findings)
+      ? notice("warn", "Sandbox: this proves nothing to others.", "The sandbox is a practice chain that its operator can rewrite at will.")
+      : practice && notice("warn", `This is on ${practice.name}, which is for testing.`, "Such a chain can be rewritten or shut down."),
+    (growth?.isGrowing || Boolean(waiting)) &&
+      notice("wait", growth?.isGrowing ? "This link grows with the lot." : waiting, growth?.isGrowing && waiting && `${waiting} `, "The service says so; that is unproved."),
+    node && node.whose !== "visitor" && hasAnswered && notice("unsure", NODE_NOTICES[node.whose], el("span", { class: "no-print" }, OWN_NODE)),
+  ];
+}
