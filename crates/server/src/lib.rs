@@ -14,6 +14,7 @@ mod qr;
 mod query;
 mod routes;
 mod rpc;
+mod selection;
 mod server;
 mod tokens;
 mod upload;

@@ -17,7 +17,8 @@ pub struct Options {
     /// The bytes that requests may hold while they wait to be stored; past it they are answered 429.
     /// Only [`Server::bind`](crate::Server::bind) reads it: a `Log` has its own queue.
     pub queue_bytes: u32,
-    /// The address under which visitors reach the service, for links and QR codes. The default is each request's host.
+    /// The address under which visitors reach the service, for links and QR codes.
+    /// The default is the log's, or else each request's host.
     pub public_url: Option<String>,
     /// A node that the verification page suggests. It is shown to everyone, so it must hold no API key.
     pub public_rpc: Option<String>,

@@ -6,6 +6,7 @@ use axum::{
     http::{HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
+use rootseal_log::Error;
 use rootseal_store::StoreError;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -88,17 +89,21 @@ impl From<StoreError> for Problem {
     }
 }
 
-impl From<rootseal_log::Error> for Problem {
-    fn from(error: rootseal_log::Error) -> Self {
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
         match error {
-            rootseal_log::Error::Store(error) => error.into(),
-            rootseal_log::Error::QueueFull => Self::new(StatusCode::TOO_MANY_REQUESTS, error),
-            rootseal_log::Error::Input(_) | rootseal_log::Error::NothingToCheck(_) => {
-                Self::bad_request(error)
-            }
-            rootseal_log::Error::StreamColumn { ref source, .. } => {
-                Self::bad_request(format_args!("{error}: {source}"))
-            }
+            Error::Store(error) => error.into(),
+            Error::QueueFull => Self::new(StatusCode::TOO_MANY_REQUESTS, error),
+            Error::StreamColumn { ref source, .. } => Self::bad_request(format_args!("{error}: {source}")),
+            Error::Input(_)
+            | Error::NothingToCheck(_)
+            | Error::EmptySelector
+            | Error::CannotGrow
+            | Error::TooManyToShare
+            | Error::LabelTooLong => Self::bad_request(error),
+            Error::NothingSelected => Self::new(StatusCode::NOT_FOUND, error),
+            Error::NoDossierInSingle => Self::new(StatusCode::CONFLICT, error),
+            Error::AllForgotten => Self::new(StatusCode::GONE, error),
             _ => {
                 tracing::error!(%error, "a request failed");
                 Self::internal()

@@ -3,7 +3,7 @@
 use std::{io, net::SocketAddr, sync::Arc};
 
 use alloy::signers::local::PrivateKeySigner;
-use rootseal_log::{Health, Log, Publishing, Triggers};
+use rootseal_log::{Config, Health, Log, Publishing, Triggers};
 use rootseal_publisher::{PublishError, Settings, connect, ensure_sandbox_registry};
 use rootseal_store::{Store, StoreError};
 use tokio::{
@@ -57,7 +57,8 @@ impl Server {
     /// # Errors
     ///
     /// If an option or an RPC URL is not valid, the address is taken, or it is to publish and the log has no key.
-    pub async fn over(log: Log, options: Options) -> Result<Self, ServeError> {
+    pub async fn over(log: Log, mut options: Options) -> Result<Self, ServeError> {
+        options.public_url = options.public_url.or_else(|| log.public_url().map(ToString::to_string));
         options.check().map_err(ServeError::Option)?;
         if options.publishes {
             log.key()?;
@@ -69,6 +70,11 @@ impl Server {
         let node = connect(log.store(), log.settings())?;
         ensure_sandbox_registry(log.store(), &node).await.map_err(PublishError::from)?;
         let rpc = Rpc::of(node, &log.profile(), &options);
+        // A dossier's page offers this address's /rpc as the sender's node.
+        let mut site = Config::default();
+        site.public_url =
+            Some(rpc.as_ref().and(options.public_url.as_ref()).and_then(|url| url.parse().ok()));
+        let log = log.with_config(&site)?;
         let made_up_token = options.token.is_none().then(|| tokens::made_up(log.store()));
         Ok(Self { listener, address, log, options, rpc, made_up_token })
     }

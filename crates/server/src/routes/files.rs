@@ -6,7 +6,10 @@ use axum::{Json, body::Body, extract::State};
 use rootseal_log::{Added, FileOptions, Preview};
 use rootseal_receipt::StreamName;
 
-use super::schemas::{self, FileQuery, StreamQuery};
+use super::{
+    parameters::{FileQuery, StreamQuery},
+    schemas,
+};
 use crate::{app::App, auth::Operator, problem::Problem, query::Params, upload::Upload};
 
 const PREVIEWED_RECORDS: usize = 10;

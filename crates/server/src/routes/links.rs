@@ -5,6 +5,7 @@ use axum::{
     response::{Html, IntoResponse, Redirect, Response},
 };
 use percent_encoding::percent_decode_str;
+use rootseal_log::ShareId;
 use rootseal_store::Link;
 
 use crate::problem::Problem;
@@ -21,13 +22,23 @@ pub(super) async fn open_link(uri: Uri, headers: HeaderMap) -> Response {
     open(&uri, &headers).unwrap_or_else(|| StatusCode::NOT_FOUND.into_response())
 }
 
+/// Open a share on the verification page
+#[utoipa::path(get, path = "/s/{id}", tag = "shares", params(("id" = String, Path)), responses(
+    (status = 303, description = "To the verification page"),
+    (status = 404, description = "Not an id: a page, unless Accept names JSON",
+        content((String = "text/html"), (Problem = "application/problem+json"))),
+))]
+pub(super) async fn open_share(uri: Uri, headers: HeaderMap) -> Response {
+    open_link(uri, headers).await
+}
+
 /// The answer to a path that is, or once was, a link.
 pub(super) fn open(uri: &Uri, headers: &HeaderMap) -> Option<Response> {
     let path = uri.path().strip_prefix('/')?;
     let (kind, rest) = path.split_once('/').unwrap_or((path, ""));
     let (fragment, unknown) = match kind {
         "r" | "R" => (id_in::<Link>(rest).map(|id| format!("id={id}")), "no record has this id"),
-        "s" | "S" => (None, "no share has this id"),
+        "s" | "S" => (id_in::<ShareId>(rest).map(|id| format!("share={id}")), "no share has this id"),
         _ => return None,
     };
     // Relative, so that it works under a proxy's prefix.

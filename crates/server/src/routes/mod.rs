@@ -1,18 +1,22 @@
 //! The routes, their OpenAPI description, and what is done to every answer.
 
+mod dossiers;
 mod files;
 mod links;
 mod operations;
 mod pages;
+mod parameters;
 mod receipts;
 mod records;
 mod rpc;
 mod schemas;
+mod search;
+mod shares;
 
 use std::{sync::Arc, time::Instant};
 
 use axum::{
-    Router,
+    Extension, Router,
     extract::{MatchedPath, Request, State},
     http::{HeaderName, HeaderValue, header},
     middleware::{self, Next},
@@ -44,7 +48,8 @@ const ON_EVERY_ANSWER: [(HeaderName, &str); 4] = [
 ];
 
 /// Routes that a verification page on another host needs. None of them takes a token.
-const OPEN_TO_OTHER_ORIGINS: [&str; 3] = ["/rpc", "/v1/chain", "/v1/receipts/{id}"];
+const OPEN_TO_OTHER_ORIGINS: [&str; 5] =
+    ["/rpc", "/v1/chain", "/v1/receipts/{id}", "/v1/shares/{id}/dossier", "/.well-known/rootseal.json"];
 const EXPOSED_HEADERS: &str = "retry-after, rootseal-waiting, rootseal-growing";
 
 #[derive(OpenApi)]
@@ -63,6 +68,15 @@ pub(crate) fn router(app: &Arc<App>) -> Router {
         .routes(routes!(links::open_link))
         .routes(routes!(files::add_file))
         .routes(routes!(files::preview_file))
+        .routes(routes!(search::find_records))
+        .routes(routes!(search::find_file))
+        .routes(routes!(dossiers::dossier, dossiers::dossier_of_file))
+        .routes(routes!(dossiers::shared_dossier))
+        .routes(routes!(shares::create_share, shares::list_shares))
+        .routes(routes!(shares::withdraw_share))
+        .routes(routes!(shares::share_qr_code))
+        .routes(routes!(links::open_share))
+        .routes(routes!(operations::statement))
         .routes(routes!(operations::publish))
         .routes(routes!(operations::status))
         .routes(routes!(operations::chain))
@@ -77,6 +91,7 @@ pub(crate) fn router(app: &Arc<App>) -> Router {
         .add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     router
         .route("/openapi.json", get(axum::Json(api)))
+        .layer(Extension(Arc::new(dossiers::Limits::new())))
         .fallback(pages::file)
         .layer(middleware::from_fn_with_state(app.clone(), finish))
         .with_state(app.clone())

@@ -9,9 +9,11 @@ use axum::{
     response::IntoResponse,
 };
 use rootseal_publisher::{LogStatus, Wei};
+use rootseal_registry::Statement;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::schemas;
 use crate::{app::App, auth::Operator, problem::Problem, rpc::Rpc};
 
 const MAX_LISTED: u32 = 10_000;
@@ -109,6 +111,14 @@ pub(super) async fn chain(State(app): State<Arc<App>>) -> Json<Chain> {
         rpc: app.options.public_rpc.clone().or(app.rpc.as_ref().map(|_| "rpc".into())),
         relay: matches!(app.rpc, Some(Rpc::Relay(_))),
     })
+}
+
+/// Get the site's name and publisher
+#[utoipa::path(get, path = "/.well-known/rootseal.json", tag = "receipts", responses(
+    (status = 200, description = "The statement", body = schemas::Statement),
+))]
+pub(super) async fn statement(State(app): State<Arc<App>>) -> Json<Statement> {
+    Json(app.log.statement())
 }
 
 /// Ask whether the process is alive

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use utoipa::{IntoParams, ToSchema};
+use utoipa::ToSchema;
 
 /// A record's receipt. Which kind it is depends on the store's strategy.
 #[derive(Serialize, ToSchema)]
@@ -82,36 +82,6 @@ pub(super) enum Digests {
     Many(Vec<String>),
 }
 
-/// The file in the body, and how to read it.
-#[derive(IntoParams, Serialize)]
-#[into_params(parameter_in = Query)]
-#[serde(rename_all = "camelCase")]
-pub(super) struct FileQuery {
-    /// The name of the file in the body. Its extension picks the format.
-    file: Option<String>,
-    /// csv, tsv, xlsx, json, jsonl, file (the raw bytes) or digest (one a line).
-    format: Option<String>,
-    /// Such as utf-8, utf-16le or windows-1252.
-    encoding: Option<String>,
-    /// comma, semicolon, tab, pipe, space, none, or a character.
-    delimiter: Option<String>,
-    /// The line of a table's header, or `none`.
-    header: Option<String>,
-    /// A workbook's sheet.
-    sheet: Option<String>,
-    /// A JSON Pointer to the list whose elements are the records.
-    each: Option<String>,
-    /// The column, or top-level key, that names each row's stream.
-    stream_column: Option<String>,
-}
-
-#[derive(IntoParams)]
-#[into_params(parameter_in = Query)]
-pub(super) struct StreamQuery {
-    /// The stream that the records join: `default` unless given.
-    stream: Option<String>,
-}
-
 /// How a file would be read.
 #[derive(Serialize, ToSchema)]
 pub(super) struct Preview {
@@ -153,4 +123,54 @@ pub(super) struct Added {
     first: Option<String>,
     /// The highest new index.
     last: Option<String>,
+}
+
+/// A record as the store has it. Of a forgotten one only the place and time are left.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Match {
+    #[schema(example = "3.1.13")]
+    index: String,
+    stream: String,
+    /// `pending`, `anchored`, `revoked` or `forgotten`.
+    standing: String,
+    /// The time of its first anchor, in Unix seconds.
+    time: Option<u64>,
+    /// Its canonical text. Whole files and bare digests have none.
+    record: Option<String>,
+    digest: Option<String>,
+    /// The name that a whole file had when it was added. No hash covers it.
+    unproved_file_name: Option<String>,
+    /// The key to its receipt.
+    id: Option<String>,
+}
+
+/// A link to a selection of records.
+#[derive(Serialize, ToSchema)]
+pub(super) struct Share {
+    /// 32 hex digits. Whoever has them can read the records.
+    id: String,
+    label: Option<String>,
+    /// Whether records that match later join it.
+    growing: bool,
+    /// How many records it had when it was made.
+    records: u64,
+    /// When it was made, in Unix seconds.
+    created: u64,
+}
+
+/// Who the site says it is. A site can claim any name and any address.
+#[derive(Serialize, ToSchema)]
+pub(super) struct Statement {
+    version: u64,
+    name: Option<String>,
+    publishers: Vec<StatedPublisher>,
+}
+
+/// A publisher on one chain.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct StatedPublisher {
+    chain_id: u64,
+    address: String,
 }

@@ -43,7 +43,7 @@ pub(crate) struct Serve {
     /// Also publish as soon as this many records wait
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     when_waiting: Option<u64>,
-    /// The address under which visitors reach the service, for links and QR codes
+    /// The address under which visitors reach the service, for links and QR codes [default: from `rootseal config`]
     #[arg(long, value_name = "URL")]
     public_url: Option<String>,
     /// A node for the verification page to suggest; everyone sees it, so it must hold no API key

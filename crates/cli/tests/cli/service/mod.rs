@@ -8,4 +8,6 @@ mod links;
 mod operations;
 mod relay;
 mod schemas;
+mod search;
 pub(crate) mod served;
+mod shares;

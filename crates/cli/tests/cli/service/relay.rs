@@ -3,7 +3,7 @@
 use rootseal_tests::{Anvil, Proxy, Treatment};
 use serde_json::{Value, json};
 
-use super::served::*;
+use super::{search::verified_temperatures, served::*};
 use crate::support::*;
 
 const READER: &str =
@@ -67,6 +67,16 @@ fn a_receipt_of_either_strategy_verifies_through_the_relay() {
         relayed.proxy.go_down();
         relayed.verify().exits(3);
     }
+}
+
+#[test]
+fn a_dossier_verifies_through_the_relay_in_a_few_calls() {
+    let Relayed { served, proxy, user, .. } = &Relayed::start("tree", &[]);
+    let rows: String = (0..10_000).map(|n| format!("{{\"temp\":\"{n}\"}}\n")).collect();
+    user.run_with_input(&["certify", "-", "--stream", "lot"], rows).exits(0);
+    let before = proxy.requests("eth_call").len();
+    assert_eq!(verified_temperatures(served, &served.operate("GET /v1/dossier?stream=lot")).len(), 10_000);
+    assert!((1..20).contains(&(proxy.requests("eth_call").len() - before)));
 }
 
 #[test]

@@ -29,6 +29,10 @@ fn described(api: &Value, schema: &Value, value: &Value) -> Option<Vec<String>> 
         Value::Array(items) => {
             is_of_type("array") && items.iter().all(|item| conforms(api, &schema["items"], item))
         }
+        Value::Object(fields) if schema["additionalProperties"].is_object() => {
+            let fits = fields.values().all(|field| conforms(api, &schema["additionalProperties"], field));
+            return fits.then(|| fields.keys().cloned().collect());
+        }
         Value::Object(fields) => {
             let mut required = schema["required"].as_array().into_iter().flatten();
             let known = fields
@@ -69,4 +73,50 @@ fn receipts_and_the_status_are_as_their_schemas_say() {
             assert!(!conforms(&api, schema, &answer), "{path}");
         }
     }
+}
+
+#[test]
+fn files_searches_and_shares_are_as_their_schemas_say() {
+    let user = User::new();
+    let served = super::search::with_readings(&user, &[]);
+    let api = served.get("/openapi.json").json(200);
+    for (method, path, query, body, status) in [
+        ("post", "/v1/files", "file=a.pdf", "%PDF", 200),
+        ("post", "/v1/files/preview", "file=a.csv", "lot\nL-1\n", 200),
+        ("get", "/v1/records", "", "", 200),
+        ("get", "/v1/records", "limit=1", "", 200),
+        ("post", "/v1/shares", "stream=a&label=A", "", 201),
+        ("get", "/v1/shares", "", "", 200),
+        ("get", "/v1/chain", "", "", 200),
+        ("get", "/.well-known/rootseal.json", "", "", 200),
+    ] {
+        let answer =
+            served.send(&format!("{} {path}?{query}", method.to_uppercase()), &[&served.bearer()], body);
+        let described = &api["paths"][path][method]["responses"][status.to_string()];
+        assert!(
+            conforms(&api, &described["content"]["application/json"]["schema"], &answer.json(status)),
+            "{path}: {}",
+            answer.body
+        );
+    }
+}
+
+#[test]
+fn a_route_that_refuses_unknown_parameters_knows_those_that_it_describes() {
+    let user = User::new();
+    let served = Served::start(&user, &[]);
+    let mut tried = 0;
+    for (path, methods) in served.get("/openapi.json").json(200)["paths"].as_object().unwrap() {
+        for (method, operation) in methods.as_object().unwrap() {
+            let parameters = operation["parameters"].as_array().into_iter().flatten();
+            for name in parameters.filter(|one| one["in"] == "query").map(|one| one["name"].as_str().unwrap())
+            {
+                let file = if method == "post" { "&file=a.csv" } else { "" };
+                let answer = served.operate(&format!("{} {path}?{name}=1{file}", method.to_uppercase()));
+                assert!(!answer.body.contains("is unknown here"), "{method} {path}: {name}");
+                tried += 1;
+            }
+        }
+    }
+    assert!(tried > 50, "{tried}");
 }

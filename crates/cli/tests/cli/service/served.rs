@@ -35,7 +35,9 @@ impl Answer {
         let mut text = String::new();
         stream.read_to_string(&mut text)?;
         let (head, body) = text.split_once("\r\n\r\n").ok_or(io::ErrorKind::UnexpectedEof)?;
-        Ok(Self { status: head[9..12].parse().unwrap(), head: head.to_lowercase(), body: body.into() })
+        let head = head.to_lowercase();
+        let body = if head.contains("transfer-encoding: chunked") { unchunked(body)? } else { body.into() };
+        Ok(Self { status: head[9..12].parse().unwrap(), head, body })
     }
 
     #[track_caller]
@@ -53,6 +55,20 @@ impl Answer {
             "{self:?}"
         );
         problem["detail"].as_str().unwrap().into()
+    }
+}
+
+fn unchunked(mut rest: &str) -> io::Result<String> {
+    let mut whole = String::new();
+    loop {
+        let (size, after) = rest.split_once("\r\n").ok_or(io::ErrorKind::UnexpectedEof)?;
+        match usize::from_str_radix(size, 16).map_err(io::Error::other)? {
+            0 => return Ok(whole),
+            size => {
+                whole += &after[..size];
+                rest = &after[size + 2..];
+            }
+        }
     }
 }
 
@@ -109,13 +125,18 @@ impl Served {
         self.send(&format!("POST {path}"), &[headers, &[&self.bearer()]].concat(), body)
     }
 
+    /// With the operator's token, and no body.
+    pub(crate) fn operate(&self, request: &str) -> Answer {
+        self.send(request, &[&self.bearer()], "")
+    }
+
     /// Returns the record's ticket.
     pub(crate) fn add(&self, stream: &str, record: &str) -> Value {
         self.post(&format!("/v1/streams/{stream}/records"), &[], record).json(200)
     }
 
     pub(crate) fn status(&self) -> Value {
-        self.send("GET /v1/status", &[&self.bearer()], "").json(200)
+        self.operate("GET /v1/status").json(200)
     }
 
     pub(crate) fn look_up(&self, ticket: &Value) -> Answer {

@@ -1,0 +1,80 @@
+//! The OpenAPI descriptions of queries that are read by hand, so that an unknown parameter is refused.
+#![allow(dead_code, reason = "only the descriptions are used; a test holds the routes to them")]
+
+use serde::Serialize;
+use utoipa::IntoParams;
+
+/// The file in the body, and how to read it.
+#[derive(IntoParams, Serialize)]
+#[into_params(parameter_in = Query)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct FileQuery {
+    /// The name of the file in the body. Its extension picks the format.
+    file: Option<String>,
+    /// csv, tsv, xlsx, json, jsonl, file (the raw bytes) or digest (one a line).
+    format: Option<String>,
+    /// Such as utf-8, utf-16le or windows-1252.
+    encoding: Option<String>,
+    /// comma, semicolon, tab, pipe, space, none, or a character.
+    delimiter: Option<String>,
+    /// The line of a table's header, or `none`.
+    header: Option<String>,
+    /// A workbook's sheet.
+    sheet: Option<String>,
+    /// A JSON Pointer to the list whose elements are the records.
+    each: Option<String>,
+    /// The column, or top-level key, that names each row's stream.
+    stream_column: Option<String>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct StreamQuery {
+    /// The stream that the records join: `default` unless given.
+    stream: Option<String>,
+}
+
+/// Conditions combine with "and".
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct SelectorQuery {
+    /// Only this stream.
+    stream: Option<String>,
+    /// KEY=VALUE, where KEY is a column, a top-level key or a JSON Pointer. All must hold.
+    r#where: Option<Vec<String>>,
+    /// First anchored at this time or later: a date in UTC, or RFC 3339.
+    since: Option<String>,
+    /// First anchored before this time.
+    until: Option<String>,
+    /// With one of these digests.
+    digest: Option<Vec<String>>,
+    /// With one of these SHA-256 hashes.
+    sha256: Option<Vec<String>>,
+    /// In one of these: a record such as 3.1.13, a segment such as 3.1, or a range such as 3.1.1..3.5.9.
+    index: Option<Vec<String>>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct PageQuery {
+    /// The `next` of the page before.
+    after: Option<String>,
+    /// At most this many records: 100 unless given, and never over 1,000.
+    limit: Option<u32>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct DossierQuery {
+    /// `jsonl`, the default; or `html`, a page that opens from disk.
+    r#as: Option<String>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct ShareQuery {
+    /// What the operator calls it.
+    label: Option<String>,
+    /// Whether records that match later join it. The default is false.
+    growing: Option<bool>,
+}
