@@ -15,20 +15,40 @@ export class Refusal extends Error {
   }
 }
 
+const silence = () => new Refusal(0, "the service does not answer; check your connection");
+
 /**
- * Gets a route's JSON, or posts `body` to it. Throws only a Refusal.
+ * @typedef {object} Request
+ * @property {object} [body] A Blob goes as it is, and anything else as JSON.
+ * @property {string} [method] POST if there is a body, and otherwise GET.
+ * @property {string} [token]
+ * @property {boolean} [isLong] It may take any time, as a search or a file does.
+ * @property {AbortSignal} [signal] Ends it early.
+ */
+
+/**
+ * A route's answer, if it is a success. Throws only a Refusal.
  * @param {string} path
- * @param {{ body?: object, token?: string }} [options]
+ * @param {Request} [request]
+ */
+export async function send(path, { body, method = body ? "POST" : "GET", token, isLong, signal } = {}) {
+  const isFile = body instanceof Blob;
+  const headers = { "content-type": isFile ? "application/octet-stream" : "application/json", ...(token && { authorization: `Bearer ${token}` }) };
+  signal ??= isLong ? undefined : AbortSignal.timeout(PATIENCE_MS);
+  const response = await fetch(path, { method, headers, body: isFile ? body : JSON.stringify(body), signal }).catch(() => undefined);
+  if (response?.ok) return response;
+  const problem = await response?.json().catch(() => undefined);
+  throw response && problem ? new Refusal(response.status, problem.detail ?? `the service answered ${response.status}`) : silence();
+}
+
+/**
+ * A route's JSON. Throws only a Refusal.
+ * @param {string} path
+ * @param {Request} [request]
  * @returns {Promise<any>}
  */
-export async function call(path, { body, token } = {}) {
-  const headers = { "content-type": "application/json", ...(token && { authorization: `Bearer ${token}` }) };
-  const request = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body), signal: AbortSignal.timeout(PATIENCE_MS) };
-  const response = await fetch(path, request).catch(() => undefined);
-  const answer = await response?.json().catch(() => undefined);
-  if (!response || !answer) throw new Refusal(0, "the service does not answer; check your connection");
-  if (!response.ok) throw new Refusal(response.status, answer.detail ?? `the service answered ${response.status}`);
-  return answer;
+export async function call(path, request) {
+  return (await send(path, request)).json().catch(() => Promise.reject(silence()));
 }
 
 /** @param {unknown} error */
@@ -73,6 +93,16 @@ export function remembered(area, name) {
       }
     },
   };
+}
+
+/**
+ * Warns of a QR code's address that only this machine can open.
+ * @param {HTMLElement} region
+ * @param {string} url
+ */
+export function warnIfLocal(region, url) {
+  const isLocal = /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname);
+  tell(region, isLocal ? "Phones cannot reach this address. Start the service with --listen and --public-url." : "", "warn");
 }
 
 /** @param {number} milliseconds */

@@ -3,23 +3,19 @@
 import { byId } from "../dom.js";
 import { fitForm, readForm, showEvents } from "./events.js";
 import { count } from "../format.js";
-import { call, remembered, sleep, statusOf, tell } from "../service.js";
+import { clearSearch } from "./search.js";
+import { sleep, statusOf, tell } from "../service.js";
+import { ask, token } from "./session.js";
+import { clearShares, loadShares } from "./shares.js";
 import { showStatus } from "./status.js";
+import { clearUpload } from "./upload.js";
 
 const REFRESH_MS = 2000;
 const LISTED = 200;
-/** @type {ReturnType<typeof remembered<string>>} */
-const token = remembered("sessionStorage", "token");
 const [tokenField, createForm] = [byId("token", HTMLInputElement), byId("create", HTMLFormElement)];
 const [outcome, problem] = [byId("outcome"), byId("problem")];
 let refreshes = 0;
 let outcomeTimer = 0;
-
-/**
- * @param {string} path
- * @param {object} [body]
- */
-const ask = (path, body) => call(path, { body, token: token.get() });
 
 /** @param {boolean} isSignedIn */
 function showSignedIn(isSignedIn) {
@@ -32,6 +28,7 @@ function signOut(why) {
   token.set(undefined);
   refreshes++;
   showSignedIn(false);
+  for (const clear of [clearSearch, clearShares, clearUpload]) clear();
   tell(problem);
   tell(byId("sign-in-problem"), why);
   tokenField.focus();
@@ -46,7 +43,10 @@ async function refresh() {
     showEvents(events, close);
     const isArriving = byId("dashboard").hidden;
     showSignedIn(true);
-    if (isArriving) byId("heading").focus();
+    if (isArriving) {
+      byId("heading").focus();
+      void loadShares();
+    }
     tell(problem);
   } catch (error) {
     if (turn !== refreshes) return;

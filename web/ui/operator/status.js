@@ -3,8 +3,9 @@
 import { byId, el, fill } from "../dom.js";
 import { stepChart } from "./chart.js";
 import { count, duration, money, number, time } from "../format.js";
+import { muted, shortHash, table } from "./parts.js";
 
-/** @typedef {import("../dom.js").Child} Child */
+/** @import { Child } from "../dom.js" */
 /**
  * @typedef {object} Anchor One that the store does not know has only a sequence and a state.
  * @property {number} sequence
@@ -54,6 +55,7 @@ export function showStatus(status) {
   showTotals(status);
   showPublishing(status);
   showAnchors(status);
+  update("stream-names", status.streams.map(({ name }) => el("option", { value: name })));
   const rows = status.streams.map(({ index, name, records, waiting }) => [index, el("bdi", {}, name), number(records), number(waiting)]);
   const caption = rows.length < status.streamCount && `The first ${number(rows.length)} of ${count(status.streamCount, "stream")}`;
   update("streams", table(["Index", "Name", "Records", "Waiting"], [2, 3], rows, caption) ?? muted("A stream appears with its first record."));
@@ -129,30 +131,5 @@ function showAnchors({ anchors, anchorCount, spend }) {
     "charts",
     stepChart("Records anchored", records, isPartial ? records[0].total : 0, number),
     stepChart("Spend", spending, spentBefore, money),
-  );
-}
-
-/** @param {string} hash */
-const shortHash = (hash) => `${hash.slice(0, 10)}…${hash.slice(-6)}`;
-
-/** @param {string} text */
-const muted = (text) => el("p", { class: "muted" }, text);
-
-/**
- * @param {string[]} columns
- * @param {number[]} numeric The places of the columns that hold amounts.
- * @param {Child[][]} rows
- * @param {string | false} caption
- */
-function table(columns, numeric, rows, caption) {
-  if (!rows.length) return undefined;
-  /** @type {(tag: "th" | "td", cells: Child[]) => HTMLElement} */
-  const row = (tag, cells) => el("tr", {}, cells.map((cell, place) => el(tag, { class: numeric.includes(place) && "number" }, cell)));
-  return el(
-    "table",
-    {},
-    caption && el("caption", { class: "muted small" }, caption),
-    el("thead", {}, row("th", columns)),
-    el("tbody", {}, rows.map((cells) => row("td", cells))),
   );
 }

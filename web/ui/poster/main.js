@@ -2,7 +2,7 @@
 
 import { byId, fill } from "../dom.js";
 import { time } from "../format.js";
-import { call, sleep, statusOf, tell } from "../service.js";
+import { call, sleep, statusOf, tell, warnIfLocal } from "../service.js";
 
 /** @typedef {{ title: string, open: boolean, endsAt: string | null, url: string, svg: string, changesIn: number | null }} Poster */
 
@@ -24,8 +24,7 @@ function show({ title, open, endsAt, url, svg, changesIn }) {
   byId("print").hidden = rotates || !open;
   byId("timer").hidden = !rotates;
   byId("fullscreen").hidden = !rotates || !document.fullscreenEnabled;
-  const isLocal = /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname);
-  tell(problem, isLocal ? "Phones cannot reach this address. Start the service with --listen and --public-url." : "", "warn");
+  warnIfLocal(problem, url);
   if (url === shownUrl) return;
   shownUrl = url;
   const previous = qr.src;

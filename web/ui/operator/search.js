@@ -1,0 +1,140 @@
+// The records that a search finds, a page at a time, and what can be done with them.
+
+import { readSearch } from "./conditions.js";
+import { byId, el, fill } from "../dom.js";
+import { count, number, time } from "../format.js";
+import { brief, table } from "./parts.js";
+import { requireSendable } from "./reading.js";
+import { call, tell } from "../service.js";
+import { about, download } from "./session.js";
+import { createShare, fileNameOf } from "./shares.js";
+
+/** @import { Search } from "./conditions.js" */
+/**
+ * @typedef {object} Match
+ * @property {string} index
+ * @property {string} stream
+ * @property {string} standing
+ * @property {number} [time]
+ * @property {string} [record]
+ * @property {string} [digest]
+ * @property {string} [unprovedFileName]
+ * @property {string} [id]
+ */
+
+const PAGE = 25;
+/** @type {Record<string, string>} */
+const TONES = { anchored: "good", pending: "wait", revoked: "bad" };
+const [form, shareForm] = [byId("search", HTMLFormElement), byId("share", HTMLFormElement)];
+const [problem, outcome, labelField] = [byId("search-problem"), byId("found-outcome"), byId("share-label", HTMLInputElement)];
+/**
+ * What is on show, which the buttons act on whatever the form says by now. `starts` has the index that each page follows.
+ * @type {{ search: Search, starts: string[], next?: string } | undefined}
+ */
+let shown;
+let pending = new AbortController();
+
+function hideFound() {
+  pending.abort();
+  shown = undefined;
+  byId("found").hidden = true;
+  for (const id of ["records", "sought"]) fill(byId(id));
+  shareForm.reset();
+  showShareForm(false);
+  tell(problem);
+  tell(outcome);
+}
+
+export const clearSearch = () => form.reset();
+
+/** @param {boolean} isOpen */
+function showShareForm(isOpen) {
+  shareForm.hidden = !isOpen;
+  byId("share-these").setAttribute("aria-expanded", String(isOpen));
+  tell(byId("share-problem"));
+}
+
+/**
+ * @param {Search} search
+ * @param {string[]} starts
+ */
+async function turnTo(search, starts) {
+  pending.abort();
+  const { signal } = (pending = new AbortController());
+  tell(problem, shown ? "" : "Searching…", "wait");
+  try {
+    if (search.file) await requireSendable(search.file);
+    const after = starts.slice(-1).map((index) => /** @type {[string, string]} */ (["after", index]));
+    const [path, request] = about(search.file ? "v1/records/search" : "v1/records", search, ["limit", String(PAGE)], ...after);
+    const { records, next } = await call(path, { ...request, signal });
+    if (signal.aborted) return;
+    shown = { search, starts, next };
+    tell(problem);
+    show(records, shown);
+  } catch (error) {
+    if (!signal.aborted) tell(problem, error);
+  }
+}
+
+/**
+ * @param {Match[]} records
+ * @param {NonNullable<typeof shown>} page
+ */
+function show(records, { search, starts, next }) {
+  const [before, isPaged] = [starts.length * PAGE, Boolean(next) || starts.length > 0];
+  const isEmpty = !records.length && !isPaged;
+  const range = `Records ${number(before + 1)} to ${number(before + records.length)}${next ? ", and more" : ""}`;
+  const none = isPaged ? "No more records" : "No record matches";
+  fill(byId("found-heading"), !records.length ? none : isPaged ? range : count(records.length, "record"));
+  fill(byId("sought"), search.words || "All records", isEmpty && ". Names and values are compared exactly, capitals too.");
+  fill(byId("records"), table(["Index", "Stream", "Record", "Standing", "Time", "Link"], [], records.map(row), false));
+  byId("download-jsonl").hidden = byId("download-html").hidden = byId("fixed", HTMLInputElement).disabled = isEmpty;
+  // A growing link can be printed before its first record.
+  byId("growing", HTMLInputElement).checked ||= isEmpty;
+  fill(byId("share-these"), isEmpty ? "Share in advance" : "Share these");
+  byId("share-these").hidden = !search.words;
+  byId("pages").hidden = !isPaged;
+  byId("previous", HTMLButtonElement).disabled = !starts.length;
+  byId("next", HTMLButtonElement).disabled = !next;
+  byId("found").hidden = false;
+  byId("found-heading").focus();
+}
+
+/** @param {Match} match */
+const row = (match) => [
+  el("span", { class: "muted" }, match.index),
+  el("bdi", {}, match.stream),
+  brief(match),
+  el("span", { class: `badge ${TONES[match.standing] ?? "unsure"}` }, match.standing),
+  match.time ? time(match.time * 1000) : "",
+  match.id && el("a", { href: `r/${match.id}`, target: "_blank", "aria-label": `Open record ${match.index}` }, "Open"),
+];
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  hideFound();
+  void turnTo(readSearch(), []);
+});
+form.addEventListener("reset", hideFound);
+byId("next").addEventListener("click", () => shown?.next && turnTo(shown.search, [...shown.starts, shown.next]));
+byId("previous").addEventListener("click", () => shown && turnTo(shown.search, shown.starts.slice(0, -1)));
+for (const as of ["jsonl", "html"]) {
+  byId(`download-${as}`).addEventListener("click", () => shown && download(outcome, fileNameOf(shown.search.words, as), ...about("v1/dossier", shown.search, ["as", as])));
+}
+byId("share-these").addEventListener("click", () => {
+  showShareForm(Boolean(shareForm.hidden));
+  labelField.value ||= [...(shown?.search.words ?? "")].slice(0, labelField.maxLength).join("");
+  labelField.focus();
+});
+shareForm.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  if (!shown) return;
+  shareForm.inert = true;
+  try {
+    await createShare(shown.search, labelField.value.trim(), byId("growing", HTMLInputElement).checked);
+    showShareForm(false);
+  } catch (error) {
+    tell(byId("share-problem"), error);
+  }
+  shareForm.inert = false;
+});
