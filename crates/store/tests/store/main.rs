@@ -16,6 +16,7 @@ mod on_sqlite {
     mod log;
     mod migration;
     mod opening;
+    mod search;
     mod upkeep;
 }
 
@@ -30,5 +31,6 @@ mod on_postgres {
     mod log;
     mod migration;
     mod opening;
+    mod search;
     mod upkeep;
 }
