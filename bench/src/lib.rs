@@ -3,6 +3,7 @@
 pub mod chart;
 pub mod process;
 pub mod service;
+pub mod store;
 
 use std::hint::black_box;
 use std::path::PathBuf;

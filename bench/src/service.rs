@@ -14,6 +14,11 @@ pub struct Service {
 }
 
 impl Service {
+    /// Where it listens.
+    pub fn url(&self) -> String {
+        format!("http://{}", self.address)
+    }
+
     /// Serves `store` with these further arguments.
     pub fn start(store: &str, args: &[&str]) -> Self {
         let mut command = crate::rootseal(store, &["serve", "--listen", "127.0.0.1:0", "--log", "error"]);

@@ -1,11 +1,10 @@
 //! One receipt and one small sealing in a large log, beside a log a hundredth its size.
 
-use std::path::Path;
-
 use rootseal_bench::service::reading;
+use rootseal_bench::store::{bare_store, note_anchor};
 use rootseal_bench::{Scratch, Target, shrunk, table, targets, timed, trimmed_mean};
 use rootseal_receipt::{Record, StreamName};
-use rootseal_store::{Anchor, Change, Identity, Lookup, Store, Submission};
+use rootseal_store::{Lookup, Store, Submission};
 use rootseal_tree::{Index, keccak};
 
 /// Each anchor starts this many streams, and adds as many records as all of them get to the first stream.
@@ -20,9 +19,7 @@ struct Log {
 
 impl Log {
     fn build(directory: &str, anchors: usize) -> Self {
-        let (registry, publisher, strategy) = Default::default();
-        let identity = Identity { chain_id: 1, strategy, registry, publisher };
-        let store = Store::create(&Path::new(directory).into(), identity, &()).expect("a new store");
+        let store = bare_store(directory);
         let log = Self { store, anchors };
         for anchor in 0..anchors {
             let new = anchor * NEW_STREAMS..(anchor + 1) * NEW_STREAMS;
@@ -40,20 +37,7 @@ impl Log {
         };
         self.store.append(&streams.map(submission).collect::<Vec<_>>()).expect("there is room");
         let (seconds, snapshot) = timed(|| self.store.seal().expect("the log seals"));
-
-        let ledger = self.store.ledger().expect("the ledger reads");
-        let sequence = ledger.anchor_count + 1;
-        assert_eq!(snapshot.map(|snapshot| snapshot.number), Some(sequence), "the sealing was new");
-        let anchor = Anchor {
-            sequence,
-            snapshot,
-            timestamp: sequence,
-            confirmed: true,
-            disowned: false,
-            inclusion: None,
-        };
-        let change = Change::AnchorsAfter(ledger.anchor_count, vec![anchor]);
-        assert!(self.store.apply(ledger.revision, &[change]).expect("the anchor is noted"));
+        note_anchor(&self.store, snapshot);
         seconds
     }
 

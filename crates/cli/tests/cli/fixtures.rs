@@ -1,4 +1,4 @@
-//! What version 1 wrote keeps working. tests/fixtures/README.md says what each file holds.
+//! What each format version wrote keeps working. tests/fixtures/README.md says what each file holds.
 
 use std::{fs, path::PathBuf, process::Command};
 
@@ -16,8 +16,12 @@ fn read(name: &str) -> String {
 }
 
 fn owner_of(store: &str) -> User {
+    owner_of_file(fixture(store))
+}
+
+fn owner_of_file(store: PathBuf) -> User {
     let user = User::new();
-    let database = Command::new("gzip").arg("-dc").arg(fixture(store)).output().unwrap();
+    let database = Command::new("gzip").arg("-dc").arg(store).output().unwrap();
     assert!(database.status.success());
     fs::create_dir(user.path("rootseal-data")).unwrap();
     user.write("rootseal-data/rootseal.db", database.stdout);
@@ -33,6 +37,7 @@ fn assert_old_receipts_verify(user: &User) {
 fn assert_is_whole_and_goes_on(user: &User) {
     assert_eq!(user.run(&["receipt", "--all"]).stdout, read("receipts.jsonl"));
     assert_old_receipts_verify(user);
+    assert_eq!(user.json(&["find", "--where", "lot=4"])["record"], r#"{"lot":"4","temp":"4.8"}"#);
     user.run(&["fsck"]).exits(0);
     user.run(&["audit", text(&fixture("log.bundle"))]).exits(0);
     user.run(&["export", "--out", "log.bundle"]).exits(0);
@@ -85,4 +90,22 @@ fn a_version_1_single_strategy_store_is_whole_and_goes_on() {
     user.run_with_input(&["certify", "-"], "2\n").exits(0);
     assert_eq!(user.verify_all(), 2);
     user.run(&["fsck"]).exits(0);
+}
+
+#[test]
+fn a_version_2_store_keeps_its_search_index_and_its_shares() {
+    let folder = repo_root().join("tests/fixtures/v2");
+    let user = owner_of_file(folder.join("store.db.gz"));
+    user.run(&["fsck"]).exits(0);
+    user.run(&["find", "--where", "lot=L-3"]).exits(0).says("199 records.");
+    let shares: Value = serde_json::from_slice(&fs::read(folder.join("shares.json")).unwrap()).unwrap();
+    assert_eq!(user.json(&["share", "list"]), shares);
+    assert_eq!(user.json(&["well-known"])["name"], "Example Dairy");
+
+    user.run_with_input(&["certify", "-"], "{\"lot\":\"L-2\"}\n{\"lot\":\"L-3\"}\n").exits(0);
+    let served = Served::start(&user, &[]);
+    for share in shares.as_array().unwrap() {
+        let dossier = served.get(&format!("/v1/shares/{}/dossier", share["id"].as_str().unwrap())).body;
+        assert_eq!(dossier.lines().filter(|line| line.starts_with('[')).count(), 200);
+    }
 }

@@ -12,6 +12,7 @@ mod hardhat;
 mod inputs;
 mod keys;
 mod keystores;
+mod lots;
 mod manual;
 mod other_chains;
 mod postgres;
