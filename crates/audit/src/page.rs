@@ -61,12 +61,18 @@ impl Report {
     /// What was audited, as labels and values for people.
     pub fn facts(&self) -> Vec<(&'static str, String)> {
         let Self { records, disclosed, segments, snapshots, proofs, .. } = self;
-        let chain = if self.sandbox { "the sandbox".into() } else { self.chain_id.to_string() };
+        let chain = match self.chain_name {
+            _ if self.sandbox => "the sandbox".into(),
+            Some(name) => format!("{} ({name})", self.chain_id),
+            None => self.chain_id.to_string(),
+        };
+        let stated_by = self.stated_by.as_ref().map(|it| format!(" ({it})")).unwrap_or_default();
         let mut facts = vec![
-            ("Publisher", self.publisher.to_string()),
+            ("Publisher", format!("{}{stated_by}", self.publisher)),
             ("Registry", self.registry.to_string()),
             ("Chain", chain),
         ];
+        facts.extend(self.explorer.clone().map(|url| ("Explorer", url)));
         let Some(block) = self.block else { return facts };
         let verified = self.timeline.iter().filter(|entry| entry.standing == Standing::Verified).count();
         let statuses = [

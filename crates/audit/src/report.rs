@@ -3,8 +3,7 @@
 use std::fmt::Display;
 
 use alloy::primitives::{Address, B256};
-use rootseal_receipt::SANDBOX_CHAIN_ID;
-use rootseal_registry::Block;
+use rootseal_registry::{Attribution, Block, Site, StatedBy};
 use serde::Serialize;
 
 use crate::bundle::Header;
@@ -29,6 +28,15 @@ pub struct Report {
     pub registry: Address,
     /// Whose log the bundle says that it is. Anyone can publish.
     pub publisher: Address,
+    /// The chain's name, if it is well known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chain_name: Option<&'static str>,
+    /// The publisher's page in the chain's explorer, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub explorer: Option<String>,
+    /// Set if the site that the auditor named lists the publisher.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stated_by: Option<StatedBy>,
     /// `None` if the bundle was refused before the registry was read.
     pub block: Option<Pinned>,
     /// The last block that was read, if the node stopped giving the state of `block`. A revocation or a
@@ -256,12 +264,17 @@ impl Kind {
 }
 
 impl Report {
-    pub(crate) fn new(Header { chain_id, registry, publisher }: Header) -> Self {
+    pub(crate) fn new(Header { chain_id, registry, publisher }: Header, site: Option<&Site>) -> Self {
+        let Attribution { chain_name, sandbox, explorer, stated_by, .. } =
+            Attribution::new(chain_id, publisher, site);
         Self {
             version: 1,
             conclusion: Conclusion::Complete,
             chain_id,
-            sandbox: chain_id == SANDBOX_CHAIN_ID,
+            sandbox,
+            chain_name,
+            explorer,
+            stated_by,
             registry,
             publisher,
             block: None,

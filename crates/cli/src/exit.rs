@@ -1,5 +1,5 @@
 use rootseal_publisher::PublishError;
-use rootseal_registry::{NodeError, Outcome};
+use rootseal_registry::{NodeError, Outcome, SiteError};
 use rootseal_store::StoreError;
 
 /// The process's exit status.
@@ -18,6 +18,7 @@ impl Exit {
             cause.downcast_ref().is_some_and(rootseal::Error::is_transient)
                 || cause.downcast_ref().is_some_and(PublishError::is_transient)
                 || cause.downcast_ref().is_some_and(NodeError::is_transient)
+                || cause.downcast_ref().is_some_and(SiteError::is_transient)
                 || cause.downcast_ref().is_some_and(StoreError::is_transient)
         });
         if is_transient { Self::NotYet } else { Self::BadInput }

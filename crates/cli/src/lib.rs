@@ -14,7 +14,9 @@ pub use rootseal_receipt::{
     AnyReceipt, Digest, Receipt, ReceiptEntry, ReceiptError, SANDBOX_CHAIN_ID, SingleReceipt, StreamName,
     canonicalize, read_receipts,
 };
-pub use rootseal_registry::{Anchor, Confirmations, Node, NodeError, Outcome, Trust, Verdict, Verifier};
+pub use rootseal_registry::{
+    Anchor, Confirmations, DossierOptions, DossierReport, Node, NodeError, Outcome, Trust, Verdict, Verifier,
+};
 #[cfg(feature = "log")]
 pub use rootseal_store::{Link, StoreError, Strategy, Ticket};
 pub use rootseal_tree::Index;
@@ -27,6 +29,23 @@ pub use alloy;
 pub mod receipt {
     pub use rootseal_receipt::{AnchorRef, Flaw, Salt, ToAnyReceipt};
     pub use rootseal_tree::{Leaf, Proof, Root};
+}
+
+/// Reading dossiers, and the parts of what [`Verifier::verify_dossier`] finds.
+pub mod dossier {
+    pub use rootseal_receipt::dossier::{
+        AnchorClaim, DossierError, Gap, GapReason, Header, Reader, StreamReport, StreamStatus, Streams,
+        detect,
+    };
+    pub use rootseal_registry::{BlockRead, CoveringAnchor, FileMatch, RecordVerdict, Records};
+}
+
+/// Who vouches for a publisher: see [`Verifier::vouched_by`].
+pub mod vouching {
+    pub use rootseal_registry::{
+        Attribution, Domain, ParseDomainError, PublisherName, PublisherNameError, Site, SiteError, StatedBy,
+        StatedPublisher, Statement, StatementError,
+    };
 }
 
 /// The causes inside other errors.

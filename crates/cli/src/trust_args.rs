@@ -1,10 +1,12 @@
 //! Whom a check of untrusted input believes: the flags that `verify` and `audit` share.
 
+use std::str::FromStr;
+
 use alloy::primitives::Address;
 use clap::Args;
-use eyre::{Result, eyre};
+use eyre::{Result, bail, eyre};
 use rootseal_publisher::connect;
-use rootseal_registry::Node;
+use rootseal_registry::{Attribution, Domain, Node, Site};
 use rootseal_store::StoreError;
 
 use crate::{context::Context, settings_args::RpcArgs};
@@ -13,26 +15,104 @@ use crate::{context::Context, settings_args::RpcArgs};
 pub(crate) struct TrustArgs {
     #[command(flatten)]
     rpc: RpcArgs,
-    /// Refuse any other publisher
-    #[arg(long, value_name = "ADDR")]
-    pub(crate) publisher: Option<Address>,
+    /// Refuse any other publisher: an address, or a domain whose /.well-known/rootseal.json lists it
+    #[arg(long, value_name = "ADDR|DOMAIN")]
+    publisher: Option<Expected>,
     /// Also accept this registry; you must know how it was deployed
     #[arg(long, value_name = "ADDR")]
     pub(crate) registry: Option<Address>,
 }
 
-impl TrustArgs {
-    /// The node to ask about an `input`, and the registry to accept besides the standard one.
-    pub(crate) fn node(&self, context: &Context, input: &str) -> Result<(Node, Option<Address>)> {
-        if let Some(urls) = self.rpc.urls() {
-            return Ok((Node::http(urls)?, self.registry));
+#[derive(Clone)]
+enum Expected {
+    Address(Address),
+    Site(Domain),
+}
+
+impl FromStr for Expected {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match (text.parse(), text.parse()) {
+            (Ok(address), _) => Ok(Self::Address(address)),
+            (_, Ok(domain)) => Ok(Self::Site(domain)),
+            _ if text.starts_with("0x") => Err("an address is 0x and 40 hex digits".into()),
+            (_, Err(error)) => Err(format!("it is no address, so {error}")),
         }
-        let (store, settings) = context.open_with_settings().map_err(|error| match error.downcast_ref() {
-            Some(StoreError::NotFound(location)) => {
-                eyre!("name a node of the {input}'s chain with --rpc URL; there is no store at {location} to take one from")
+    }
+}
+
+/// Whom the user expects, for what is said beside a verdict.
+#[derive(Clone, Default)]
+pub(crate) struct Expectation {
+    pub(crate) site: Option<Site>,
+    /// The publisher of the store at hand, unless the user has named one.
+    own: Option<Address>,
+}
+
+impl Expectation {
+    pub(crate) fn describe(&self, chain_id: u64, publisher: Address) -> Attribution {
+        Attribution::new(chain_id, publisher, self.site.as_ref())
+    }
+
+    pub(crate) fn warning(&self, publisher: Address) -> Option<String> {
+        self.own.filter(|own| *own != publisher).map(|own| {
+            format!(
+                "the publisher {publisher} is not this store's, which is {own}; anyone can anchor a record, so name \
+                 the one that you expect with --publisher"
+            )
+        })
+    }
+}
+
+/// What the flags, the store and the named site come to.
+pub(crate) struct Choice {
+    pub(crate) node: Node,
+    pub(crate) node_is_the_stores: bool,
+    /// The registry to accept besides the standard one.
+    pub(crate) registry: Option<Address>,
+    pub(crate) expectation: Expectation,
+}
+
+impl TrustArgs {
+    /// The only publisher to accept, if it is named by its address.
+    pub(crate) fn address(&self) -> Option<Address> {
+        match self.publisher {
+            Some(Expected::Address(address)) => Some(address),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn require_no_site(&self) -> Result<()> {
+        if let Some(Expected::Site(domain)) = &self.publisher {
+            bail!("--offline asks no site, so give the publisher's address in place of {domain}");
+        }
+        Ok(())
+    }
+
+    /// Settles whom to ask about an `input`, and whom to expect.
+    pub(crate) async fn choose(&self, context: &Context, input: &str) -> Result<Choice> {
+        let (node, registry, store) = match self.rpc.urls() {
+            // This needs no store, so one that cannot be opened is no error.
+            Some(urls) => {
+                (Node::http(urls)?, None, self.publisher.is_none().then(|| context.open().ok()).flatten())
             }
-            _ => error,
-        })?;
-        Ok((connect(&store, &settings)?, self.registry.or(Some(store.identity().registry))))
+            None => {
+                let (store, settings) = context.open_with_settings().map_err(|error| match error.downcast_ref() {
+                    Some(StoreError::NotFound(location)) => {
+                        eyre!("name a node of the {input}'s chain with --rpc URL; there is no store at {location} to take one from")
+                    }
+                    _ => error,
+                })?;
+                (connect(&store, &settings)?, Some(store.identity().registry), Some(store))
+            }
+        };
+        let expectation = match &self.publisher {
+            Some(Expected::Site(domain)) => Expectation { site: Some(Site::fetch(domain).await?), own: None },
+            Some(Expected::Address(_)) => Expectation::default(),
+            None => Expectation { site: None, own: store.map(|store| store.identity().publisher) },
+        };
+        let node_is_the_stores = self.rpc.urls().is_none();
+        Ok(Choice { node, node_is_the_stores, registry: self.registry.or(registry), expectation })
     }
 }

@@ -32,7 +32,11 @@ impl FromStr for Salt {
 
 /// `keccak(keccak(stream) ‖ digest ‖ salt)`.
 pub fn leaf(stream: &StreamName, digest: &Digest, salt: &Salt) -> Leaf {
-    Leaf(keccak(&preimage(&stream.digest(), digest, salt)))
+    leaf_of_digests(&stream.digest(), digest, salt)
+}
+
+pub(crate) fn leaf_of_digests(stream: &Hash, digest: &Digest, salt: &Salt) -> Leaf {
+    Leaf(keccak(&preimage(stream, digest, salt)))
 }
 
 /// The [`leaf`] of each digest with its salt, hashed on the SIMD lanes.

@@ -4,7 +4,7 @@
 
 use std::{borrow::Cow, io};
 
-use rootseal_tree::{Index, Proof, Root};
+use rootseal_tree::{Hash, Index, Proof, Root};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
@@ -65,7 +65,7 @@ impl ReceiptError {
     }
 }
 
-type Raw<'a> = Option<&'a RawValue>;
+pub(crate) type Raw<'a> = Option<&'a RawValue>;
 
 #[derive(Deserialize)]
 #[serde(bound(deserialize = "'de: 'a"))]
@@ -127,6 +127,11 @@ impl AnyReceipt {
         if let Some(index) = raw.version.is_none().then(|| pending_index(json)).flatten() {
             return Err(ReceiptError::Pending { index });
         }
+        if optional("kind", raw.kind).is_some_and(|kind| kind.text().is_ok_and(|kind| kind == "dossier")) {
+            let cause =
+                "it is the header of a dossier, which needs a file of its own, with its lines as they were";
+            return Err(ReceiptError::not_a_receipt(cause));
+        }
         match required("version", raw.version)?.integer() {
             Ok(RECEIPT_VERSION) => {}
             Ok(found) if found > RECEIPT_VERSION => return Err(ReceiptError::NewerVersion { found }),
@@ -185,51 +190,53 @@ fn pending_index(json: &str) -> Option<Index> {
 }
 
 /// Parses a JSON object. Without the first check, serde would also fill a struct from an array.
-fn object<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, String> {
+pub(crate) fn object<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, String> {
     if !json.trim_ascii_start().starts_with('{') {
         return Err("expected a JSON object".to_owned());
     }
-    serde_json::from_str(json).map_err(|error| {
-        // The position counts from the start of the value, so it would mislead in a file of many.
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        if error.is_data() { cause.to_owned() } else { format!("its JSON is damaged: {cause}") }
-    })
+    serde_json::from_str(json).map_err(|error| cause_of(&error))
 }
 
-fn optional<'a>(path: &'static str, raw: Raw<'a>) -> Option<Field<'a>> {
+pub(crate) fn cause_of(error: &serde_json::Error) -> String {
+    // The position counts from the start of the value, so it would mislead in a file of many.
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    if error.is_data() { cause.to_owned() } else { format!("its JSON is damaged: {cause}") }
+}
+
+pub(crate) fn optional<'a>(path: &'static str, raw: Raw<'a>) -> Option<Field<'a>> {
     raw.map(|raw| Field { path, json: raw.get() })
 }
 
-fn required<'a>(path: &'static str, raw: Raw<'a>) -> Result<Field<'a>, ReceiptError> {
+pub(crate) fn required<'a>(path: &'static str, raw: Raw<'a>) -> Result<Field<'a>, ReceiptError> {
     optional(path, raw).ok_or_else(|| ReceiptError::not_a_receipt(format_args!("it has no `{path}`")))
 }
 
 /// A field's JSON. Errors never quote it, as it may be huge or hostile to a terminal.
 #[derive(Clone, Copy)]
-struct Field<'a> {
+pub(crate) struct Field<'a> {
     path: &'static str,
-    json: &'a str,
+    pub(crate) json: &'a str,
 }
 
 impl<'a> Field<'a> {
-    fn malformed(self, cause: impl ToString) -> ReceiptError {
+    pub(crate) fn malformed(self, cause: impl ToString) -> ReceiptError {
         ReceiptError::Malformed { field: self.path, cause: cause.to_string() }
     }
 
-    fn typed<T: Deserialize<'a>>(self, expected: &str) -> Result<T, ReceiptError> {
+    pub(crate) fn typed<T: Deserialize<'a>>(self, expected: &str) -> Result<T, ReceiptError> {
         serde_json::from_str(self.json).map_err(|_| self.malformed(format_args!("expected {expected}")))
     }
 
-    fn text(self) -> Result<Cow<'a, str>, ReceiptError> {
+    pub(crate) fn text(self) -> Result<Cow<'a, str>, ReceiptError> {
         self.typed::<Text>("a string").map(|text| text.0)
     }
 
-    fn integer(self) -> Result<u64, ReceiptError> {
+    pub(crate) fn integer(self) -> Result<u64, ReceiptError> {
         self.typed("a uint64")
     }
 
-    fn bytes<const N: usize>(self) -> Result<[u8; N], ReceiptError> {
+    pub(crate) fn bytes<const N: usize>(self) -> Result<[u8; N], ReceiptError> {
         hex::decode(&self.text()?).map_err(|error| self.malformed(error))
     }
 
@@ -240,6 +247,11 @@ impl<'a> Field<'a> {
         self.typed(expected)
     }
 
+    pub(crate) fn hashes(self) -> Result<Vec<Hash>, ReceiptError> {
+        let texts = self.list::<Text>("a list of hashes")?;
+        texts.iter().map(|hash| hex::decode(&hash.0).map_err(|error| self.malformed(error))).collect()
+    }
+
     fn proof(self) -> Result<Proof, ReceiptError> {
         let raw: RawProof = object(self.json).map_err(|cause| self.malformed(cause))?;
         let part =
@@ -248,11 +260,7 @@ impl<'a> Field<'a> {
         Ok(Proof {
             index: part("proof.index", raw.index)?.list("a list of uint32")?,
             sizes: part("proof.sizes", raw.sizes)?.list("a list of uint32")?,
-            siblings: siblings
-                .list::<Text>("a list of hashes")?
-                .iter()
-                .map(|sibling| hex::decode(&sibling.0).map_err(|error| siblings.malformed(error)))
-                .collect::<Result<_, _>>()?,
+            siblings: siblings.hashes()?,
         })
     }
 

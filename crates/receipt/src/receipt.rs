@@ -87,12 +87,13 @@ impl Receipt {
     pub fn check(&self) -> Result<Leaf, Flaw> {
         check_record(self.record.as_deref(), self.digest)?;
         let leaf = self.leaf();
-        let actual = self.proof.root(&leaf).map_err(Flaw::Malformed)?;
-        if actual != self.anchor.root {
-            return Err(Flaw::RootMismatch { expected: self.anchor.root, actual });
-        }
-        Ok(leaf)
+        check_proof(&self.proof, &leaf, self.anchor.root).map(|()| leaf)
     }
+}
+
+pub(crate) fn check_proof(proof: &Proof, leaf: &Leaf, expected: Root) -> Result<(), Flaw> {
+    let actual = proof.root(leaf).map_err(Flaw::Malformed)?;
+    if actual == expected { Ok(()) } else { Err(Flaw::RootMismatch { expected, actual }) }
 }
 
 pub(crate) fn check_record(record: Option<&str>, expected: Digest) -> Result<(), Flaw> {

@@ -13,12 +13,7 @@ const INVALID: u8 = 0xff;
 /// Each line is judged by its start, because PowerShell's `>>` appends UTF-16 to a file of any encoding.
 /// Without a mark, a line of UTF-16 must start with ASCII, as JSON does.
 pub fn as_utf8(input: impl Read) -> impl Read {
-    Transcoder {
-        input: Lookahead { input, buffer: vec![0; CHUNK], start: 0, end: 0, ended: false },
-        encoding: Encoding::Utf8,
-        at_line_start: true,
-        decoded: VecDeque::new(),
-    }
+    Transcoder::new(input)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +38,7 @@ impl Encoding {
     }
 }
 
-struct Transcoder<R> {
+pub(crate) struct Transcoder<R> {
     input: Lookahead<R>,
     encoding: Encoding,
     at_line_start: bool,
@@ -67,6 +62,15 @@ impl<R: Read> Read for Transcoder<R> {
 }
 
 impl<R: Read> Transcoder<R> {
+    pub(crate) fn new(input: R) -> Self {
+        Self {
+            input: Lookahead { input, buffer: vec![0; CHUNK], start: 0, end: 0, ended: false },
+            encoding: Encoding::Utf8,
+            at_line_start: true,
+            decoded: VecDeque::new(),
+        }
+    }
+
     fn copy_line(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let bytes = self.input.peek(1)?;
         let count = (&bytes[..bytes.len().min(out.len())]).skip_until(b'\n')?;

@@ -4,17 +4,30 @@ use alloy::primitives::{Address, B256, U256, keccak256};
 use rootseal_tree::{Leaf, Root};
 use serde::Serialize;
 
-const ACCOUNTS: u8 = 0;
-const STAMPS: u8 = 1;
-const DISOWNED: u8 = 2;
-const REVOKED: u8 = 3;
+/// The slot of the mapping of accounts.
+pub(crate) const ACCOUNTS: B256 = B256::ZERO;
+
+/// The mappings that have a mapping for each publisher, by their slots.
+#[derive(Clone, Copy)]
+pub(crate) enum Mapping {
+    Stamps = 1,
+    Disowned = 2,
+    Revoked = 3,
+}
+
+impl Mapping {
+    /// Solidity's place for `mapping[publisher]`.
+    pub(crate) fn of(self, publisher: Address) -> B256 {
+        entry(B256::with_last_byte(self as u8), publisher.into_word())
+    }
+}
 
 /// What the registry keeps of a publisher, in one word.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Account {
     signer: Address,
-    anchor_count: u64,
+    pub(crate) anchor_count: u64,
 }
 
 impl Account {
@@ -27,9 +40,9 @@ impl Account {
 /// What the registry keeps of a root, in one word.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Stamp {
-    sequence: u64,
-    timestamp: u64,
-    records: u64,
+    pub(crate) sequence: u64,
+    pub(crate) timestamp: u64,
+    pub(crate) records: u64,
 }
 
 impl Stamp {
@@ -41,27 +54,22 @@ impl Stamp {
 
 /// The slot of a publisher's account: its signer and number of anchors.
 pub fn account(publisher: Address) -> B256 {
-    entry(B256::with_last_byte(ACCOUNTS), publisher.into_word())
+    entry(ACCOUNTS, publisher.into_word())
 }
 
 /// The slot of a root's stamp: its sequence, time and number of records.
 pub fn stamp(publisher: Address, root: &Root) -> B256 {
-    slot(STAMPS, publisher, root.0.into())
+    entry(Mapping::Stamps.of(publisher), root.0.into())
 }
 
 /// The slot that is not zero if the publisher has disowned this anchor.
 pub fn disowned(publisher: Address, sequence: u64) -> B256 {
-    slot(DISOWNED, publisher, U256::from(sequence).into())
+    entry(Mapping::Disowned.of(publisher), U256::from(sequence).into())
 }
 
 /// The slot that is not zero if the publisher has revoked this leaf.
 pub fn revoked(publisher: Address, leaf: &Leaf) -> B256 {
-    slot(REVOKED, publisher, leaf.0.into())
-}
-
-/// Solidity's place for `mapping[publisher][key]`.
-fn slot(mapping: u8, publisher: Address, key: B256) -> B256 {
-    entry(entry(B256::with_last_byte(mapping), publisher.into_word()), key)
+    entry(Mapping::Revoked.of(publisher), leaf.0.into())
 }
 
 /// Solidity's place for `key` in the mapping at the slot `mapping`.

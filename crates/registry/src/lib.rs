@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 pub mod abi;
+mod attribution;
+mod bulk;
 mod call;
 mod code;
 mod complaint;
@@ -23,6 +25,8 @@ mod trust;
 mod verdict;
 mod verifier;
 
+pub use attribution::{Attribution, StatedBy};
+pub use bulk::BulkReader;
 pub use call::Call;
 pub use code::{BULK_READER_CODE, runtime_code, standard_address};
 pub use confirmations::{Confirmations, ParseConfirmationsError};
@@ -30,9 +34,14 @@ pub use error::{NodeError, Revert};
 pub use fees::Fees;
 pub use node::{Block, Mined, Node};
 pub use registry::{Anchor, Registry, Status};
-pub use statement::{PublisherName, PublisherNameError, StatedPublisher, Statement, StatementError};
+pub use statement::{
+    Domain, ParseDomainError, PublisherName, PublisherNameError, Site, SiteError, StatedPublisher, Statement,
+    StatementError,
+};
 pub use time::{ParseTimeError, parse_time};
 pub use transaction::{Signed, sign, unsigned};
 pub use trust::Trust;
 pub use verdict::{Outcome, Verdict};
-pub use verifier::Verifier;
+pub use verifier::{
+    BlockRead, CoveringAnchor, DossierOptions, DossierReport, FileMatch, RecordVerdict, Records, Verifier,
+};

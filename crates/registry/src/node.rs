@@ -223,6 +223,18 @@ impl Node {
         self.request("eth_call", (call.to_request(None), at)).await
     }
 
+    /// Calls `to` as if it had this code, and its own storage.
+    pub(crate) async fn call_with_code(
+        &self,
+        to: Address,
+        code: &'static [u8],
+        data: Bytes,
+        at: BlockId,
+    ) -> Result<Bytes, NodeError> {
+        let overrides = serde_json::json!({ format!("{to:#x}"): { "code": Bytes::from_static(code) } });
+        self.request("eth_call", (Call { to: Some(to), data }.to_request(None), at, overrides)).await
+    }
+
     /// The outputs of `calls` from one JSON-RPC batch, with `None` for each that it left unanswered.
     pub(crate) async fn call_batch(&self, calls: &[Call], at: BlockId) -> Vec<Option<Bytes>> {
         let mut batch = alloy::rpc::client::BatchRequest::new(self.provider.client());

@@ -138,7 +138,15 @@ impl Registry {
         root: &Root,
         at: BlockId,
     ) -> Result<Option<Anchor>, NodeError> {
-        self.view(abi::anchorOfCall { publisher, root: root.0.into() }, at).await.map(Anchor::from_abi)
+        self.decode_anchor(&self.node.call(&self.anchor_of_call(publisher, root), at).await?)
+    }
+
+    pub(crate) fn anchor_of_call(&self, publisher: Address, root: &Root) -> Call {
+        self.call_of(&abi::anchorOfCall { publisher, root: root.0.into() })
+    }
+
+    pub(crate) fn decode_anchor(&self, output: &[u8]) -> Result<Option<Anchor>, NodeError> {
+        self.decode::<abi::anchorOfCall>(output).map(Anchor::from_abi)
     }
 
     /// The sequence of the publisher's last anchor.

@@ -21,11 +21,17 @@ impl Trust {
     /// Checks all that needs no chain, with the registry and publisher, and returns the leaf to ask about.
     pub fn admit(&self, receipt: &Receipt) -> Result<Leaf, Verdict> {
         let leaf = receipt.check()?;
-        let AnchorRef { registry, publisher, .. } = receipt.anchor;
+        self.admit_log(&receipt.anchor).map(|()| leaf)
+    }
+
+    pub(crate) fn admit_log(
+        &self,
+        &AnchorRef { registry, publisher, .. }: &AnchorRef,
+    ) -> Result<(), Verdict> {
         if registry != standard_address() && Some(registry) != self.registry {
             return Err(Verdict::WrongRegistry { receipt: registry });
         }
-        self.check_publisher(publisher).map(|()| leaf)
+        self.check_publisher(publisher)
     }
 
     pub(crate) fn check_publisher(&self, receipt: Address) -> Result<(), Verdict> {

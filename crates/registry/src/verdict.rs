@@ -3,8 +3,9 @@ use std::fmt;
 use alloy::primitives::Address;
 use rootseal_receipt::{Digest, Flaw};
 use rootseal_tree::Root;
+use serde::{Serialize, Serializer};
 
-use crate::{Anchor, Confirmations, NodeError};
+use crate::{Anchor, Confirmations, Domain, NodeError};
 
 /// What a verifier found. Its text says so in plain words, with what to do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +28,8 @@ pub enum Verdict {
     WrongRegistry { receipt: Address },
     /// The receipt names another publisher than the user expects.
     WrongPublisher { receipt: Address, expected: Address },
+    /// The site that the user named does not list the receipt's publisher on the receipt's chain.
+    NotListed { receipt: Address, chain_id: u64, site: Domain },
     /// The record is under this anchor, but the publisher has revoked it.
     Revoked(Anchor),
     /// The record is under this anchor, which the publisher has disowned.
@@ -50,6 +53,13 @@ pub enum Outcome {
     Undecided,
 }
 
+impl Outcome {
+    /// The graver of two: invalid, then undecided.
+    pub(crate) fn or_worse(self, other: Self) -> Self {
+        if self == Self::Invalid || other == Self::Valid { self } else { other }
+    }
+}
+
 impl Verdict {
     /// A name for programs, which stays the same in later releases.
     pub fn code(&self) -> &'static str {
@@ -61,7 +71,7 @@ impl Verdict {
             Self::NotAnchored => "not_anchored",
             Self::WrongChain { .. } => "wrong_chain",
             Self::WrongRegistry { .. } => "wrong_registry",
-            Self::WrongPublisher { .. } => "wrong_publisher",
+            Self::WrongPublisher { .. } | Self::NotListed { .. } => "wrong_publisher",
             Self::Revoked(_) => "revoked",
             Self::Disowned(_) => "disowned",
             Self::NodeBehind { .. } => "node_behind",
@@ -93,6 +103,20 @@ impl Verdict {
             | Self::Unconfirmed { anchor, .. } => Some(anchor),
             _ => None,
         }
+    }
+}
+
+/// A verdict is written as its `status`, its `message` and its `anchor`, if it has one.
+impl Serialize for Verdict {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Json<'a> {
+            status: &'static str,
+            message: String,
+            anchor: Option<&'a Anchor>,
+        }
+
+        Json { status: self.code(), message: self.to_string(), anchor: self.anchor() }.serialize(serializer)
     }
 }
 
@@ -146,6 +170,11 @@ impl fmt::Display for Verdict {
                 f,
                 "the receipt names the publisher {receipt}, not {expected}; anyone can anchor a record, so ask \
                  the publisher that you expect for its receipt"
+            ),
+            Self::NotListed { receipt, chain_id, site } => write!(
+                f,
+                "the receipt names the publisher {receipt} on chain {chain_id}, which {site} does not list as its \
+                 own; anyone can anchor a record, so ask {site} for its receipt"
             ),
             Self::Revoked(Anchor { sequence, .. }) => write!(
                 f,

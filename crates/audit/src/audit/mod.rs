@@ -12,7 +12,7 @@ use std::io::Read;
 
 use alloy::primitives::Address;
 use rootseal_registry::abi::anchorCountCall;
-use rootseal_registry::{Node, runtime_code, standard_address};
+use rootseal_registry::{Node, Site, runtime_code, standard_address};
 
 use self::{chain::Chain, pass::Pass};
 use crate::bundle::{Header, Reader};
@@ -26,6 +26,8 @@ pub struct Options {
     pub registry: Option<Address>,
     /// The only publisher to accept.
     pub publisher: Option<Address>,
+    /// A site that must list the publisher, on the bundle's chain.
+    pub site: Option<Site>,
     /// The block whose state is read.
     pub block: Option<u64>,
     /// Which proofs the registry's bytecode runs.
@@ -53,7 +55,7 @@ impl Default for Proofs {
 /// It reads and hashes on the calling thread.
 pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<Report, AuditError> {
     let (reader, header) = Reader::open(rootseal_receipt::as_utf8(bundle))?;
-    let mut report = Report::new(header);
+    let mut report = Report::new(header, options.site.as_ref());
     check_names(header, options, &mut report);
     if report.conclusion == Conclusion::Failed {
         return Ok(report);
@@ -98,7 +100,7 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
     }
     if chain.was_reorganised().await? {
         // The state that was read may be of two chains, so none of the findings stands.
-        report = Report::new(header);
+        report = Report::new(header, options.site.as_ref());
         report.add(
             Kind::Reorganised,
             place,
@@ -108,10 +110,14 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
     Ok(report)
 }
 
-fn check_names(Header { registry, publisher, .. }: Header, options: &Options, report: &mut Report) {
+fn check_names(Header { chain_id, registry, publisher }: Header, options: &Options, report: &mut Report) {
     if registry != standard_address() && Some(registry) != options.registry {
         let message = "it is not the standard registry, and a look-alike can hold backdated anchors";
         report.add(Kind::WrongRegistry, format_args!("registry {registry}"), message);
+    }
+    if let Some(site) = options.site.as_ref().filter(|site| !site.lists(chain_id, publisher)) {
+        let message = format_args!("{} does not list it as its own on chain {chain_id}", site.domain);
+        report.add(Kind::WrongPublisher, format_args!("publisher {publisher}"), message);
     }
     if let Some(expected) = options.publisher.filter(|expected| *expected != publisher) {
         report.add(

@@ -3,6 +3,7 @@ use std::{fs, io, path::PathBuf};
 use clap::Args;
 use eyre::{Result, WrapErr, ensure, eyre};
 use rootseal_audit::{AuditError, Conclusion, Options, Proofs, Report, audit};
+use serde::Serialize;
 
 use crate::{
     advice,
@@ -10,7 +11,7 @@ use crate::{
     exit::Exit,
     inputs::{name_of, open_bytes},
     output::{Output, SANDBOX_WARNING, Work, count, progress},
-    trust_args::TrustArgs,
+    trust_args::{Choice, TrustArgs},
 };
 
 /// Check an exported bundle against the chain
@@ -21,6 +22,7 @@ standard registry is accepted unless you name another. Without --rpc, the store'
 
 Examples:
   rootseal audit log.bundle --rpc URL --publisher 0xf39F…2266    Needs no store
+  rootseal audit log.bundle --rpc URL --publisher example.com    The publisher that this site lists
   rootseal audit log.bundle --all-proofs --html report.html")]
 pub(crate) struct Audit {
     /// A bundle from `export`; `-` is standard input
@@ -52,9 +54,10 @@ impl Audit {
                 "--html names the bundle; name another file"
             );
         }
-        let (node, registry) = self.trust.node(context, "bundle")?;
+        let Choice { node, registry, expectation, .. } = self.trust.choose(context, "bundle").await?;
         let mut options = Options::default();
-        (options.registry, options.publisher, options.block) = (registry, self.trust.publisher, self.block);
+        (options.registry, options.publisher, options.block) = (registry, self.trust.address(), self.block);
+        options.site.clone_from(&expectation.site);
         options.proofs = if self.all_proofs { Proofs::All } else { Proofs::Sample(self.sample) };
 
         let bar = progress("Auditing", Work::Unknown);
@@ -68,7 +71,7 @@ impl Audit {
             result => result.wrap_err_with(|| format!("cannot audit {name}"))?,
         };
         advice::add_to_audit(&mut report, registry);
-        print(out, &report)?;
+        print(out, &report, expectation.warning(report.publisher))?;
         let exit = match report.conclusion {
             Conclusion::Complete => Exit::Done,
             Conclusion::Incomplete => Exit::NotYet,
@@ -84,9 +87,18 @@ impl Audit {
     }
 }
 
-fn print(out: &Output, report: &Report) -> io::Result<()> {
-    out.json(report)?;
+fn print(out: &Output, report: &Report, warning: Option<String>) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Json<'a> {
+        #[serde(flatten)]
+        report: &'a Report,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        warning: &'a Option<String>,
+    }
+
+    out.json(&Json { report, warning: &warning })?;
     out.line(report.conclusion.sentence())?;
+    warning.iter().try_for_each(|warning| out.line(format_args!("WARNING: {warning}.")))?;
     for (label, value) in report.facts() {
         out.field(label, value)?;
     }

@@ -1,7 +1,5 @@
 //! The rules of order and coverage, which the writer and the reader both keep.
 
-use std::ops::Range;
-
 use crate::MAX_SEGMENT_RECORDS;
 
 /// How a dossier's lines fail to fit together.
@@ -17,11 +15,11 @@ pub(super) enum Misfit {
     Size(u32),
     #[error("the segment's {0} records are all covered by the lines before")]
     Overfull(u32),
-    #[error("the lines before cover only {covered} of their segment's {size} records")]
+    #[error("the segment's lines cover only {covered} of its {size} records")]
     Short { covered: u32, size: u32 },
     #[error("a node of height {height} cannot start at position {position} of a segment of {size}")]
     Node { height: u32, position: u32, size: u32 },
-    #[error("the segment before has neither a record nor a leaf")]
+    #[error("the segment has neither a record nor a leaf")]
     OnlyNodes,
     #[error("the dossier holds no record")]
     NoRecord,
@@ -71,15 +69,15 @@ impl Coverage {
         Ok(position)
     }
 
-    /// Counts a node, and returns the positions below it.
-    pub(super) fn node(&mut self, height: u32) -> Result<Range<u32>, Misfit> {
+    /// Counts a node, and returns the first position below it.
+    pub(super) fn node(&mut self, height: u32) -> Result<u32, Misfit> {
         let open = self.with_room()?;
         let (position, size) = (open.covered, open.size);
         if height > size.next_power_of_two().ilog2() || position % (1 << height) != 0 {
             return Err(Misfit::Node { height, position, size });
         }
         open.covered = size.min(position + (1 << height));
-        Ok(position..open.covered)
+        Ok(position)
     }
 
     pub(super) fn end(&self) -> Result<(), Misfit> {

@@ -3,7 +3,7 @@
 use alloy_primitives::{Address, B256};
 use rootseal_tree::{Hash, Root};
 
-use crate::StreamName;
+use crate::{AnchorRef, StreamName};
 
 /// The version that this release writes, and the newest that it reads.
 pub const DOSSIER_VERSION: u64 = 1;
@@ -65,4 +65,13 @@ pub struct Segment {
     pub earliest: Earliest,
     /// The way to the header's covering root.
     pub covering: UpperPath,
+}
+
+impl Header {
+    /// What a receipt would say of an anchor of this dossier's log.
+    pub fn anchor_ref(&self, claim: &AnchorClaim) -> AnchorRef {
+        let Self { chain_id, registry, publisher, .. } = *self;
+        let AnchorClaim { root, sequence, timestamp, transaction } = *claim;
+        AnchorRef { chain_id, registry, publisher, root, sequence, timestamp, transaction }
+    }
 }

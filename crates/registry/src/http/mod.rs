@@ -1,6 +1,6 @@
 //! JSON-RPC over HTTP, with fail-over and back-off. No URL leaves this module.
 
-mod client;
+pub(crate) mod client;
 mod endpoint;
 mod errand;
 mod failure;

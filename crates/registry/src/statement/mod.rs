@@ -1,11 +1,13 @@
 //! What a site says about whose records are its own: `/.well-known/rootseal.json`.
 
 mod name;
+mod site;
 
 use alloy::primitives::Address;
 use serde::{Deserialize, Serialize};
 
 pub use self::name::{PublisherName, PublisherNameError};
+pub use self::site::{Domain, ParseDomainError, Site, SiteError};
 use crate::text::printable;
 
 const VERSION: u64 = 1;

@@ -1,3 +1,6 @@
+mod dossier_text;
+mod dossiers;
+mod input;
 mod offline;
 mod record_file;
 mod report;
@@ -6,23 +9,23 @@ use std::path::PathBuf;
 
 use alloy::primitives::B256;
 use clap::Args;
-use eyre::{Result, eyre};
+use eyre::{Result, bail, ensure, eyre};
 use rootseal_receipt::{AnyReceipt, ReceiptEntry, read_receipts};
-use rootseal_registry::{Confirmations, Trust, Verifier};
+use rootseal_registry::{Confirmations, DossierOptions, Trust, Verifier, parse_time};
 
-use self::{record_file::RecordFile, report::Report};
+use self::{dossiers::Dossiers, input::Input, record_file::RecordFile, report::Report};
 use crate::{
     context::Context,
     exit::Exit,
-    inputs::{name_of, open_bytes},
-    trust_args::TrustArgs,
+    output::SANDBOX_WARNING,
+    trust_args::{Expectation, TrustArgs},
 };
 
 /// Receipts that are checked together, and so held at once.
-const BATCH: usize = 2000;
+const BATCH: usize = 12_000;
 const BATCH_BYTES: usize = 64 << 20;
 
-/// Check receipts against the chain
+/// Check receipts or a dossier against the chain
 #[derive(Args)]
 #[command(after_help = "\
 Nothing in a receipt is trusted: the node is yours to choose, and only the standard registry is accepted
@@ -31,16 +34,25 @@ unless you name another. Without --rpc, the store's node and registry are used.
 Examples:
   rootseal verify receipt.json
   rootseal verify receipt.json --rpc URL --publisher 0xf39F…2266    Needs no store
+  rootseal verify lot.jsonl --rpc URL --publisher example.com       A dossier, and the site that vouches
+  rootseal verify lot.html dispatch.json --complete --as-of 2026-03-04
   rootseal verify receipt.json --record contract.pdf
   rootseal verify receipt.json --offline --block-hash 0x9b83…71c2   Needs no store and no network
   rootseal receipt --all | rootseal verify -")]
 pub(crate) struct Verify {
-    /// Files of receipts, as JSON or JSON Lines; `-` is standard input
+    /// Files of receipts, as JSON or JSON Lines, or dossiers, as JSON Lines or a page; `-` is standard input
     #[arg(value_name = "RECEIPTS", required = true)]
     files: Vec<PathBuf>,
-    /// Require that the receipt is for this file: its raw bytes, or else its canonical text
+    /// Require that the receipt is for this file: its raw bytes, or else its canonical text. With a dossier,
+    /// that one of its records is; repeat it for several files
     #[arg(long, value_name = "FILE")]
-    record: Option<PathBuf>,
+    record: Vec<PathBuf>,
+    /// Require that the dossier shows every record of each of its streams
+    #[arg(long, conflicts_with = "offline")]
+    complete: bool,
+    /// Accept later anchors if the dossier's is of this time or after: a date in UTC, or RFC 3339
+    #[arg(long, value_name = "TIME", requires = "complete", value_parser = parse_time)]
+    as_of: Option<u64>,
     #[command(flatten)]
     trust: TrustArgs,
     /// Blocks that the anchor must have, or `finalized`
@@ -56,69 +68,119 @@ pub(crate) struct Verify {
 
 impl Verify {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let record = self.record.as_deref().map(RecordFile::read).transpose()?;
-        let mut report = Report::new(&context.out, record);
-        match self.block_hash {
-            Some(hash) => self.by_evidence(hash, &mut report)?,
-            None => self.by_node(&self.verifier(context)?, &mut report).await?,
+        let records = self.record.iter().map(|path| RecordFile::read(path)).collect::<Result<Vec<_>>>()?;
+        let inputs = self.files.iter().map(|path| Input::look_at(path));
+        let (dossiers, mut others): (Vec<_>, Vec<_>) = inputs.partition(|input| input.is_dossier);
+        if dossiers.is_empty() {
+            self.require_no_dossier_flags(&mut others)?;
         }
-        report.finish()
+        let (exit, saw_sandbox) = match self.block_hash {
+            Some(hash) => {
+                if let Some(Input { name, .. }) = dossiers.first() {
+                    bail!(
+                        "{name} is a dossier, which holds no evidence; leave out --offline, and give --rpc URL"
+                    );
+                }
+                self.trust.require_no_site()?;
+                let mut report = Report::new(&context.out, records.first(), Expectation::default());
+                by_evidence(others, hash, &self.trust(), &mut report)?;
+                report.finish()?
+            }
+            None => self.by_node(context, dossiers, others, &records).await?,
+        };
+        if saw_sandbox {
+            context.out.note(SANDBOX_WARNING);
+        }
+        Ok(exit)
+    }
+
+    fn require_no_dossier_flags(&self, inputs: &mut [Input]) -> Result<()> {
+        // A mistyped name is the likelier cause.
+        if let Some(input) = inputs.iter_mut().find(|input| self.complete && input.is_unreadable()) {
+            input.open()?;
+        }
+        ensure!(
+            !self.complete,
+            "--complete needs a dossier, as receipts cannot show that none is missing; ask the publisher for one"
+        );
+        ensure!(self.record.len() < 2, "several --record files need a dossier; a receipt is for one");
+        Ok(())
     }
 
     fn trust(&self) -> Trust {
         Trust {
             registry: self.trust.registry,
-            publisher: self.trust.publisher,
+            publisher: self.trust.address(),
             confirmations: self.confirmations,
         }
     }
 
-    fn by_evidence(&self, block_hash: B256, report: &mut Report<'_>) -> Result<()> {
-        for path in &self.files {
-            let name = name_of(path);
-            match open_bytes(path) {
-                Ok(input) => {
-                    if !offline::judge(&name, input, block_hash, &self.trust(), report)? {
-                        report.bad_file(&eyre!("{name} holds no receipt"));
-                    }
+    /// Returns the exit status, and whether anything was of the sandbox.
+    async fn by_node(
+        &self,
+        context: &Context,
+        dossiers: Vec<Input>,
+        others: Vec<Input>,
+        records: &[RecordFile],
+    ) -> Result<(Exit, bool)> {
+        let (out, is_alone) = (&context.out, dossiers.is_empty());
+        let choice = self.trust.choose(context, if is_alone { "receipt" } else { "dossier" }).await?;
+        let verifier =
+            Verifier::new(choice.node.clone(), Trust { registry: choice.registry, ..self.trust() });
+        let verifier = choice.expectation.site.iter().cloned().fold(verifier, Verifier::vouched_by);
+
+        let mut report = Report::new(out, records.first().filter(|_| is_alone), choice.expectation.clone());
+        report.kept = (!is_alone).then(Vec::new);
+        judge_receipts(&verifier, others, &mut report).await?;
+        let mut options = DossierOptions::default();
+        (options.as_of, options.receipts) = (self.as_of, report.kept.take().unwrap_or_default());
+        let (exit, saw_sandbox) = report.finish()?;
+        if is_alone {
+            return Ok((exit, saw_sandbox));
+        }
+        let judge = Dossiers { out, choice: &choice, records, must_be_complete: self.complete };
+        let (of_dossiers, of_sandbox) = judge.judge(&verifier, dossiers, options).await?;
+        Ok((exit.or_worse(of_dossiers), saw_sandbox || of_sandbox))
+    }
+}
+
+fn by_evidence(inputs: Vec<Input>, block_hash: B256, trust: &Trust, report: &mut Report<'_>) -> Result<()> {
+    for mut input in inputs {
+        match input.open() {
+            Ok(bytes) => {
+                if !offline::judge(&input.name, bytes, block_hash, trust, report)? {
+                    report.bad_file(&eyre!("{} holds no receipt", input.name));
                 }
-                Err(error) => report.bad_file(&error),
+            }
+            Err(error) => report.bad_file(&error),
+        }
+    }
+    Ok(())
+}
+
+async fn judge_receipts(verifier: &Verifier, inputs: Vec<Input>, report: &mut Report<'_>) -> Result<()> {
+    let (mut batch, mut bytes) = (Vec::new(), 0);
+    for mut input in inputs {
+        let mut entries = match input.open() {
+            Ok(bytes) => read_receipts(bytes).peekable(),
+            Err(error) => {
+                report.bad_file(&error);
+                continue;
+            }
+        };
+        if entries.peek().is_none() {
+            report.bad_file(&eyre!("{} holds no receipt", input.name));
+        }
+        for entry in entries {
+            bytes += entry.receipt.as_ref().ok().and_then(AnyReceipt::record).map_or(0, str::len);
+            batch.push((input.name.clone(), entry));
+            if batch.len() >= BATCH || bytes >= BATCH_BYTES {
+                judge(verifier, std::mem::take(&mut batch), report).await?;
+                bytes = 0;
             }
         }
-        Ok(())
     }
-
-    async fn by_node(&self, verifier: &Verifier, report: &mut Report<'_>) -> Result<()> {
-        let (mut batch, mut bytes) = (Vec::new(), 0);
-        for path in &self.files {
-            let name = name_of(path);
-            let entries = match open_bytes(path) {
-                Ok(input) => read_receipts(input),
-                Err(error) => {
-                    report.bad_file(&error);
-                    continue;
-                }
-            };
-            let mut entries = entries.peekable();
-            if entries.peek().is_none() {
-                report.bad_file(&eyre!("{name} holds no receipt"));
-            }
-            for entry in entries {
-                bytes += entry.receipt.as_ref().ok().and_then(AnyReceipt::record).map_or(0, str::len);
-                batch.push((name.clone(), entry));
-                if batch.len() >= BATCH || bytes >= BATCH_BYTES {
-                    judge(verifier, std::mem::take(&mut batch), report).await?;
-                    bytes = 0;
-                }
-            }
-        }
-        judge(verifier, batch, report).await
-    }
-
-    fn verifier(&self, context: &Context) -> Result<Verifier> {
-        let (node, registry) = self.trust.node(context, "receipt")?;
-        Ok(Verifier::new(node, Trust { registry, ..self.trust() }))
-    }
+    judge(verifier, batch, report).await
 }
 
 async fn judge(

@@ -1,6 +1,6 @@
 //! The file that `--record` names.
 
-use std::{fs::File, io, path::Path};
+use std::{collections::BTreeSet, fs::File, io, path::Path};
 
 use eyre::Result;
 use rootseal_ingest::{Format, Options, Reader};
@@ -25,6 +25,10 @@ impl RecordFile {
             canonical.extend(only_digest(path, None).ok().flatten());
         }
         Ok(Self { name: path.display().to_string(), raw, canonical })
+    }
+
+    pub(super) fn digests(&self) -> impl Iterator<Item = Digest> {
+        BTreeSet::from_iter(self.canonical.iter().copied().chain([self.raw])).into_iter()
     }
 
     /// Which form of the file has this digest.

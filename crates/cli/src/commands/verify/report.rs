@@ -1,26 +1,30 @@
 //! Tells what `verify` found: all about a lone receipt; of many, those that fail and a tally.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, io};
 
 use alloy::primitives::Address;
 use eyre::Result;
 use indicatif::{HumanCount, ProgressBar};
 use rootseal_audit::evidence::{self, AsOf, EvidenceError};
-use rootseal_receipt::{AnyReceipt, ReceiptError, SANDBOX_CHAIN_ID, StreamName};
-use rootseal_registry::{Anchor, Verdict};
+use rootseal_receipt::{AnyReceipt, Receipt, ReceiptError, StreamName};
+use rootseal_registry::{Anchor, Attribution, Verdict};
 use serde::Serialize;
 
 use super::record_file::RecordFile;
 use crate::{
     advice,
     exit::Exit,
-    output::{Output, SANDBOX_WARNING, Work, chain_name, count, excerpt, progress, time},
+    output::{Output, Work, count, excerpt, progress, time},
+    trust_args::Expectation,
 };
 
 pub(super) struct Report<'a> {
     out: &'a Output,
     bar: ProgressBar,
-    record: Option<RecordFile>,
+    record: Option<&'a RecordFile>,
+    expectation: Expectation,
+    /// The valid receipts without their texts, if a dossier is to be held against them.
+    pub(super) kept: Option<Vec<Receipt>>,
     exit: Exit,
     /// Receipts by exit status.
     tally: [u64; 4],
@@ -64,10 +68,11 @@ struct Subject<'a> {
 #[serde(rename_all = "camelCase")]
 struct Details {
     stream: StreamName,
-    chain_id: u64,
+    #[serde(flatten)]
+    log: Attribution,
     registry: Option<Address>,
-    publisher: Address,
-    sandbox: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
     anchor: Option<Anchor>,
     /// Which form of the user's file has the receipt's digest.
     matched: Option<&'static str>,
@@ -83,11 +88,13 @@ struct Offline {
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(out: &'a Output, record: Option<RecordFile>) -> Self {
+    pub(super) fn new(out: &'a Output, record: Option<&'a RecordFile>, expectation: Expectation) -> Self {
         Self {
             out,
             bar: progress("Verifying", Work::Unknown),
             record,
+            expectation,
+            kept: None,
             exit: Exit::Done,
             tally: [0; 4],
             publishers: BTreeMap::new(),
@@ -165,20 +172,22 @@ impl<'a> Report<'a> {
             },
         };
         let index = index_of(&receipt);
-        let is_sandbox = receipt.chain_id() == SANDBOX_CHAIN_ID;
-        self.saw_sandbox |= is_sandbox;
+        let log = self.expectation.describe(receipt.chain_id(), receipt.publisher());
+        self.saw_sandbox |= log.sandbox;
         let details = Details {
             stream: receipt.stream().clone(),
-            chain_id: receipt.chain_id(),
+            log,
             registry: registry_of(&receipt),
-            publisher: receipt.publisher(),
-            sandbox: is_sandbox,
+            warning: self.expectation.warning(receipt.publisher()),
             anchor: verdict.anchor().copied(),
             matched,
             offline: self.as_of.map(|as_of| Offline { as_of, chain_id_checked: false }),
         };
         if let (Exit::Done, Verdict::Valid(anchor)) = (judgement.exit, verdict) {
             *self.publishers.entry((receipt.chain_id(), receipt.publisher())).or_default() += 1;
+            if let (Some(kept), AnyReceipt::Tree(tree)) = (&mut self.kept, &receipt) {
+                kept.push(Receipt { record: None, ..tree.clone() });
+            }
             self.last_valid = Some((receipt, anchor));
         }
         let place = format!("{file}, line {line}, record {index}");
@@ -203,7 +212,8 @@ impl<'a> Report<'a> {
         Ok(())
     }
 
-    pub(super) fn finish(self) -> Result<Exit> {
+    /// Returns the exit status, and whether any receipt was of the sandbox.
+    pub(super) fn finish(self) -> Result<(Exit, bool)> {
         self.bar.finish_and_clear();
         match (self.tally.iter().sum(), &self.last_valid) {
             (1, Some((receipt, anchor))) => self.show_valid(receipt, anchor)?,
@@ -220,15 +230,13 @@ impl<'a> Report<'a> {
                  The chain id cannot be checked offline: the result is for the chain that has this block.",
             );
         }
-        if self.saw_sandbox {
-            self.out.note(SANDBOX_WARNING);
-        }
-        Ok(self.exit)
+        Ok((self.exit, self.saw_sandbox))
     }
 
     fn show_valid(&self, receipt: &AnyReceipt, anchor: &Anchor) -> Result<()> {
         let out = self.out;
         out.line(format_args!("VALID: this record existed, unchanged, at {}.", time(anchor.timestamp)))?;
+        self.warn(receipt.publisher())?;
         match receipt.record() {
             Some(text) => out.field("record", excerpt(text, 400))?,
             None => out.field("digest", receipt.digest())?,
@@ -240,9 +248,10 @@ impl<'a> Report<'a> {
             }
             None => {}
         }
-        out.field("publisher", receipt.publisher())?;
+        let log = self.expectation.describe(receipt.chain_id(), receipt.publisher());
+        out.field("publisher", log.who())?;
         let unchecked = if self.as_of.is_some() { ", by the receipt's word" } else { "" };
-        let chain = chain_name(receipt.chain_id()) + unchecked;
+        let chain = log.chain() + unchecked;
         match receipt {
             AnyReceipt::Tree(tree) => {
                 out.field("index", format_args!("{} in stream \"{}\"", index_of(receipt), tree.stream))?;
@@ -253,7 +262,12 @@ impl<'a> Report<'a> {
                 out.field("transaction", format_args!("{} on {chain}", single.transaction))?
             }
         }
-        Ok(())
+        Ok(log.explorer.iter().try_for_each(|url| out.field("explorer", url))?)
+    }
+
+    fn warn(&self, publisher: Address) -> io::Result<()> {
+        let warning = self.expectation.warning(publisher);
+        warning.map_or(Ok(()), |warning| self.out.line(format_args!("WARNING: {warning}.")))
     }
 
     fn show_tally(&self, total: u64) -> Result<()> {
@@ -263,17 +277,21 @@ impl<'a> Report<'a> {
             parts.map(|(&number, label)| format!("{} {label}", HumanCount(number))).collect();
         self.out.line(format_args!("{}: {}", count(total, "receipt"), parts.join(", ")))?;
         for (&(chain_id, publisher), &valid) in &self.publishers {
+            let log = self.expectation.describe(chain_id, publisher);
             self.out.line(format_args!(
-                "  {} valid from publisher {publisher} on {}",
+                "  {} valid from publisher {} on {}",
                 HumanCount(valid),
-                chain_name(chain_id)
+                log.who(),
+                log.chain()
             ))?;
+            log.explorer.iter().try_for_each(|url| self.out.line(format_args!("    {url}")))?;
+            self.warn(publisher)?;
         }
         Ok(())
     }
 }
 
-fn heading(exit: Exit) -> &'static str {
+pub(super) fn heading(exit: Exit) -> &'static str {
     match exit {
         Exit::Done => "VALID",
         Exit::Invalid => "NOT VALID",

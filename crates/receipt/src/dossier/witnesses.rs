@@ -1,0 +1,47 @@
+//! What receipts from elsewhere show of a log's streams.
+
+use std::collections::{BTreeSet, HashMap};
+
+use crate::{Receipt, StreamName};
+
+/// The names and sizes that valid receipts show, which a dossier must not contradict.
+#[derive(Debug, Default)]
+pub struct Witnesses {
+    numbers: HashMap<StreamName, BTreeSet<u32>>,
+    names: HashMap<u32, BTreeSet<StreamName>>,
+    segment_counts: HashMap<u32, u32>,
+    segment_sizes: HashMap<[u32; 2], u32>,
+}
+
+impl Witnesses {
+    /// Takes a receipt that the caller has found valid, and of the dossier's chain, registry and publisher.
+    pub fn add(&mut self, Receipt { stream, proof, .. }: &Receipt) {
+        let (&[number, segment, _], &[_, count, size]) = (&proof.index[..], &proof.sizes[..]) else { return };
+        self.numbers.entry(stream.clone()).or_default().insert(number);
+        self.names.entry(number).or_default().insert(stream.clone());
+        let raise = |most: &mut u32, shown: u32| *most = shown.max(*most);
+        raise(self.segment_counts.entry(number).or_default(), count);
+        raise(self.segment_sizes.entry([number, segment]).or_default(), size);
+    }
+
+    pub(super) fn deny_name(&self, name: &StreamName, number: u32) -> Option<String> {
+        if let Some(other) = self.numbers.get(name).into_iter().flatten().find(|other| **other != number) {
+            return Some(format!("a receipt given with it shows this name at number {other}"));
+        }
+        let other = self.names.get(&number)?.iter().find(|other| *other != name)?;
+        Some(format!("a receipt given with it shows the name \"{other}\" at number {number}"))
+    }
+
+    pub(super) fn deny_count(&self, number: u32, count: u32) -> Option<String> {
+        let shown = self.segment_counts.get(&number).filter(|shown| **shown > count)?;
+        Some(format!("a receipt given with it shows {shown} segments, and the dossier {count}"))
+    }
+
+    pub(super) fn deny_size(&self, index: [u32; 2], size: u32) -> Option<String> {
+        let shown = self.segment_sizes.get(&index).filter(|shown| **shown > size)?;
+        let [stream, segment] = index;
+        Some(format!(
+            "a receipt given with it shows {shown} records in segment {stream}.{segment}, and the dossier {size}"
+        ))
+    }
+}

@@ -1,0 +1,225 @@
+//! What the check of a dossier found.
+
+use std::collections::BTreeMap;
+
+use alloy::primitives::{Address, B256};
+use rootseal_receipt::dossier::{CheckedSegment, Entry, Form, StreamStatus, Streams};
+use rootseal_receipt::{AnchorRef, Digest};
+use rootseal_tree::Index;
+use serde::Serialize;
+
+use crate::{Attribution, Block, Outcome, Verdict};
+
+/// Records listed of the revoked, and of the others that are not valid. Further ones are counted.
+const LISTED: usize = 100;
+
+/// The verdicts of a dossier's records, and the completeness of its streams. Its size is bounded.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct DossierReport {
+    /// `valid`, `inconsistent`, or the [`Verdict::code`] of the first record with the gravest outcome.
+    /// It says nothing of completeness.
+    pub status: &'static str,
+    /// The chain and publisher that the dossier names, and who vouches for them.
+    #[serde(flatten)]
+    pub log: Attribution,
+    /// The registry that it names.
+    pub registry: Address,
+    /// The block whose state was read; `None` if none was.
+    pub block: Option<BlockRead>,
+    /// The last block that was read, if the node stopped giving the state of `block`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub later_block: Option<BlockRead>,
+    /// The anchor that completeness is judged by.
+    pub covering: CoveringAnchor,
+    /// The verdicts of its records and leaves.
+    #[serde(flatten)]
+    pub records: Records,
+    /// What it shows of each stream.
+    #[serde(flatten)]
+    pub streams: Streams,
+    /// The verdicts of [`DossierOptions::receipts`](crate::DossierOptions::receipts), in order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub receipts: Vec<Verdict>,
+}
+
+/// A block whose state was read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct BlockRead {
+    /// Its height.
+    pub number: u64,
+    /// Its hash.
+    pub hash: B256,
+    /// Its time, in Unix seconds.
+    pub timestamp: u64,
+}
+
+/// What the chain says of a dossier's covering root.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct CoveringAnchor {
+    /// The root.
+    pub root: B256,
+    /// The verdict that a record under it would have, unless revoked.
+    #[serde(flatten)]
+    pub verdict: Verdict,
+    /// The publisher's number of anchors, if the verdict is valid.
+    pub anchor_count: Option<u64>,
+    /// Whether one of the later ones is not disowned, if the verdict is valid.
+    pub has_later_anchors: Option<bool>,
+}
+
+/// The verdicts of a dossier's entries.
+#[derive(Clone, Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Records {
+    /// Its records and bare leaves.
+    pub entries: u64,
+    /// Those that are not shown: bare leaves, and digests that none of the user's files has.
+    pub withheld: u64,
+    /// How many entries have each [`Verdict::code`].
+    pub counts: BTreeMap<&'static str, u64>,
+    /// The times of the first and the last anchor of a valid entry, in Unix seconds.
+    pub anchored_between: Option<[u64; 2]>,
+    /// The first 100 entries that are revoked.
+    pub revoked: Vec<RecordVerdict>,
+    /// The first 100 that are neither valid nor revoked.
+    pub failures: Vec<RecordVerdict>,
+    /// One for each of [`DossierOptions::files`](crate::DossierOptions::files).
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub files: Vec<FileMatch>,
+    /// The code and outcome of the first entry with the gravest outcome, if any is not valid.
+    #[serde(skip)]
+    gravest: Option<(&'static str, Outcome)>,
+}
+
+/// One entry's verdict.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RecordVerdict {
+    /// Its line.
+    pub line: u64,
+    /// Its index, as the dossier gives it.
+    pub index: Index,
+    /// Whether the dossier has only its leaf.
+    #[serde(rename = "bareLeaf", skip_serializing_if = "std::ops::Not::not")]
+    pub is_bare_leaf: bool,
+    /// The verdict that its receipt would have.
+    #[serde(flatten)]
+    pub verdict: Verdict,
+}
+
+/// Where the dossier has one of the user's files.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FileMatch {
+    /// The file's digest.
+    pub digest: Digest,
+    /// The first valid record with that digest, or else the first.
+    pub record: Option<RecordVerdict>,
+}
+
+impl Records {
+    pub(super) fn new(files: &[Digest]) -> Self {
+        Self {
+            files: files.iter().map(|&digest| FileMatch { digest, record: None }).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// How many entries have a verdict with this [`Verdict::code`].
+    pub fn count(&self, code: &str) -> u64 {
+        self.counts.get(code).copied().unwrap_or(0)
+    }
+
+    pub(super) fn add(&mut self, segment: &CheckedSegment, entry: &Entry, verdict: Verdict) {
+        self.entries += 1;
+        self.withheld += u64::from(!entry.is_shown());
+        *self.counts.entry(verdict.code()).or_default() += 1;
+        let record = || RecordVerdict {
+            line: entry.line,
+            index: segment.index_of(entry),
+            is_bare_leaf: entry.form == Form::Leaf,
+            verdict: verdict.clone(),
+        };
+        if let Some(file) = entry.matches.map(|place| &mut self.files[place as usize])
+            && file.record.as_ref().is_none_or(|known| verdict.is_valid() && !known.verdict.is_valid())
+        {
+            file.record = Some(record());
+        }
+        let list = match verdict {
+            Verdict::Valid(anchor) => {
+                let [first, last] = self.anchored_between.unwrap_or([u64::MAX, 0]);
+                self.anchored_between = Some([first.min(anchor.timestamp), last.max(anchor.timestamp)]);
+                return;
+            }
+            Verdict::Revoked(_) => &mut self.revoked,
+            _ => &mut self.failures,
+        };
+        if list.len() < LISTED {
+            list.push(record());
+        }
+        if self.gravest.is_none_or(|(_, known)| known.or_worse(verdict.outcome()) != known) {
+            self.gravest = Some((verdict.code(), verdict.outcome()));
+        }
+    }
+
+    /// The reader marks only the first place of a digest that is given twice.
+    fn share_among_equal_files(&mut self) {
+        let found: BTreeMap<_, _> =
+            self.files.iter().filter_map(|file| Some((file.digest, file.record.clone()?))).collect();
+        self.files.iter_mut().for_each(|file| file.record = found.get(&file.digest).cloned());
+    }
+}
+
+impl DossierReport {
+    pub(super) fn new(
+        log: Attribution,
+        claim: &AnchorRef,
+        blocks: Option<(Block, Block)>,
+        covering: CoveringAnchor,
+        mut records: Records,
+        streams: Streams,
+        receipts: Vec<Verdict>,
+    ) -> Self {
+        let read = |Block { number, hash, timestamp, .. }| BlockRead { number, hash, timestamp };
+        records.share_among_equal_files();
+        Self {
+            status: match records.gravest {
+                Some((code, Outcome::Invalid)) => code,
+                _ if streams.inconsistent.is_some() => "inconsistent",
+                other => other.map_or("valid", |(code, _)| code),
+            },
+            log,
+            registry: claim.registry,
+            block: blocks.map(|(first, _)| read(first)),
+            later_block: blocks.filter(|(first, last)| first != last).map(|(_, last)| read(last)),
+            covering,
+            records,
+            streams,
+            receipts,
+        }
+    }
+
+    /// Valid if the dossier is consistent, and every record and leaf in it is valid. Others may exist.
+    pub fn outcome(&self) -> Outcome {
+        match self.streams.inconsistent {
+            Some(_) => Outcome::Invalid,
+            None => self.records.gravest.map_or(Outcome::Valid, |(_, outcome)| outcome),
+        }
+    }
+
+    /// As [`outcome`](Self::outcome), but valid only if every stream of the dossier is complete too.
+    pub fn outcome_if_complete(&self) -> Outcome {
+        self.outcome().or_worse(match self.streams.completeness {
+            StreamStatus::Complete => Outcome::Valid,
+            StreamStatus::Outdated => Outcome::Undecided,
+            _ if self.streams.undecided => Outcome::Undecided,
+            _ => Outcome::Invalid,
+        })
+    }
+}
