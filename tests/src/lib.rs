@@ -3,6 +3,7 @@
 mod anvil;
 mod hardhat;
 mod listening;
+mod model;
 mod postgres;
 mod proxy;
 mod servers;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 pub use anvil::Anvil;
 pub use hardhat::Hardhat;
+pub use model::{ModelLog, Show};
 pub use postgres::Postgres;
 pub use proxy::{Proxy, Treatment};
 pub use servers::{Certificates, free_port, installed, wait_until};

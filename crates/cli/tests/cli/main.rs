@@ -27,3 +27,5 @@ mod support;
 mod survey;
 mod upkeep;
 mod verify;
+mod verify_dossier;
+mod vouching;

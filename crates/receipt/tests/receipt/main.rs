@@ -3,6 +3,7 @@
 mod canonical;
 mod deserialize;
 mod docs;
+mod dossier;
 mod parse;
 mod read;
 mod record;

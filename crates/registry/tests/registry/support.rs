@@ -1,8 +1,9 @@
 use alloy::primitives::B256;
 use alloy::signers::local::PrivateKeySigner;
+use rootseal_receipt::dossier::Reader;
 use rootseal_receipt::{AnchorRef, Digest, Receipt, Salt, StreamName, leaf};
-use rootseal_registry::{Call, Registry};
-use rootseal_tests::Anvil;
+use rootseal_registry::{Call, Node, Registry, Verdict, Verifier};
+use rootseal_tests::{Anvil, ModelLog};
 use rootseal_tree::{Index, IndexedTree, MultiLevelTree};
 
 pub(crate) fn key(n: usize) -> PrivateKeySigner {
@@ -47,4 +48,32 @@ pub(crate) async fn anchored(registry: &Registry, sequence: u64, count: u32) -> 
 
 pub(crate) async fn as_publisher(registry: &Registry, call: Call) {
     registry.node().transact(&key(0), &call).await.unwrap();
+}
+
+pub(crate) async fn on_anvil() -> (Anvil, Registry) {
+    let anvil = Anvil::start(&[]);
+    let registry = Registry::deploy(&Node::http(&[anvil.url().into()]).unwrap(), &key(0)).await.unwrap();
+    (anvil, registry)
+}
+
+/// An empty log of key 0.
+pub(crate) async fn model(registry: &Registry) -> ModelLog {
+    ModelLog::new(registry.node().chain_id().await.unwrap(), registry.address(), key(0).address())
+}
+
+pub(crate) async fn publish(registry: &Registry, log: &mut ModelLog) {
+    registry.publish(&key(0), key(0).address(), &log.seal(), 0).await.unwrap();
+}
+
+pub(crate) fn expand(dossier: &str) -> Vec<Receipt> {
+    Reader::open(dossier.as_bytes()).unwrap().receipts().map(Result::unwrap).collect()
+}
+
+/// The oracle: a lone receipt is always judged by the contract's `check`.
+pub(crate) async fn one_by_one(verifier: &Verifier, receipts: &[Receipt]) -> Vec<Verdict> {
+    let mut verdicts = Vec::new();
+    for receipt in receipts {
+        verdicts.push(verifier.verify(receipt).await);
+    }
+    verdicts
 }

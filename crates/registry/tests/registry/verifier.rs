@@ -252,14 +252,16 @@ async fn no_fault_of_the_node_reads_as_a_forgery() {
 }
 
 #[tokio::test]
-async fn receipts_go_in_batches_unless_the_node_refuses_them() {
+async fn without_overrides_receipts_go_in_batches_unless_the_node_refuses_them() {
     let (sandbox, registry) = setup().await;
     let receipts = anchored(&registry, 1, 120).await;
     as_publisher(&registry, registry.revoke_call(&receipts[77].leaf())).await;
-    let one_by_one = [vec![1, 1, 50], vec![1; 120]].concat();
-    for (refuses, packets) in [(false, vec![1, 1, 50, 50, 20]), (true, one_by_one)] {
-        let faulty =
-            Faulty::new(&sandbox, move |packet| (refuses && packet.as_batch().is_some()).then(refusal));
+    let one_by_one = [vec![1, 1, 1, 1, 1, 50], vec![1; 120]].concat();
+    for (refuses, packets) in [(false, vec![1, 1, 1, 1, 1, 50, 50, 20]), (true, one_by_one)] {
+        let faulty = Faulty::new(&sandbox, move |packet| {
+            let has_override = packet.requests()[0].serialized().get().contains(r#""code""#);
+            (has_override || refuses && packet.as_batch().is_some()).then(refusal)
+        });
         let verdicts = Verifier::new(faulty.node(), Trust::default()).verify_all(&receipts).await;
         let expected = (0..120).map(|n| if n == 77 { "revoked" } else { "valid" });
         assert_eq!(verdicts.iter().map(Verdict::code).collect::<Vec<_>>(), expected.collect::<Vec<_>>());
