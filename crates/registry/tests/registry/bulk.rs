@@ -8,7 +8,7 @@ use rootseal_registry::{
     Verifier, runtime_code,
 };
 use rootseal_sandbox::Sandbox;
-use rootseal_tests::{Anvil, Proxy, Show, Treatment, repo_root};
+use rootseal_tests::{Proxy, Show, Treatment, repo_root};
 use serde_json::{Value, json};
 
 use crate::support::*;

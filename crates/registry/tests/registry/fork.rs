@@ -40,8 +40,8 @@ async fn a_batchs_slots_are_fetched_together_and_once() {
     let verifier = Verifier::new(Node::new(Fork::new(node.provider().clone(), 2)), Trust::default());
     for _ in 0..2 {
         assert!(verifier.verify_all(&receipts).await.iter().all(|verdict| verdict.code() == "valid"));
-        // The anchor; then whether it is disowned, and whether each leaf is revoked.
-        assert_eq!(*watched.1.lock().unwrap(), [1, 41]);
+        // The count of anchors; the anchor; then whether it is disowned, and whether each leaf is revoked.
+        assert_eq!(*watched.1.lock().unwrap(), [1, 1, 41]);
     }
 }
 
