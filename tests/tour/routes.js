@@ -41,6 +41,8 @@ export async function overHttp(/** @type {Walk} */ walk) {
   await ask(`GET /v1/receipts/${id}/qr.svg`, 200, { summary: (body) => body.includes("<svg") });
   await ask(`GET /r/${id}`, 303);
   for (const path of [`/v1/receipts/${NO_LINK}`, "/v1/receipts/short", "/v1/receipts/short/qr.svg", "/nothing"]) await ask(`GET ${path}`, 404);
+  await ask("GET /r/short", 404, { headers: { accept: "application/json" } });
+  await ask("GET /r/cut", 404);
   await ask("DELETE /v1/status", 405);
   await ask("GET /v1/status", 401, { token: null });
   await ask("GET /v1/status?limit=x", 400);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { MARKUP, PHONE, inspect, signIn, startBoth } from "./attendance-support.js";
+import { MARKUP, PHONE, inspect, receiptOnceCertified, signIn, startBoth } from "./attendance-support.js";
 import { newPage, readQrCode } from "./support.js";
 
 const reading = (n) => `L-004${2 + (n % 2)};2026-03-04T${String(n % 24).padStart(2, "0")}:00Z;${(4 + (n % 7) / 10).toFixed(1)};Vat ${n}`;
@@ -45,6 +45,7 @@ for (const [width, options] of [["desktop", {}], ["phone", PHONE]]) {
     await button(page, "Download dossier").click();
     await page.getByText("None of these records is certified yet").waitFor();
     await certifyAll(page);
+    await page.locator("#records").getByText("anchored").first().waitFor();
     await button(page, "Next").click();
     await heading(page, "Records 26 to 30");
     assert.deepEqual(await page.locator("#records .badge").allTextContents(), Array(5).fill("anchored"));
@@ -102,7 +103,7 @@ test("records are found by stream, date, digest and file, and their text stays a
     assert.deepEqual(await page.locator("#records td:first-child").allTextContents(), expected);
   };
   await search({ "In stream": "clock" }, ["3.1.1"]);
-  await search({ Column: "", Value: "ns=1766208245123456789" }, ["3.1.1"]);
+  await search({ Value: "ns=1766208245123456789" }, ["3.1.1"]);
   await search({ Digest: records[0].digest }, ["1.1.1"]);
   await search({ "Up to and including": "2020-01-01" }, []);
   await search({ "The records of a file": file("copy.pdf", "%PDF") }, ["5.1.1"]);
@@ -121,6 +122,23 @@ test("records are found by stream, date, digest and file, and their text stays a
   await page.getByLabel("Digest", { exact: true }).fill("0x12");
   await page.keyboard.press("Enter");
   await page.getByRole("alert").getByText("expected 64 hex digits").waitFor();
+});
+
+test("a lot's code is printed before its first record, and then opens it", async (t) => {
+  const { server, browser } = await startBoth(t);
+  const page = await newPage(t, browser, PHONE);
+  await signIn(page, server);
+  await page.getByLabel("Value", { exact: true }).fill("L-0044");
+  await page.keyboard.press("Enter");
+  await heading(page, "No record matches");
+  await button(page, "Share in advance").click();
+  await button(page, "Make the link").click();
+  const url = await page.getByRole("dialog").getByRole("link").textContent();
+  const { id } = await server.api("POST", "v1/streams/vats/records", { lot: "L-0044", place: "Vat 9" });
+  await server.api("POST", "v1/publish");
+  await receiptOnceCertified(server, id);
+  await page.goto(`${url}.`);
+  await page.getByText("Vat 9").filter({ visible: true }).first().waitFor();
 });
 
 test("a file that cannot be read says where, and the reading options put it right", async (t) => {

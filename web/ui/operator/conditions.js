@@ -19,8 +19,9 @@ const dayAfter = (day) => day && new Date(Date.parse(day) + DAY_MS).toISOString(
 /** @returns {Search} */
 export function readSearch() {
   const [key, value, file] = [typed("key"), typed("value"), fileField.files?.[0]];
-  // Without a column, the value is a whole KEY=VALUE.
-  const first = key && value && !value.startsWith(`${key}=`) ? `${key}=${value}` : value;
+  // A whole KEY=VALUE may be typed as the value, unless another column was named.
+  const isWhole = !key || value.startsWith(`${key}=`) || (key === byId("key", HTMLInputElement).defaultValue && /^[^=]+=[^=]/.test(value));
+  const first = isWhole || !value ? value : `${key}=${value}`;
   const conditions = [first, ...byId("conditions", HTMLTextAreaElement).value.split("\n")].map((line) => line.trim()).filter(Boolean);
   const named = given({ stream: typed("in-stream"), digest: typed("digest"), sha256: typed("sha256"), index: typed("index") });
   const [since, lastDay] = [typed("first-day"), typed("last-day")];

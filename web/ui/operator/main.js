@@ -3,7 +3,7 @@
 import { byId } from "../dom.js";
 import { fitForm, readForm, showEvents } from "./events.js";
 import { count } from "../format.js";
-import { clearSearch } from "./search.js";
+import { clearSearch, keepFoundCurrent } from "./search.js";
 import { sleep, statusOf, tell } from "../service.js";
 import { ask, token } from "./session.js";
 import { clearShares, loadShares } from "./shares.js";
@@ -40,6 +40,7 @@ async function refresh() {
     const [status, events] = await Promise.all([ask(`v1/status?limit=${LISTED}`), ask("v1/events")]);
     if (turn !== refreshes) return;
     showStatus(status);
+    keepFoundCurrent(status.records - status.waiting);
     showEvents(events, close);
     const isArriving = byId("dashboard").hidden;
     showSignedIn(true);

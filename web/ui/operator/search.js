@@ -3,7 +3,7 @@
 import { readSearch } from "./conditions.js";
 import { byId, el, fill } from "../dom.js";
 import { count, number, time } from "../format.js";
-import { brief, table } from "./parts.js";
+import { brief, given, table } from "./parts.js";
 import { requireSendable } from "./reading.js";
 import { call, tell } from "../service.js";
 import { about, download } from "./session.js";
@@ -21,6 +21,7 @@ import { createShare, fileNameOf } from "./shares.js";
  * @property {string} [unprovedFileName]
  * @property {string} [id]
  */
+/** @typedef {{ after: string, before: number }} Start The index that a later page follows, and how many records precede it. */
 
 const PAGE = 25;
 /** @type {Record<string, string>} */
@@ -28,14 +29,17 @@ const TONES = { anchored: "good", pending: "wait", revoked: "bad" };
 const [form, shareForm] = [byId("search", HTMLFormElement), byId("share", HTMLFormElement)];
 const [problem, outcome, labelField] = [byId("search-problem"), byId("found-outcome"), byId("share-label", HTMLInputElement)];
 /**
- * What is on show, which the buttons act on whatever the form says by now. `starts` has the index that each page follows.
- * @type {{ search: Search, starts: string[], next?: string } | undefined}
+ * What is on show, which the buttons act on whatever the form says by now.
+ * @type {{ search: Search, starts: Start[], records: Match[], next?: string } | undefined}
  */
 let shown;
 let pending = new AbortController();
+let isTurning = false;
+let certifiedSoFar = 0;
 
 function hideFound() {
   pending.abort();
+  isTurning = false;
   shown = undefined;
   byId("found").hidden = true;
   for (const id of ["records", "sought"]) fill(byId(id));
@@ -56,32 +60,42 @@ function showShareForm(isOpen) {
 
 /**
  * @param {Search} search
- * @param {string[]} starts
+ * @param {Start[]} starts
  */
-async function turnTo(search, starts) {
+async function turnTo(search, starts, takesFocus = true) {
   pending.abort();
   const { signal } = (pending = new AbortController());
+  isTurning = true;
   tell(problem, shown ? "" : "Searching…", "wait");
   try {
     if (search.file) await requireSendable(search.file);
-    const after = starts.slice(-1).map((index) => /** @type {[string, string]} */ (["after", index]));
+    const after = given({ after: starts.at(-1)?.after ?? "" });
     const [path, request] = about(search.file ? "v1/records/search" : "v1/records", search, ["limit", String(PAGE)], ...after);
     const { records, next } = await call(path, { ...request, signal });
     if (signal.aborted) return;
-    shown = { search, starts, next };
+    shown = { search, starts, records, next };
     tell(problem);
-    show(records, shown);
+    show(shown);
+    if (takesFocus) byId("found-heading").focus();
   } catch (error) {
     if (!signal.aborted) tell(problem, error);
   }
+  if (!signal.aborted) isTurning = false;
 }
 
 /**
- * @param {Match[]} records
- * @param {NonNullable<typeof shown>} page
+ * Reads the page again when more of the log is certified. A file is not sent again for that.
+ * @param {number} certified
  */
-function show(records, { search, starts, next }) {
-  const [before, isPaged] = [starts.length * PAGE, Boolean(next) || starts.length > 0];
+export function keepFoundCurrent(certified) {
+  if (certified === certifiedSoFar || isTurning) return;
+  certifiedSoFar = certified;
+  if (shown?.records.some(({ standing }) => standing === "pending") && !shown.search.file) void turnTo(shown.search, shown.starts, false);
+}
+
+/** @param {NonNullable<typeof shown>} page */
+function show({ search, starts, records, next }) {
+  const [before, isPaged] = [starts.at(-1)?.before ?? 0, Boolean(next) || starts.length > 0];
   const isEmpty = !records.length && !isPaged;
   const range = `Records ${number(before + 1)} to ${number(before + records.length)}${next ? ", and more" : ""}`;
   const none = isPaged ? "No more records" : "No record matches";
@@ -97,7 +111,6 @@ function show(records, { search, starts, next }) {
   byId("previous", HTMLButtonElement).disabled = !starts.length;
   byId("next", HTMLButtonElement).disabled = !next;
   byId("found").hidden = false;
-  byId("found-heading").focus();
 }
 
 /** @param {Match} match */
@@ -116,7 +129,11 @@ form.addEventListener("submit", (event) => {
   void turnTo(readSearch(), []);
 });
 form.addEventListener("reset", hideFound);
-byId("next").addEventListener("click", () => shown?.next && turnTo(shown.search, [...shown.starts, shown.next]));
+byId("next").addEventListener("click", () => {
+  if (!shown?.next) return;
+  const { search, starts, records, next } = shown;
+  void turnTo(search, [...starts, { after: next, before: (starts.at(-1)?.before ?? 0) + records.length }]);
+});
 byId("previous").addEventListener("click", () => shown && turnTo(shown.search, shown.starts.slice(0, -1)));
 for (const as of ["jsonl", "html"]) {
   byId(`download-${as}`).addEventListener("click", () => shown && download(outcome, fileNameOf(shown.search.words, as), ...about("v1/dossier", shown.search, ["as", as])));

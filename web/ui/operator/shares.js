@@ -63,7 +63,7 @@ function item(share) {
     "li",
     {},
     el("div", {}, el("div", { class: "row" }, el("h3", {}, el("bdi", {}, nameOf(share))), badge), facts),
-    el("div", { class: "row" }, button("Link and QR code", showTag), button("Withdraw", withdraw)),
+    el("div", { class: "row" }, button("QR code", showTag), button("Withdraw", withdraw)),
   );
 }
 
