@@ -4,7 +4,13 @@
  * `at` is a step and a path, exactly as the tour prints them. The tour fails if an entry no longer matches a difference.
  * @type {{ at: string, reason: string }[]}
  */
-export const ACCEPTED = ["attempts", "transactions"].map((field) => ({
-  at: `anvil: status (2) /stdout/0/spend/${field}`,
-  reason: "The spend counts the publisher's calls and a deployment. `spend.onAnchors` has the anchors alone.",
-}));
+export const ACCEPTED = [
+  ...["attempts", "transactions"].map((field) => ({
+    at: `anvil: status (2) /stdout/0/spend/${field}`,
+    reason: "The spend counts the publisher's calls and a deployment. `spend.onAnchors` has the anchors alone.",
+  })),
+  ...["headers/content-type", "body"].map((path) => ({
+    at: `service: GET /r/cut /${path}`,
+    reason: "A cut link gets a page, as people open it. A client whose Accept names JSON still gets the problem.",
+  })),
+];
