@@ -26,8 +26,9 @@ export function foundry(tool) {
   return join(packages, native, "bin", tool);
 }
 
-/** A page's first code block in this language. */
-export const codeBlock = (page, language) => readFileSync(join(ROOT, page), "utf8").split(`\`\`\`${language}\n`)[1].split("```")[0];
+/** A page's code block in this language, by default the first. */
+export const codeBlock = (page, language, position = 0) =>
+  readFileSync(join(ROOT, page), "utf8").split(`\`\`\`${language}\n`)[position + 1].split("```")[0];
 
 /** A store on anvil with three certified readings. `receipt` is the second's, 1.1.3. */
 export async function certifiedReadings(t) {

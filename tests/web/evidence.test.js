@@ -60,6 +60,7 @@ test("an unreadable dossier is refused with its line and cause", async () => {
     [text.replace('"size":5', '"size":0'), /^line 2: `size` is not/],
     [text.replace('"size":5', '"size":1048577'), /^line 2: `size` is not/],
     [text.replace('"segment":[1,1]', '"segment":[1,1,1]'), /^line 2: `segment` is not two numbers/],
+    [text.replace('"segment":[1,1]', '"segment":[1,2]'), /^line 2: `segment` is not two odd numbers/],
     [put(3, 1), /^line 2: the segment's lines cover 4 of its 5/],
     [put(3, 0, lines[2]), /^line 8: the segment has more lines/],
     [put(3, 5, node(3)), /^line 2: the segment has no record or leaf/],

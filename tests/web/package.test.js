@@ -12,7 +12,7 @@ const LICENCES = ["LICENSE-APACHE", "LICENSE-MIT"];
 
 // Each expected error shows that a type is exact, and not `any`.
 const TYPED_USE = `
-import { type Proof, STANDARD_REGISTRY as address, parseReceipt, registryAbi as abi, verify } from "rootseal";
+import { type Proof, STANDARD_REGISTRY as address, parseReceipt, readEvidence, registryAbi as abi, verify, verifyAll } from "rootseal";
 import type { PublicClient } from "viem";
 
 declare const client: PublicClient, proof: Proof;
@@ -24,6 +24,8 @@ anchor.timestamp satisfies string;
 await client.readContract({ address, abi, functionName: "check", args: [address, proof] });
 // @ts-expect-error
 (await verify(parseReceipt(""))).status === "fine";
+// @ts-expect-error
+(await verifyAll(await readEvidence(""))).dossier?.streams[0].status === "fine";
 `;
 
 test("the ABI and the types are not stale", () => run(process.execPath, [join(ROOT, "web/types/generate.mjs"), "--check"]));
@@ -48,8 +50,20 @@ test("the installed tarball", async (t) => {
     for (const name of LICENCES) assert.deepEqual(readFileSync(join(modules, "rootseal", name)), readFileSync(join(ROOT, name)));
     assert.deepEqual(readdirSync(modules).filter((name) => !name.startsWith(".")), ["rootseal"]);
     assert.equal(version, readFileSync(join(ROOT, "Cargo.toml"), "utf8").match(/^version = "(.*)"/m)[1]);
-    write("readme.js", codeBlock("web/README.md", "js"));
-    assert.equal(await node("readme.js", "receipt.json", anvil.url, publisher), "valid");
+  });
+
+  await t.test("runs the examples of its README and its manual", async () => {
+    await store.cli("dossier", "--stream", "cold-chain", "--out", "lot.jsonl");
+    const examples = [
+      ["web/README.md", 0, "receipt.json", "valid"],
+      ["web/README.md", 1, "lot.jsonl", "valid 3 complete"],
+      ["docs/javascript.md", 0, "receipt.json", "valid"],
+      ["docs/javascript.md", 1, "lot.jsonl", "valid\ncold-chain complete 3"],
+    ];
+    for (const [page, position, file, output] of examples) {
+      write("example.js", codeBlock(page, "js", position));
+      assert.equal(await node("example.js", file, anvil.url, publisher), output);
+    }
   });
 
   for (const name of ["viem", "@types"]) symlinkSync(join(ROOT, "node_modules", name), join(modules, name));

@@ -90,7 +90,7 @@ test("a statement is read strictly", () => {
   assert.equal(vouchesFor(read, { chainId: 2n, publisher: ADDRESS }), false);
   assert.equal(parseStatement(statement({ name: null })).name, undefined);
   assert.equal(parseStatement(statement({ name: "🧀".repeat(100) })).name.length, 200);
-  const names = ["x".repeat(101), "a\nb", "a\u202eb", " ", 7].map((name) => ({ name }));
+  const names = ["x".repeat(101), "a\nb", "a\u202eb", "a\u2028b", " ", 7].map((name) => ({ name }));
   for (const fields of [...names, { version: 2 }, { publishers: null }, { publishers: [{ chainId: 1 }] }, { later: "é".repeat(40_000) }]) {
     assert.throws(() => parseStatement(statement(fields)), /statement cannot be read/);
   }

@@ -16,11 +16,13 @@ import { Segment } from "./segment.js";
 
 const BLOCK_START = '<script type="text/plain" id="rootseal-dossier">';
 const BLOCK_END = "</script>";
+/** Escapes make a line longer. */
+const MAX_PAGE_LINE_BYTES = 96 << 20;
 const BLANK = /^[ \t\r]*$/;
 
-/** @type {(line: import("./lines.js").Line) => TextLine} */
-function decode({ line, bytes, end }) {
-  if (bytes.length > MAX_RECEIPT_BYTES) throw unreadable(`it is over the limit of ${MAX_RECEIPT_BYTES >> 20} MiB`, line);
+/** @type {(line: import("./lines.js").Line, maxBytes: number) => TextLine} */
+function decode({ line, bytes, end }, maxBytes) {
+  if (bytes.length > maxBytes) throw unreadable(`it is over the limit of ${maxBytes >> 20} MiB`, line);
   const text = textOf(bytes);
   if (text === undefined) throw unreadable("it is not UTF-8", line);
   return { line, text, end };
@@ -28,7 +30,7 @@ function decode({ line, bytes, end }) {
 
 /** @type {(bytes: Uint8Array) => Generator<TextLine>} */
 function* plainLines(bytes) {
-  for (const line of linesOf(bytes)) yield decode(line);
+  for (const line of linesOf(bytes)) yield decode(line, MAX_RECEIPT_BYTES);
 }
 
 /** @type {(bytes: Uint8Array, tag: string) => boolean} */
@@ -44,7 +46,7 @@ function* pageLines(bytes) {
     } else if (place === "inside" && isTag(each.bytes, BLOCK_END)) {
       place = "after";
     } else if (place === "inside") {
-      const { line, text, end } = decode(each);
+      const { line, text, end } = decode(each, MAX_PAGE_LINE_BYTES);
       yield { line, end, text: text.replaceAll("&lt;", "<").replaceAll("&amp;", "&") };
     }
   }
@@ -58,9 +60,9 @@ function* pageLines(bytes) {
 export function dossierLines(bytes) {
   const ignored = utf8(" \t\r\n\uFEFF");
   const start = bytes.findIndex((byte) => !ignored.includes(byte));
-  const opening = String.fromCharCode(...bytes.subarray(start, start + 16));
-  if (/^<(!doctype|html|script|!--)/i.test(opening)) return pageLines(bytes);
-  if (!opening.startsWith("{")) return undefined;
+  const opening = String.fromCharCode(bytes[start]);
+  if (opening === "<") return pageLines(bytes);
+  if (opening !== "{") return undefined;
   const [first] = linesOf(bytes.subarray(start));
   try {
     return JSON.parse(textOf(first.bytes) ?? "").kind === "dossier" ? plainLines(bytes) : undefined;

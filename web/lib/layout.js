@@ -2,6 +2,7 @@
 
 import { asHex } from "./bytes.js";
 import { Fields, any, asUint, bytes, checkVersion, hashes, malformed, numbers, streamName, type, uint64, unreadable } from "./fields.js";
+import { isIndex } from "./proof.js";
 import { jsonOf } from "./receipt.js";
 
 /** @import { Hex } from "./bytes.js" */
@@ -25,6 +26,13 @@ const segmentSize = type("a number from 1 to 2^20", (value) => {
   const size = asUint(value, 32n);
   return size && size <= MAX_SEGMENT_SIZE ? Number(size) : undefined;
 });
+
+/** @type {import("./fields.js").Type<number[]>} */
+function pair(value, path) {
+  const found = numbers(value, path);
+  if (found.length !== 2) throw malformed(path, "two numbers");
+  return found;
+}
 
 /** @type {(fields: Fields) => NamedAnchor} */
 const namedAnchor = (fields) => ({
@@ -52,10 +60,10 @@ const OBJECTS = {
   },
   segment(json) {
     const fields = new Fields(json, "", "segment stream size earliest covering");
-    const index = fields.required("segment", numbers);
-    if (index.length !== 2) throw malformed("segment", "two numbers");
+    const index = fields.required("segment", pair);
+    if (!isIndex(index)) throw malformed("segment", "two odd numbers");
     /** @param {Fields} path */
-    const upper = (path) => ({ index, sizes: path.required("sizes", numbers), siblings: path.required("siblings", hashes) });
+    const upper = (path) => ({ index, sizes: path.required("sizes", pair), siblings: path.required("siblings", hashes) });
     const earliest = part(fields, "earliest", "root sequence timestamp transaction sizes siblings");
     return {
       type: "segment",

@@ -18,7 +18,7 @@ export class StatementError extends Error {}
 /** @type {import("./fields.js").Type<string>} */
 function displayName(value, path) {
   const name = text(value, path);
-  if (name.trim() && [...name].length <= MAX_NAME_CHARACTERS && !/[\p{Cc}\p{Bidi_Control}]/u.test(name)) return name;
+  if (name.trim() && [...name].length <= MAX_NAME_CHARACTERS && !/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/u.test(name)) return name;
   throw malformed(path, `1 to ${MAX_NAME_CHARACTERS} characters without control or bidi characters`);
 }
 
