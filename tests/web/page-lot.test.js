@@ -142,6 +142,13 @@ test("a lot on the page", async (t) => {
     await page.setInputFiles("#lot-files", upload("permit.pdf", "the permit"));
     await page.locator("[data-completeness=complete]").waitFor();
     assert.match(await textOf(page, "#comparisons"), /^deed.pdf matches record 3\.1\.1, byte for byte\.\s+permit.pdf matches record 3\.1\.3/);
+
+    // On one row's view, only that row's file will do.
+    await page.getByRole("button", { name: "3.1.1", exact: true }).click();
+    await drop(page, { "deed.pdf": "the permit" });
+    await reaches(page, "file_differs");
+    await page.click("#back");
+    await reaches(page, "valid");
   });
 
   await t.test("later anchors and revocations are told apart", async (t) => {

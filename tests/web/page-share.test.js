@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import test from "node:test";
+import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { startProxy } from "./dossier-support.js";
 import { DESKTOP, PHONE, columnOf, inspect, reaches, saved, summaryOf, textOf } from "./page-support.js";
@@ -32,10 +33,11 @@ test("a lot from the service", async (t) => {
     assert.match(await textOf(page, "#caveats"), /This link grows with the lot\..*unproved.*the operator's relay/s);
     assert.equal(await readQrCode(page.locator("#qr")), link);
 
-    await server.api("POST", "v1/streams/A-17/records", { lot: "A-17", note: "</script><!-- &amp; &lt;" });
+    const { id } = await server.api("POST", "v1/streams/A-17/records", { lot: "A-17", note: "</script><!-- &amp; &lt;" });
     await page.click("#refresh");
     await page.getByText("1 more record waits to be certified").waitFor();
     await server.api("POST", "v1/publish");
+    while ((await server.api("GET", `v1/receipts/${id}`)).status === "pending") await setTimeout(50);
     await page.click("#refresh");
     await page.getByText("All 51 records").waitFor();
   });

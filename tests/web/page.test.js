@@ -43,7 +43,7 @@ test("the verification page", async (t) => {
     await page.setViewportSize(DESKTOP.viewport);
     await inspect(page, "valid");
     await page.emulateMedia({ media: "print" });
-    assert.deepEqual([await page.isVisible("#download"), await page.isVisible("#qr"), await page.isVisible(".notice.warn")], [false, true, true]);
+    assert.deepEqual([await page.isVisible("#download"), await page.isVisible("#qr"), await page.isVisible("#caveats .notice.warn")], [false, true, true]);
     await page.emulateMedia({ media: "screen", colorScheme: "dark" });
 
     await page.route("**/rpc", (route) => route.abort());

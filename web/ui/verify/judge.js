@@ -21,7 +21,7 @@ import { overallOf, standingOf } from "./standing.js";
  * @typedef {object} Subject
  * @property {Link} [link]
  * @property {Blob} [source]
- * @property {File[]} [files] Not sorted yet. If they hold no receipt, they are compared with what is open.
+ * @property {{ files: File[], row?: number }} [dropped] Not sorted yet. If they hold no receipt, they are compared with what is open.
  * @property {Opened} [opened]
  * @property {Growth} [growth]
  * @property {Copy[]} copies
@@ -42,12 +42,13 @@ import { overallOf, standingOf } from "./standing.js";
 
 /** @type {(subject: Subject, watch: Watch) => Promise<void>} */
 async function sortFiles(subject, watch) {
-  const { opened, others } = await openFiles(subject.files ?? [], watch);
-  const copies = others.map((file) => ({ file }));
+  const { files = [], row } = subject.dropped ?? {};
+  const { opened, others } = await openFiles(files, watch);
+  const copies = others.map((file) => ({ file, row: opened ? undefined : row }));
   if (opened) Object.assign(subject, { opened, copies, link: undefined, growth: undefined });
   else if (subject.opened) subject.copies = [...subject.copies, ...copies];
   else Object.assign(subject, { source: others[0], link: undefined });
-  subject.files = undefined;
+  subject.dropped = undefined;
 }
 
 /** @type {(subject: Subject, opened: Opened, watch: Watch) => Promise<Outcome>} */
@@ -85,7 +86,7 @@ async function judgeOpened({ copies, growth }, { evidence, claims, sheet, downlo
 /** @type {(subject: Subject, watch: Watch) => Promise<Outcome>} It notes in `subject` what need not be done again. */
 export async function judge(subject, watch) {
   try {
-    if (subject.files) await sortFiles(subject, watch);
+    if (subject.dropped) await sortFiles(subject, watch);
     if (subject.link && !subject.source) {
       const linked = await fetchLinked(subject.link);
       if ("status" in linked) return linked;
@@ -95,7 +96,7 @@ export async function judge(subject, watch) {
     return await judgeOpened(subject, subject.opened, watch);
   } catch (error) {
     // Whatever failed, the page no longer shows what was open before.
-    if (subject.files && !watch.signal.aborted) Object.assign(subject, { link: undefined, source: undefined, opened: undefined, copies: [] });
+    if (subject.dropped && !watch.signal.aborted) Object.assign(subject, { link: undefined, source: undefined, opened: undefined, copies: [] });
     if (error instanceof ReceiptError) return { status: error.status, cause: error.message };
     if (error instanceof DOMException) return { status: "file_unreadable" };
     throw error;

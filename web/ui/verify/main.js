@@ -72,7 +72,7 @@ function leaveRow() {
   history.replaceState(null, "");
 }
 
-const checkAgain = () => (current.link || current.source || current.opened || current.files) && check({ ...current });
+const checkAgain = () => (current.link || current.source || current.opened || current.dropped) && check({ ...current });
 
 /** A lot keeps the files that matched, as each may close a gap. A file that did not is replaced by the next. */
 function keptCopies() {
@@ -84,7 +84,7 @@ function keptCopies() {
 const compare = (files) => check({ ...current, copies: [...keptCopies(), ...files.map((file) => ({ file, row: openRow }))] });
 
 /** @param {File[]} files */
-const open = (files) => check({ ...(latest.findings && current), files, copies: keptCopies() });
+const open = (files) => check({ ...(latest.findings && current), dropped: { files, row: openRow }, copies: keptCopies() });
 
 /** @returns {import("./service.js").Link | undefined} */
 function linkInAddress() {

@@ -19,6 +19,9 @@ import { caveatsView, headingOf, verdictView } from "./verdict.js";
 /** The states in which a link is worth keeping, though it shows nothing yet. */
 const WORTH_WAITING = ["pending", "share_pending", "service_down"];
 
+/** @param {import("./judge.js").Comparison} comparison A file that failed to match one row is that row's affair. */
+const concernsLot = ({ row, matches }) => row === undefined || matches.length > 0;
+
 /** @type {(findings: Findings, receipt: Receipt) => void} */
 function showRecord(findings, receipt) {
   const { lines: [line], comparisons, download } = findings;
@@ -65,7 +68,7 @@ export function show(outcome) {
   document.title = `${headingOf(outcome).title} · Rootseal`;
   update("verdict", verdictView(outcome));
   update("caveats", findings ? caveatsView(findings) : []);
-  update("comparisons", sheet && findings.comparisons.map((each) => comparisonView(each, true)));
+  update("comparisons", sheet && findings.comparisons.filter(concernsLot).map((each) => comparisonView(each, true)));
   update("paper-title", outcome.status === "valid" ? "Certificate" : "Report of a check");
   if (sheet) showLot(findings, sheet);
   else if (findings && receipt) showRecord(findings, receipt);
