@@ -29,6 +29,9 @@ const PLACEHOLDERS: &[(&str, &str)] = &[
     ("postgres://rootseal@db.internal/records?", "$POSTGRES_URL&"),
     ("rootseal serve", "rootseal serve --listen $SERVICE"),
     ("localhost:8080", "$SERVICE"),
+    ("https://trace.example.com", "http://$SERVICE"),
+    // The test's anchors are of today.
+    ("--until 2026-04-01", "--until 2999-01-01"),
 ];
 
 const FUNCTIONS: &str = r#"
@@ -39,10 +42,24 @@ keygen_and_fund() {
 }
 "#;
 
+const FOR_RECIPES: &str = r#"
+export ROOTSEAL_PRIVATE_KEY=$KEY
+rootseal init --rpc $RPC_URL
+rootseal config --public-url http://$SERVICE
+echo '{"name":"Ada Example"}' | rootseal add - --stream visitors
+rootseal certify readings.csv --stream-column lot
+rootseal dossier --stream A-17 --out supplier.jsonl
+echo '%PDF-1.7' >certificate.pdf
+mkdir loggers
+printf 'lot,temp_c\nD-07,4.1\n' >loggers/7.csv
+"#;
+
 /// What the reader of a page has already.
 fn starting_point(page: &str) -> &'static str {
     match page {
         "README.md" | "crates/cli/README.md" | "docs/cost.md" | "docs/operators.md" | "docs/service.md" => "",
+        "docs/tutorial.md" | "examples/README.md" => "",
+        "docs/recipes.md" => FOR_RECIPES,
         "docs/keys.md" => "keygen_and_fund cold.json",
         _ => "export ROOTSEAL_PRIVATE_KEY=$KEY; rootseal init --rpc $RPC_URL; rootseal certify readings.csv",
     }
@@ -56,7 +73,7 @@ fn pages() -> Vec<(String, String)> {
     let docs = fs::read_dir(repo_root().join("docs")).unwrap();
     docs.map(|entry| format!("docs/{}", entry.unwrap().file_name().display()))
         .filter(|page| page.ends_with(".md"))
-        .chain(["README.md".into(), "crates/cli/README.md".into()])
+        .chain(["README.md", "crates/cli/README.md", "examples/README.md"].map(String::from))
         .map(|page| (fs::read_to_string(repo_root().join(&page)).unwrap(), page))
         .map(|(markdown, page)| (page, markdown))
         .collect()
@@ -113,7 +130,7 @@ fn bash(user: &User, script: &str, variables: &[(&str, &str)]) -> Result<String,
 
 fn follow(page: &str, commands: &[String]) -> Result<String, String> {
     let script = PLACEHOLDERS.iter().fold(commands.join("\n"), |script, (from, to)| script.replace(from, to));
-    if script.contains("://") || script.contains("localhost") {
+    if script.replace("http://$SERVICE", "").contains("://") || script.contains("localhost") {
         return Err(format!("it names a host that the test did not start:\n{script}"));
     }
     let user = User::new();
