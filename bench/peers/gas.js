@@ -29,7 +29,7 @@ function table(title, ...columns) {
 
 function libraries() {
   const names = ["Rootseal", "OpenZeppelin", "Solady"];
-  table("One proof of 20 siblings", "Compiler", ...names, "Over OpenZeppelin", "Target", "Met");
+  table("One proof of 20 siblings", "Compiler", ...names, "Difference from OpenZeppelin", "Target", "Met");
   for (const [settings, viaIr] of [["The registry's settings", "false"], ["The same with the IR pipeline", "true"]]) {
     const scratch = "bench/target/scratch/forge";
     const env = { ...process.env, FOUNDRY_VIA_IR: viaIr, FOUNDRY_OUT: `${scratch}/out`, FOUNDRY_CACHE_PATH: `${scratch}/cache`, FOUNDRY_TEST_FAILURES_FILE: `${scratch}/failures` };

@@ -23,7 +23,14 @@ fn main() {
 
     table(
         "Audit of a leaves-only bundle, with 100 proofs",
-        &["Records", "Bundle, MB", "Building the trees, ms", "Audit, ms", "Ratio", "Peak memory, MiB"],
+        &[
+            "Records",
+            "Bundle, MB",
+            "Building the trees, ms",
+            "Audit, ms",
+            "Audit / building",
+            "Peak memory, MiB",
+        ],
     );
     for millions in 1..=4 {
         run(&store, &["certify", &input, "--source", &format!("part-{millions}")]);

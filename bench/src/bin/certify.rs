@@ -63,9 +63,9 @@ fn main() {
     let rate = row("`certify`", sizes[0], small.seconds, &small);
     row("`certify`", sizes[1], large.seconds, &large);
     targets(&[
-        ("Rows a second over OpenZeppelin's, smaller file", rate / peer_rate, Target::AtLeast(40.0), "x"),
+        ("Speed-up over OpenZeppelin, smaller file", rate / peer_rate, Target::AtLeast(40.0), "x"),
         ("Peak memory, smaller file", small.peak_bytes / MB, Target::AtMost(512.0), " MB"),
-        ("Time for ten times the rows", large.seconds / small.seconds, Target::AtMost(12.0), "x"),
+        ("Growth in time, for ten times the rows", large.seconds / small.seconds, Target::AtMost(12.0), "x"),
         ("Peak memory, larger file", large.peak_bytes / MB, Target::AtMost(1000.0), " MB"),
     ]);
 
@@ -78,6 +78,11 @@ fn main() {
     ));
     targets(&[
         ("Receipts a second, the slower run", slower, Target::AtLeast(100_000.0), ""),
-        ("Peak memory for ten times the rows", many.peak_bytes / few.peak_bytes, Target::AtMost(1.25), "x"),
+        (
+            "Growth in memory, for ten times the rows",
+            many.peak_bytes / few.peak_bytes,
+            Target::AtMost(1.25),
+            "x",
+        ),
     ]);
 }

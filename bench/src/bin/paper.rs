@@ -132,9 +132,24 @@ fn main() {
     )]);
     report("Extracting a proof, ns", "proof.svg", &proofs);
     targets(&[
-        ("`proof` over merkletreejs, 2,000 leaves", speed_up(&proofs, 4), Target::AtLeast(10.0), "x"),
-        ("`proof_into` over merkletreejs, 2,000 leaves", speed_up(&proofs, 5), Target::AtLeast(10.0), "x"),
-        ("`siblings` over merkletreejs, 2,000 leaves", speed_up(&proofs, 6), Target::AtLeast(10.0), "x"),
+        (
+            "`proof`: speed-up over merkletreejs, 2,000 leaves",
+            speed_up(&proofs, 4),
+            Target::AtLeast(10.0),
+            "x",
+        ),
+        (
+            "`proof_into`: speed-up over merkletreejs, 2,000 leaves",
+            speed_up(&proofs, 5),
+            Target::AtLeast(10.0),
+            "x",
+        ),
+        (
+            "`siblings`: speed-up over merkletreejs, 2,000 leaves",
+            speed_up(&proofs, 6),
+            Target::AtLeast(10.0),
+            "x",
+        ),
     ]);
 }
 

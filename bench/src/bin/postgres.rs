@@ -50,7 +50,10 @@ fn fill(store: &str, instances: usize, connections: usize, size: usize) -> Load 
 fn main() {
     let (postgres, scratch) = (Postgres::start(), Scratch::new("postgres"));
     let copy = copy_rate(&postgres, &scratch);
-    table("Intake on PostgreSQL", &["Work", "Instances", "Records a second", "Of COPY", "p99, ms"]);
+    table(
+        "Intake on PostgreSQL",
+        &["Work", "Instances", "Records a second", "Rate, relative to `COPY`", "p99, ms"],
+    );
     println!("| `COPY` of the same rows, with their hashes given | | {copy:.0} | 1.00x | |");
     for (work, connections, size) in
         [("1,000 records a post, 8 connections", 8, BATCH), ("One record a post, 64 connections", 64, 1)]

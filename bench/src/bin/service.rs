@@ -28,10 +28,17 @@ fn main() {
 
     table(
         "HTTP intake on SQLite",
-        &["Work", "Records a second", "Requests a second", "Of /healthz", "p50, ms", "p99, ms"],
+        &[
+            "Work",
+            "Records a second",
+            "Requests a second",
+            "Request rate, relative to the first row",
+            "p50, ms",
+            "p99, ms",
+        ],
     );
     for (work, size, load) in [
-        ("`/healthz`, 64 connections", 0, &health),
+        ("Requests that do no work (`/healthz`), 64 connections", 0, &health),
         ("One record a post, 64 connections", 1, &single),
         ("1,000 records a post, 4 connections", BATCH, &batches),
     ] {

@@ -56,10 +56,7 @@ fn building() {
     let leaves = leaves(1 << 20);
     let peers = [("keccak-asm", peer::<Asm>(&leaves)), ("sha3", peer::<Sha3>(&leaves))];
     let fastest = peers.iter().map(|(_, (seconds, _))| *seconds).fold(f64::INFINITY, f64::min);
-    table(
-        "A tree over 2^20 leaves",
-        &["Builder", "Threads", "ms", "Speed-up", "Time over bare permutations"],
-    );
+    table("A tree over 2^20 leaves", &["Builder", "Threads", "ms", "Speed-up", "Time added to the hashing"]);
     for (name, (seconds, _)) in peers {
         println!("| rs_merkle, {name} | 1 | {:.1} | {:.2}x | |", seconds * 1e3, fastest / seconds);
     }
@@ -89,7 +86,7 @@ fn building() {
     targets(&[
         ("Speed-up on one thread", by_default[0].0, Target::AtLeast(2.5), "x"),
         ("Speed-up on two threads", by_default[1].0, Target::AtLeast(4.5), "x"),
-        ("Time over bare permutations, one thread", by_default[0].1, Target::AtMost(15.0), "%"),
+        ("Time added to the hashing, one thread", by_default[0].1, Target::AtMost(15.0), "%"),
     ]);
 }
 
@@ -101,7 +98,7 @@ fn batches() {
         best_of(|| (), |()| (0..CALLS).fold(Vec::new(), |_, _| black_box(hash_all())))
     };
 
-    table("Hashing 256 inputs at a call, one thread", &["Hasher", "Bytes", "ns each", "Speed-up"]);
+    table("Hashing 256 inputs at a call, one thread", &["Hasher", "Bytes", "ns for each input", "Speed-up"]);
     for (label, shortest, spread) in [("80", 80, 1), ("20 to 499", 20, 480)] {
         let inputs: Vec<Vec<u8>> = (0..BATCH).map(|n| vec![n as u8; shortest + n * 197 % spread]).collect();
         let (asm, expected) = time(&|| inputs.iter().map(|input| Asm::hash(input)).collect());
