@@ -7,10 +7,13 @@ pub mod evidence;
 mod page;
 mod report;
 pub mod simulate;
+mod summary;
 mod whole_file;
 
-pub use audit::{Options, Proofs, audit};
+pub use audit::{Against, Options, Proofs, audit};
 pub use bundle::{Disclosure, export, export_to_file};
 pub use error::{AuditError, ExportError};
-pub use report::{Conclusion, Entry, Finding, Kind, Pinned, Report, Severity, Standing, Stream, Tally};
+pub use report::{
+    Conclusion, Entry, Finding, Kind, Pinned, Report, RevocationTally, Severity, Standing, Stream, Tally,
+};
 pub use whole_file::replace_file;

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Write};
 use crate::report::time;
 use crate::{Conclusion, Entry, Report, Standing};
 
-/// Rows of streams, and verified anchors at each end of the timeline. The JSON report has them all.
+/// Rows of streams, and verified or disowned anchors at each end of the timeline. The JSON report has them all.
 const SHOWN: usize = 500;
 
 /// Text that stays text, and cannot reorder what is around it.
@@ -43,8 +43,11 @@ impl Report {
              <title>Rootseal audit: {tone}</title>\n<style>\n{}</style>\n<h1>Rootseal audit</h1>\n\
              <p class=\"banner {tone}\">{}</p>",
             include_str!("page.css"),
-            self.conclusion.sentence()
+            self.headline()
         )?;
+        for caveat in self.caveats() {
+            writeln!(page, "<p class=doubt>{}</p>", Text(&caveat))?;
+        }
         if self.sandbox {
             page.push_str("<p class=\"banner doubt\">SANDBOX: this chain lives inside the store. It proves nothing to others.</p>\n");
         }
@@ -99,6 +102,10 @@ impl Report {
             ),
             ("Proofs", format!("{} run in the registry's bytecode{statuses}", proofs.run)),
         ]);
+        facts.extend(
+            self.compared_rows
+                .map(|rows| ("Compared", format!("{rows} rows of your file, in both directions"))),
+        );
         facts
     }
 
@@ -124,10 +131,13 @@ impl Report {
         }
         page.push_str("<h2>Timeline</h2>\n<ol>\n");
         let middle = SHOWN..self.timeline.len().saturating_sub(SHOWN);
-        let is_folded =
-            |(at, entry): &(usize, &Entry)| middle.contains(at) && entry.standing == Standing::Verified;
+        let is_folded = |(at, entry): &(usize, &Entry)| {
+            middle.contains(at) && matches!(entry.standing, Standing::Verified | Standing::Disowned)
+        };
         let entries: Vec<_> = self.timeline.iter().enumerate().collect();
-        for run in entries.chunk_by(|left, right| is_folded(left) && is_folded(right)) {
+        for run in entries.chunk_by(|left, right| {
+            is_folded(left) && is_folded(right) && left.1.standing == right.1.standing
+        }) {
             let (entry, word) = (run[0].1, run[0].1.standing.word());
             if let [_, .., (_, last)] = run {
                 writeln!(
@@ -167,7 +177,7 @@ impl Report {
         if self.streams.is_empty() {
             return Ok(());
         }
-        page.push_str("<h2>Streams</h2>\n<table>\n<tr><th>Index<th>Name<th>Segments<th>Records\n");
+        page.push_str("<h2>Streams</h2>\n<table>\n<tr><th>Index<th>Name<th>Segments<th>Records<th>Texts<th>Digests<th>Withheld\n");
         for (at, stream) in self.streams.iter().enumerate().take(SHOWN) {
             let name = stream
                 .name
@@ -175,14 +185,17 @@ impl Report {
                 .map_or("<small>not disclosed</small>".into(), |name| Text(name).to_string());
             writeln!(
                 page,
-                "<tr><td>{}<td><bdi>{name}</bdi><td>{}<td>{}",
+                "<tr><td>{}<td><bdi>{name}</bdi><td>{}<td>{}<td>{}<td>{}<td>{}",
                 2 * at + 1,
                 stream.segments,
-                stream.records
+                stream.records,
+                stream.texts,
+                stream.digests,
+                stream.withheld
             )?;
         }
         if self.streams.len() > SHOWN {
-            writeln!(page, "<tr><td colspan=4>And {} more.", self.streams.len() - SHOWN)?;
+            writeln!(page, "<tr><td colspan=7>And {} more.", self.streams.len() - SHOWN)?;
         }
         writeln!(page, "</table>")
     }

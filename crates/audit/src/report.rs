@@ -57,6 +57,15 @@ pub struct Report {
     pub streams: Vec<Stream>,
     /// What the registry's bytecode said of the proofs.
     pub proofs: Tally,
+    /// How far the audit looked for revoked records, and what it found.
+    pub revocations: RevocationTally,
+    /// Records that no anchor covers but disowned ones.
+    pub only_disowned: u64,
+    /// Disowned anchors that the bundle does not explain, and that the auditor has accepted.
+    pub accepted_disownings: u64,
+    /// The rows of the auditor's file that were compared with a stream.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub compared_rows: Option<u64>,
     /// The sequences up to the bundle's last, in order.
     pub timeline: Vec<Entry>,
     /// Faults, then doubts, then notices.
@@ -73,7 +82,7 @@ pub struct Report {
 pub enum Conclusion {
     /// The bundle is the publisher's whole log as of the block.
     Complete,
-    /// Nothing is wrong so far, but bundle and chain do not reach equally far.
+    /// Nothing is wrong so far, but something keeps the audit from vouching for the whole log.
     Incomplete,
     /// There is a fault.
     Failed,
@@ -122,6 +131,26 @@ pub struct Stream {
     pub segments: u32,
     /// Its records.
     pub records: u64,
+    /// Those that the bundle gives with their text.
+    pub texts: u64,
+    /// Those that it gives with only a digest. It may be a whole file's, or that of a text that was cut out.
+    pub digests: u64,
+    /// Those that it gives as bare leaves.
+    pub withheld: u64,
+    /// Whether the bundle gives it a name, borne out or not.
+    #[serde(skip)]
+    pub(crate) is_named: bool,
+}
+
+/// The records whose revocation was looked up.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct RevocationTally {
+    /// How many were looked up.
+    pub looked_up: u64,
+    /// How many of them are revoked.
+    pub revoked: u64,
 }
 
 /// Proofs by the status that `check` gave them.
@@ -249,14 +278,31 @@ pub enum Kind {
     Disowned,
     AnchoredOutOfOrder,
     LaterState,
+    StreamNamedTwice,
+    StreamIncomplete,
+    NotInFile,
+    NotInStream,
+    NotCompared,
+    UnexplainedDisowning,
+    UnexplainedAnchor,
+    UnseenDisowning,
+    NotLookedUp,
+    Empty,
 }
 
 impl Kind {
     fn severity(self) -> Severity {
         match self {
-            Self::OlderThanChain | Self::NodeBehind | Self::UnanchoredRecords | Self::Reorganised => {
-                Severity::Doubt
-            }
+            Self::OlderThanChain
+            | Self::NodeBehind
+            | Self::UnanchoredRecords
+            | Self::Reorganised
+            | Self::NotCompared
+            | Self::UnexplainedDisowning
+            | Self::UnexplainedAnchor
+            | Self::UnseenDisowning
+            | Self::NotLookedUp
+            | Self::Empty => Severity::Doubt,
             Self::Revoked | Self::Disowned | Self::AnchoredOutOfOrder | Self::LaterState => Severity::Notice,
             _ => Severity::Fault,
         }
@@ -286,6 +332,10 @@ impl Report {
             disclosed: 0,
             streams: Vec::new(),
             proofs: Tally::default(),
+            revocations: RevocationTally::default(),
+            only_disowned: 0,
+            accepted_disownings: 0,
+            compared_rows: None,
             timeline: Vec::new(),
             findings: Vec::new(),
             unlisted_findings: 0,
@@ -296,6 +346,11 @@ impl Report {
     /// Whether the block that the audit is as of has this anchor.
     pub(crate) fn has_anchor(&self, sequence: u64) -> bool {
         (1..=self.anchor_count).contains(&sequence)
+    }
+
+    pub(crate) fn add_revoked(&mut self, place: impl Display) {
+        self.revocations.revoked += 1;
+        self.add(Kind::Revoked, place, "the publisher has revoked it");
     }
 
     pub(crate) fn add(&mut self, kind: Kind, place: impl Display, message: impl Display) {

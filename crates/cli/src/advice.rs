@@ -42,13 +42,17 @@ pub(crate) fn explain(error: &(dyn Error + 'static)) -> String {
         .unwrap_or_else(|| error.to_string())
 }
 
-/// Adds advice to an audit's finding that its registry is neither the standard one nor the `trusted` one.
+/// Adds advice to an audit's finding that its registry is neither the standard one nor the `trusted` one,
+/// and to each disowning that the bundle does not explain.
 pub(crate) fn add_to_audit(report: &mut Report, trusted: Option<Address>) {
     let is_unknown = report.registry != standard_address() && Some(report.registry) != trusted;
     // A known registry can be wrong too, by its code, and no flag helps with that.
     let finding = report.findings.iter_mut().find(|finding| finding.kind == Kind::WrongRegistry);
     if let Some(finding) = finding.filter(|_| is_unknown) {
         finding.message += "; name it with --registry only if you know how it was deployed";
+    }
+    for finding in report.findings.iter_mut().filter(|finding| finding.kind == Kind::UnexplainedDisowning) {
+        finding.message += ", and accept it with --accept-disowned if the answer satisfies you";
     }
 }
 
@@ -64,7 +68,9 @@ fn flag_for(wait: &Wait) -> &'static str {
 /// Each of these messages ends with a remedy in words, which becomes its command.
 fn of_halt(halt: &Halt) -> Option<String> {
     let (remedy, command) = match halt {
-        Halt::UnknownAnchor { sequence } => ("disown it", format!("disown {sequence}")),
+        Halt::UnknownAnchor { sequence } | Halt::FalseCount { sequence, .. } => {
+            ("disown it", format!("disown {sequence}"))
+        }
         Halt::UnknownTransaction { .. } => {
             ("publish despite the other store", "publish --despite-other-store".into())
         }
@@ -256,6 +262,7 @@ mod tests {
         let (publisher, sender, hash) = (Address::ZERO, Address::ZERO, Default::default());
         for (halt, command) in [
             (Halt::UnknownAnchor { sequence: 8 }, "run `rootseal disown 8`"),
+            (Halt::FalseCount { sequence: 8, stated: 9, actual: 1 }, "run `rootseal disown 8`"),
             (Halt::UnknownTransaction { hash }, "run `rootseal publish --despite-other-store`"),
             (Halt::NotAuthorized { publisher, sender }, "run `rootseal signer 0x0000"),
             (Halt::KeepsReverting { count: 3 }, "run `rootseal publish --retry`"),

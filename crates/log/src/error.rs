@@ -196,6 +196,16 @@ pub enum Error {
     /// A later release made this share, with a condition that this one does not know.
     #[error("a later release made this share; upgrade rootseal")]
     NewerShare,
+    /// A backup was written, and has the faults of a damaged store.
+    #[error(
+        "the copy is written, but it is damaged, as the store probably is, so keep your older backups. Faults: {faults}, the first in {first}"
+    )]
+    DamagedBackup {
+        /// How many there are.
+        faults: u64,
+        /// The first one's place and problem.
+        first: String,
+    },
 }
 
 impl Error {

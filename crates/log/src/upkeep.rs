@@ -9,7 +9,12 @@ use rootseal_audit::Disclosure;
 use rootseal_store::{Checked, Exported, Finding};
 use rootseal_tree::Index;
 
-use crate::{Log, builder::location_of, error::Result, offload::blocking};
+use crate::{
+    Log,
+    builder::location_of,
+    error::{Error, Result},
+    offload::blocking,
+};
 
 impl Log {
     /// Erases records from the store for good, and returns how many had not been forgotten before.
@@ -36,14 +41,27 @@ impl Log {
         blocking(move || Ok(store.fsck(each)?)).await
     }
 
-    /// Copies the store, as of one moment, to a new or empty directory, and returns how many records the copy holds.
+    /// Copies the store, as of one moment, to a new or empty directory, checks the copy as [`fsck`](Self::fsck)
+    /// does, and returns how many records it holds.
     ///
     /// # Errors
     ///
-    /// If the directory holds something, or cannot be written.
+    /// If the directory holds something, or cannot be written. [`Error::DamagedBackup`] if the copy has a fault: it is
+    /// kept, as it may be the best that there is.
     pub async fn backup(&self, directory: impl Into<PathBuf>) -> Result<u64> {
         let (store, directory) = (self.store().clone(), directory.into());
-        blocking(move || Ok(store.backup(&directory)?.summary()?.records)).await
+        blocking(move || {
+            let mut first = None;
+            let checked = store.backup(&directory)?.fsck(|finding| {
+                if let Finding::Fault(fault) = finding {
+                    first.get_or_insert(fault);
+                }
+            })?;
+            first.map_or(Ok(checked.records), |first| {
+                Err(Error::DamagedBackup { faults: checked.faults, first: first.to_string() })
+            })
+        })
+        .await
     }
 
     /// Copies the store to a directory or a `postgres://` URL that has none, and opens the copy. Use only that from then on.

@@ -97,4 +97,10 @@ pub enum Halt {
          one that is added"
     )]
     RootDisowned,
+    #[error(
+        "anchor {sequence} has this store's root, and states {stated} records where that root has {actual}, so this store \
+         did not send it and every audit would fail: the key may be stolen. Replace the key if it is; then, to reject \
+         that anchor, disown it"
+    )]
+    FalseCount { sequence: u64, stated: u64, actual: u64 },
 }

@@ -67,6 +67,7 @@ pub(crate) fn receipts(
     }
     let stream = stream_name(db, segment.stream)?;
     let records = segment.records(db, wanted.clone())?;
+    segment.check(&stream, &records, wanted.start, picks.iter().copied())?;
     let entries = wanted.zip(anchors).zip(bodies(&records.bodies)).zip(records.digests);
     let receipts = entries
         .filter(|(((record, _), body), _)| picks.binary_search(record).is_ok() && !body.is_forgotten())

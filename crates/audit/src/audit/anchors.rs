@@ -1,18 +1,17 @@
 //! Recomputed snapshots against the registry, and the account of every sequence.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use rootseal_registry::NodeError;
-use rootseal_registry::abi::{Anchor, anchorOfCall, isDisownedCall};
+use rootseal_registry::abi::{Anchor, anchorOfCall};
 use rootseal_tree::Hash;
 
 use super::chain::{BATCH, Chain};
+use super::gaps::Gaps;
 use crate::bundle::SnapshotClaim;
 use crate::report::time;
 use crate::{Entry, Kind, Report, Standing};
-
-/// Sequences without a snapshot that are looked up. The count comes from a node, so it needs a bound.
-const MAX_GAPS: usize = 100_000;
 
 /// A snapshot as the audit worked it out.
 pub(super) struct Recomputed {
@@ -31,6 +30,8 @@ pub(super) struct Anchors {
     contradicted: BTreeSet<u64>,
     /// The snapshots whose recomputed roots are in the registry.
     pub(super) anchored: BTreeSet<u64>,
+    /// The last of those that is not disowned.
+    pub(super) last_standing: Option<u64>,
     /// Records under any anchor, and under one that is not disowned.
     reach: (u64, u64),
     is_node_behind: bool,
@@ -98,6 +99,10 @@ impl Anchors {
             );
         } else {
             self.reach.1 = *records;
+            self.last_standing = Some(claim.number).filter(|_| snapshot.root == claim.root);
+        }
+        if claim.anchor.is_some_and(|stated| stated.disowned) && !anchor.disowned {
+            report.add(Kind::UnseenDisowning, place, "the bundle calls it disowned, and this block does not: either the node is behind, or the bundle is wrong");
         }
         self.reach.0 = *records;
         let standing = match (is_true, anchor.disowned) {
@@ -130,13 +135,23 @@ impl Anchors {
     pub(super) async fn account(
         mut self,
         stated_last: Option<u64>,
+        accepted: &[RangeInclusive<u64>],
         chain: &Chain,
         report: &mut Report,
     ) -> Result<(), NodeError> {
         if let Some(stated_last) = stated_last {
             let named = self.entries.keys().chain(&self.contradicted).copied().max().unwrap_or(0);
             let last = stated_last.max(named);
-            self.fill_gaps(last.min(report.anchor_count), chain, report).await?;
+            let last_own = self.entries.keys().next_back().copied().unwrap_or(0);
+            let missing =
+                (1..=last.min(report.anchor_count)).filter(|sequence| !self.entries.contains_key(sequence));
+            let gaps = Gaps { accepted, contradicted: &self.contradicted, last_own };
+            for (sequence, standing) in gaps.judge(missing, chain, report).await? {
+                self.entries.insert(
+                    sequence,
+                    Entry { sequence, standing, snapshot: None, root: None, timestamp: None, records: None },
+                );
+            }
             self.compare_ends(stated_last, last, chain, report);
         }
         let mut newest = 0;
@@ -151,42 +166,6 @@ impl Anchors {
             newest = newest.max(snapshot);
         }
         report.timeline = self.entries.into_values().collect();
-        Ok(())
-    }
-
-    async fn fill_gaps(&mut self, last: u64, chain: &Chain, report: &mut Report) -> Result<(), NodeError> {
-        let publisher = report.publisher;
-        let mut gaps = (1..=last).filter(|sequence| !self.entries.contains_key(sequence));
-        let calls: Vec<_> =
-            gaps.by_ref().take(MAX_GAPS).map(|sequence| isDisownedCall { publisher, sequence }).collect();
-        if let Some(sequence) = gaps.next() {
-            let message =
-                format_args!("over {MAX_GAPS} anchors have no snapshot; from here on none was looked up");
-            report.add(Kind::HiddenAnchor, format_args!("anchor {sequence}"), message);
-        }
-        for (&isDisownedCall { sequence, .. }, is_disowned) in calls.iter().zip(chain.views(&calls).await?) {
-            let place = format_args!("anchor {sequence}");
-            let standing = if self.contradicted.contains(&sequence) {
-                Standing::Faulty
-            } else if is_disowned {
-                report.add(
-                    Kind::Disowned,
-                    place,
-                    "the publisher has disowned it; its root is not in the bundle",
-                );
-                Standing::Disowned
-            } else {
-                report.add(
-                    Kind::HiddenAnchor,
-                    place,
-                    "it is no snapshot of this bundle, and is not disowned",
-                );
-                Standing::Hidden
-            };
-            let entry =
-                Entry { sequence, standing, snapshot: None, root: None, timestamp: None, records: None };
-            self.entries.insert(sequence, entry);
-        }
         Ok(())
     }
 
@@ -209,8 +188,12 @@ impl Anchors {
             let message = format_args!("no anchor covers its last {} records", records - self.reach.0);
             report.add(Kind::UnanchoredRecords, "bundle", message);
         }
-        if self.reach.1 < self.reach.0 {
-            let message = format_args!("only disowned anchors cover {} records", self.reach.0 - self.reach.1);
+        if records == 0 {
+            report.add(Kind::Empty, "bundle", "it holds no record, so nothing was audited");
+        }
+        report.only_disowned = self.reach.0.saturating_sub(self.reach.1);
+        if report.only_disowned > 0 {
+            let message = format!("only disowned anchors cover {} records", report.only_disowned);
             report.add(Kind::Disowned, "bundle", message);
         }
     }

@@ -10,12 +10,16 @@ use alloy::primitives::{Address, Bytes};
 use alloy::providers::Provider;
 use alloy::rpc::client::BatchRequest;
 use alloy::sol_types::SolCall;
-use rootseal_registry::{Block, Node, NodeError};
+use rootseal_registry::{Block, BulkReader, Node, NodeError, Registry};
 use rootseal_sandbox::Fork;
 use serde::Serialize;
 
+use crate::bundle::Header;
+
 /// Calls in one batch, for which the fork fetches state together.
 pub(super) const BATCH: usize = 100;
+/// Keys in one read through the bulk reader.
+pub(super) const BULK: usize = 1 << 14;
 /// Later blocks that are tried for one batch.
 const MAX_MOVES: usize = 3;
 
@@ -30,6 +34,7 @@ pub(super) struct Chain {
     node: Node,
     reading: Mutex<Reading>,
     registry: Address,
+    publisher: Address,
     /// The block that the audit is as of.
     pub(super) block: Block,
 }
@@ -50,8 +55,14 @@ impl Reading {
 }
 
 impl Chain {
-    pub(super) fn fork(node: &Node, registry: Address, block: Block) -> Self {
-        Self { node: node.clone(), reading: Mutex::new(Reading::new(node, block, false)), registry, block }
+    pub(super) fn fork(node: &Node, Header { registry, publisher, .. }: Header, block: Block) -> Self {
+        Self {
+            node: node.clone(),
+            reading: Mutex::new(Reading::new(node, block, false)),
+            registry,
+            publisher,
+            block,
+        }
     }
 
     fn reading(&self) -> MutexGuard<'_, Reading> {
@@ -88,17 +99,40 @@ impl Chain {
     pub(super) async fn views<C: SolCall>(&self, calls: &[C]) -> Result<Vec<C::Return>, NodeError> {
         let mut answers = Vec::with_capacity(calls.len());
         for calls in calls.chunks(BATCH) {
-            let mut moves = 0;
-            // Clients have many words for pruned state, so any failure is a reason to try a later block.
-            answers.extend(loop {
-                match self.batch(calls).await {
-                    Ok(answers) => break answers,
-                    Err(_) if moves < MAX_MOVES && self.move_on().await == Ok(true) => moves += 1,
-                    Err(error) => return Err(error),
-                }
-            });
+            answers.extend(self.moving_on(async || self.batch(calls).await).await?);
         }
         Ok(answers)
+    }
+
+    pub(super) async fn can_read_in_bulk(&self) -> bool {
+        self.bulk_reader().await.is_some()
+    }
+
+    /// Reads the registry's storage on the node itself, which is far quicker than fetching it slot by slot.
+    pub(super) async fn in_bulk<T>(
+        &self,
+        read: impl AsyncFn(&mut BulkReader) -> Result<T, NodeError>,
+    ) -> Result<T, NodeError> {
+        self.moving_on(async || {
+            read(&mut self.bulk_reader().await.ok_or(NodeError::Garbled("eth_call"))?).await
+        })
+        .await
+    }
+
+    async fn bulk_reader(&self) -> Option<BulkReader> {
+        let block = self.reading().block.number;
+        BulkReader::open(&Registry::at(self.node.clone(), self.registry), self.publisher, block).await
+    }
+
+    /// Clients have many words for pruned state, so any failure is a reason to try a later block.
+    async fn moving_on<T>(&self, read: impl AsyncFn() -> Result<T, NodeError>) -> Result<T, NodeError> {
+        let mut moves = 0;
+        loop {
+            match read().await {
+                Err(_) if moves < MAX_MOVES && self.move_on().await == Ok(true) => moves += 1,
+                result => return result,
+            }
+        }
     }
 
     /// The answers to one batch, all from the block that is being read.

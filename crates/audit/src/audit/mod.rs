@@ -2,18 +2,24 @@
 
 mod anchors;
 mod chain;
+mod gaps;
 mod hashing;
 mod pass;
 mod proofs;
+mod revocations;
 mod segment;
+mod streams;
 mod trees;
 
 use std::io::Read;
+use std::ops::RangeInclusive;
 
 use alloy::primitives::Address;
+use rootseal_receipt::StreamName;
 use rootseal_registry::abi::anchorCountCall;
 use rootseal_registry::{Node, Site, runtime_code, standard_address};
 
+pub use self::streams::Against;
 use self::{chain::Chain, pass::Pass};
 use crate::bundle::{Header, Reader};
 use crate::{AuditError, Conclusion, Kind, Pinned, Report};
@@ -32,6 +38,14 @@ pub struct Options {
     pub block: Option<u64>,
     /// Which proofs the registry's bytecode runs.
     pub proofs: Proofs,
+    /// Looks up every record's revocation, in bulk. On a node that takes no state override it runs all proofs instead.
+    pub all_revocations: bool,
+    /// Disowned anchors, by sequence, that the bundle need not explain.
+    pub accepted_disownings: Vec<RangeInclusive<u64>>,
+    /// Streams that must have every record's text; if the list is empty, all that the bundle names.
+    pub complete: Option<Vec<StreamName>>,
+    /// Rows that one stream must equal.
+    pub against: Option<Against>,
 }
 
 /// Which proofs the registry's bytecode runs. Every leaf is hashed either way.
@@ -40,7 +54,7 @@ pub struct Options {
 pub enum Proofs {
     /// This many proofs, drawn evenly with the operating system's randomness. The default is 100.
     Sample(u32),
-    /// Every record's. Only this finds every revoked record.
+    /// Every record's, which also finds every revoked record.
     All,
 }
 
@@ -72,7 +86,7 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
         None => node.head().await?,
     };
     report.block = Some(Pinned::of(block));
-    let chain = Chain::fork(node, header.registry, block);
+    let chain = Chain::fork(node, header, block);
     let place = format!("block {}", block.number);
     let code = node.code(header.registry, block.number.into()).await?;
     if code.is_empty() {
@@ -88,7 +102,7 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
         return Ok(report);
     }
 
-    let mut report = Pass::new(&chain, options.proofs, report)?.run(reader).await?;
+    let mut report = Pass::new(&chain, options, report).await?.run(reader).await?;
     if let Some(later) = chain.later_block() {
         report.later_block = Some(Pinned::of(later));
         let message = format_args!(

@@ -1,18 +1,17 @@
 //! One pass over a bundle's lines, which rebuilds the log.
 
-use std::collections::HashMap;
 use std::io::Read;
 use std::mem::take;
 
-use rootseal_receipt::StreamName;
-
-use super::Proofs;
 use super::anchors::{Anchors, Recomputed};
 use super::chain::Chain;
 use super::hashing::Growing;
 use super::proofs::{self, Pick, Prover};
+use super::revocations::Revocations;
 use super::segment::OpenSegment;
+use super::streams::Streams;
 use super::trees::Log;
+use super::{Options, Proofs};
 use crate::bundle::{Line, MAX_SEGMENT, Reader, SegmentClaim, SnapshotClaim, Stop};
 use crate::{AuditError, Kind, Report};
 
@@ -24,7 +23,10 @@ pub(super) struct Pass<'a> {
     prover: Prover,
     /// Proofs that wait for a full batch.
     ready: Vec<Pick>,
-    names: HashMap<u32, StreamName>,
+    options: &'a Options,
+    streams: Streams<'a>,
+    /// Set if every leaf is looked up apart from its proof.
+    revocations: Option<Revocations>,
     /// The first and last segment since the last snapshot.
     added: Option<(SegmentClaim, SegmentClaim)>,
     has_faulty_segment: bool,
@@ -33,7 +35,13 @@ pub(super) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub(super) fn new(chain: &'a Chain, proofs: Proofs, report: Report) -> Result<Self, AuditError> {
+    pub(super) async fn new(
+        chain: &'a Chain,
+        options: &'a Options,
+        report: Report,
+    ) -> Result<Self, AuditError> {
+        let is_bulk = options.all_revocations && chain.can_read_in_bulk().await;
+        let proofs = if options.all_revocations && !is_bulk { Proofs::All } else { options.proofs };
         Ok(Self {
             chain,
             report,
@@ -41,7 +49,9 @@ impl<'a> Pass<'a> {
             anchors: Anchors::default(),
             prover: Prover::new(proofs)?,
             ready: Vec::new(),
-            names: HashMap::new(),
+            options,
+            streams: Streams::new(options),
+            revocations: is_bulk.then(Revocations::default),
             added: None,
             has_faulty_segment: false,
             has_diverged: false,
@@ -50,12 +60,14 @@ impl<'a> Pass<'a> {
 
     pub(super) async fn run(mut self, mut reader: Reader<impl Read>) -> Result<Report, AuditError> {
         let ending = self.read(&mut reader).await;
-        let Self { chain, mut report, mut anchors, prover, mut ready, .. } = self;
+        let Self {
+            chain, mut report, mut anchors, prover, mut ready, options, streams, mut revocations, ..
+        } = self;
         let last_sequence = ending.as_ref().ok().copied();
         let line = format!("line {}", reader.number);
         let snapshots = report.snapshots;
         match ending {
-            Ok(_) => {}
+            Ok(_) => streams.conclude(&mut report),
             Err(Stop::Failed(error)) => return Err(error),
             Err(Stop::Malformed(cause)) => {
                 report.add(Kind::Malformed, line, format_args!("{cause}; nothing after it was read"));
@@ -67,11 +79,21 @@ impl<'a> Pass<'a> {
             }
         }
         anchors.look_up(chain, &mut report).await?;
+        if let Some(revocations) = &mut revocations {
+            revocations.look_up(chain, &mut report).await?;
+        }
         ready.extend(prover.finish());
         if report.anchor_count > 0 {
-            proofs::run(chain, &ready, |snapshot| anchors.anchored.contains(&snapshot), &mut report).await?;
+            proofs::run(
+                chain,
+                &ready,
+                |snapshot| anchors.anchored.contains(&snapshot),
+                revocations.is_none(),
+                &mut report,
+            )
+            .await?;
         }
-        anchors.account(last_sequence, chain, &mut report).await?;
+        anchors.account(last_sequence, &options.accepted_disownings, chain, &mut report).await?;
         Ok(report)
     }
 
@@ -86,20 +108,27 @@ impl<'a> Pass<'a> {
             }
             leaves.advance();
             if let Some(segment) = open.take_if(|_| !matches!(line, Line::Leaves | Line::Record(_))) {
-                self.close(segment, take(&mut leaves))?;
+                self.close(segment, take(&mut leaves)).await?;
             }
             match (line, &mut open) {
                 (Line::Leaves | Line::Record(_), None) => return Err(malformed("it belongs to no segment")),
                 (Line::Leaves, Some(_)) => {}
                 (Line::Record(record), Some(segment)) => {
-                    let name = self.names.get(&segment.claim.stream);
+                    let name = self.streams.name(segment.claim.stream);
                     let name = name.ok_or_else(|| malformed("its stream has no `stream` line"))?;
                     segment.record(&record, name, leaves.len(), &mut self.report);
+                    self.streams.compare(
+                        segment.claim.stream,
+                        record.index,
+                        &record.digest,
+                        &mut self.report,
+                    );
                 }
                 (Line::Stream(stream, name), _) => {
-                    if self.log.next_segment(stream) != Some(0) || self.names.insert(stream, name).is_some() {
+                    if self.log.next_segment(stream) != Some(0) || self.streams.name(stream).is_some() {
                         return Err(malformed("a stream is named once, just before its first segment"));
                     }
+                    self.streams.claim_name(stream, name, &mut self.report);
                 }
                 (Line::Segment(claim), _) => {
                     if self.log.next_segment(claim.stream).is_none_or(|next| claim.number > next) {
@@ -130,8 +159,8 @@ impl<'a> Pass<'a> {
         }
     }
 
-    fn close(&mut self, segment: OpenSegment, leaves: Growing) -> Result<(), AuditError> {
-        let (claim, proves_name) = (segment.claim, segment.proves_name);
+    async fn close(&mut self, segment: OpenSegment, leaves: Growing) -> Result<(), AuditError> {
+        let OpenSegment { claim, proves_name, disclosed: (texts, digests), .. } = segment;
         let tree = segment.close(leaves, &mut self.report);
         self.added = Some((self.added.map_or(claim, |(first, _)| first), claim));
         if self.log.next_segment(claim.stream) != Some(claim.number) {
@@ -142,9 +171,12 @@ impl<'a> Pass<'a> {
             self.report.add(Kind::SegmentRewritten, claim, message);
             return Ok(());
         }
-        match tree {
-            Some(tree) => self.prover.offer(&claim, &tree)?,
-            None => self.has_faulty_segment = true,
+        self.has_faulty_segment |= tree.is_none();
+        if let Some(tree) = &tree {
+            self.prover.offer(&claim, tree)?;
+        }
+        if let Some((tree, revocations)) = tree.as_ref().zip(self.revocations.as_mut()) {
+            revocations.offer(&claim, tree, self.chain, &mut self.report).await?;
         }
         // The claim is either borne out or a fault already. Going on with it keeps later faults apart from this one.
         self.log.append(claim.stream, claim.seal);
@@ -157,8 +189,12 @@ impl<'a> Pass<'a> {
         let stream = &mut report.streams[claim.stream as usize];
         stream.segments += 1;
         stream.records += u64::from(claim.size);
+        stream.texts += texts;
+        stream.digests += digests;
+        stream.withheld += u64::from(claim.size).saturating_sub(texts + digests);
+        stream.is_named = self.streams.name(claim.stream).is_some();
         if proves_name && stream.name.is_none() {
-            stream.name = self.names.get(&claim.stream).map(ToString::to_string);
+            stream.name = self.streams.name(claim.stream).map(ToString::to_string);
         }
         Ok(())
     }
@@ -197,7 +233,14 @@ impl<'a> Pass<'a> {
         anchors.push(snapshot, chain, report).await.map_err(AuditError::Node)?;
 
         // As for a receipt, a proof leads to the earliest anchor that is not disowned.
-        if claim.anchor.is_some_and(|anchor| !anchor.disowned) {
+        // A false label would hide revocations, so where all proofs are run, the chain is asked at once.
+        let stands = if matches!(self.prover, Prover::All { .. }) {
+            anchors.look_up(chain, report).await.map_err(AuditError::Node)?;
+            anchors.last_standing == Some(number)
+        } else {
+            claim.anchor.is_some_and(|anchor| !anchor.disowned)
+        };
+        if stands {
             self.prove(number).await?;
         }
         Ok(())
@@ -205,14 +248,21 @@ impl<'a> Pass<'a> {
 
     /// Extends the waiting proofs to this snapshot, which is the log as it stands.
     async fn prove(&mut self, snapshot: u64) -> Result<(), AuditError> {
-        let Self { chain, report, log, anchors, prover, ready, .. } = self;
+        let Self { chain, report, log, anchors, prover, ready, revocations, .. } = self;
         let when_full = async |ready: &mut Vec<Pick>| {
             let picks = take(ready);
             if report.anchor_count == 0 {
                 return Ok(());
             }
             anchors.look_up(chain, report).await?;
-            proofs::run(chain, &picks, |snapshot| anchors.anchored.contains(&snapshot), report).await
+            proofs::run(
+                chain,
+                &picks,
+                |snapshot| anchors.anchored.contains(&snapshot),
+                revocations.is_none(),
+                report,
+            )
+            .await
         };
         prover.reach(log, snapshot, ready, when_full).await?;
         log.prune();

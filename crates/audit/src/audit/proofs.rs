@@ -119,10 +119,12 @@ fn unspool(spool: &mut File, size: u32) -> io::Result<IndexedTree> {
 }
 
 /// Runs proofs. `is_anchored` says whether a snapshot's root is known to be in the registry.
+/// `finds_revocations` is false where every leaf is looked up apart from its proof.
 pub(super) async fn run(
     chain: &Chain,
     picks: &[Pick],
     is_anchored: impl Fn(u64) -> bool,
+    finds_revocations: bool,
     report: &mut Report,
 ) -> Result<(), AuditError> {
     let publisher = report.publisher;
@@ -135,12 +137,17 @@ pub(super) async fn run(
             report.proofs.run += 1;
             let status =
                 if report.has_anchor(answer.anchor.sequence) { answer.status } else { Status::Unknown };
+            // A disowned anchor hides whether the record is revoked.
+            report.revocations.looked_up +=
+                u64::from(finds_revocations && matches!(status, Status::Valid | Status::Revoked));
             match status {
                 Status::Valid => report.proofs.valid += 1,
                 Status::Disowned => report.proofs.disowned += 1,
                 Status::Revoked => {
                     report.proofs.revoked += 1;
-                    report.add(Kind::Revoked, place(), "the publisher has revoked it");
+                    if finds_revocations {
+                        report.add_revoked(place());
+                    }
                 }
                 _ => {
                     report.proofs.unknown += 1;

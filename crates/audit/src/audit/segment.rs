@@ -12,6 +12,8 @@ pub(super) struct OpenSegment {
     pub(super) claim: SegmentClaim,
     /// Whether a record's leaf has confirmed the stream's name.
     pub(super) proves_name: bool,
+    /// The record lines with a text, and those without.
+    pub(super) disclosed: (u64, u64),
     /// The position that the next record line should state, and how many leaves were read when that was set.
     expected: (u64, usize),
     /// Runs of positions that were passed over and have not turned up since, as first and last.
@@ -23,7 +25,7 @@ const MAX_GAPS: usize = 200;
 
 impl OpenSegment {
     pub(super) fn new(claim: SegmentClaim) -> Self {
-        Self { claim, proves_name: false, expected: (0, 0), gaps: Vec::new() }
+        Self { claim, proves_name: false, disclosed: (0, 0), expected: (0, 0), gaps: Vec::new() }
     }
 
     fn place(&self, position: u64) -> String {
@@ -34,6 +36,7 @@ impl OpenSegment {
     pub(super) fn record(&mut self, record: &Disclosed, name: &StreamName, read: usize, report: &mut Report) {
         let place = format_args!("record {}", record.index);
         report.disclosed += 1;
+        *if record.text.is_some() { &mut self.disclosed.0 } else { &mut self.disclosed.1 } += 1;
         if record.text.as_ref().is_some_and(|text| Digest::of(text.as_bytes()) != record.digest) {
             report.add(Kind::RecordEdited, place, "its text does not have its digest");
         } else if leaf(name, &record.digest, &record.salt).0 != record.leaf {

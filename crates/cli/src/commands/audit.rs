@@ -1,7 +1,8 @@
-use std::{fs, io, path::PathBuf};
+use std::{fs, io, ops::RangeInclusive, path::PathBuf};
 
-use clap::Args;
+use clap::{ArgGroup, Args, builder::Resettable};
 use eyre::{Result, WrapErr, ensure, eyre};
+use rootseal::StreamName;
 use rootseal_audit::{AuditError, Conclusion, Options, Proofs, Report, audit};
 use serde::Serialize;
 
@@ -9,7 +10,7 @@ use crate::{
     advice,
     context::Context,
     exit::Exit,
-    inputs::{name_of, open_bytes},
+    inputs::{ReadArgs, input_of, name_of, open_bytes},
     output::{Output, SANDBOX_WARNING, Work, count, progress},
     trust_args::{Choice, TrustArgs},
 };
@@ -23,7 +24,11 @@ standard registry is accepted unless you name another. Without --rpc, the store'
 Examples:
   rootseal audit log.bundle --rpc URL --publisher 0xf39F…2266    Needs no store
   rootseal audit log.bundle --rpc URL --publisher example.com    The publisher that this site lists
+  rootseal audit log.bundle --against logger.csv --stream line-4 --revocations
   rootseal audit log.bundle --all-proofs --html report.html")]
+#[command(group = ArgGroup::new("of_streams").multiple(true))]
+#[command(mut_group("ReadArgs", |group| group.requires("against")))]
+#[command(mut_arg("stream_column", |arg| arg.conflicts_with(Resettable::Reset)))]
 pub(crate) struct Audit {
     /// A bundle from `export`; `-` is standard input
     #[arg(value_name = "PATH")]
@@ -39,9 +44,34 @@ pub(crate) struct Audit {
     /// Run every record's proof, which also finds every revoked record
     #[arg(long, conflicts_with = "sample")]
     all_proofs: bool,
+    /// Look up every record's revocation, thousands in a call; a sample finds only some
+    #[arg(long)]
+    revocations: bool,
+    /// Accept these disowned anchors although the bundle does not show what they held: 7, or 7..9; may be repeated
+    #[arg(long, value_name = "SEQUENCES", value_delimiter = ',', value_parser = sequences)]
+    accept_disowned: Vec<RangeInclusive<u64>>,
+    /// Fail unless every record's text is there: in --stream, or else in each stream that the bundle names
+    #[arg(long, group = "of_streams")]
+    complete: bool,
+    /// Compare --stream with this file, in both directions
+    #[arg(long, value_name = "FILE", requires = "stream", group = "of_streams")]
+    against: Option<PathBuf>,
+    /// The stream for --complete or --against
+    #[arg(long, value_name = "NAME", requires = "of_streams")]
+    stream: Option<StreamName>,
+    #[command(flatten)]
+    read: ReadArgs,
     /// Also write the report as one self-contained page
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+}
+
+fn sequences(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    let range = first.parse().ok().zip(last.parse().ok()).map(|(first, last)| first..=last);
+    range
+        .filter(|range| !range.is_empty())
+        .ok_or("expected an anchor's number such as 7, or a range such as 7..9")
 }
 
 impl Audit {
@@ -59,6 +89,13 @@ impl Audit {
         (options.registry, options.publisher, options.block) = (registry, self.trust.address(), self.block);
         options.site.clone_from(&expectation.site);
         options.proofs = if self.all_proofs { Proofs::All } else { Proofs::Sample(self.sample) };
+
+        options.all_revocations = self.revocations;
+        options.accepted_disownings = self.accept_disowned;
+        options.complete = self.complete.then(|| self.stream.iter().cloned().collect());
+        if let Some((file, stream)) = self.against.zip(self.stream) {
+            options.against = Some(input_of(&file).rows_of(stream, self.read.options(*out)).await?);
+        }
 
         let bar = progress("Auditing", Work::Unknown);
         let result = audit(input, &node, &options).await;
@@ -92,13 +129,15 @@ fn print(out: &Output, report: &Report, warning: Option<String>) -> io::Result<(
     struct Json<'a> {
         #[serde(flatten)]
         report: &'a Report,
+        caveats: Vec<String>,
         #[serde(skip_serializing_if = "Option::is_none")]
         warning: &'a Option<String>,
     }
 
-    out.json(&Json { report, warning: &warning })?;
-    out.line(report.conclusion.sentence())?;
+    out.json(&Json { report, caveats: report.caveats(), warning: &warning })?;
+    out.line(report.headline())?;
     warning.iter().try_for_each(|warning| out.line(format_args!("WARNING: {warning}.")))?;
+    report.caveats().iter().try_for_each(|caveat| out.line(caveat))?;
     for (label, value) in report.facts() {
         out.field(label, value)?;
     }
@@ -107,6 +146,12 @@ fn print(out: &Output, report: &Report, warning: Option<String>) -> io::Result<(
     }
     if report.unlisted_findings > 0 {
         out.line(format_args!("And {} of these kinds.", count(report.unlisted_findings, "more finding")))?;
+    }
+    if report.conclusion != Conclusion::Failed
+        && report.revocations.looked_up < report.records
+        && !out.is_json()
+    {
+        out.note("To look up every record's revocation, give --revocations.");
     }
     if report.sandbox {
         out.note(SANDBOX_WARNING);

@@ -58,3 +58,51 @@ fn a_full_disk_loses_nothing_that_was_acknowledged() {
     assert_eq!(user.json(&["fsck"])["records"], 12_010);
     user.run(&["check", "small.jsonl"]).exits(0);
 }
+
+#[test]
+fn a_damaged_store_hands_out_nothing_false_and_its_backup_says_so() {
+    let (user, file) = (User::new(), "rootseal-data/rootseal.db");
+    user.write("a.jsonl", "1\n\"needle\"\n3\n").run(&["certify", "a.jsonl"]).exits(0);
+    let leaf = user.json(&["receipt", "1.1.1"])["proof"]["siblings"][0].clone();
+    let (sound, leaf) =
+        (fs::read(user.path(file)).unwrap(), alloy::hex::decode(leaf.as_str().unwrap()).unwrap());
+    for (place, damaged) in [&b"needle"[..], &leaf].into_iter().enumerate() {
+        let mut bytes = sound.clone();
+        bytes[sound.windows(damaged.len()).position(|window| window == damaged).unwrap()] ^= 1;
+        user.write(file, bytes);
+        for command in [
+            &["receipt", "--all"][..],
+            &["export", "--records", "--out", "-"],
+            &["dossier", "--all", "--out", "-"],
+            &["find"],
+        ] {
+            user.run(command).exits(2).says("record 1.1.3").says("fsck").hides("oeedle");
+        }
+        user.run(&["backup", &format!("copy-{place}")])
+            .exits(1)
+            .says("record 1.1.3")
+            .says("keep your older backups");
+        // A damaged text spoils no other record's proof. A damaged leaf does.
+        for command in
+            [&["receipt", "1.1.1"][..], &["dossier", "1.1.5", "--out", "-"], &["export", "--out", "-"]]
+        {
+            user.run(command).exits([0, 2][place]);
+        }
+    }
+}
+
+#[test]
+fn a_revoked_row_is_not_certified_afresh_from_a_copy() {
+    let user = User::new();
+    user.write("a.csv", "lot,temp\nA,4\nB,9\n").write("copy.csv", "lot,temp\nA,4\nB,9\n");
+    user.run(&["certify", "a.csv"]).exits(0);
+    user.run(&["revoke", "1.1.3"]).exits(0);
+    user.run(&["certify", "copy.csv"]).exits(0).says("left out 1 row revoked in this stream");
+    user.run(&["certify", "copy.csv", "--stream", "again"]).exits(0).says("added 2 records");
+    user.run(&["check", "copy.csv"]).exits(1).says("REVOKED, index 1.1.3");
+    user.run(&["check", "copy.csv", "--stream", "again"]).exits(0);
+
+    // Revoking a later duplicate takes nothing from the original.
+    user.run(&["revoke", "1.3.1"]).exits(0);
+    assert_eq!(user.run(&["check", "a.csv", "--json"]).exits(1).json()["certified"], 1);
+}

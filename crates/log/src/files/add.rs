@@ -22,6 +22,8 @@ pub struct Added {
     pub skipped: u64,
     /// Rows that were left out because they were forgotten in their stream.
     pub forgotten: u64,
+    /// Rows that were left out because an equal record was revoked in their stream.
+    pub revoked: u64,
     /// Streams that got a record.
     pub streams: u64,
     /// What was assumed, skipped or renamed while it was read.
@@ -34,10 +36,10 @@ pub struct Added {
 
 impl Added {
     fn of(
-        Imported { added, skipped, forgotten, streams, first, last, .. }: Imported,
+        Imported { added, skipped, forgotten, revoked, streams, first, last, .. }: Imported,
         notes: Vec<String>,
     ) -> Self {
-        Self { added, skipped, forgotten, streams, notes, first, last }
+        Self { added, skipped, forgotten, revoked, streams, notes, first, last }
     }
 }
 

@@ -6,6 +6,7 @@ mod folder;
 mod input;
 mod nearest;
 mod preview;
+mod rows;
 mod select;
 
 pub use add::Added;

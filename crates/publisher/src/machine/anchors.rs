@@ -51,7 +51,11 @@ impl Machine {
             if may_be_ours && !has_lasted {
                 return Action::Wait(Wait::SecondLook { sequence });
             }
-            return Action::Stop(Halt::UnknownAnchor { sequence }.into());
+            let halt = match job.anchors.miscounted.iter().find(|(miscounted, ..)| *miscounted == sequence) {
+                Some(&(_, stated, actual)) => Halt::FalseCount { sequence, stated, actual },
+                None => Halt::UnknownAnchor { sequence },
+            };
+            return Action::Stop(halt.into());
         }
 
         let is_met = ledger.anchored.map_or(0, |snapshot| snapshot.records) >= self.goal;

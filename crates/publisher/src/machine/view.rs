@@ -95,6 +95,8 @@ pub(crate) struct Anchors {
     pub(crate) shown: Vec<Anchor>,
     /// The first sequence that is neither ours nor disowned.
     pub(crate) unknown: Option<u64>,
+    /// Anchors that have one of our roots and a false count, and so are not ours: sequence, their count and the true one.
+    pub(crate) miscounted: Vec<(u64, u64, u64)>,
     /// Sequences up to the base that the ledger does not yet know to be disowned.
     pub(crate) newly_disowned: Vec<u64>,
 }

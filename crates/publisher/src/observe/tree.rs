@@ -1,13 +1,16 @@
 //! What is anchored under the tree strategy: the registry's views, beside the ledger's anchors.
 
+use std::ops::RangeInclusive;
+
 use rootseal_registry::{Block, NodeError};
 use rootseal_store::{Anchor, Snapshot};
 
 use super::{Observer, Result};
 use crate::{chain::Chain, machine::Anchors};
 
-/// How many anchors that are not ours one look asks about. The rest wait for the next look.
-const MAX_FOREIGN: usize = 64;
+/// How many anchors that are not ours one look asks about. The rest wait for the next look, which asks about twice as
+/// many, as each look goes over those that are noted already.
+const FOREIGN_IN_A_LOOK: RangeInclusive<usize> = 64..=4096;
 
 impl<C: Chain> Observer<'_, C> {
     pub(super) async fn tree_anchors(&self, head: &Block) -> Result<Anchors> {
@@ -68,6 +71,10 @@ impl<C: Chain> Observer<'_, C> {
             else {
                 continue;
             };
+            if shown.records != snapshot.records && !shown.disowned {
+                anchors.miscounted.push((shown.sequence, shown.records, snapshot.records));
+                continue;
+            }
             let confirmed = match &confirmed_block {
                 Some(block) if block.number == head.number => true,
                 Some(block) => self.chain.was_anchored_by(&snapshot.root, &shown, block).await?,
@@ -97,6 +104,7 @@ impl<C: Chain> Observer<'_, C> {
         };
         let mut foreign = Vec::new();
         let mut asked = 0;
+        let most = anchors.noted.len().clamp(*FOREIGN_IN_A_LOOK.start(), *FOREIGN_IN_A_LOOK.end());
         for sequence in anchors.base_sequence() + 1..=anchors.count {
             if find(&anchors.shown, sequence).is_some() {
                 continue;
@@ -111,7 +119,7 @@ impl<C: Chain> Observer<'_, C> {
             };
             if find(&anchors.noted, sequence) != Some(disowned) {
                 asked += 1;
-                if asked > MAX_FOREIGN || !self.chain.is_disowned(sequence, head.number).await? {
+                if asked > most || !self.chain.is_disowned(sequence, head.number).await? {
                     anchors.unknown = Some(sequence);
                     break;
                 }

@@ -116,6 +116,8 @@ pub(super) struct Added {
     skipped: u64,
     /// Rows that were left out because they were forgotten in their stream.
     forgotten: u64,
+    /// Rows that were left out because an equal record was revoked in their stream.
+    revoked: u64,
     /// Streams that got a record.
     streams: u64,
     notes: Vec<String>,

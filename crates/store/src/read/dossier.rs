@@ -1,15 +1,12 @@
 //! Writing the selected records as a dossier.
 
-use std::{
-    io::{self, Write},
-    ops::Range,
-};
+use std::io::{self, Write};
 
 use rootseal_receipt::{
-    Digest, Salt, StreamName,
+    Digest, Salt,
     dossier::{self, AnchorClaim, Earliest, Header, UpperPath, Writer},
 };
-use rootseal_tree::IndexedTree;
+use rootseal_tree::{Hash, Root};
 use serde::Serialize;
 
 use crate::{
@@ -19,10 +16,11 @@ use crate::{
     read::{
         matches::{Standings, forgotten_in},
         receipts::{Anchored, anchoring_transaction},
+        window::Window,
     },
     tree::{
         chunk::bodies,
-        nodes::{StoredTree, WINDOW, WINDOW_HEIGHT, by_window},
+        nodes::{StoredTree, WINDOW_HEIGHT, by_window},
         placement::{Segment, stream_name},
     },
 };
@@ -85,9 +83,7 @@ impl Store {
                 return Ok(());
             }
             let line = db.read(|db| segment_line(db, segment, &covering))?;
-            out.segment(&line).map_err(cannot_write)?;
-            SegmentWriter { out: &mut out, segment, stream: &line.stream, next: 0, window: None }
-                .write(db, picks)
+            SegmentWriter { out: &mut out, segment, next: 0 }.write(db, &line, &covering.root, picks)
         })?;
         out.finish().map(drop).map_err(cannot_write)
     }
@@ -124,66 +120,63 @@ fn segment_line(db: &mut Db, segment: &Segment, covering: &Anchored) -> Result<d
 struct SegmentWriter<'a, W: Write> {
     out: &'a mut Writer<W>,
     segment: &'a Segment,
-    stream: &'a StreamName,
     /// The first position that no line covers yet.
     next: u32,
-    /// The last window whose tree was needed, by its first position.
-    window: Option<(u32, IndexedTree)>,
 }
 
 impl<W: Write> SegmentWriter<'_, W> {
-    fn write(&mut self, db: &mut Db, picks: &[u32]) -> Result<()> {
-        for (range, picks) in by_window(picks) {
-            let chunk = self.segment.records(db, range.clone())?;
-            let (bodies, flaws) = (Vec::from_iter(bodies(&chunk.bodies)), chunk.flaws(Some(self.stream)));
-            for &record in picks {
-                self.skip(db, self.next..record)?;
-                self.next = record + 1;
-                let at = (record - range.start) as usize;
-                if let Some(flaw) = flaws[at] {
-                    return Err(StoreError::damaged(format_args!(
-                        "record {}: {flaw}",
-                        self.segment.at(record).index()?
-                    )));
-                }
-                let written = if bodies[at].is_forgotten() {
-                    self.out.leaf(&chunk.leaves[at])
-                } else {
-                    let text = bodies[at].text().map(String::from_utf8_lossy);
-                    self.out.record(&Digest(chunk.digests[at]), &Salt(chunk.salts[at]), text.as_deref())
-                };
-                written.map_err(cannot_write)?;
+    fn write(&mut self, db: &mut Db, line: &dossier::Segment, covering: &Root, picks: &[u32]) -> Result<()> {
+        self.out.segment(line).map_err(cannot_write)?;
+        let segment = self.segment;
+        let stored = |db: &mut Db, height, start: u32| {
+            StoredTree::segment(segment).node(db, height - WINDOW_HEIGHT, start >> height)
+        };
+        for (_, picks) in by_window(picks) {
+            let window = Window::read(db, segment, &line.stream, picks)?;
+            for (path, root) in
+                [(&line.earliest.path, &line.earliest.anchor.root), (&line.covering, covering)]
+            {
+                window.check_path(picks[0], path.sizes, &path.siblings, root)?;
             }
+            self.skip_to(window.start, |height, start| stored(db, height, start))?;
+            self.write_window(&window, picks)?;
         }
-        self.skip(db, self.next..self.segment.size)
+        self.skip_to(segment.size, |height, start| stored(db, height, start))
     }
 
-    fn skip(&mut self, db: &mut Db, Range { mut start, end }: Range<u32>) -> Result<()> {
-        while start < end {
-            // At the segment's end a node may be wider than what is left.
-            let widest = if end == self.segment.size { u32::MAX } else { (end - start).ilog2() };
-            let height = widest.min(start.trailing_zeros());
-            let node = if height >= WINDOW_HEIGHT {
-                StoredTree::segment(self.segment).node(db, height - WINDOW_HEIGHT, start >> height)?
+    fn write_window(&mut self, window: &Window, picks: &[u32]) -> Result<()> {
+        let (records, bodies) = (&window.records, Vec::from_iter(bodies(&window.records.bodies)));
+        let node = |height, start: u32| {
+            let node = window
+                .tree
+                .layer(height)
+                .and_then(|layer| layer.get((start - window.start) as usize >> height));
+            node.copied().ok_or_else(|| StoreError::damaged("a chunk of records is cut short"))
+        };
+        for &record in picks {
+            self.skip_to(record, node)?;
+            self.next = record + 1;
+            let at = (record - window.start) as usize;
+            let written = if bodies[at].is_forgotten() {
+                self.out.leaf(&records.leaves[at])
             } else {
-                let layer = self.window_at(db, start - start % WINDOW)?.layer(height);
-                let node = layer.and_then(|layer| layer.get((start % WINDOW) as usize >> height));
-                *node.ok_or_else(|| StoreError::damaged("a chunk of records is cut short"))?
+                let text = bodies[at].text().map(String::from_utf8_lossy);
+                self.out.record(&Digest(records.digests[at]), &Salt(records.salts[at]), text.as_deref())
             };
-            self.out.node(&node, height).map_err(cannot_write)?;
-            start += 1 << height;
+            written.map_err(cannot_write)?;
+        }
+        self.skip_to(window.start + records.size(), node)
+    }
+
+    /// `node` gives the hash at a height whose first leaf is at a position.
+    fn skip_to(&mut self, end: u32, mut node: impl FnMut(u32, u32) -> Result<Hash>) -> Result<()> {
+        while self.next < end {
+            // At the segment's end a node may be wider than what is left.
+            let widest = if end == self.segment.size { u32::MAX } else { (end - self.next).ilog2() };
+            let height = widest.min(self.next.trailing_zeros());
+            self.out.node(&node(height, self.next)?, height).map_err(cannot_write)?;
+            self.next += 1 << height;
         }
         Ok(())
-    }
-
-    fn window_at(&mut self, db: &mut Db, start: u32) -> Result<&IndexedTree> {
-        let window = match self.window.take().filter(|(known, _)| *known == start) {
-            Some(window) => window,
-            None => {
-                let leaves = self.segment.leaves_in(db, start..self.segment.size.min(start + WINDOW))?;
-                (start, IndexedTree::from_leaves(leaves).map_err(StoreError::damaged)?)
-            }
-        };
-        Ok(&self.window.insert(window).1)
     }
 }

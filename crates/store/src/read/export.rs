@@ -1,7 +1,7 @@
 //! The anchored log in the order of sealing, as of one moment: what an auditor's bundle is made from.
 
 use rootseal_receipt::{Digest, Salt, StreamName};
-use rootseal_tree::{Hash, Index, Leaf};
+use rootseal_tree::{Hash, Index, IndexedTree, Leaf};
 
 use crate::{
     Snapshot, Store,
@@ -12,6 +12,7 @@ use crate::{
         chunk::bodies,
         nodes::{StoredTree, WINDOW},
         placement::{Segment, stream_name},
+        seal::SEGMENT_TIER,
     },
 };
 
@@ -81,10 +82,12 @@ fn walk<E: From<StoreError>>(
             }
             let seal = StoredTree::stream(db, stream, number)?.leaf(db, segment.number)?;
             each(Piece::Segment { stream, number: segment.number, size, seal })?;
+            let leaves = segment.leaves(db)?;
             match name {
-                Some(_) => disclose_records(db, &segment, &mut totals, each)?,
-                None => each(Piece::Leaves(&segment.leaves(db)?))?,
+                Some(name) => disclose_records(db, &segment, &name, &mut totals, each)?,
+                None => each(Piece::Leaves(&leaves))?,
             }
+            check_seal(&segment, leaves, &seal)?;
             totals.records += u64::from(size);
         }
         let sql = "SELECT number, root, records FROM snapshots WHERE number = ?1";
@@ -99,15 +102,27 @@ fn walk<E: From<StoreError>>(
     Ok(totals)
 }
 
+/// An auditor would take a damaged leaf for a forgery.
+fn check_seal(segment: &Segment, leaves: Vec<Hash>, seal: &Hash) -> Result<()> {
+    let root = IndexedTree::from_leaves(leaves).map_err(StoreError::damaged)?.root();
+    if rootseal_tree::seal(&root, segment.size, SEGMENT_TIER) == *seal {
+        return Ok(());
+    }
+    let (stream, number) = (2 * segment.stream + 1, 2 * segment.number + 1);
+    Err(StoreError::damaged(format_args!("the leaves of segment {stream}.{number} do not give its seal")))
+}
+
 /// Visits the records of a segment that is disclosed.
 fn disclose_records<E: From<StoreError>>(
     db: &mut Db,
     segment: &Segment,
+    name: &StreamName,
     totals: &mut Exported,
     each: &mut impl FnMut(Piece) -> Result<(), E>,
 ) -> Result<(), E> {
     for start in (0..segment.size).step_by(WINDOW as usize) {
         let chunk = segment.records(db, start..segment.size.min(start + WINDOW))?;
+        segment.check(name, &chunk, start, start..start + chunk.size())?;
         for (at, body) in bodies(&chunk.bodies).enumerate() {
             if body.is_forgotten() {
                 totals.forgotten += 1;

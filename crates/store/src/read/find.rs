@@ -15,7 +15,7 @@ use crate::{
         frontier::Frontier,
         placement::{Position, Segment, stream_id},
     },
-    write::repeats::Multiset,
+    write::{repeats::Multiset, revoked::revoked_records},
 };
 
 /// How far a stored record has come. Better standings sort first.
@@ -58,7 +58,14 @@ impl Store {
         };
         let mut wanted = Multiset::new(digests.iter().map(|digest| digest.0).zip(0_usize..).collect());
         let standings = Standings::read(self, db)?;
+        let order = |segment: &Segment, record| (segment.snapshot, segment.at(record));
+        let mut first_revoked = HashMap::new();
+        for (digest, segment, record) in revoked_records(db, only_stream)? {
+            let earliest = first_revoked.entry(digest).or_insert(order(&segment, record));
+            *earliest = order(&segment, record).min(*earliest);
+        }
         // A digest is matched with an anchored record if there is one, so the other records are tried afterwards.
+        // But a copy that came after a revoked record is tried last, so that it does not hide the revocation.
         let mut second_choice = Vec::new();
         Segment::for_each(db, only_stream, |db, segment| {
             let mut records = 0..;
@@ -69,8 +76,12 @@ impl Store {
                         index: segment.at(record).index()?,
                         standing: standings.of(&segment, record),
                     };
-                    if stored.standing != Standing::Anchored {
-                        second_choice.push((first, stored));
+                    let is_copy = stored.standing != Standing::Revoked
+                        && first_revoked
+                            .get(digest)
+                            .is_some_and(|&revoked| revoked < order(&segment, record));
+                    if is_copy || stored.standing != Standing::Anchored {
+                        second_choice.push((is_copy, first, stored));
                     } else if let Some(row) = wanted.take_at(first) {
                         found[row] = Some(stored);
                     }
@@ -78,8 +89,8 @@ impl Store {
                 Ok(())
             })
         })?;
-        second_choice.sort_by_key(|(_, record)| record.standing);
-        for (first, record) in second_choice {
+        second_choice.sort_by_key(|&(is_copy, _, record)| (is_copy, record.standing));
+        for (_, first, record) in second_choice {
             if let Some(row) = wanted.take_at(first) {
                 found[row] = Some(record);
             }

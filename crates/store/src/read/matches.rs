@@ -122,6 +122,7 @@ impl Store {
             let stream = stream_name(db, segment.stream)?;
             for (range, picks) in by_window(picks) {
                 let chunk = segment.records(db, range.clone())?;
+                segment.check(&stream, &chunk, range.start, picks.iter().copied())?;
                 let bodies: Vec<_> = bodies(&chunk.bodies).collect();
                 let place = |record: u32| (record - range.start) as usize;
                 let tickets =

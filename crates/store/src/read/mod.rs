@@ -8,3 +8,4 @@ pub(crate) mod matches;
 pub(crate) mod receipts;
 pub(crate) mod summary;
 pub(crate) mod times;
+mod window;

@@ -4,18 +4,18 @@ use std::ops::Range;
 
 use alloy_primitives::B256;
 use rootseal_receipt::{AnchorRef, AnyReceipt, Digest, Receipt, Salt, StreamName};
-use rootseal_tree::{Hash, Index, IndexedTree, Leaf, Proof, Root, hash_pair};
+use rootseal_tree::{Hash, Index, Leaf, Root};
 
 use crate::{
     Identity, Selector, Store, Strategy,
     db::{Db, params},
     error::{Result, StoreError},
-    read::matches::forgotten_in,
+    read::{matches::forgotten_in, window::Window},
     single,
     tree::{
         chunk::bodies,
         frontier::Frontier,
-        nodes::{StoredTree, WINDOW, WINDOW_HEIGHT, by_window},
+        nodes::{StoredTree, by_window},
         placement::{Segment, stream_name},
     },
 };
@@ -56,12 +56,12 @@ impl Store {
                 let is_forgotten = forgotten_in(db, &segment)?.contains(&record);
                 return Ok(if is_forgotten { Lookup::Forgotten } else { Lookup::Pending });
             };
-            receipt.check().map_err(|flaw| StoreError::damaged(format_args!("record {index}: {flaw}")))?;
+
             Ok(Lookup::Anchored(Box::new(receipt)))
         })
     }
 
-    /// Every anchored record's receipt, in index order and constant memory.
+    /// Every anchored record's receipt, in index order and constant memory. Each is checked, and damage ends it.
     pub fn receipts<E: From<StoreError>>(
         &self,
         each: impl FnMut(AnyReceipt) -> Result<(), E>,
@@ -173,7 +173,7 @@ impl Prover {
     /// Returns a receipt for each of the `picks` that is not forgotten. They lie in `range`, and that in one window.
     fn prove(&self, db: &mut Db, range: Range<u32>, picks: &[u32]) -> Result<Vec<AnyReceipt>> {
         match self {
-            Self::Tree(prover) => prover.prove(db, range.start, picks),
+            Self::Tree(prover) => prover.prove(db, picks),
             Self::Single(identity, segment) => single::receipts(db, *identity, segment, range, picks),
         }
     }
@@ -183,7 +183,7 @@ impl Prover {
 struct TreeProver {
     segment: Segment,
     stream: StreamName,
-    sizes: [u32; 3],
+    sizes: [u32; 2],
     above: Vec<Hash>,
     anchor: AnchorRef,
 }
@@ -192,60 +192,35 @@ impl TreeProver {
     /// Returns `None` while the segment is not anchored.
     fn new(db: &mut Db, identity: Identity, segment: Segment) -> Result<Option<Self>> {
         let Some(anchored) = Anchored::earliest_over(db, &segment)? else { return Ok(None) };
-        let ([streams, segments], above) = anchored.path_from(db, &segment)?;
+        let (sizes, above) = anchored.path_from(db, &segment)?;
         let (root, sequence, timestamp) = (anchored.root, Some(anchored.sequence), Some(anchored.timestamp));
         let Identity { chain_id, registry, publisher, .. } = identity;
         let transaction = anchoring_transaction(db, anchored.snapshot)?;
         Ok(Some(Self {
             segment,
             stream: stream_name(db, segment.stream)?,
-            sizes: [streams, segments, segment.size],
+            sizes,
             above,
             anchor: AnchorRef { chain_id, registry, publisher, root, sequence, timestamp, transaction },
         }))
     }
 
-    fn prove(&self, db: &mut Db, first: u32, picks: &[u32]) -> Result<Vec<AnyReceipt>> {
-        let start = first - first % WINDOW;
-        let records = self.segment.records(db, start..self.segment.size.min(start + WINDOW))?;
-        let window = IndexedTree::from_leaves(records.leaves).map_err(StoreError::damaged)?;
-        let upper = self.siblings_above(db, &window, start / WINDOW)?;
-
-        let entries = (start..).zip(bodies(&records.bodies)).zip(records.digests).zip(records.salts);
-        let entries = entries
-            .filter(|(((record, body), _), _)| picks.binary_search(record).is_ok() && !body.is_forgotten());
-        let receipts = entries.map(|(((record, body), digest), salt)| {
-            let below = window.siblings(2 * (record - start) + 1).map_err(StoreError::damaged)?;
+    fn prove(&self, db: &mut Db, picks: &[u32]) -> Result<Vec<AnyReceipt>> {
+        let window = Window::read(db, &self.segment, &self.stream, picks)?;
+        window.check_path(picks[0], self.sizes, &self.above, &self.anchor.root)?;
+        let bodies: Vec<_> = bodies(&window.records.bodies).collect();
+        let places = picks.iter().map(|&record| (record, (record - window.start) as usize));
+        let receipts = places.filter(|&(_, at)| !bodies[at].is_forgotten()).map(|(record, at)| {
             Ok(AnyReceipt::Tree(Receipt {
                 stream: self.stream.clone(),
-                record: body.text().map(|text| String::from_utf8_lossy(text).into_owned()),
-                digest: Digest(digest),
-                salt: Salt(salt),
-                proof: Proof {
-                    index: self.segment.at(record).index()?.entries().to_vec(),
-                    sizes: self.sizes.to_vec(),
-                    siblings: below.chain(&upper).copied().collect(),
-                },
+                record: bodies[at].text().map(|text| String::from_utf8_lossy(text).into_owned()),
+                digest: Digest(window.records.digests[at]),
+                salt: Salt(window.records.salts[at]),
+                proof: window.proof(record, self.sizes, &self.above)?,
                 anchor: self.anchor.clone(),
             }))
         });
         receipts.collect()
-    }
-
-    /// The siblings from a window's root up to the log's.
-    fn siblings_above(&self, db: &mut Db, window: &IndexedTree, place: u32) -> Result<Vec<Hash>> {
-        let mut siblings = Vec::new();
-        if self.segment.size > WINDOW {
-            // A short last window reaches the full height by repeating itself.
-            let mut node = window.root();
-            for _ in window.height()..WINDOW_HEIGHT {
-                siblings.push(node);
-                node = hash_pair(&node, &node);
-            }
-            StoredTree::segment(&self.segment).siblings(db, place, &mut siblings)?;
-        }
-        siblings.extend(&self.above);
-        Ok(siblings)
     }
 }
 

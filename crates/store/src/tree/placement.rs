@@ -107,12 +107,8 @@ impl Segment {
     }
 
     pub(crate) fn leaves(&self, db: &mut Db) -> Result<Vec<Hash>> {
-        self.leaves_in(db, 0..self.size)
-    }
-
-    pub(crate) fn leaves_in(&self, db: &mut Db, range: Range<u32>) -> Result<Vec<Hash>> {
-        let mut leaves = Vec::with_capacity(range.len());
-        self.read_parts(db, "leaves", range, |row, part| {
+        let mut leaves = Vec::with_capacity(self.size as usize);
+        self.read_parts(db, "leaves", 0..self.size, |row, part| {
             leaves.extend(part.of::<32>(row.get(3)?)?);
             Ok(())
         })?;
@@ -125,6 +121,23 @@ impl Segment {
             records.extend([row.get(3)?, row.get(4)?, row.get(5)?, row.get(6)?], part)
         })?;
         Ok(records)
+    }
+
+    /// Fails if one of `picks` does not match its digest or leaf. `records` are this segment's, from `start` on.
+    pub(crate) fn check(
+        &self,
+        stream: &StreamName,
+        records: &Chunk,
+        start: u32,
+        picks: impl IntoIterator<Item = u32>,
+    ) -> Result<()> {
+        let flaws = records.flaws(Some(stream));
+        match picks.into_iter().find_map(|record| Some((record, flaws[(record - start) as usize]?))) {
+            Some((record, flaw)) => {
+                Err(StoreError::damaged(format_args!("record {}: {flaw}", self.at(record).index()?)))
+            }
+            None => Ok(()),
+        }
     }
 
     /// Visits, in order, the chunks that hold `range`, each with the part of it that lies in the range.

@@ -16,7 +16,7 @@ use crate::{
     },
 };
 
-const SEGMENT_TIER: u8 = 0;
+pub(crate) const SEGMENT_TIER: u8 = 0;
 const STREAM_TIER: u8 = 1;
 const LOG_TIER: u8 = 2;
 

@@ -18,7 +18,10 @@ use crate::{
         placement::{self, Position, Run, UnplacedChunk},
     },
     upkeep::forget::HAS_MOVED_CHUNKS,
-    write::repeats::{Multiset, Source, given_before},
+    write::{
+        repeats::{Multiset, Source, given_before},
+        revoked::revoked_records,
+    },
 };
 
 /// How much one staging transaction writes, and so how long another writer may have to wait.
@@ -38,6 +41,8 @@ pub struct Imported {
     pub skipped: u64,
     /// Rows that were left out because they were forgotten in their stream.
     pub forgotten: u64,
+    /// Rows that were left out because an equal record was revoked in their stream.
+    pub revoked: u64,
     /// Streams that got a record.
     pub streams: u64,
     /// The lowest new index.
@@ -63,6 +68,7 @@ pub struct Import<'a> {
     staging: Option<u64>,
     skipped: u64,
     forgotten: u64,
+    revoked: u64,
     /// A push failed, so some records are lost and the rest must not be committed.
     failed: bool,
 }
@@ -74,6 +80,8 @@ struct StreamImport {
     repeats: Multiset<()>,
     /// The markers of its forgotten records.
     forgotten_markers: HashSet<Hash>,
+    /// The digests of its revoked records.
+    revoked: HashSet<Hash>,
     draft: Draft,
     stored: Vec<UnplacedChunk>,
 }
@@ -100,6 +108,7 @@ impl Store {
             staging: None,
             skipped: 0,
             forgotten: 0,
+            revoked: 0,
             failed: false,
         })
     }
@@ -117,8 +126,12 @@ impl Import<'_> {
             return Err(StoreError::Database("an import cannot be committed after a failed write".into()));
         }
         self.finish_drafts()?;
-        let mut imported =
-            Imported { skipped: self.skipped, forgotten: self.forgotten, ..Imported::default() };
+        let mut imported = Imported {
+            skipped: self.skipped,
+            forgotten: self.forgotten,
+            revoked: self.revoked,
+            ..Imported::default()
+        };
         if self.ready.is_empty() && self.staging.is_none() {
             return Ok(imported);
         }
@@ -163,7 +176,9 @@ impl Import<'_> {
             return Ok(known);
         }
         let db = &mut *self.store.db()?;
-        let repeats = match (&self.source, placement::stream_id(db, name)?) {
+        let id = placement::stream_id(db, name)?;
+        let revoked = if id.is_some() { revoked_records(db, id)? } else { Vec::new() };
+        let repeats = match (&self.source, id) {
             (Some(source), Some(stream)) => given_before(db, source, stream)?,
             _ => Multiset::default(),
         };
@@ -178,6 +193,7 @@ impl Import<'_> {
             name: name.clone(),
             repeats,
             forgotten_markers,
+            revoked: revoked.into_iter().map(|(digest, ..)| digest).collect(),
             draft: Draft::default(),
             stored: Vec::new(),
         });
@@ -188,9 +204,9 @@ impl Import<'_> {
         (0..self.streams.len()).try_for_each(|at| self.finish_draft(at))
     }
 
-    /// Turns the draft of the stream at this position into a chunk, without its repeated and forgotten records.
+    /// Turns the draft of the stream at this position into a chunk, without its repeated, forgotten and revoked records.
     fn finish_draft(&mut self, at: usize) -> Result<()> {
-        let StreamImport { name, repeats, forgotten_markers, draft, .. } = &mut self.streams[at];
+        let StreamImport { name, repeats, forgotten_markers, revoked, draft, .. } = &mut self.streams[at];
         self.draft_bytes -= draft.weight();
         let chunk = mem::take(draft).finish(name, |digest| {
             if !forgotten_markers.is_empty() && forgotten_markers.contains(&self.store.marker(&digest.0)) {
@@ -198,8 +214,10 @@ impl Import<'_> {
                 return false;
             }
             let is_repeat = repeats.take(&digest.0).is_some();
+            let is_revoked = !is_repeat && !revoked.is_empty() && revoked.contains(&digest.0);
             self.skipped += u64::from(is_repeat);
-            !is_repeat
+            self.revoked += u64::from(is_revoked);
+            !is_repeat && !is_revoked
         })?;
         if let Some(chunk) = chunk {
             self.ready_bytes += chunk.weight();

@@ -3,3 +3,4 @@
 pub(crate) mod append;
 pub(crate) mod import;
 pub(crate) mod repeats;
+pub(crate) mod revoked;

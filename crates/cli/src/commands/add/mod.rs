@@ -172,7 +172,7 @@ impl RecordArgs {
         let mut text = match imported.first.zip(imported.last) {
             Some((first, last)) if first == last => format!("{added}, at index {first}"),
             Some((first, last)) => format!("{added}, at indexes {first} to {last}"),
-            None if imported.skipped + imported.forgotten > 0 => "nothing new".into(),
+            None if imported.skipped + imported.forgotten + imported.revoked > 0 => "nothing new".into(),
             None => "it holds no records".into(),
         };
         if imported.skipped > 0 {
@@ -180,6 +180,9 @@ impl RecordArgs {
         }
         if imported.forgotten > 0 {
             text += &format!("; left out {} forgotten in this stream", count(imported.forgotten, "row"));
+        }
+        if imported.revoked > 0 {
+            text += &format!("; left out {} revoked in this stream", count(imported.revoked, "row"));
         }
         text
     }

@@ -138,7 +138,7 @@ fn a_look_alike_registry_is_refused_unless_named() {
         findings(&audit(&forger.user, &bundle, &[]).exits(1)),
         [format!("wrong_registry at registry {twin}")]
     );
-    audit(&forger.user, &bundle, &["--registry", &twin]).exits(0);
+    assert_eq!(findings(&audit(&forger.user, &bundle, &["--registry", &twin]).exits(3)), ["empty at bundle"]);
     rpc(forger.anvil.url(), "anvil_setCode", json!([twin, "0x00"]));
     audit(&forger.user, &bundle, &["--registry", &twin]).exits(1).says("its code is not the registry's");
 }

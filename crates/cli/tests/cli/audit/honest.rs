@@ -69,10 +69,10 @@ fn revoked_records_and_disowned_anchors_are_reported_and_pass() {
     // The store learns of someone else's anchor at its next publishing, even with nothing to send.
     audit(&user, &export(&user, &[]), &[]).exits(3).says("older_than_chain");
     user.run(&["publish"]).exits(0);
-    audit(&user, &export(&user, &[]), &[]).exits(0);
+    audit(&user, &export(&user, &[]), &["--accept-disowned", "3"]).exits(0);
     add(&user, "cold-chain", 1);
     user.run(&["publish"]).exits(0);
-    let ran = audit(&user, &export(&user, &[]), &["--all-proofs"]).exits(0);
+    let ran = audit(&user, &export(&user, &[]), &["--all-proofs", "--accept-disowned", "3"]).exits(0);
     assert_eq!(findings(&ran), ["disowned at anchor 1", "revoked at record 1.3.3", "disowned at anchor 3"]);
     assert_eq!(ran.json()["proofs"]["valid"], 10);
 }

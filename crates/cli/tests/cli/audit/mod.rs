@@ -1,5 +1,6 @@
 //! `export` and `audit`.
 
+mod claims;
 mod forged;
 mod honest;
 mod tampered;

@@ -137,11 +137,9 @@ async fn add(
                 "this Idempotency-Key was used in this stream for other records",
             ));
         }
-        Appended::Forgotten(at) => {
-            let detail = format_args!(
-                "record {} was forgotten in this stream and may not be added again; nothing was stored",
-                at + 1
-            );
+        // Naming it would tell a producer, in one request, which of a batch of guesses was forgotten.
+        Appended::Forgotten(_) => {
+            let detail = "a record of this request was forgotten in this stream and may not be added again; nothing was stored";
             return Err(Problem::new(StatusCode::GONE, detail));
         }
     };
