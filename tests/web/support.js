@@ -14,7 +14,7 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 /** The first key of anvil's public development mnemonic. */
 export const ANVIL_KEY = "0xac0974bec39a17e36ba4a6b4d238ff944bacb478cbed5efcae784d7bf4f2ff80";
 
-const BINARY = resolve(process.env.ROOTSEAL_BIN ?? join(ROOT, "target/debug/rootseal"));
+export const BINARY = resolve(process.env.ROOTSEAL_BIN ?? join(ROOT, "target/debug/rootseal"));
 const CLEAN_ENV = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("ROOTSEAL_")));
 
 /** Starts a process, and waits for the first line of its output that matches. */
