@@ -2,10 +2,11 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 const TOKEN: &str = "bench";
+const SERVE: [&str; 5] = ["serve", "--listen", "127.0.0.1:0", "--log", "error"];
 
 /// `rootseal serve` on a free loopback port, killed on drop.
 pub struct Service {
@@ -21,8 +22,16 @@ impl Service {
 
     /// Serves `store` with these further arguments.
     pub fn start(store: &str, args: &[&str]) -> Self {
-        let mut command = crate::rootseal(store, &["serve", "--listen", "127.0.0.1:0", "--log", "error"]);
-        command.args(args).env("ROOTSEAL_TOKEN", TOKEN).stdout(Stdio::piped());
+        Self::spawn(crate::rootseal(store, &SERVE).args(args))
+    }
+
+    /// Serves a store on a real chain, with the key that signs for it.
+    pub fn start_signing(store: &str, key: &str) -> Self {
+        Self::spawn(crate::rootseal(store, &SERVE).env("ROOTSEAL_PRIVATE_KEY", key))
+    }
+
+    fn spawn(command: &mut Command) -> Self {
+        command.env("ROOTSEAL_TOKEN", TOKEN).stdout(Stdio::piped());
         let mut child = command.spawn().expect("rootseal starts");
         let lines = BufReader::new(child.stdout.as_mut().expect("piped")).lines();
         let address = lines

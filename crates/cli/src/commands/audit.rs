@@ -6,6 +6,7 @@ use rootseal::StreamName;
 use rootseal_audit::{AuditError, Conclusion, Options, Proofs, Report, audit};
 use serde::Serialize;
 
+use super::disown::sequences;
 use crate::{
     advice,
     context::Context,
@@ -47,7 +48,7 @@ pub(crate) struct Audit {
     /// Look up every record's revocation, thousands in a call; a sample finds only some
     #[arg(long)]
     revocations: bool,
-    /// Accept these disowned anchors although the bundle does not show what they held: 7, or 7..9; may be repeated
+    /// Accept these disowned anchors although the bundle does not show what they held: 7, or 7-9; may be repeated
     #[arg(long, value_name = "SEQUENCES", value_delimiter = ',', value_parser = sequences)]
     accept_disowned: Vec<RangeInclusive<u64>>,
     /// Fail unless every record's text is there: in --stream, or else in each stream that the bundle names
@@ -64,14 +65,6 @@ pub(crate) struct Audit {
     /// Also write the report as one self-contained page
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
-}
-
-fn sequences(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
-    let (first, last) = text.split_once("..").unwrap_or((text, text));
-    let range = first.parse().ok().zip(last.parse().ok()).map(|(first, last)| first..=last);
-    range
-        .filter(|range| !range.is_empty())
-        .ok_or("expected an anchor's number such as 7, or a range such as 7..9")
 }
 
 impl Audit {

@@ -24,6 +24,7 @@ const LISTED_CELLS: usize = 20;
 #[derive(Args)]
 #[command(after_help = "\
 It compares the file with the store, and shows how a changed row differs. To ask the chain about a row, verify its receipt.
+It does not show that the file is complete: for that, use `audit --against`.
 Exits 0 if every row is certified, 1 if any is not, and 3 if the rest are only waiting for an anchor.
 
 Examples:
@@ -55,6 +56,13 @@ impl Check {
             out.line(format_args!("… and {} more; see --all", report.rows.len() - listed))?;
         }
         out.line(totals(&report))?;
+        // A row that is not certified leaves such a gap too, and is reported already.
+        if report.records_between > report.not_certified && !out.is_json() {
+            out.note(format_args!(
+                "The store has {} between these rows that the file lacks; rows may have been deleted.",
+                count(report.records_between, "record")
+            ));
+        }
         Ok(match (report.total - report.certified - report.pending, report.pending) {
             (1.., _) => Exit::Invalid,
             (_, 1..) => Exit::NotYet,

@@ -38,7 +38,7 @@ impl Disown {
     }
 }
 
-fn sequences(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+pub(super) fn sequences(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     match (first.parse(), last.parse()) {
         (Ok(first @ 1..), Ok(last)) if first <= last => Ok(first..=last),

@@ -65,6 +65,11 @@ fn each_flag_selects_and_all_must_hold() {
     user.run_with_input(&["add", "-"], json!({ "sha256": hash }).to_string()).exits(0);
     assert_eq!(found(&user, &["--sha256", &hash.to_uppercase()]), "5.1.1");
     assert_eq!(user.json(&["check", "rows.csv"])["indexes"], json!(["1.1.1..1.1.5"]));
+    user.run(&["check", "rows.csv"]).exits(0).hides("deleted");
+    user.write("cut.csv", "lot,temp\nA,4.5\nA,4.6\n")
+        .run(&["check", "cut.csv"])
+        .exits(0)
+        .says("1 record between these rows");
 }
 
 #[test]

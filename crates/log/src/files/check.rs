@@ -47,6 +47,9 @@ pub struct CheckReport {
     pub rows: Vec<CheckedRow>,
     /// The records that the rows match, whatever their standing, in the order of the rows.
     pub indexes: Vec<IndexRange>,
+    /// Records that no row matches, and that lie between matched ones in a segment. Rows may have been deleted from the
+    /// file. Zero does not show that none was: those at its start or end, or in a segment of their own, are not counted.
+    pub records_between: u64,
     /// What was assumed, skipped or renamed while it was read, each with its file's name.
     #[serde(skip)]
     pub notes: Vec<(String, String)>,
@@ -151,6 +154,16 @@ struct FileRows {
     rows: Range<usize>,
 }
 
+fn records_between(sorted: &[Index]) -> u64 {
+    let gap = |pair: &[Index]| match (pair[0].entries(), pair[1].entries()) {
+        ([segment @ .., before], [same @ .., after]) if segment == same => {
+            u64::from((after - before) / 2).saturating_sub(1)
+        }
+        _ => 0,
+    };
+    sorted.windows(2).map(gap).sum()
+}
+
 impl Check<'_> {
     fn run(&self, input: Input) -> Result<CheckReport> {
         let mut report = CheckReport { file: input.name.clone(), ..CheckReport::default() };
@@ -159,7 +172,10 @@ impl Check<'_> {
             return Err(Error::NothingToCheck(report.file));
         }
         let found = self.find(&rows)?;
-        let mut nearest = self.nearest(&rows, &found)?;
+        let mut matched: Vec<_> = found.iter().flatten().map(|found| found.index).collect();
+        matched.sort_unstable();
+        report.records_between = records_between(&matched);
+        let mut nearest = self.nearest(&rows, &found, &matched)?;
         for file in &rows.files {
             for (row, at) in (1..).zip(file.rows.clone()) {
                 let status = report.count(found[at]);
@@ -223,7 +239,12 @@ impl Check<'_> {
     }
 
     /// By row. The rows' texts were not kept, so their files are read again; a pipe's rows go without.
-    fn nearest(&self, rows: &Rows, found: &[Option<Found>]) -> Result<BTreeMap<usize, Nearest>> {
+    fn nearest(
+        &self,
+        rows: &Rows,
+        found: &[Option<Found>],
+        matched: &[Index],
+    ) -> Result<BTreeMap<usize, Nearest>> {
         let missing: Vec<usize> = (0..found.len()).filter(|&at| found[at].is_none()).take(COMPARED).collect();
         let mut places = Vec::new();
         let mut wanted = Vec::new();
@@ -246,8 +267,6 @@ impl Check<'_> {
             return Ok(BTreeMap::new());
         }
 
-        let mut matched: Vec<_> = found.iter().flatten().map(|found| found.index).collect();
-        matched.sort_unstable();
         let mut search = Search::new(&wanted);
         self.store.texts(self.stream.as_ref(), |index, text| {
             // A record that another row matches is not the one that this row was.

@@ -35,7 +35,7 @@ fn a_disowned_log_is_a_doubt_until_the_auditor_accepts_it() {
     assert_eq!(findings(&ran), ["unexplained_disowning at anchors 1 to 2"]);
     let ran = audit(&second, &bundle, &["--accept-disowned", "2,3"]).exits(3);
     assert_eq!(findings(&ran), ["unexplained_disowning at anchor 1", "disowned at anchor 2"]);
-    let accepting = ["audit", "-", "--accept-disowned", "1..2"];
+    let accepting = ["audit", "-", "--accept-disowned", "1-2"];
     second
         .run_with_input(&accepting, &bundle)
         .exits(0)
@@ -172,12 +172,9 @@ fn over_100_000_foreign_anchors_that_are_disowned_do_not_fail_an_honest_log() {
         }
         _ => format!("{line}\n"),
     });
-    let ran = audit(
-        &auditor,
-        &lines.collect::<String>(),
-        &["--rpc", anvil.url(), "--accept-disowned", "1..100001"],
-    )
-    .exits(0);
+    let ran =
+        audit(&auditor, &lines.collect::<String>(), &["--rpc", anvil.url(), "--accept-disowned", "1-100001"])
+            .exits(0);
     assert_eq!(findings(&ran), ["disowned at anchors 1 to 100001"]);
 }
 
