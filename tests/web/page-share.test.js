@@ -64,7 +64,7 @@ test("a lot from the service", async (t) => {
     page.on("request", (request) => request.url().startsWith("http") && requests.push(request.url()));
     await page.goto(pathToFileURL(join(store.dir, "lot.html")).href);
     await inspect(page, "preview");
-    assert.match(await textOf(page), /a preview, made of the sender's code.*These values are not certified/s);
+    assert.match(await textOf(page), /a preview, made of the sender's code.*does not vouch for these values/s);
     assert.deepEqual(new Set(await columnOf(page, "Standing")), new Set(["Not checked"]));
     assert.equal(await saved(page, "#download-lot"), await readFile(join(store.dir, "lot.jsonl"), "utf8"));
     assert.deepEqual(requests, []);

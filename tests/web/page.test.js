@@ -149,6 +149,23 @@ test("the verification page", async (t) => {
     await reaches(page, "valid");
   });
 
+  await t.test("receipts of the single kind prove no stream, and a row downloads as it came", async (t) => {
+    const chain = await startAnvil(t);
+    const single = newStore(t, { ROOTSEAL_PRIVATE_KEY: ANVIL_KEY });
+    await writeFile(join(single.dir, "rows.jsonl"), '{"n":1}\n{"n":2}\n');
+    await single.cli("init", "--rpc", chain.url, "--strategy", "single");
+    await single.cli("certify", "rows.jsonl");
+    const receipts = (await single.cli("receipt", "--all")).stdout;
+    const page = await newPage(t, browser, { ...DESKTOP, allow: NO_SERVICE });
+    await page.goto(await startStaticHost(t));
+    await trust(page, { rpc: chain.url });
+    await drop(page, { "all.jsonl": receipts });
+    await reaches(page, "valid");
+    assert.equal((await summaryOf(page)).What, "2 records");
+    await page.getByRole("button", { name: "1.1.1" }).click();
+    assert.deepEqual(JSON.parse(await saved(page, "#download")), JSON.parse(receipts.split("\n")[0]));
+  });
+
   await t.test("a lying server is not believed", async (t) => {
     const real = JSON.parse(reading);
     const withAnchor = (fields) => ({ ...real, status: "valid", anchor: { ...real.anchor, ...fields } });

@@ -15,10 +15,10 @@ import { lotWordingOf, wordingOf } from "./wording.js";
 /** @import { Child } from "../dom.js" */
 /** @import { Findings, Outcome } from "./judge.js" */
 
-const OWN_NODE = "For an independent answer, enter your own under “Whom to trust”.";
+const OWN_NODE = "For a second opinion, enter your own node under “Whom to trust”.";
 const NODE_NOTICES = {
   operator: "The operator chose the node that answered.",
-  relay: "The answer came through the operator's relay to its node.",
+  relay: "The answer came through the operator's relay.",
   sender: "The sender's node answered.",
 };
 

@@ -107,14 +107,14 @@ function figure(lines, sheet, column) {
   return el(
     "figure",
     { class: standing === "valid" ? "stack" : "stack uncertified" },
-    standing !== "valid" && notice("unsure", "These values are not certified.", `Their standing: ${wordingOf(standing).label.toLowerCase()}.`),
+    standing !== "valid" && notice("unsure", "This page does not vouch for these values.", `Their standing: ${wordingOf(standing).label.toLowerCase()}.`),
     el("ul", { class: "chips" }, extreme("Lowest", lowest), extreme("Highest", highest)),
     el("div", { class: "frame" }, drawing(points, [...streams.values()], xText, label)),
     streams.size > 1 &&
       el("ul", { class: "legend small" }, [...streams.keys()].map((name, at) =>
         el("li", {}, svg("svg", { class: `series series-${at}`, "aria-hidden": "true" }, svg("polyline", { points: "0,6 28,6" })), quoted(name, 60)),
       )),
-    el("figcaption", { class: "small muted" }, source[axis], leftOut > 0 && ` ${count(leftOut, "record")} left out: see the table for their standing and values.`),
+    el("figcaption", { class: "small muted" }, source[axis], leftOut > 0 && ` ${count(leftOut, "record")} left out, for want of a value that can be drawn.`),
   );
 }
 
