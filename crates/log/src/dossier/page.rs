@@ -82,9 +82,11 @@ fn standalone_page(site: Option<&PublicUrl>) -> String {
 
 /// Adds a module and all that it imports. A data URL has no folder, so each import is rewritten to a name in the map.
 fn add_module(path: &str, modules: &mut BTreeMap<String, String>) {
-    if modules.insert(path.to_owned(), String::new()).is_some() {
+    if modules.contains_key(path) {
         return;
     }
+    // Entered at once, so that two modules that import each other end the descent.
+    modules.insert(path.to_owned(), String::new());
     let mut source = String::new();
     for line in file(path).lines() {
         let import = line.strip_suffix("\";").and_then(|line| line.rsplit_once(" from \""));
