@@ -38,7 +38,7 @@ class Cursor {
     if (at < bytes.length) this.advance();
   }
 
-  /** @param {boolean} inArray */
+  /** @type {(inArray: boolean) => boolean} Says whether the entry ended before the file did. */
   passEntry(inArray) {
     const { bytes, at: start } = this;
     const isObject = bytes[start] === OPEN;
@@ -47,15 +47,16 @@ class Cursor {
       const byte = bytes[this.at];
       if (this.at > start) {
         // A receipt's own objects follow their keys or are indented deeper, so this brace starts the next receipt.
-        if (byte === OPEN && this.indent >= 0 && (this.indent <= indent || !isObject)) return;
-        if (inArray && depth === 0 && (byte === COMMA || byte === CLOSE_LIST)) return;
+        if (byte === OPEN && this.indent >= 0 && (this.indent <= indent || !isObject)) return true;
+        if (inArray && depth === 0 && (byte === COMMA || byte === CLOSE_LIST)) return true;
       }
       this.advance();
       if (byte === QUOTE) this.passString();
       else if (byte === OPEN || byte === OPEN_LIST) depth++;
       else if (byte === CLOSE || byte === CLOSE_LIST) depth = Math.max(depth - 1, 0);
-      if (isObject && depth === 0) return;
+      if (isObject && depth === 0) return true;
     }
+    return false;
   }
 }
 
@@ -76,7 +77,8 @@ export function* split(bytes) {
     } else if (isBlank(byte) || byte === LINE_FEED || BYTE_ORDER_MARK.includes(byte) || (inArray && byte === COMMA)) {
       cursor.advance();
     } else {
-      cursor.passEntry(inArray);
+      // An entry that is cut short is damaged, which says enough of its array.
+      if (!cursor.passEntry(inArray)) inArray = false;
       yield { line, end: cursor.at, bytes: bytes.subarray(at, cursor.at) };
     }
   }
