@@ -106,17 +106,19 @@ impl Verdict {
     }
 }
 
-/// A verdict is written as its `status`, its `message` and its `anchor`, if it has one.
+/// A verdict is written as its `status`, its `anchor` and, unless it is valid, a `message`.
 impl Serialize for Verdict {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         #[derive(Serialize)]
         struct Json<'a> {
             status: &'static str,
-            message: String,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            message: Option<String>,
             anchor: Option<&'a Anchor>,
         }
 
-        Json { status: self.code(), message: self.to_string(), anchor: self.anchor() }.serialize(serializer)
+        let message = (!self.is_valid()).then(|| self.to_string());
+        Json { status: self.code(), message, anchor: self.anchor() }.serialize(serializer)
     }
 }
 

@@ -36,7 +36,9 @@ pub fn detect<R: Read>(mut input: R) -> io::Result<(bool, impl Read + use<R>)> {
 }
 
 fn opens_a_page(line: &[u8]) -> bool {
-    line.starts_with(b"<")
+    let starts_with =
+        |tag: &str| line.get(..tag.len()).is_some_and(|it| it.eq_ignore_ascii_case(tag.as_bytes()));
+    ["<!doctype", "<html", "<script", "<!--"].into_iter().any(starts_with)
 }
 
 /// A line without its byte order mark, and without JSON's white space around it.

@@ -70,7 +70,9 @@ fn the_vectors_hold_in_every_encoding() {
 #[test]
 fn a_receipt_is_not_taken_for_a_dossier_and_loses_no_byte() {
     let many = format!("{}\n", crate::RECEIPT_V1).repeat(200);
-    for text in ["", "\n", &many, r#"{"kind":"single","record":"dossier"}"#, r#"["dossier"]"#] {
+    for text in
+        ["", "\n", "<<<<<<< HEAD\n", &many, r#"{"kind":"single","record":"dossier"}"#, r#"["dossier"]"#]
+    {
         let (is_dossier, input) = detect(text.as_bytes()).unwrap();
         assert_eq!((is_dossier, io::read_to_string(input).unwrap()), (false, text.into()));
     }

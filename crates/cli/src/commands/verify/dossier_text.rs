@@ -5,7 +5,7 @@ use std::io;
 use indicatif::HumanCount;
 use rootseal::{
     DossierReport, Outcome, Verdict,
-    dossier::{Gap, GapReason, RecordVerdict, StreamReport, StreamStatus},
+    dossier::{CoveringAnchor, Gap, GapReason, RecordVerdict, StreamReport, StreamStatus},
 };
 
 use super::{dossiers::Dossiers, report::heading};
@@ -39,7 +39,8 @@ impl Telling<'_> {
         let entries = count(records.entries, "record");
         if let (Outcome::Valid, Some([first, last])) = (report.outcome(), records.anchored_between) {
             return out.line(format_args!(
-                "VALID: the {entries} in {file} existed, unchanged, {}.",
+                "VALID: the {} in {file} existed, unchanged, {}.",
+                if records.entries == 1 { "record" } else { &entries },
                 match first == last {
                     true => format!("at {}", time(last)),
                     false => format!("when anchored, from {} to {}", time(first), time(last)),
@@ -153,8 +154,12 @@ impl Telling<'_> {
             _ => out.line("NOT SHOWN TO BE COMPLETE: other records may exist.")?,
         }
         if is_all_unproved && !report.covering.verdict.is_valid() {
-            let (root, code) = (report.covering.root, report.covering.verdict.code().replace('_', " "));
-            return out.field("covering", format_args!("{root}: {code}"));
+            let CoveringAnchor { root, verdict, .. } = &report.covering;
+            let standing = match verdict.outcome() {
+                Outcome::Undecided => verdict.to_string(),
+                _ => verdict.code().replace('_', " "),
+            };
+            return out.field("covering", format_args!("root {root}: {standing}"));
         }
         let mut worst_first: Vec<&StreamReport> = streams.listed.iter().collect();
         worst_first.sort_by_key(|stream| stream.status);
