@@ -17,8 +17,7 @@ impl Selection {
     /// Takes all that is left of the query. A route without a `body` takes no file.
     pub(crate) fn take(mut params: Params, body: Option<Body>) -> Result<Self, Problem> {
         let mut all = Selector::default();
-        all =
-            params.one_with("stream", |name| StreamName::new(name))?.into_iter().fold(all, Selector::stream);
+        all = params.one_with("stream", StreamName::new)?.into_iter().fold(all, Selector::stream);
         all = params.all_with("where", str::parse)?.into_iter().fold(all, Selector::matching);
         all = params.one_with("since", parse_time)?.into_iter().fold(all, Selector::since);
         all = params.one_with("until", parse_time)?.into_iter().fold(all, Selector::until);

@@ -58,7 +58,7 @@ pub(super) async fn add_file(
 
 fn destination(mut params: Params) -> Result<(Upload, Option<StreamName>), Problem> {
     let upload = Upload::take(&mut params)?;
-    let stream = params.one_with("stream", |name| StreamName::new(name))?;
+    let stream = params.one_with("stream", StreamName::new)?;
     params.finish()?;
     if stream.is_some() && upload.routes_rows() {
         return Err(Problem::bad_request("give stream or streamColumn, not both"));
