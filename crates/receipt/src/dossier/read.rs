@@ -15,7 +15,7 @@ use crate::{Digest, Receipt, Salt, leaf::leaf_of_digests};
 
 /// Streams a dossier from untrusted text: UTF-8 or UTF-16, alone or inside its page.
 ///
-/// It holds one line, 64 bytes for each entry of one segment, and 16 for each stream so far. A dossier is readable
+/// It holds one line, 64 bytes for each entry of one segment, and a hash of each name so far. A dossier is readable
 /// only if it can be read to its end.
 pub struct Reader<R> {
     source: Source<R>,
