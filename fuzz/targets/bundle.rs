@@ -12,15 +12,24 @@ pub use alloy_primitives::{self as primitives, hex};
 mod constants;
 #[path = "../../crates/audit/src/bundle/read.rs"]
 mod read;
+#[path = "../../crates/audit/src/bundle/read_seals.rs"]
+mod read_seals;
 
 /// The variants of the audit's error that the reader makes.
 enum AuditError {
     NotABundle(String),
     NewerVersion { found: u64, supported: u64 },
+    SealsOnly,
+    NotSealsOnly,
     Read(std::io::Error),
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if let Ok(mut reader) = read_seals::SealReader::open(bytes) {
+        while reader.next().is_ok() {
+            assert!(reader.line_number() <= bytes.len() as u64);
+        }
+    }
     let Ok((mut reader, _)) = read::Reader::open(rootseal_receipt::as_utf8(bytes)) else { return };
     let mut leaves = Vec::new();
     while let Ok(line) = reader.next(&mut leaves) {

@@ -12,6 +12,12 @@ pub enum ExportError {
         "this store sends one transaction for each record (the single strategy), so it has no tree to audit"
     )]
     SingleStrategy,
+    #[error(
+        "this store sends one transaction for each record (the single strategy), so it has no tree for a watcher to follow"
+    )]
+    NothingToWatch,
+    #[error("the store knows no confirmed anchor {0}")]
+    NoSuchAnchor(u64),
     #[error("no stream is called {0:?}")]
     NoSuchStream(String),
     #[error("something other than a bundle is there already; name a new file")]
@@ -33,6 +39,10 @@ pub enum AuditError {
         "the bundle has format version {found} and this release reads up to {supported}; upgrade rootseal"
     )]
     NewerVersion { found: u64, supported: u64 },
+    #[error("it is seals-only, so it has no leaves to audit and can only advance a watcher's state")]
+    SealsOnly,
+    #[error("it is a whole bundle, and a watcher's state follows only seals-only ones")]
+    NotSealsOnly,
     #[error("the node has no block {0} yet; try later, or another node")]
     NoSuchBlock(u64),
     #[error("cannot tell yet")]

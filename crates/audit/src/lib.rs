@@ -8,10 +8,11 @@ mod page;
 mod report;
 pub mod simulate;
 mod summary;
+pub mod watch;
 mod whole_file;
 
 pub use audit::{Against, Options, Proofs, audit};
-pub use bundle::{Disclosure, export, export_to_file};
+pub use bundle::{Disclosure, export, export_seals, export_seals_to_file, export_to_file, feed_page};
 pub use error::{AuditError, ExportError};
 pub use report::{
     Conclusion, Entry, Finding, Kind, Pinned, Report, RevocationTally, Severity, Standing, Stream, Tally,

@@ -3,7 +3,7 @@
 use std::error::Error;
 
 use alloy::primitives::Address;
-use rootseal_audit::{AuditError, ExportError, Kind, Report, evidence::EvidenceError};
+use rootseal_audit::{AuditError, ExportError, Kind, Report, evidence::EvidenceError, watch::WatchError};
 use rootseal_ingest::{Cause, Hint, IngestError, Note, Setting, WorkbookError};
 use rootseal_publisher::{Halt, PublishError, Wait};
 use rootseal_registry::standard_address;
@@ -35,6 +35,7 @@ pub(crate) fn explain(error: &(dyn Error + 'static)) -> String {
         .or_else(|| error.downcast_ref().and_then(of_ingest))
         .or_else(|| error.downcast_ref().and_then(of_export))
         .or_else(|| error.downcast_ref().and_then(of_audit))
+        .or_else(|| error.downcast_ref().and_then(of_watch))
         .or_else(|| error.downcast_ref().and_then(of_evidence))
         .or_else(|| error.downcast_ref().and_then(of_publish))
         .or_else(|| error.downcast_ref().and_then(of_log))
@@ -180,8 +181,24 @@ fn of_export(error: &ExportError) -> Option<String> {
 }
 
 fn of_audit(error: &AuditError) -> Option<String> {
-    matches!(error, AuditError::NotABundle(_))
-        .then(|| format!("{error}; give a file that `rootseal export` wrote"))
+    Some(match error {
+        AuditError::NotABundle(cause) if cause.ends_with("upgrade rootseal") => return None,
+        AuditError::NotABundle(_) => format!("{error}; give a file that `rootseal export` wrote"),
+        AuditError::SealsOnly => format!("{error}; name one with --state"),
+        AuditError::NotSealsOnly => format!("{error}; leave out --state, or ask for `export --seals-only`"),
+        _ => return None,
+    })
+}
+
+fn of_watch(error: &WatchError) -> Option<String> {
+    Some(match error {
+        WatchError::NoPublisher => format!("{error}; give --publisher"),
+        WatchError::UnknownRegistry(_) => {
+            format!("{error}; name it with --registry only if you know how it was deployed")
+        }
+        WatchError::BadToken => format!("{error}; check ROOTSEAL_TOKEN"),
+        _ => return None,
+    })
 }
 
 fn of_evidence(error: &EvidenceError) -> Option<String> {

@@ -1,3 +1,4 @@
+use rootseal::watch::WatchError;
 use rootseal_publisher::PublishError;
 use rootseal_registry::{NodeError, Outcome, SiteError};
 use rootseal_store::StoreError;
@@ -19,6 +20,7 @@ impl Exit {
                 || cause.downcast_ref().is_some_and(PublishError::is_transient)
                 || cause.downcast_ref().is_some_and(NodeError::is_transient)
                 || cause.downcast_ref().is_some_and(SiteError::is_transient)
+                || cause.downcast_ref().is_some_and(WatchError::is_transient)
                 || cause.downcast_ref().is_some_and(StoreError::is_transient)
         });
         if is_transient { Self::NotYet } else { Self::BadInput }

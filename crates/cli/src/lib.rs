@@ -104,7 +104,15 @@ pub mod status {
 pub mod upkeep {
     pub use rootseal_audit::{Disclosure, evidence::Evidence};
     pub use rootseal_log::Proven;
-    pub use rootseal_store::{Checked, Exported, Fault, Finding};
+    pub use rootseal_store::{Checked, Exported, ExportedSeals, Fault, Finding};
+}
+
+/// Following a log from anchor to anchor: see [`Watcher`](watch::Watcher), and [`Log::feed_page`] for the other side.
+#[cfg(feature = "log")]
+pub mod watch {
+    pub use rootseal_audit::watch::*;
+    pub use rootseal_audit::{AuditError, Pinned, Severity};
+    pub use rootseal_store::FeedCursor;
 }
 
 /// The HTTP service over a [`Log`], and the brokers that feed it.

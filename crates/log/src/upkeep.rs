@@ -6,7 +6,7 @@ use std::{
 };
 
 use rootseal_audit::Disclosure;
-use rootseal_store::{Checked, Exported, Finding};
+use rootseal_store::{Checked, Exported, ExportedSeals, FeedCursor, Finding};
 use rootseal_tree::Index;
 
 use crate::{
@@ -97,5 +97,39 @@ impl Log {
     ) -> Result<Exported> {
         let store = self.store().clone();
         blocking(move || Ok(rootseal_audit::export(&store, &disclosure, writer)?)).await
+    }
+
+    /// Writes what came after anchor `since`, or 0 for all, as a seals-only bundle for a watcher.
+    ///
+    /// # Errors
+    ///
+    /// If the path holds anything but another bundle, that anchor is not confirmed, or the log uses the single strategy.
+    pub async fn export_seals(&self, path: impl Into<PathBuf>, since: u64) -> Result<ExportedSeals> {
+        let (store, path) = (self.store().clone(), path.into());
+        blocking(move || Ok(rootseal_audit::export_seals_to_file(&store, since, &path)?)).await
+    }
+
+    /// As [`export_seals`](Self::export_seals), to any writer.
+    ///
+    /// # Errors
+    ///
+    /// If the writer fails, that anchor is not confirmed, or the log uses the single strategy.
+    pub async fn export_seals_to(
+        &self,
+        writer: impl Write + Send + 'static,
+        since: u64,
+    ) -> Result<ExportedSeals> {
+        let store = self.store().clone();
+        blocking(move || Ok(rootseal_audit::export_seals(&store, since, writer)?)).await
+    }
+
+    /// One page of the feed that watchers follow: a seals-only bundle of less than 1 MiB.
+    ///
+    /// # Errors
+    ///
+    /// If the store fails, or the log uses the single strategy.
+    pub async fn feed_page(&self, cursor: FeedCursor) -> Result<Vec<u8>> {
+        let store = self.store().clone();
+        blocking(move || Ok(rootseal_audit::feed_page(&store, cursor)?)).await
     }
 }

@@ -45,3 +45,10 @@ pub use verdict::{Outcome, Verdict};
 pub use verifier::{
     BlockRead, CoveringAnchor, DossierOptions, DossierReport, FileMatch, RecordVerdict, Records, Verifier,
 };
+
+/// For the other crates that ask a server which they do not trust.
+#[doc(hidden)]
+pub mod untrusted {
+    pub use crate::http::client::{build as client, cause_of};
+    pub use crate::text::printable;
+}

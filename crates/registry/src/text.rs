@@ -18,7 +18,7 @@ pub(crate) fn is_unsafe(c: char) -> bool {
 }
 
 /// Bounds `text`, and blanks whatever could drive a terminal or reorder a line.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let mut chars = text.chars().map(|c| if is_unsafe(c) { ' ' } else { c });
     let mut shown: String = chars.by_ref().take(MAX_CHARS).collect();
     shown.extend(chars.next().map(|_| '…'));

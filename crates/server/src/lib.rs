@@ -22,4 +22,4 @@ mod upload;
 pub use options::Options;
 pub use qr::qr_svg;
 pub use server::{ServeError, Server};
-pub use tokens::{TokenInfo, create_token, list_tokens, revoke_token};
+pub use tokens::{TokenInfo, create_auditor_token, create_token, list_tokens, revoke_token};

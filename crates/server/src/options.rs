@@ -26,6 +26,8 @@ pub struct Options {
     pub relays: bool,
     /// How many calls the relay passes on in a day; a large one counts as several. The default is 50,000.
     pub relay_per_day: u32,
+    /// Whether anyone may read the feed, which shows how many records each stream gained. The default is false.
+    pub public_feed: bool,
     /// Brokers to take records from, besides HTTP.
     pub brokers: Brokers,
     /// Whether this instance publishes, which takes a key. If not, it stores records and serves receipts.
@@ -44,6 +46,7 @@ impl Default for Options {
             public_rpc: None,
             relays: true,
             relay_per_day: 50_000,
+            public_feed: false,
             brokers: Brokers::default(),
             publishes: true,
         }

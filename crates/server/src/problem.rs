@@ -6,7 +6,7 @@ use axum::{
     http::{HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
-use rootseal_log::Error;
+use rootseal_log::{Error, ExportError};
 use rootseal_store::StoreError;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -92,7 +92,7 @@ impl From<StoreError> for Problem {
 impl From<Error> for Problem {
     fn from(error: Error) -> Self {
         match error {
-            Error::Store(error) => error.into(),
+            Error::Store(error) | Error::Export(ExportError::Store(error)) => error.into(),
             Error::QueueFull => Self::new(StatusCode::TOO_MANY_REQUESTS, error),
             Error::StreamColumn { ref source, .. } => Self::bad_request(format_args!("{error}: {source}")),
             Error::Input(_)
@@ -102,7 +102,9 @@ impl From<Error> for Problem {
             | Error::TooManyToShare
             | Error::LabelTooLong => Self::bad_request(error),
             Error::NothingSelected => Self::new(StatusCode::NOT_FOUND, error),
-            Error::NoDossierInSingle => Self::new(StatusCode::CONFLICT, error),
+            Error::NoDossierInSingle | Error::Export(ExportError::NothingToWatch) => {
+                Self::new(StatusCode::CONFLICT, error)
+            }
             Error::AllForgotten => Self::new(StatusCode::GONE, error),
             _ => {
                 tracing::error!(%error, "a request failed");

@@ -1,4 +1,4 @@
-//! Bearer tokens: the operator's own, and named ones in the store that may only write, perhaps to some streams.
+//! Bearer tokens: the operator's own, and named ones in the store that may only write, or only read the feed.
 
 use std::{
     collections::HashMap,
@@ -13,18 +13,23 @@ use rootseal_store::{Store, StoreError};
 use rootseal_tree::keccak;
 use serde::{Deserialize, Serialize};
 
-const KIND: &str = "token";
+const PRODUCER: &str = "token";
+/// A kind of its own, as release 0.1.0 lets every document of the other kind write.
+const AUDITOR: &str = "auditor's token";
 /// A revoked token stops working within this time.
 const REMEMBERED_FOR: Duration = Duration::from_secs(1);
 
-/// What the store knows of a producer's token: everything but the token.
+/// What the store knows of a named token: everything but the token.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TokenInfo {
     /// The operator's name for it.
     pub name: String,
-    /// The streams that it may write to; none means all.
+    /// The streams that it may write to; none means all, unless it is an auditor's.
     pub streams: Vec<String>,
+    /// Whether it is an auditor's, which reads the feed and does nothing else.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub auditor: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -36,19 +41,39 @@ struct StoredToken {
 
 /// Makes a producer's token, of which the store keeps only the hash. `None` if the name is taken.
 pub fn create_token(store: &Store, name: &str, streams: &[StreamName]) -> Result<Option<String>, StoreError> {
+    let streams = streams.iter().map(ToString::to_string).collect();
+    create(store, TokenInfo { name: name.into(), streams, auditor: false })
+}
+
+/// Makes an auditor's token, which only reads the feed. `None` if the name is taken.
+pub fn create_auditor_token(store: &Store, name: &str) -> Result<Option<String>, StoreError> {
+    create(store, TokenInfo { name: name.into(), streams: Vec::new(), auditor: true })
+}
+
+fn create(store: &Store, info: TokenInfo) -> Result<Option<String>, StoreError> {
+    let (kind, other) = if info.auditor { (AUDITOR, PRODUCER) } else { (PRODUCER, AUDITOR) };
+    if store.document::<TokenInfo>(other, &info.name)?.is_some() {
+        return Ok(None);
+    }
     let token = hex::encode(rootseal_store::random_bytes::<24>()?);
-    let info = TokenInfo { name: name.into(), streams: streams.iter().map(ToString::to_string).collect() };
-    Ok(store.insert_document(KIND, name, &StoredToken { hash: hash_of(&token), info })?.then_some(token))
+    let stored = StoredToken { hash: hash_of(&token), info };
+    Ok(store.insert_document(kind, &stored.info.name, &stored)?.then_some(token))
 }
 
-/// The producers' tokens, in order of name.
+fn stored_tokens(store: &Store) -> Result<Vec<StoredToken>, StoreError> {
+    let mut tokens = store.documents(PRODUCER)?;
+    tokens.extend(store.documents(AUDITOR)?);
+    Ok(tokens)
+}
+
+/// The producers' tokens and then the auditors', each in order of name.
 pub fn list_tokens(store: &Store) -> Result<Vec<TokenInfo>, StoreError> {
-    store.documents(KIND)
+    Ok(stored_tokens(store)?.into_iter().map(|token| token.info).collect())
 }
 
-/// Ends a producer's token; says whether there was one of that name.
+/// Ends a named token; says whether there was one of that name.
 pub fn revoke_token(store: &Store, name: &str) -> Result<bool, StoreError> {
-    store.remove_document(KIND, name)
+    Ok(store.remove_document(PRODUCER, name)? | store.remove_document(AUDITOR, name)?)
 }
 
 /// The operator's token, for a service that was given none.
@@ -61,16 +86,16 @@ fn hash_of(token: &str) -> B256 {
     keccak(token.as_bytes()).into()
 }
 
-type Producers = HashMap<B256, Arc<TokenInfo>>;
+type Named = HashMap<B256, Arc<TokenInfo>>;
 
 pub(crate) struct Tokens {
     operator: B256,
-    producers: Mutex<Option<(Instant, Arc<Producers>)>>,
+    named: Mutex<Option<(Instant, Arc<Named>)>>,
 }
 
 impl Tokens {
     pub(crate) fn new(operator: &str) -> Self {
-        Self { operator: hash_of(operator), producers: Mutex::default() }
+        Self { operator: hash_of(operator), named: Mutex::default() }
     }
 
     pub(crate) fn is_the_operator_s(&self, token: &str) -> bool {
@@ -78,19 +103,18 @@ impl Tokens {
     }
 
     /// An unknown token is looked up afresh, as it may be new; that costs no more than a request for a receipt.
-    pub(crate) async fn producer(&self, log: &Log, token: &str) -> Result<Option<Arc<TokenInfo>>, Error> {
+    pub(crate) async fn named(&self, log: &Log, token: &str) -> Result<Option<Arc<TokenInfo>>, Error> {
         let hash = &hash_of(token);
-        let remembered = self.producers.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let remembered = self.named.lock().unwrap_or_else(PoisonError::into_inner).clone();
         let fresh = remembered.filter(|(read_at, _)| read_at.elapsed() < REMEMBERED_FOR);
-        if let Some(info) = fresh.and_then(|(_, producers)| producers.get(hash).cloned()) {
+        if let Some(info) = fresh.and_then(|(_, named)| named.get(hash).cloned()) {
             return Ok(Some(info));
         }
         let read_at = Instant::now();
-        let stored: Vec<StoredToken> = log.with_store(|store| store.documents(KIND)).await?;
-        let producers: Producers =
-            stored.into_iter().map(|token| (token.hash, Arc::new(token.info))).collect();
-        let info = producers.get(hash).cloned();
-        *self.producers.lock().unwrap_or_else(PoisonError::into_inner) = Some((read_at, Arc::new(producers)));
+        let stored = log.with_store(stored_tokens).await?;
+        let named: Named = stored.into_iter().map(|token| (token.hash, Arc::new(token.info))).collect();
+        let info = named.get(hash).cloned();
+        *self.named.lock().unwrap_or_else(PoisonError::into_inner) = Some((read_at, Arc::new(named)));
         Ok(info)
     }
 }

@@ -28,6 +28,7 @@ pub use read::find::{Found, Standing};
 pub use read::link::{Link, ParseLinkError, Ticket};
 pub use read::matches::{Match, Tally};
 pub use read::receipts::{Lookup, Omitted};
+pub use read::seals::{ExportedSeals, FeedCursor, SealPiece, SealRange};
 pub use read::summary::{Spend, StreamSummary, Summary};
 pub use select::{
     Condition, FileContents, IndexRange, IndexRangeError, ParseConditionError, SavedSelector, Selector,

@@ -10,14 +10,13 @@ use alloy::primitives::{Address, B256};
 use rootseal_receipt::{Digest, MAX_RECEIPT_BYTES, Salt, StreamName};
 use rootseal_tree::{Hash, Index};
 
-use super::constants::{MAGIC, MAX_SEGMENT, VERSION};
+use super::constants::{MAGIC, MAX_SEGMENT, SEALS_ONLY, SEALS_VERSION, SHORT_LINE, VERSION};
 use crate::AuditError;
 
-const MAX_HEADER_LINE: u64 = 256;
 /// A line has room for any record that a receipt has.
 const MAX_LINE: u64 = MAX_RECEIPT_BYTES as u64;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Header {
     pub(crate) chain_id: u64,
     pub(crate) registry: Address,
@@ -99,41 +98,58 @@ pub(crate) struct Reader<R> {
 }
 
 impl<R: Read> Reader<R> {
+    /// Opens a bundle that has leaves.
     pub(crate) fn open(input: R) -> Result<(Self, Header), AuditError> {
-        let mut reader =
-            Self { input: BufReader::with_capacity(1 << 17, input), line: Vec::new(), number: 0 };
-        match reader.header() {
-            Ok(header) => Ok((reader, header)),
-            Err(Stop::Failed(error)) => Err(error),
-            Err(Stop::Truncated) => {
-                Err(AuditError::NotABundle("it ends before a bundle's header does".into()))
-            }
-            Err(Stop::Malformed(cause)) => {
-                Err(AuditError::NotABundle(format!("line {}: {cause}", reader.number)))
-            }
+        let mut reader = Self::new(input);
+        let header = reader.header().and_then(|(version, header)| match version {
+            VERSION => Ok(header),
+            _ => reader.seals_only().and(Err(AuditError::SealsOnly.into())),
+        });
+        let header = header.map_err(|stop| reader.refusal(stop))?;
+        Ok((reader, header))
+    }
+
+    pub(super) fn new(input: R) -> Self {
+        Self { input: BufReader::with_capacity(1 << 17, input), line: Vec::new(), number: 0 }
+    }
+
+    /// What a stop within the header means.
+    pub(super) fn refusal(&self, stop: Stop) -> AuditError {
+        match stop {
+            Stop::Failed(error) => error,
+            Stop::Truncated => AuditError::NotABundle("it ends before a bundle's header does".into()),
+            Stop::Malformed(cause) => AuditError::NotABundle(format!("line {}: {cause}", self.number)),
         }
     }
 
-    fn header(&mut self) -> Result<Header, Stop> {
-        let first = self.fill(MAX_HEADER_LINE)?;
+    /// The fields of the third line of version 2.
+    pub(super) fn seals_only(&mut self) -> Result<Fields<'_>, Stop> {
+        let other = || malformed("this release reads version 2 only if it is seals-only; upgrade rootseal");
+        Fields::of(self.fill(SHORT_LINE)?.strip_prefix(SEALS_ONLY.as_bytes()).ok_or_else(other)?)
+    }
+
+    /// The version, and whose log it is.
+    pub(super) fn header(&mut self) -> Result<(u64, Header), Stop> {
+        let first = self.fill(SHORT_LINE)?;
         let first = first.strip_prefix("\u{feff}".as_bytes()).unwrap_or(first).strip_prefix(MAGIC.as_bytes());
         let mut fields = Fields::of(first.ok_or_else(|| malformed("this is not how a bundle starts"))?)?;
-        match fields.next("version")? {
-            VERSION => fields.finish()?,
+        let version = fields.next("version")?;
+        match version {
+            VERSION | SEALS_VERSION => fields.finish()?,
             0 => return Err(malformed("there is no version 0")),
-            found => return Err(AuditError::NewerVersion { found, supported: VERSION }.into()),
+            found => return Err(AuditError::NewerVersion { found, supported: SEALS_VERSION }.into()),
         }
-        let second = self.fill(MAX_HEADER_LINE)?.strip_prefix(b"log ");
+        let second = self.fill(SHORT_LINE)?.strip_prefix(b"log ");
         let mut fields = Fields::of(second.ok_or_else(|| malformed("a `log` line must come second"))?)?;
         let header = Header {
             chain_id: fields.next("chain id")?,
             registry: fields.next("registry")?,
             publisher: fields.next("publisher")?,
         };
-        fields.finish().map(|()| header)
+        fields.finish().map(|()| (version, header))
     }
 
-    fn fill(&mut self, limit: u64) -> Result<&[u8], Stop> {
+    pub(super) fn fill(&mut self, limit: u64) -> Result<&[u8], Stop> {
         self.line.clear();
         self.number += 1;
         let read = (&mut self.input).take(limit).read_until(b'\n', &mut self.line).map_err(unreadable)?;
@@ -163,10 +179,7 @@ impl<R: Read> Reader<R> {
                 Line::Stream(stream, name.map_err(malformed)?)
             }
             "segment" => {
-                let ([stream, number], size) = (fields.positions()?, fields.next("size")?);
-                if !(1..=MAX_SEGMENT).contains(&size) {
-                    return Err(malformed(format!("a segment has 1 to {MAX_SEGMENT} records, not {size}")));
-                }
+                let ([stream, number], size) = (fields.positions()?, fields.size()?);
                 Line::Segment(SegmentClaim { stream, number, size, seal: fields.hash("seal")? })
             }
             "record" => {
@@ -217,7 +230,7 @@ fn grow(leaves: &mut Vec<Hash>, more: usize) -> Result<&mut [Hash], Stop> {
     Ok(&mut leaves[start..])
 }
 
-fn malformed(cause: impl ToString) -> Stop {
+pub(super) fn malformed(cause: impl ToString) -> Stop {
     Stop::Malformed(cause.to_string())
 }
 
@@ -226,30 +239,37 @@ fn unreadable(error: io::Error) -> Stop {
 }
 
 /// What is left of a line.
-struct Fields<'a>(Option<&'a str>);
+pub(super) struct Fields<'a>(Option<&'a str>);
 
 impl<'a> Fields<'a> {
-    fn of(line: &'a [u8]) -> Result<Self, Stop> {
+    pub(super) fn of(line: &'a [u8]) -> Result<Self, Stop> {
         str::from_utf8(line).map(|line| Self(Some(line))).map_err(|_| malformed("it is not UTF-8"))
     }
 
-    fn word(&mut self) -> Option<&'a str> {
+    pub(super) fn word(&mut self) -> Option<&'a str> {
         let rest = self.0.take()?;
         let Some((word, rest)) = rest.split_once(' ') else { return Some(rest) };
         self.0 = Some(rest);
         Some(word)
     }
 
-    fn next<T: FromStr>(&mut self, what: &str) -> Result<T, Stop> {
+    pub(super) fn next<T: FromStr>(&mut self, what: &str) -> Result<T, Stop> {
         let value = self.word().and_then(|word| word.parse().ok());
         value.ok_or_else(|| malformed(format!("its {what} is missing or cannot be read")))
     }
 
-    fn hash(&mut self, what: &str) -> Result<Hash, Stop> {
+    pub(super) fn size(&mut self) -> Result<u32, Stop> {
+        match self.next("size")? {
+            size @ 1..=MAX_SEGMENT => Ok(size),
+            size => Err(malformed(format!("a segment has 1 to {MAX_SEGMENT} records, not {size}"))),
+        }
+    }
+
+    pub(super) fn hash(&mut self, what: &str) -> Result<Hash, Stop> {
         self.next::<B256>(what).map(|hash| hash.0)
     }
 
-    fn positions<const N: usize>(&mut self) -> Result<[u32; N], Stop> {
+    pub(super) fn positions<const N: usize>(&mut self) -> Result<[u32; N], Stop> {
         let entries = <[u32; N]>::try_from(self.next::<Index>("index")?.entries());
         Ok(entries.map_err(|_| malformed(format!("its index must have {N} parts")))?.map(|entry| entry / 2))
     }
@@ -260,7 +280,7 @@ impl<'a> Fields<'a> {
         text.map_err(|_| malformed("its text is not a JSON string"))
     }
 
-    fn finish(self) -> Result<(), Stop> {
+    pub(super) fn finish(&self) -> Result<(), Stop> {
         self.0.map_or(Ok(()), |_| Err(malformed("it has too many fields")))
     }
 }

@@ -6,7 +6,10 @@ use rootseal::StreamName;
 use rootseal_audit::{AuditError, Conclusion, Options, Proofs, Report, audit};
 use serde::Serialize;
 
-use super::disown::sequences;
+use super::{
+    disown::sequences,
+    watch::{PatienceArgs, Setup},
+};
 use crate::{
     advice,
     context::Context,
@@ -26,7 +29,8 @@ Examples:
   rootseal audit log.bundle --rpc URL --publisher 0xf39F…2266    Needs no store
   rootseal audit log.bundle --rpc URL --publisher example.com    The publisher that this site lists
   rootseal audit log.bundle --against logger.csv --stream line-4 --revocations
-  rootseal audit log.bundle --all-proofs --html report.html")]
+  rootseal audit log.bundle --all-proofs --html report.html
+  rootseal audit next.bundle --state watch.json --rpc URL        A seals-only bundle, as `watch` checks its feed")]
 #[command(group = ArgGroup::new("of_streams").multiple(true))]
 #[command(mut_group("ReadArgs", |group| group.requires("against")))]
 #[command(mut_arg("stream_column", |arg| arg.conflicts_with(Resettable::Reset)))]
@@ -65,12 +69,22 @@ pub(crate) struct Audit {
     /// Also write the report as one self-contained page
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Advance a watcher's state with a seals-only bundle; this sees nothing inside a segment
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["block", "sample", "all_proofs", "revocations", "of_streams", "stream", "ReadArgs", "html"])]
+    state: Option<PathBuf>,
+    #[command(flatten)]
+    patience: PatienceArgs,
 }
 
 impl Audit {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (name, out) = (name_of(&self.bundle), &context.out);
         let input = open_bytes(&self.bundle)?;
+        if let Some(state) = &self.state {
+            let setup = Setup::new(context, &self.trust, &self.patience, self.accept_disowned).await?;
+            return setup.advance(state, input, &name).await;
+        }
         if let Some(page) = self.html.as_ref().and_then(|page| page.canonicalize().ok()) {
             ensure!(
                 self.bundle.canonicalize().ok() != Some(page),

@@ -28,6 +28,7 @@ mod simulate;
 mod status;
 mod token;
 mod verify;
+mod watch;
 mod well_known;
 
 use clap::Subcommand;
@@ -69,6 +70,7 @@ commands! {
     token::Token,
     export::Export,
     audit::Audit,
+    watch::Watch,
     simulate::Simulate,
     config::Config,
     well_known::WellKnown,

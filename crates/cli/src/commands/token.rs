@@ -1,18 +1,20 @@
 use clap::{Args, Subcommand};
 use eyre::{Result, ensure, eyre};
 use rootseal_receipt::StreamName;
-use rootseal_server::{create_token, list_tokens, revoke_token};
+use rootseal_server::{create_auditor_token, create_token, list_tokens, revoke_token};
 use serde::Serialize;
 
 use crate::{context::Context, exit::Exit};
 
-/// Make, list and revoke the tokens with which producers write to the service
+/// Make, list and revoke the service's tokens for producers and auditors
 #[derive(Args)]
 #[command(after_help = "\
-Such a token can only add records. A running service takes a new one at once, and drops a revoked one within a second.
+A producer's token can only add records, and an auditor's can only read the feed that `watch` follows.
+A running service takes a new one at once, and drops a revoked one within a second.
 
 Examples:
   rootseal token create press-7 --stream line-4
+  rootseal token create inspectorate --auditor
   rootseal token list
   rootseal token revoke press-7")]
 pub(crate) struct Token {
@@ -29,6 +31,9 @@ enum Action {
         /// Limit it to this stream; may be repeated [default: all]
         #[arg(long, value_name = "NAME")]
         stream: Vec<StreamName>,
+        /// Make it an auditor's, which reads the feed and can neither write nor search
+        #[arg(long, conflicts_with = "stream")]
+        auditor: bool,
     },
     /// List the tokens' names and streams
     List,
@@ -54,8 +59,11 @@ impl Token {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let (store, out) = (context.open()?, &context.out);
         match self.action {
-            Action::Create { name, stream } => {
-                let token = create_token(&store, &name, &stream)?;
+            Action::Create { name, stream, auditor } => {
+                let token = match auditor {
+                    true => create_auditor_token(&store, &name)?,
+                    false => create_token(&store, &name, &stream)?,
+                };
                 let token = token.ok_or_else(|| {
                     eyre!("a token is already called \"{name}\"; revoke it, or choose another name")
                 })?;
@@ -65,7 +73,9 @@ impl Token {
             Action::List => {
                 let tokens = list_tokens(&store)?;
                 for token in &tokens {
-                    let streams = if token.streams.is_empty() {
+                    let streams = if token.auditor {
+                        "auditor; reads the feed only".into()
+                    } else if token.streams.is_empty() {
                         "all streams".into()
                     } else {
                         token.streams.join(", ")

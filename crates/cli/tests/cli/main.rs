@@ -29,3 +29,4 @@ mod upkeep;
 mod verify;
 mod verify_dossier;
 mod vouching;
+mod watch;

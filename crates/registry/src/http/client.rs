@@ -13,7 +13,8 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// Some firewalls refuse a request that names no program.
 const USER_AGENT: &str = concat!("rootseal/", env!("CARGO_PKG_VERSION"));
 
-pub(crate) fn build(url: &Url, timeout: Duration) -> Result<Client, String> {
+/// A client that follows no redirect.
+pub fn build(url: &Url, timeout: Duration) -> Result<Client, String> {
     // A redirect would hand the request to a host that the user did not choose.
     let mut builder = Client::builder()
         .user_agent(USER_AGENT)
@@ -44,7 +45,7 @@ fn tls(url: &Url) -> Result<ClientConfig, rustls::Error> {
 }
 
 /// The innermost cause, which says the most.
-pub(crate) fn cause_of(error: reqwest::Error) -> String {
+pub fn cause_of(error: reqwest::Error) -> String {
     let error = error.without_url();
     let mut cause: &dyn Error = &error;
     while let Some(source) = cause.source() {

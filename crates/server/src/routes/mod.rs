@@ -1,6 +1,7 @@
 //! The routes, their OpenAPI description, and what is done to every answer.
 
 mod dossiers;
+mod feed;
 mod files;
 mod links;
 mod operations;
@@ -76,6 +77,7 @@ pub(crate) fn router(app: &Arc<App>) -> Router {
         .routes(routes!(shares::withdraw_share))
         .routes(routes!(shares::share_qr_code))
         .routes(routes!(links::open_share))
+        .routes(routes!(feed::feed))
         .routes(routes!(operations::statement))
         .routes(routes!(operations::publish))
         .routes(routes!(operations::status))
@@ -92,6 +94,7 @@ pub(crate) fn router(app: &Arc<App>) -> Router {
     router
         .route("/openapi.json", get(axum::Json(api)))
         .layer(Extension(Arc::new(dossiers::Limits::new())))
+        .layer(Extension(Arc::new(feed::Limits::new())))
         .fallback(pages::file)
         .layer(middleware::from_fn_with_state(app.clone(), finish))
         .with_state(app.clone())

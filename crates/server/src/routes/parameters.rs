@@ -78,3 +78,12 @@ pub(super) struct ShareQuery {
     /// Whether records that match later join it. The default is false.
     growing: Option<bool>,
 }
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct FeedQuery {
+    /// The number of the last snapshot that the reader has whole. The default is 0, the start.
+    after: Option<u64>,
+    /// The last segment that it has of the next snapshot, such as 3.1.
+    resume: Option<String>,
+}

@@ -127,9 +127,21 @@ impl StoredTree {
             return Err(self.incomplete());
         }
         let before = self.before(db)?;
-        let [left, right] =
-            Update { db, before, after: self, new }.rewrite(self.top_height(), changed, None)?;
-        Ok(if self.size.is_power_of_two() { left } else { hash_pair(&left, &right) })
+        Ok(self.root_under(Update { db, before, after: self, new }.rewrite(
+            self.top_height(),
+            changed,
+            None,
+        )?))
+    }
+
+    pub(crate) fn root(self, db: &mut Db) -> Result<Hash> {
+        let top = self.path(db, 0)?.first().copied();
+        Ok(self.root_under(top.ok_or_else(|| self.incomplete())?))
+    }
+
+    /// The root, given the two hashes in the highest row.
+    fn root_under(self, [left, right]: [Hash; 2]) -> Hash {
+        if self.size.is_power_of_two() { left } else { hash_pair(&left, &right) }
     }
 
     /// Appends a leaf's siblings, from the leaf upward.

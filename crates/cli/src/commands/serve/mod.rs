@@ -55,6 +55,9 @@ pub(crate) struct Serve {
     /// How many calls the relay passes on in a day; keep it well within the node's quota
     #[arg(long, value_name = "N", default_value = "50000", value_parser = clap::value_parser!(u32).range(1000..))]
     relay_per_day: u32,
+    /// Let anyone read the feed that watchers follow, without an auditor's token
+    #[arg(long)]
+    public_feed: bool,
     /// Memory for requests that wait to be stored; past it they get 429
     #[arg(long, value_name = "MIB", default_value = "256", value_parser = clap::value_parser!(u32).range(1..4096))]
     queue: u32,
@@ -127,6 +130,7 @@ impl Serve {
         options.public_rpc = self.public_rpc.clone();
         options.relays = !self.no_relay;
         options.relay_per_day = self.relay_per_day;
+        options.public_feed = self.public_feed;
         options.brokers = self.brokers.check()?;
         Ok(options)
     }

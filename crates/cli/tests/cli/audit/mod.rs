@@ -12,7 +12,7 @@ use rootseal_tree::{Hash, Root};
 use crate::support::{Ran, User, address, with_node};
 
 /// Adds `count` records to a stream.
-fn add(user: &User, stream: &str, count: usize) {
+pub(crate) fn add(user: &User, stream: &str, count: usize) {
     let lines: String = (0..count).map(|n| format!("{{\"reading\":{n}}}\n")).collect();
     user.run_with_input(&["add", "-", "--stream", stream], lines).exits(0);
 }
@@ -51,7 +51,7 @@ fn findings(ran: &Ran) -> Vec<String> {
 }
 
 /// Anchors any root for anvil's first key, past the store. Returns its sequence and time.
-fn plant(anvil: &Anvil, root: Hash, records: u64) -> (u64, u64) {
+pub(crate) fn plant(anvil: &Anvil, root: Hash, records: u64) -> (u64, u64) {
     with_node(anvil.url(), async |node| {
         let (registry, publisher) = (Registry::at(node, standard_address()), address(0).parse().unwrap());
         registry.publish(&Anvil::key(0).parse().unwrap(), publisher, &Root(root), records).await.unwrap();

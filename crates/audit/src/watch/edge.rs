@@ -1,0 +1,107 @@
+//! As little of the trees as the next root needs.
+
+use rootseal_tree::{Hash, hash_pair, seal};
+
+const STREAM_TIER: u8 = 1;
+const LOG_TIER: u8 = 2;
+
+/// The right edge of a stream's tree: the roots of its full subtrees, the largest first.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Edge {
+    pub(super) size: u32,
+    pub(super) peaks: Vec<Hash>,
+}
+
+impl Edge {
+    pub(super) fn push(&mut self, segment_seal: Hash) {
+        let merged = self.peaks.drain(self.peaks.len() - self.size.trailing_ones() as usize..);
+        let peak = merged.rev().fold(segment_seal, |right, left| hash_pair(&left, &right));
+        self.peaks.push(peak);
+        self.size += 1;
+    }
+
+    /// The stream's seal. The last node of an odd layer is paired with itself.
+    pub(super) fn seal(&self) -> Hash {
+        let mut peaks = self.peaks.iter().rev();
+        let mut node = peaks.next().copied().unwrap_or_default();
+        for height in self.size.trailing_zeros()..self.size.next_power_of_two().trailing_zeros() {
+            let is_right = (self.size - 1) >> height & 1 == 1;
+            let left = if is_right { peaks.next() } else { None };
+            node = hash_pair(left.unwrap_or(&node), &node);
+        }
+        seal(&node, self.size, STREAM_TIER)
+    }
+}
+
+/// The whole tree over the streams' seals, as any of them may change.
+#[derive(Default)]
+pub(super) struct Top {
+    layers: Vec<Vec<Hash>>,
+}
+
+impl Top {
+    /// Gives it `size` leaves, and returns the log's root. `changed` is in order, and has every new leaf.
+    pub(super) fn update(&mut self, size: u32, changed: impl Iterator<Item = (u32, Hash)>) -> Hash {
+        if size == 0 {
+            self.layers.clear();
+            return Hash::default();
+        }
+        let top = size.next_power_of_two().trailing_zeros() as usize;
+        self.layers.resize_with(top + 1, Vec::new);
+        let has_shrunk = (size as usize) < self.layers[0].len();
+        self.layers[0].resize(size as usize, Hash::default());
+        let mut places = Vec::new();
+        for (place, leaf) in changed {
+            self.layers[0][place as usize] = leaf;
+            places.push(place as usize);
+        }
+        places.extend(has_shrunk.then_some(size as usize - 1));
+        for height in 0..top {
+            let (lower, upper) = self.layers.split_at_mut(height + 1);
+            let (below, layer) = (&lower[height], &mut upper[0]);
+            layer.resize(below.len().div_ceil(2), Hash::default());
+            places.iter_mut().for_each(|place| *place /= 2);
+            places.dedup();
+            for &place in &places {
+                let left = &below[2 * place];
+                layer[place] = hash_pair(left, below.get(2 * place + 1).unwrap_or(left));
+            }
+        }
+        seal(&self.layers[top][0], size, LOG_TIER)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rootseal_tree::{IndexedTree, keccak};
+
+    use super::*;
+
+    fn sealed(leaves: &[Hash], tier: u8) -> Hash {
+        seal(&IndexedTree::from_leaves(leaves).unwrap().root(), leaves.len() as u32, tier)
+    }
+
+    #[test]
+    fn an_edge_has_the_whole_tree_s_seal_at_every_size() {
+        let (mut edge, mut leaves) = (Edge::default(), Vec::new());
+        for size in 1..=300u32 {
+            leaves.push(keccak(&size.to_be_bytes()));
+            edge.push(leaves[size as usize - 1]);
+            assert_eq!((edge.seal(), edge.peaks.len() as u32), (sealed(&leaves, 1), size.count_ones()));
+        }
+    }
+
+    #[test]
+    fn the_top_has_the_whole_tree_s_root_as_it_grows_shrinks_and_changes() {
+        let (mut top, mut leaves) = (Top::default(), Vec::<Hash>::new());
+        for step in 0..2000u32 {
+            let draw = keccak(&step.to_be_bytes());
+            let (before, size) = (leaves.len(), usize::from(draw[0] % 40));
+            leaves.resize(size, Hash::default());
+            let changed: Vec<usize> = (0..size).filter(|&at| at >= before || at == draw[1].into()).collect();
+            changed.iter().for_each(|&at| leaves[at] = keccak(&[draw[2], draw[3], at as u8]));
+            let root = top.update(size as u32, changed.iter().map(|&at| (at as u32, leaves[at])));
+            assert_eq!(root, if size == 0 { [0; 32] } else { sealed(&leaves, 2) }, "step {step}");
+        }
+    }
+}
