@@ -5,7 +5,8 @@ use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-const TOKEN: &str = "bench";
+/// The operator's token.
+pub const TOKEN: &str = "bench";
 const SERVE: [&str; 5] = ["serve", "--listen", "127.0.0.1:0", "--log", "error"];
 
 /// `rootseal serve` on a free loopback port, killed on drop.

@@ -1,15 +1,12 @@
 //! One receipt and one small sealing in a large log, beside a log a hundredth its size.
 
-use rootseal_bench::service::reading;
-use rootseal_bench::store::{bare_store, note_anchor};
+use rootseal_bench::store::{
+    NEW_STREAMS, SEGMENT, add_to_each, bare_store, draws, note_anchor, streams_of_anchor,
+};
 use rootseal_bench::{Scratch, Target, shrunk, table, targets, timed, trimmed_mean};
-use rootseal_receipt::{Record, StreamName};
-use rootseal_store::{Lookup, Store, Submission};
-use rootseal_tree::{Index, keccak};
+use rootseal_store::{Lookup, Store};
+use rootseal_tree::Index;
 
-/// Each anchor starts this many streams, and adds as many records as all of them get to the first stream.
-const NEW_STREAMS: usize = 10;
-const SEGMENT: usize = 50;
 const NEW_RECORDS: usize = 100;
 
 struct Log {
@@ -22,20 +19,14 @@ impl Log {
         let store = bare_store(directory);
         let log = Self { store, anchors };
         for anchor in 0..anchors {
-            let new = anchor * NEW_STREAMS..(anchor + 1) * NEW_STREAMS;
-            log.add_and_anchor([0; NEW_STREAMS].into_iter().chain(new), SEGMENT);
+            log.add_and_anchor(streams_of_anchor(anchor), SEGMENT);
         }
         log
     }
 
     /// Adds `each` records to each stream, and returns the seconds that sealing them took.
     fn add_and_anchor(&self, streams: impl Iterator<Item = usize>, each: usize) -> f64 {
-        let texts: Vec<String> = (0..each).map(reading).collect();
-        let submission = |stream| {
-            let name = StreamName::new(&format!("stream-{stream}")).expect("a plain name");
-            Submission::new(name, texts.iter().map(|text| Record::Text(text))).expect("plain records")
-        };
-        self.store.append(&streams.map(submission).collect::<Vec<_>>()).expect("there is room");
+        add_to_each(&self.store, streams, each);
         let (seconds, snapshot) = timed(|| self.store.seal().expect("the log seals"));
         note_anchor(&self.store, snapshot);
         seconds
@@ -62,12 +53,6 @@ impl Log {
         let stream = |record| draws(seed * NEW_RECORDS + record, [self.anchors * NEW_STREAMS])[0];
         self.add_and_anchor((0..NEW_RECORDS).map(stream), 1)
     }
-}
-
-/// A seeded random number below each bound.
-fn draws<const N: usize>(seed: usize, bounds: [usize; N]) -> [usize; N] {
-    let hash = keccak(&seed.to_be_bytes());
-    std::array::from_fn(|at| u32::from_be_bytes(hash.as_chunks().0[at]) as usize % bounds[at])
 }
 
 fn main() {
