@@ -1,6 +1,7 @@
 //! Writing and checking dossiers: a long one through the command line, and one under many anchors in the browser.
 
 use std::fs;
+use std::process::Stdio;
 
 use rootseal_bench::process::watch;
 use rootseal_bench::service::{Service, reading};
@@ -23,8 +24,8 @@ fn long_run(scratch: &Scratch, records: usize) -> f64 {
         ["store", "rows.jsonl", "lot.jsonl"].map(|name| scratch.path(&format!("{records}-{name}")));
     let text_bytes = write_readings(&input, 0..records);
     run(&store, &["certify", &input]);
-    let written = watch(&mut rootseal(&store, &["dossier", "--all", "--out", &file]));
-    let checked = watch(&mut rootseal(&store, &["verify", &file, "--complete"]));
+    let written = watch(rootseal(&store, &["dossier", "--all", "--out", &file]).stderr(Stdio::null()));
+    let checked = watch(rootseal(&store, &["verify", &file, "--complete"]).stderr(Stdio::null()));
     let beyond =
         (fs::metadata(&file).expect("it was written").len() as usize - text_bytes) as f64 / records as f64;
     println!(
