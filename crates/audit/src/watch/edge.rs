@@ -98,7 +98,8 @@ mod tests {
             let draw = keccak(&step.to_be_bytes());
             let (before, size) = (leaves.len(), usize::from(draw[0] % 40));
             leaves.resize(size, Hash::default());
-            let changed: Vec<usize> = (0..size).filter(|&at| at >= before || at == draw[1].into()).collect();
+            let changed: Vec<usize> =
+                (0..size).filter(|&at| at >= before || at == usize::from(draw[1])).collect();
             changed.iter().for_each(|&at| leaves[at] = keccak(&[draw[2], draw[3], at as u8]));
             let root = top.update(size as u32, changed.iter().map(|&at| (at as u32, leaves[at])));
             assert_eq!(root, if size == 0 { [0; 32] } else { sealed(&leaves, 2) }, "step {step}");

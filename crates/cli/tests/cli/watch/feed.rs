@@ -50,8 +50,11 @@ fn an_auditor_s_token_reads_the_feed_and_nothing_else() {
 #[test]
 fn a_snapshot_that_is_larger_than_a_page_comes_in_pages() {
     let scene = Scene::new();
-    let rows: String = (0..4200).map(|n| format!("{{\"lot\":\"{n}\"}}\n")).collect();
-    scene.operator.run_with_input(&["certify", "-", "--stream-column", "lot"], rows).exits(0);
+    let touch_all = |round: u32| {
+        let rows: String = (0..4200).map(|n| format!("{{\"lot\":\"{n}\",\"round\":{round}}}\n")).collect();
+        scene.operator.run_with_input(&["certify", "-", "--stream-column", "lot"], rows).exits(0);
+    };
+    touch_all(1);
     scene.anchor(&["7"]);
     let served = scene.serve();
     let page = served.get("/v1/feed").body;
@@ -63,4 +66,35 @@ fn a_snapshot_that_is_larger_than_a_page_comes_in_pages() {
     scene.anchor(&["9"]);
     expect(scene.look(&served, &[]), 0, &["anchored 3"]);
     assert!(before.len() > 300_000 && scene.state().strip_prefix(&before).unwrap().len() < 600);
+
+    // Once it has doubled, it is written anew.
+    (2..=3).for_each(touch_all);
+    expect(scene.look(&served, &[]), 0, &["anchored 4-5"]);
+    assert_eq!(scene.state().lines().count(), 2);
+    assert_eq!(expect(scene.look(&served, &[]), 0, &[])["verifiedAnchors"], 5);
+}
+
+#[test]
+fn a_public_feed_is_limited_only_for_those_without_a_token() {
+    let user = User::new();
+    let served = Served::start(&user, &["--public-feed"]);
+    assert!(served.get("/v1/feed").body.ends_with("\nend 0 0 0\n"));
+    let refusal = (0..2000).map(|_| served.get("/v1/feed")).find(|answer| answer.status != 200).unwrap();
+    assert!(refusal.problem(429).contains("too many pages") && refusal.head.contains("retry-after"));
+    assert_eq!(served.operate("GET /v1/feed").status, 200);
+}
+
+#[test]
+fn postgres_gives_the_same_seals_and_pages() {
+    let user = User::new();
+    user.run(&["init"]).exits(0);
+    for streams in [["a", "b"], ["b", "c"]] {
+        streams.iter().for_each(|stream| add(&user, stream, 300));
+        user.run(&["publish"]).exits(0);
+    }
+    let read = |user: &User| (seals(user, 1), serve(user).get("/v1/feed?after=0&resume=1.1").body);
+    let (expected, url) = (read(&user), rootseal_tests::Postgres::shared().new_database());
+    assert!(expected.1.contains("inner 3.1 300") && !expected.1.contains("inner 1.1"));
+    user.run(&["migrate", &url]).exits(0);
+    assert_eq!(read(&User::new().with("ROOTSEAL_STORE", &url)), expected);
 }

@@ -4,6 +4,7 @@ mod bundles;
 mod feed;
 mod histories;
 mod hostile;
+mod running;
 mod states;
 
 use std::{
