@@ -40,6 +40,8 @@ pub struct Share {
     pub id: ShareId,
     /// The operator's own note. Its readers never see it.
     pub label: Option<String>,
+    /// What it selects, in short and for the operator: a growing one's conditions, or a fixed one's first indexes.
+    pub selects: String,
     /// Whether records that match later join it.
     pub growing: bool,
     /// How many records it had when it was made.
@@ -105,13 +107,10 @@ impl Log {
             if records == 0 && !growing {
                 return Err(if ranges.is_empty() { Error::NothingSelected } else { Error::AllForgotten });
             }
-            let kept = if growing {
-                selector
-            } else {
-                ranges.into_iter().fold(Selector::default(), Selector::indexes)
-            };
+            let kept = if growing { selector } else { selector.fixed_to(ranges) };
             let created = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs());
-            let share = Share { id: ShareId(random_bytes()?), label, growing, records, created };
+            let selects = kept.to_saved().map(ToString::to_string).unwrap_or_default();
+            let share = Share { id: ShareId(random_bytes()?), label, selects, growing, records, created };
             // A link works only while both documents are there, and only the first is listed. So none works unlisted.
             store.insert_document(SHARE, &share.id.to_string(), &share)?;
             store.insert_document(

@@ -5,7 +5,7 @@ import { count, time } from "../format.js";
 import { call, send, tell, warnIfLocal } from "../service.js";
 import { about, ask, download, token } from "./session.js";
 
-/** @typedef {{ id: string, url: string, label?: string | null, growing: boolean, records: number, created: number }} Share */
+/** @typedef {{ id: string, url: string, label?: string | null, selects: string, growing: boolean, records: number, created: number }} Share */
 
 const [list, outcome] = [byId("shares"), byId("shares-outcome")];
 const [tag, tagOutcome, tagLink] = [byId("tag", HTMLDialogElement), byId("tag-outcome"), byId("tag-link", HTMLAnchorElement)];
@@ -50,7 +50,7 @@ export async function createShare(selection, label, isGrowing) {
 
 /** @param {Share} share */
 function item(share) {
-  const { growing, records, created } = share;
+  const { selects, growing, records, created } = share;
   /** @type {(text: string, act: (share: Share) => unknown) => HTMLElement} */
   const button = (text, act) => {
     const made = el("button", { type: "button", "aria-label": `${text}: ${nameOf(share)}` }, text);
@@ -58,7 +58,7 @@ function item(share) {
     return made;
   };
   const badge = el("span", { class: `badge ${growing ? "wait" : "unsure"}` }, growing ? "growing" : "fixed");
-  const facts = el("p", { class: "muted small" }, `${count(records, "record")} when made, ${time(created * 1000)}`);
+  const facts = el("p", { class: "muted small" }, el("bdi", {}, selects), ` · ${count(records, "record")} when made, ${time(created * 1000)}`);
   return el(
     "li",
     {},

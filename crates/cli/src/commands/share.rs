@@ -168,9 +168,9 @@ impl Listed {
 
 impl std::fmt::Display for Listed {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let lots::Share { label, growing, records, created, .. } = &self.share;
+        let lots::Share { label, selects, growing, records, created, .. } = &self.share;
         let size = if *growing { "growing".into() } else { count(*records, "record") };
-        write!(f, "{}  {}  {size}", self.link(), time(*created))?;
-        label.iter().try_for_each(|label| write!(f, "  {label}"))
+        let label = label.as_ref().map(|label| format!("  {label}")).unwrap_or_default();
+        write!(f, "{}  {}  {size}{label}  ({selects})", self.link(), time(*created))
     }
 }

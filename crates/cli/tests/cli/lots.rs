@@ -224,7 +224,7 @@ fn shares_are_made_listed_and_withdrawn() {
     assert_eq!(fixed["url"], format!("https://trace.example/s/{}", fixed["id"].as_str().unwrap()));
     user.run(&["share", "qr", fixed["id"].as_str().unwrap(), "--out", "again.svg"]).exits(0);
     assert_eq!(fs::read(user.path("code.svg")).unwrap(), fs::read(user.path("again.svg")).unwrap());
-    user.run(&["share", "list"]).exits(0).says("2 records  Order 7").says("growing");
+    user.run(&["share", "list"]).exits(0).says("2 records  Order 7  (1.1.1, 1.1.5)").says("growing  (lot=Z)");
     user.run(&["share", "withdraw", fixed["url"].as_str().unwrap()]).exits(0);
     user.run(&["share", "withdraw", fixed["url"].as_str().unwrap()]).exits(2);
     assert_eq!(user.json(&["share", "list"]), Value::Array(vec![growing]));

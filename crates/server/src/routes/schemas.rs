@@ -153,6 +153,8 @@ pub(super) struct Share {
     /// 32 hex digits. Whoever has them can read the records.
     id: String,
     label: Option<String>,
+    /// What it selects, in short.
+    selects: String,
     /// Whether records that match later join it.
     growing: bool,
     /// How many records it had when it was made.

@@ -113,10 +113,29 @@ impl Selector {
         self.to_saved().is_some_and(|rule| *rule == SavedSelector::default())
     }
 
+    /// A selector of exactly these records, which this one has chosen. It keeps the stream's name, and no value or hash.
+    #[doc(hidden)]
+    pub fn fixed_to(self, ranges: Vec<IndexRange>) -> Self {
+        SavedSelector { stream: self.rule.stream, ranges, ..SavedSelector::default() }.into()
+    }
+
     /// `None` if it selects by a hash.
     #[doc(hidden)]
     pub fn to_saved(&self) -> Option<&SavedSelector> {
         (self.digests.is_empty() && self.sha256.is_empty() && self.files.is_empty()).then_some(&self.rule)
+    }
+}
+
+/// A short account for the operator, such as `stream line-4, lot=L-0042`.
+impl fmt::Display for SavedSelector {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        const LISTED: usize = 3;
+        let mut parts = Vec::from_iter(self.stream.iter().map(|stream| format!("stream {stream}")));
+        parts.extend(self.conditions.iter().map(Condition::to_string));
+        parts.extend(self.since.or(self.until).map(|_| "a span of time".into()));
+        parts.extend(self.ranges.iter().take(LISTED).map(IndexRange::to_string));
+        parts.extend((self.ranges.len() > LISTED).then(|| "…".into()));
+        f.write_str(&parts.join(", "))
     }
 }
 
