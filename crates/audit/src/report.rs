@@ -66,6 +66,8 @@ pub struct Report {
     /// The rows of the auditor's file that were compared with a stream.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub compared_rows: Option<u64>,
+    #[serde(skip)]
+    pub(crate) file_notes: Vec<String>,
     /// The sequences up to the bundle's last, in order.
     pub timeline: Vec<Entry>,
     /// Faults, then doubts, then notices.
@@ -336,6 +338,7 @@ impl Report {
             only_disowned: 0,
             accepted_disownings: 0,
             compared_rows: None,
+            file_notes: Vec::new(),
             timeline: Vec::new(),
             findings: Vec::new(),
             unlisted_findings: 0,

@@ -19,7 +19,7 @@ impl Report {
     pub fn headline(&self) -> String {
         match (self.conclusion, self.accepted_disownings) {
             (Conclusion::Complete, accepted @ 1..) => format!(
-                "PASSED: the bundle is this publisher's whole log, apart from the disowned anchors that you accepted unexplained ({accepted})."
+                "PASSED: the bundle is this publisher's whole log, apart from disowned anchors that you accepted unexplained, {accepted} in all."
             ),
             (conclusion, _) => conclusion.sentence().into(),
         }

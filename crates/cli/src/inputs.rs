@@ -3,7 +3,7 @@
 use std::{fs::File, io::Read, path::Path, sync::Mutex};
 
 use clap::Args;
-use eyre::{Result, WrapErr};
+use eyre::{Result, WrapErr, ensure};
 use indicatif::ProgressBar;
 use rootseal::{
     FileOptions, Input,
@@ -103,6 +103,21 @@ pub(crate) fn name_of(path: &Path) -> String {
 pub(crate) fn size_of(path: &Path) -> Option<u64> {
     let metadata = path.metadata().ok().filter(|metadata| metadata.is_file() && !is_standard_input(path))?;
     Some(metadata.len())
+}
+
+/// Fails if writing a picture or a page at this path would destroy a file of another kind, such as an input or a store.
+pub(crate) fn require_markup_or_nothing(path: &Path) -> Result<()> {
+    let mut start = Vec::new();
+    if path.is_file() {
+        open_bytes(path)?.take(16).read_to_end(&mut start)?;
+    }
+    let is_markup = [&b"<!doctype html"[..], b"<svg", b"<?xml"].iter().any(|known| start.starts_with(known));
+    ensure!(
+        start.is_empty() || is_markup,
+        "{} holds something else, and is not replaced; name another file",
+        path.display()
+    );
+    Ok(())
 }
 
 /// The bytes of a file, or of standard input.

@@ -125,7 +125,8 @@ impl Anchors {
         }
         self.contradicted.insert(stated.sequence);
         let message = format_args!(
-            "the bundle says that it is snapshot {}, whose root the publisher has not anchored",
+            "the bundle says that it is snapshot {}, whose root the publisher has not anchored; if a reorg has removed \
+             it since, the publisher can anchor it again and give you a new bundle",
             snapshot.claim.number
         );
         report.add(Kind::NotAnchored, format_args!("anchor {}", stated.sequence), message);
@@ -194,7 +195,7 @@ impl Anchors {
         report.only_disowned = self.reach.0.saturating_sub(self.reach.1);
         if report.only_disowned > 0 {
             let message = format!("only disowned anchors cover {} records", report.only_disowned);
-            report.add(Kind::Disowned, "bundle", message);
+            report.add(Kind::UnanchoredRecords, "bundle", message);
         }
     }
 }

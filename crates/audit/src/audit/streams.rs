@@ -16,12 +16,14 @@ pub struct Against {
     pub stream: StreamName,
     /// Each row's line in its file, and its digest.
     pub rows: Vec<(u64, Digest)>,
+    /// What was assumed or skipped when the file was read.
+    pub notes: Vec<String>,
 }
 
 impl Against {
     /// These rows, each with its line, for this stream.
     pub fn new(stream: StreamName, rows: Vec<(u64, Digest)>) -> Self {
-        Self { stream, rows }
+        Self { stream, rows, notes: Vec::new() }
     }
 }
 
@@ -119,6 +121,7 @@ impl<'a> Streams<'a> {
         };
         let mut lines: Vec<u64> = self.unmatched.values().flatten().copied().collect();
         lines.sort_unstable();
+        report.file_notes.clone_from(&against.notes);
         report.compared_rows = Some(against.rows.len() as u64);
         if stream.withheld > 0 {
             let message = format_args!(

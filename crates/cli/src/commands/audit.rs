@@ -90,6 +90,7 @@ impl Audit {
                 self.bundle.canonicalize().ok() != Some(page),
                 "--html names the bundle; name another file"
             );
+            crate::inputs::require_markup_or_nothing(&page)?;
         }
         let Choice { node, registry, expectation, .. } = self.trust.choose(context, "bundle").await?;
         let mut options = Options::default();

@@ -110,6 +110,7 @@ fn totals(report: &CheckReport) -> String {
         (report.revoked, "revoked"),
         (report.forgotten, "forgotten"),
         (report.pending, "pending"),
+        (report.equal_to_revoked, "certified but also equal to a revoked record"),
     ];
     for (number, label) in others.into_iter().filter(|(number, _)| *number > 0) {
         text += &format!(", {} {label}", HumanCount(number));

@@ -78,6 +78,7 @@ impl Cost {
         let estimate = Estimate::under(&workload, price.0, rules).await?;
 
         if let Some(path) = &self.svg {
+            crate::inputs::require_markup_or_nothing(path)?;
             fs::write(path, estimate.chart()).wrap_err_with(|| format!("cannot write {}", path.display()))?;
             out.line(format_args!("Wrote {}, with gas at {price} ({source})", path.display()))?;
             out.field("Rules", rules)?;

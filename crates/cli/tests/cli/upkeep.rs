@@ -105,4 +105,8 @@ fn a_revoked_row_is_not_certified_afresh_from_a_copy() {
     // Revoking a later duplicate takes nothing from the original.
     user.run(&["revoke", "1.3.1"]).exits(0);
     assert_eq!(user.run(&["check", "a.csv", "--json"]).exits(1).json()["certified"], 1);
+    user.run(&["check", "a.csv"]).exits(1).says("1 certified but also equal to a revoked record");
+
+    user.run(&["forget", "1.1.3"]).exits(0);
+    user.run(&["check", "copy.csv"]).exits(1).says("FORGOTTEN, index 1.1.3");
 }

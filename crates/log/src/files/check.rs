@@ -50,6 +50,8 @@ pub struct CheckReport {
     /// Records that no row matches, and that lie between matched ones in a segment. Rows may have been deleted from the
     /// file. Zero does not show that none was: those at its start or end, or in a segment of their own, are not counted.
     pub records_between: u64,
+    /// Certified rows that also equal a revoked record.
+    pub equal_to_revoked: u64,
     /// What was assumed, skipped or renamed while it was read, each with its file's name.
     #[serde(skip)]
     pub notes: Vec<(String, String)>,
@@ -108,6 +110,8 @@ impl CheckReport {
             _ => (RowStatus::NotCertified, &mut self.not_certified),
         };
         *count += 1;
+        self.equal_to_revoked +=
+            u64::from(status == RowStatus::Certified && found.is_some_and(|found| found.equals_revoked));
         self.total += 1;
         status
     }

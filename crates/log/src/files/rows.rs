@@ -25,7 +25,12 @@ impl Input {
                 Ok(())
             })?;
             options.tell_notes(&name, &reading.notes);
-            if rows.is_empty() { Err(Error::NothingToCheck(name)) } else { Ok(Against::new(stream, rows)) }
+            if rows.is_empty() {
+                return Err(Error::NothingToCheck(name));
+            }
+            let mut against = Against::new(stream, rows);
+            against.notes = reading.notes;
+            Ok(against)
         })
         .await
     }

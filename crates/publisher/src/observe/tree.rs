@@ -32,6 +32,7 @@ impl<C: Chain> Observer<'_, C> {
                 noted.snapshot.filter(|_| noted.confirmed && noted.sequence <= anchors.count)
                 && let Some(shown) = self.chain.anchor_of(&snapshot.root, head.number).await?
                 && (shown.sequence, shown.timestamp) == (noted.sequence, noted.timestamp)
+                && (shown.records == snapshot.records || shown.disowned)
             {
                 anchors.newly_disowned.extend((shown.disowned && !noted.disowned).then_some(noted.sequence));
                 anchors.base = Some(noted);

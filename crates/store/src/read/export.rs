@@ -94,6 +94,7 @@ fn walk<E: From<StoreError>>(
         let snapshot = db.optional(sql, params![number], Snapshot::read)?;
         let snapshot =
             snapshot.ok_or_else(|| StoreError::damaged(format_args!("snapshot {number} is missing")))?;
+        snapshot.check(db)?;
         let sql = "SELECT sequence, anchored_at, disowned FROM anchors WHERE snapshot = ?1 AND confirmed = 1";
         let anchor = db.optional(sql, params![number], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)))?;
         each(Piece::Snapshot { snapshot, anchor })?;

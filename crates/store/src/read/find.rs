@@ -1,6 +1,6 @@
 //! Finding records by their digests, for checking a file against the log.
 
-use std::collections::HashMap;
+use std::{cmp::Reverse, collections::HashMap};
 
 use rootseal_receipt::{Digest, StreamName};
 use rootseal_tree::{Hash, Index};
@@ -41,6 +41,8 @@ pub struct Found {
     pub index: Index,
     /// Its standing.
     pub standing: Standing,
+    /// Whether another record with its digest is revoked.
+    pub equals_revoked: bool,
 }
 
 impl Store {
@@ -58,28 +60,31 @@ impl Store {
         };
         let mut wanted = Multiset::new(digests.iter().map(|digest| digest.0).zip(0_usize..).collect());
         let standings = Standings::read(self, db)?;
-        let order = |segment: &Segment, record| (segment.snapshot, segment.at(record));
-        let mut first_revoked = HashMap::new();
-        for (digest, segment, record) in revoked_records(db, only_stream)? {
-            let earliest = first_revoked.entry(digest).or_insert(order(&segment, record));
-            *earliest = order(&segment, record).min(*earliest);
-        }
+        let revoked = self.earliest_revoked(db, digests, only_stream)?;
         // A digest is matched with an anchored record if there is one, so the other records are tried afterwards.
         // But a copy that came after a revoked record is tried last, so that it does not hide the revocation.
         let mut second_choice = Vec::new();
+        for (digest, earliest) in revoked.iter().filter(|(_, earliest)| earliest.is_forgotten) {
+            let stored = Found {
+                index: earliest.order.1.index()?,
+                standing: Standing::Forgotten,
+                equals_revoked: false,
+            };
+            second_choice.extend(wanted.place_of(digest).map(|first| (false, first, stored)));
+        }
         Segment::for_each(db, only_stream, |db, segment| {
             let mut records = 0..;
             segment.read_parts(db, "digests", 0..segment.size, |row, part| {
                 for (digest, record) in part.of::<32>(row.get(3)?)?.iter().zip(&mut records) {
                     let Some(first) = wanted.place_of(digest) else { continue };
+                    let standing = standings.of(&segment, record);
+                    let twin = revoked.get(digest).filter(|_| standing != Standing::Revoked);
                     let stored = Found {
                         index: segment.at(record).index()?,
-                        standing: standings.of(&segment, record),
+                        standing,
+                        equals_revoked: twin.is_some(),
                     };
-                    let is_copy = stored.standing != Standing::Revoked
-                        && first_revoked
-                            .get(digest)
-                            .is_some_and(|&revoked| revoked < order(&segment, record));
+                    let is_copy = twin.is_some_and(|twin| twin.order < order_of(&segment, record));
                     if is_copy || stored.standing != Standing::Anchored {
                         second_choice.push((is_copy, first, stored));
                     } else if let Some(row) = wanted.take_at(first) {
@@ -124,6 +129,37 @@ impl Store {
         })
     }
 
+    /// For each digest that a revoked record has, the first such record. A forgotten one is known by its marker.
+    fn earliest_revoked(
+        &self,
+        db: &mut Db,
+        digests: &[Digest],
+        stream: Option<u32>,
+    ) -> Result<HashMap<Hash, Revoked>> {
+        let mut revoked: Vec<_> = revoked_records(db, stream)?
+            .into_iter()
+            .map(|(digest, segment, record)| (digest, segment, record, false))
+            .collect();
+        let sql = "SELECT stream, segment, record, marker FROM revocations JOIN erasures USING (stream, segment, record)";
+        let marked = db.all(sql, &[], |row| Ok((row.get::<Hash>(3)?, Position::read(row)?)))?;
+        let marked: HashMap<_, _> =
+            marked.into_iter().filter(|(_, at)| stream.is_none_or(|stream| stream == at.stream)).collect();
+        for digest in digests.iter().filter(|_| !marked.is_empty()) {
+            if let Some(at) = marked.get(&self.marker(&digest.0)) {
+                let (segment, record) = Segment::holding(db, at.index()?)?;
+                revoked.push((digest.0, segment, record, true));
+            }
+        }
+        // The earliest comes last, and so stays in the map.
+        revoked.sort_by_key(|(_, segment, record, _)| Reverse(order_of(segment, *record)));
+        Ok(revoked
+            .into_iter()
+            .map(|(digest, segment, record, is_forgotten)| {
+                (digest, Revoked { order: order_of(&segment, record), is_forgotten })
+            })
+            .collect())
+    }
+
     /// Matches the digests that are not found yet with the markers of forgotten records.
     fn find_forgotten(
         &self,
@@ -142,7 +178,7 @@ impl Store {
         }
         for (digest, found) in digests.iter().zip(found).filter(|(_, found)| found.is_none()) {
             let index = erasures.get(&self.marker(&digest.0)).map(|at| at.index()).transpose()?;
-            *found = index.map(|index| Found { index, standing: Standing::Forgotten });
+            *found = index.map(|index| Found { index, standing: Standing::Forgotten, equals_revoked: false });
         }
         Ok(())
     }
@@ -156,6 +192,16 @@ impl Store {
             db.execute(sql, params![segment.stream, segment.number, record]).map(drop)
         })
     }
+}
+
+struct Revoked {
+    order: (u64, Position),
+    is_forgotten: bool,
+}
+
+/// A record's place in the order of sealing.
+fn order_of(segment: &Segment, record: u32) -> (u64, Position) {
+    (segment.snapshot, segment.at(record))
 }
 
 /// Where to look for records.

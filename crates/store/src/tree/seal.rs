@@ -40,6 +40,23 @@ impl Snapshot {
         Ok(Self { number: row.get(0)?, root: Root(row.get(1)?), records: row.get(2)? })
     }
 
+    /// Fails if its row does not agree with the stored tree, or with the snapshot before it and its own segments.
+    pub(crate) fn check(&self, db: &mut Db) -> Result<()> {
+        let sql = "SELECT streams, COALESCE((SELECT records FROM snapshots WHERE number = CAST(?1 AS BIGINT) - 1), 0)
+                   + COALESCE((SELECT CAST(SUM(size) AS BIGINT) FROM segments WHERE snapshot = ?1), 0)
+                   FROM snapshots WHERE number = ?1";
+        let row = db.optional(sql, params![self.number], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        let (streams, records): (u32, u64) = row.unwrap_or_default();
+        let root = seal(&StoredTree::log(self.number, streams).root(db)?, streams, LOG_TIER);
+        if (root, records) == (self.root.0, self.records) {
+            return Ok(());
+        }
+        Err(StoreError::damaged(format_args!(
+            "snapshot {} does not match its tree or its segments",
+            self.number
+        )))
+    }
+
     pub(crate) fn latest(db: &mut Db) -> Result<Option<Self>> {
         let sql =
             "SELECT number, root, records FROM snapshots WHERE root IS NOT NULL ORDER BY number DESC LIMIT 1";

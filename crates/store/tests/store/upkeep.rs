@@ -134,3 +134,16 @@ fn a_backup_overwrites_nothing() {
     let names: Vec<_> = fs::read_dir(&target).unwrap().map(|entry| entry.unwrap().file_name()).collect();
     assert_eq!(names, ["rootseal.db"]);
 }
+
+#[test]
+fn a_damaged_snapshot_is_not_exported() {
+    for damage in ["root = zeroblob(32)", "records = 99"] {
+        let store = filled();
+        store.tamper(&format!("UPDATE snapshots SET {damage} WHERE number = 2"));
+        let exported = store.export(|_| false, |_| Ok::<_, StoreError>(()));
+        assert!(matches!(exported, Err(StoreError::Damaged(_))), "{damage}");
+    }
+    let store = filled();
+    store.tamper("UPDATE anchors SET snapshot = 1 WHERE sequence = 2");
+    assert_eq!(faults(&store)[0].problem, "anchor 2: an earlier anchor has the same snapshot");
+}

@@ -6,7 +6,7 @@ use rootseal_tests::{Anvil, Proxy};
 use serde_json::json;
 
 use super::{add, audit, export, fill, findings, on_sandbox, plant};
-use crate::support::{User, address};
+use crate::support::{User, address, rpc};
 
 /// A bundle in which one record has only its digest, or only its leaf.
 fn cut(bundle: &str, index: &str, keeps_digest: bool) -> String {
@@ -27,6 +27,7 @@ fn a_disowned_log_is_a_doubt_until_the_auditor_accepts_it() {
     assert_eq!(findings(&audit(&second, &export(&second, &[]), &[]).exits(3)), ["empty at bundle"]);
     fill(&first);
     first.run(&["disown", "1", "2"]).exits(0);
+    audit(&first, &export(&first, &[]), &[]).exits(3).says("only disowned anchors cover 10 records");
     add(&second, "cold-chain", 2);
     second.run(&["publish"]).exits(0);
 
@@ -39,7 +40,7 @@ fn a_disowned_log_is_a_doubt_until_the_auditor_accepts_it() {
     second
         .run_with_input(&accepting, &bundle)
         .exits(0)
-        .says("apart from the disowned anchors that you accepted unexplained (2)");
+        .says("apart from disowned anchors that you accepted unexplained, 2 in all");
 
     let empty = format!("{}end 0 0 2\n", bundle.split_inclusive('\n').take(2).collect::<String>());
     second.run_with_input(&accepting, empty).exits(3).says("nothing was audited");
@@ -65,7 +66,8 @@ fn texts_that_are_cut_out_are_counted_and_fail_a_complete_audit() {
     user.run_with_input(&["audit", "-", "--complete"], &whole)
         .exits(0)
         .hides("has gaps")
-        .says("leaves were checked: 1 of 2");
+        .says("leaves were checked: 1 of 2")
+        .says("could have the same name");
     let holed = cut(&cut(&whole, "1.1.3", true), "1.3.1", false);
     let gaps = "of 8 records, 6 have their text, 1 only a digest, and 1 are withheld";
     user.run_with_input(&["audit", "-"], &holed)
@@ -112,6 +114,15 @@ fn a_stream_is_compared_with_a_file_in_both_directions() {
     assert_eq!(against(&withheld, &format!("{rows}A,12\n"), 1).len(), 3);
     assert_eq!(against(&export(&user, &[]), rows, 3), ["not_compared at bundle"]);
     audit(&user, &bundle, &["--against", "mine.csv"]).exits(2);
+
+    user.write("mine.csv", "CORRECTION: retested\nlot,temp\nB,5\n");
+    let comparing = ["--against", "mine.csv", "--stream", "B", "--html"];
+    let report = audit(&user, &bundle, &[&comparing[..], &["report.html"]].concat()).exits(0).json();
+    assert!(report["caveats"].to_string().contains("Only your file's rows were compared"), "{report}");
+    audit(&user, &bundle, &[&comparing[..], &["report.html"]].concat()).exits(0);
+    for other in ["mine.csv", "rootseal-data/rootseal.db"] {
+        audit(&user, &bundle, &[&comparing[..], &[other]].concat()).exits(2).says("name another file");
+    }
 }
 
 #[test]
@@ -192,4 +203,14 @@ fn publishing_stops_at_its_own_root_with_a_false_count() {
     user.run(&["publish"]).exits(0);
     assert_eq!(user.verify_all(), 4);
     audit(&user, &export(&user, &[]), &[]).exits(0);
+
+    // A reorg can put the same root, with a false count, in the place of a confirmed anchor.
+    let before = rpc(anvil.url(), "evm_snapshot", json!([]));
+    add(&user, "cold-chain", 1);
+    user.run(&["publish"]).exits(0);
+    let time = user.json(&["receipt", "1.5.1"])["anchor"]["timestamp"].clone();
+    rpc(anvil.url(), "evm_revert", json!([before]));
+    rpc(anvil.url(), "evm_setNextBlockTimestamp", json!([time]));
+    plant(&anvil, store.seal().unwrap().unwrap().root.0, 50);
+    user.run(&["publish"]).exits(2).says("states 50 records");
 }

@@ -50,6 +50,10 @@ const RULES: &[(&str, &str)] = &[
          AND NOT EXISTS (SELECT 1 FROM {snapshots} WHERE number = snapshot AND root IS NOT NULL)",
         "its snapshot is missing",
     ),
+    (
+        "SELECT 'anchor ' || MAX(sequence) FROM anchors WHERE snapshot IS NOT NULL GROUP BY snapshot HAVING COUNT(*) > 1",
+        "an earlier anchor has the same snapshot",
+    ),
 ];
 
 /// Something that is wrong with a store.
