@@ -49,8 +49,12 @@ impl Report {
                 ),
             ),
             (
-                self.only_disowned > 0,
-                format!("Records that only disowned anchors cover: {}.", self.only_disowned),
+                undisclosed > 0 && undisclosed < self.streams.len(),
+                "A stream that is not disclosed could have the same name as one that is.".into(),
+            ),
+            (
+                !self.file_notes.is_empty(),
+                format!("Only your file's rows were compared: {}.", self.file_notes.join("; ")),
             ),
             (revoked > 0, format!("Records found to be revoked: {revoked}.")),
             (
