@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "node:test";
-import { ReceiptError, readEvidence, verifyAll } from "../../web/lib/index.js";
+import { ReceiptError, readProofFile, verifyAll } from "../../web/lib/index.js";
 import { corrupt, seeded } from "./corruptions.js";
 import { startProxy } from "./dossier-support.js";
 import { ANVIL_KEY, newStore, startAnvil, startServer } from "./support.js";
@@ -40,14 +40,14 @@ async function setUp(t) {
     const { lines, status: exit } = await binary([text, ...receipts], flags);
     // An empty file has no line of its own.
     const theirs = lines.at(-1) ?? { status: "unreadable" };
-    const evidence = await readEvidence(text).catch((error) => (assert.ok(error instanceof ReceiptError, error), error));
+    const evidence = await readProofFile(text).catch((error) => (assert.ok(error instanceof ReceiptError, error), error));
     if (evidence instanceof ReceiptError) {
       assert.deepEqual([exit, theirs.status, theirs.line], [2, "unreadable", evidence.line], `${evidence.message}\n${text}`);
       return "unreadable";
     }
     if (evidence.kind === "receipts") return (await agreeOnReceipts(text), "no dossier");
     assert.equal(theirs.kind, "dossier", `${JSON.stringify(theirs)}\n${text}`);
-    const given = await Promise.all(receipts.map((each) => readEvidence(each)));
+    const given = await Promise.all(receipts.map((each) => readProofFile(each)));
     const { status, counts, block, dossier } = await verifyAll(evidence, { rpc: anvil.url, receipts: given, asOf: asOf && BigInt(asOf), confirmations });
     assert.deepEqual(
       [status, counts, dossier.completeness, dossier.streams.map(withoutCause), dossier.covering.status],
@@ -67,8 +67,8 @@ async function setUp(t) {
   /** Checks a file of receipts both ways, and gives its statuses. */
   async function agreeOnReceipts(text) {
     const { lines, status: exit } = await binary([text], []);
-    if (!lines.length) return assert.rejects(readEvidence(text), /holds no receipt/);
-    const { status, rows } = await verifyAll(await readEvidence(text), { rpc: anvil.url });
+    if (!lines.length) return assert.rejects(readProofFile(text), /holds no receipt/);
+    const { status, rows } = await verifyAll(await readProofFile(text), { rpc: anvil.url });
     const summary = ({ line, status, anchor }) => [line, status, status === "valid" && Number(anchor.timestamp)];
     assert.deepEqual(rows.map(summary), lines.map(summary), text);
     assert.equal(exit === 0, status === "valid");
@@ -129,14 +129,14 @@ test("a file of single receipts", async (t) => {
   writeFileSync(join(store.dir, "rows.jsonl"), '{"n":1}\n{"n":2}\n{"n":3}\n');
   await store.cli("init", "--rpc", anvil.url, "--strategy", "single");
   await store.cli("certify", "rows.jsonl");
-  const evidence = await readEvidence((await store.cli("receipt", "--all")).stdout.replace(":1}", ":9}"));
+  const evidence = await readProofFile((await store.cli("receipt", "--all")).stdout.replace(":1}", ":9}"));
   const { rows } = await verifyAll(evidence, { rpc: anvil.url });
   assert.deepEqual(rows.map(({ status }) => status), ["record_edited", "valid", "valid"]);
 });
 
 test("the service's relay takes the package's bulk calls", async (t) => {
   const { store, dossier } = await setUp(t);
-  const evidence = await readEvidence(await dossier("lot.jsonl", "--stream", "lot"));
+  const evidence = await readProofFile(await dossier("lot.jsonl", "--stream", "lot"));
   const server = await startServer(t, { store });
   const proxy = await startProxy(t, { url: `${server.url}/rpc` });
   const report = await verifyAll(evidence, { rpc: proxy.url });

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import test from "node:test";
-import { parseReceipt, readEvidence, verify, verifyAll } from "../../web/lib/index.js";
+import { parseReceipt, readProofFile, verify, verifyAll } from "../../web/lib/index.js";
 import { TestLog, artifact, startChain, startProxy } from "./dossier-support.js";
 
 const readings = (count) => Array.from({ length: count }, (_, n) => ({ n }));
@@ -21,7 +21,7 @@ async function mixedLog(t, chain) {
   await log.append("lot", readings(2)).publish({ send: false });
   const receipts = log.receipts().trim().split("\n").map(parseReceipt);
   const oracle = async (trust) => verdicts(await Promise.all(receipts.map((receipt) => verify(receipt, { rpc: chain.url, ...trust }))));
-  return { chain, log, oracle, evidence: await readEvidence(log.dossier()) };
+  return { chain, log, oracle, evidence: await readProofFile(log.dossier()) };
 }
 
 test("every kind of node gives the verdicts of plain calls", async (t) => {
@@ -55,7 +55,7 @@ test("every kind of node gives the verdicts of plain calls", async (t) => {
       assert.equal(new Set(proxy.calls.filter(({ method }) => method === "eth_call").map(({ params }) => params[1])).size, 1);
     });
   }
-  assert.deepEqual(verdicts((await verifyAll(await readEvidence(log.receipts()), { rpc: chain.url })).rows), expected);
+  assert.deepEqual(verdicts((await verifyAll(await readProofFile(log.receipts()), { rpc: chain.url })).rows), expected);
 });
 
 test("confirmations are those of plain calls, also for anchors of one second", async (t) => {
@@ -131,7 +131,7 @@ test("10,000 records under 1,000 anchors take at most 50 calls, within a public 
   await chain.rpc("anvil_mine", 1);
   for (const text of [log.dossier(), log.receipts()]) {
     const proxy = await startProxy(t, chain, (request) => void (isBulk(request) && (request.params[0].gas = "0xf42400")));
-    const { counts, rows, dossier } = await verifyAll(await readEvidence(text), { rpc: proxy.url, confirmations: 3 });
+    const { counts, rows, dossier } = await verifyAll(await readProofFile(text), { rpc: proxy.url, confirmations: 3 });
     assert.deepEqual(counts, { valid: 9999, revoked: 1 });
     assert.equal(new Set(rows.map(({ anchor }) => anchor.sequence)).size, 1000);
     assert.equal(dossier?.completeness ?? "complete", "complete");

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import test from "node:test";
-import { digestsOf, readEvidence, verifyAll } from "../../web/lib/index.js";
+import { digestsOf, readProofFile, verifyAll } from "../../web/lib/index.js";
 import { TestLog, startChain, startProxy } from "./dossier-support.js";
 
 const readings = (count) => Array.from({ length: count }, (_, n) => ({ n }));
@@ -16,7 +16,7 @@ async function setUp(t) {
   await log.append("other", readings(2)).append("lot", readings(5)).append("lot", readings(3)).publish();
   await log.append("lot", readings(1)).append("lot", readings(2)).publish();
   const check = async (dossier, { receipts = [], ...options } = {}) =>
-    verifyAll(await readEvidence(dossier), { rpc: chain.url, receipts: await Promise.all(receipts.map((text) => readEvidence(text))), ...options });
+    verifyAll(await readProofFile(dossier), { rpc: chain.url, receipts: await Promise.all(receipts.map((text) => readProofFile(text))), ...options });
   const lot = async (...args) => (await check(...args)).dossier.streams.find(({ name }) => name === "lot");
   return { chain, log, check, lot };
 }
@@ -29,7 +29,7 @@ test("a whole stream is complete, as of the anchor and block that the chain give
   assert.deepEqual({ status, counts }, { status: "valid", counts: { valid: 11 } });
   assert.equal(block.number, BigInt(await chain.rpc("eth_blockNumber")));
   assert.deepEqual(rows.map(({ anchor }) => Number(anchor.sequence)).join(""), "11111111222");
-  assert.deepEqual(dossier.covering, { root, status: "valid", anchor: { sequence: 2n, timestamp: BigInt(timestamp), records: 13n } });
+  assert.deepEqual(dossier.covering, { root, status: "valid", block, anchor: { sequence: 2n, timestamp: BigInt(timestamp), records: 13n } });
   assert.deepEqual([dossier.anchorCount, dossier.laterAnchors, dossier.completeness], [2n, false, "complete"]);
   assert.deepEqual(dossier.streams, [{ name: "lot", number: 3, status: "complete", records: 11, gaps: [] }]);
 });

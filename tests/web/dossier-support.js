@@ -105,7 +105,8 @@ export class TestLog {
     const last = this.snapshots.at(-1);
     const branches = this.streams.map(({ segments }, at) => treeOf(segments.map(({ tree }) => tree.seal), 1, last?.branches[at]));
     const top = treeOf(branches.map(({ seal }) => seal), 2);
-    const anchor = { root: top.seal, sequence: this.snapshots.length + 1 };
+    // An anchor that is never sent claims a time long past, so that no lag can explain its absence.
+    const anchor = { root: top.seal, sequence: this.snapshots.length + 1, timestamp: 1 };
     if (send) {
       const records = this.#segments().reduce((sum, { tree }) => sum + tree.size, 0);
       const mined = await this.#call("publish", [this.chain.publisher, anchor.sequence, anchor.root, records]);

@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "node:test";
 import { encodeFunctionData } from "viem";
-import { readEvidence, registryAbi, verifyAll } from "../../web/lib/index.js";
+import { readProofFile, registryAbi, verifyAll } from "../../web/lib/index.js";
 import { artifact } from "./dossier-support.js";
 import { ROOT, startAnvil } from "./support.js";
 
@@ -13,7 +13,7 @@ const VECTORS = JSON.parse(readFileSync(join(ROOT, "tests/vectors/dossiers.json"
 
 test("unreadable vectors are refused at their line", async (t) => {
   for (const { name, dossier, expect } of VECTORS.filter(({ expect }) => "unreadable" in expect)) {
-    await t.test(name, () => assert.rejects(readEvidence(dossier), { status: "unreadable", line: expect.unreadable }));
+    await t.test(name, () => assert.rejects(readProofFile(dossier), { status: "unreadable", line: expect.unreadable }));
   }
 });
 
@@ -23,7 +23,7 @@ test("readable vectors have their flaws and their completeness", async (t) => {
     await t.test(name, async (t) => {
       const empty = await rpc("evm_snapshot");
       t.after(() => rpc("evm_revert", empty));
-      const evidence = await readEvidence(text);
+      const evidence = await readProofFile(text);
       const { registry, publisher } = evidence.claim;
       await rpc("anvil_setCode", registry, artifact("runtime"));
       // The header names the covering root first, and that one must be the last anchor.

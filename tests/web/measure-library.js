@@ -6,13 +6,13 @@ import { TestLog, startChain, startProxy } from "./dossier-support.js";
 import { ROOT, launchBrowser, startHttp } from "./support.js";
 
 async function timeCheck({ path, rpc }) {
-  const { readEvidence, verifyAll } = await import("/lib/index.js");
+  const { readProofFile, verifyAll } = await import("/lib/index.js");
   const file = await (await fetch(path)).blob();
   const start = performance.now();
   let [tick, longestPauseMs] = [start, 0];
   const note = () => ([tick, longestPauseMs] = [performance.now(), Math.max(longestPauseMs, performance.now() - tick)]);
   const timer = setInterval(note, 1);
-  const evidence = await readEvidence(file);
+  const evidence = await readProofFile(file);
   const read = performance.now();
   const { status } = await verifyAll(evidence, { rpc });
   note();

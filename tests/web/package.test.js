@@ -12,7 +12,7 @@ const LICENCES = ["LICENSE-APACHE", "LICENSE-MIT"];
 
 // Each expected error shows that a type is exact, and not `any`.
 const TYPED_USE = `
-import { type Proof, STANDARD_REGISTRY as address, parseReceipt, readEvidence, registryAbi as abi, verify, verifyAll } from "rootseal";
+import { type Proof, STANDARD_REGISTRY as address, parseReceipt, readProofFile, registryAbi as abi, verify, verifyAll } from "rootseal";
 import type { PublicClient } from "viem";
 
 declare const client: PublicClient, proof: Proof;
@@ -25,7 +25,7 @@ await client.readContract({ address, abi, functionName: "check", args: [address,
 // @ts-expect-error
 (await verify(parseReceipt(""))).status === "fine";
 // @ts-expect-error
-(await verifyAll(await readEvidence(""))).dossier?.streams[0].status === "fine";
+(await verifyAll(await readProofFile(""))).dossier?.streams[0].status === "fine";
 `;
 
 test("the ABI and the types are not stale", () => run(process.execPath, [join(ROOT, "web/types/generate.mjs"), "--check"]));
@@ -44,7 +44,7 @@ test("the installed tarball", async (t) => {
   const { publisher } = receipt.anchor;
 
   await t.test("holds only the verifier, and needs nothing else", async () => {
-    const others = files.map(({ path }) => path).filter((path) => !/^(lib\/\w+\.js|types\/\w+\.d\.ts)$/.test(path));
+    const others = files.map(({ path }) => path).filter((path) => !/^(lib\/[\w-]+\.js|types\/[\w-]+\.d\.ts)$/.test(path));
     assert.deepEqual(others.sort(), [...LICENCES, "README.md", "package.json"]);
     // npm packs no links, so web/ has copies.
     for (const name of LICENCES) assert.deepEqual(readFileSync(join(modules, "rootseal", name)), readFileSync(join(ROOT, name)));

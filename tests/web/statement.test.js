@@ -20,9 +20,9 @@ const statement = (fields) => JSON.stringify({ version: 1, name: "Alpine Dairy",
 
 // Node.js reads extra certificates only as it starts, so the checks run in a process of their own.
 const CHECK = `
-import { parseReceipt, readEvidence, verify, verifyAll } from "${pathToFileURL(join(ROOT, "web/lib/index.js"))}";
+import { parseReceipt, readProofFile, verify, verifyAll } from "${pathToFileURL(join(ROOT, "web/lib/index.js"))}";
 const [receipt, dossier, rpc, publisher] = process.argv.slice(1);
-const both = [await verify(parseReceipt(receipt), { rpc, publisher }), await verifyAll(await readEvidence(dossier), { rpc, publisher })];
+const both = [await verify(parseReceipt(receipt), { rpc, publisher }), await verifyAll(await readProofFile(dossier), { rpc, publisher })];
 console.log(JSON.stringify(both.map(({ status, cause, voucher }) => ({ status, cause, name: voucher?.name, domain: voucher?.domain }))));
 `;
 

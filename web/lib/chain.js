@@ -1,32 +1,42 @@
 // The chain's verdict on a receipt that holds together.
 
 import { asHex } from "./bytes.js";
-import { NodeError, Refusal, garbled, quantity, toQuantity } from "./node.js";
-import { leafOf } from "./proof.js";
-import { Registry } from "./registry.js";
+import { Forgotten, NodeError, Refusal, garbled, quantity, toQuantity } from "./node.js";
 
 /** @import { Block, ChainNode, Confirmations } from "./node.js" */
-/** @import { Claim, SingleClaim, SingleReceipt, TreeClaim, TreeReceipt } from "./receipt.js" */
-/** @import { Standing } from "./registry.js" */
+/** @import { Claim, SingleClaim, SingleReceipt, TreeClaim } from "./receipt.js" */
+/** @import { Registry, Standing } from "./registry.js" */
 /** @import { Verdict } from "./verify.js" */
 /** @typedef {{ node: ChainNode, head: Block, confirmed: () => Promise<Block | undefined> }} View */
+/** @typedef {Block & { stale: boolean }} Reading The block that a verdict is as of. If `stale`, a later revocation would not show. */
 
 export const SANDBOX_CHAIN_ID = 0x7365616cn;
 /** Seconds by which a current node's head may differ from our clock. */
 const CLOCK_SLACK = 600n;
+/** Seconds after which a head is old. */
+const STALE_AFTER = 3600n;
+/** The `transactionsRoot` of a block without transactions. */
+const EMPTY_TRIE = "0x56e81f171bcc55a6ff8345e692c0f86e5b48e01b996cadc001622fb5e363b421";
+
+const clock = () => BigInt(Math.floor(Date.now() / 1000));
+
+/** @type {(head: Block, chainId: bigint) => Reading} */
+export const readingOf = (head, chainId) => ({ ...head, stale: chainId !== SANDBOX_CHAIN_ID && head.timestamp + STALE_AFTER < clock() });
 
 /**
  * Whether `head` may be older than the block that a receipt claims.
  * This is all that the hints decide: they can put off a "no", and never make a "yes".
  * @param {Block} head
  * @param {Claim} claim
+ * @param {bigint | undefined} place The hinted sequence or block number.
  */
-function mayPrecede({ timestamp: head }, { chainId, timestamp: hint }) {
+function mayPrecede({ timestamp: head }, { chainId, timestamp: hint }, place) {
   // The sandbox has no peers to lag behind.
   if (chainId === SANDBOX_CHAIN_ID) return false;
-  const now = BigInt(Math.floor(Date.now() / 1000));
+  const now = clock();
   if (hint !== undefined && hint <= (now > head ? now : head) + CLOCK_SLACK) return head <= hint;
-  // No time, or one that has not come yet: only a stale head is in doubt.
+  if (hint === undefined && place !== undefined) return true;
+  // No hint, or a time that has not come yet: only a head that is not recent is in doubt.
   return head + CLOCK_SLACK < now;
 }
 
@@ -61,7 +71,7 @@ export function outage(error) {
 export async function judgeStanding({ head, confirmed }, registry, claim, { status, anchor }) {
   if (status === "unknown") {
     const isBehind =
-      mayPrecede(head, claim) && (claim.sequence === undefined || claim.sequence > (await registry.anchorCount(head)));
+      mayPrecede(head, claim, claim.sequence) && (claim.sequence === undefined || claim.sequence > (await registry.anchorCount(head)));
     return { status: isBehind ? "node_behind" : "not_anchored" };
   }
   if (status !== "valid") return { status, anchor };
@@ -70,53 +80,61 @@ export async function judgeStanding({ head, confirmed }, registry, claim, { stat
   return { status: isConfirmed ? "valid" : "unconfirmed", anchor };
 }
 
-/** @type {(view: View, receipt: TreeReceipt) => Promise<Verdict>} */
-export async function judgeTree(view, receipt) {
-  const registry = new Registry(view.node, receipt.anchor);
-  return judgeStanding(view, registry, receipt.anchor, await registry.check(leafOf(receipt), receipt.proof, view.head));
+/**
+ * A block's transactions, or nothing if the node lacks the block or has dropped its body.
+ * @type {(node: ChainNode, number: bigint) => Promise<any[] | undefined>}
+ */
+async function transactionsIn(node, number) {
+  const method = "eth_getBlockByNumber";
+  const body = await node.request(method, toQuantity(number), true);
+  if (body === null) return undefined;
+  const { transactions: all, transactionsRoot: root } = body;
+  if (quantity(body.number, method) !== number || !Array.isArray(all) || !all.every((each) => asHex(each?.hash, 32))) throw garbled(method);
+  return !all.length && root && asHex(root, 32) !== EMPTY_TRIE ? undefined : all;
 }
 
 /**
  * A mined transaction and its block: by its hash, or else in the hinted block, as nodes drop old indexes.
- * @param {ChainNode} node
- * @param {SingleClaim} claim
- * @param {Block} head
+ * Otherwise the verdict, unless the node may only have forgotten it.
+ * @type {(node: ChainNode, claim: SingleClaim, head: Block) => Promise<{ found: any, number: bigint } | Verdict>}
  */
-async function minedTransaction(node, { transaction: hash, block }, head) {
+async function minedTransaction(node, claim, head) {
+  const { transaction: hash, block } = claim;
   /** @param {any} found */
   const isWanted = (found) => asHex(found?.hash, 32) === hash;
   const method = "eth_getTransactionByHash";
-  let refusal;
+  let refusal, known;
   try {
-    const found = await node.request(method, hash);
-    if (found !== null && !asHex(found.hash, 32)) throw garbled(method);
-    if (isWanted(found) && found.blockNumber) return { found, number: quantity(found.blockNumber, method) };
+    known = await node.request(method, hash);
+    if (known !== null && !asHex(known.hash, 32)) throw garbled(method);
+    if (isWanted(known) && (known.blockNumber ?? null) !== null) return { found: known, number: quantity(known.blockNumber, method) };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     refusal = error;
   }
   // Nodes refuse a number past int64, and a forged hint must not read as an outage.
-  if (block !== undefined && block < 2n ** 63n) {
-    const body = await node.request("eth_getBlockByNumber", toQuantity(block), true);
-    // A node that has dropped its old blocks cannot say what was not in them.
-    if (body === null && block <= head.number) throw new NodeError(`the node does not have block ${block}`);
-    const all = body === null ? [] : body.transactions;
-    if (!Array.isArray(all) || !all.every((each) => asHex(each?.hash, 32))) throw garbled("eth_getBlockByNumber");
-    const found = all.find(isWanted);
-    if (found) return { found, number: block };
-  }
+  const all = block !== undefined && block < 2n ** 63n ? await transactionsIn(node, block) : undefined;
+  const found = all?.find(isWanted);
+  if (found && block !== undefined) return { found, number: block };
   if (refusal) throw refusal;
-  return undefined;
+  if (isWanted(known)) return { status: "node_behind", cause: "the node has the transaction, but in no block yet" };
+  if (claim.chainId === SANDBOX_CHAIN_ID) return { status: "not_anchored" };
+  if (block !== undefined && block <= head.number) {
+    if (!all) throw new Forgotten(`the node does not have the transactions of block ${block}`);
+    return { status: "not_anchored" };
+  }
+  if (mayPrecede(head, claim, block)) return { status: "node_behind" };
+  if (block === undefined) throw new Forgotten("the node does not know the transaction, but it may have dropped old ones");
+  return { status: "not_anchored" };
 }
 
 /** @type {(view: View, receipt: SingleReceipt) => Promise<Verdict>} */
 export async function judgeSingle({ node, head, confirmed }, { digest, anchor: claim }) {
   const mined = await minedTransaction(node, claim, head);
-  if (!mined) {
-    const isBehind = (claim.block === undefined || claim.block > head.number) && mayPrecede(head, claim);
-    return { status: isBehind ? "node_behind" : "not_anchored" };
-  }
-  const { from, to, input } = mined.found;
+  if ("status" in mined) return mined;
+  const { from, to = null, input } = mined.found;
+  const isData = typeof input === "string" && input.length % 2 === 0 && asHex(input, input.length / 2 - 1);
+  if (!asHex(from, 20) || !isData || (to !== null && !asHex(to, 20))) throw garbled("the request for the transaction");
   if (asHex(from, 20) !== claim.publisher || asHex(to, 20) !== claim.publisher || asHex(input, 32) !== digest) {
     return { status: "not_anchored" };
   }

@@ -10,6 +10,7 @@
 /**
  * @typedef {object} StreamReport
  * @property {string} name
+ * @property {true} [nameUnproved] The dossier has only its bare leaves, which bind no name.
  * @property {number} number As in an index.
  * @property {"contradicted" | "unproved" | "gaps" | "outdated" | "complete"} status
  * @property {number} records Those shown: with their text, or with a digest that one of the user's files has.
@@ -123,6 +124,7 @@ export async function judgeStreams({ segments, inconsistent }, { covering, isOut
     streams.get(witness.index[0])?.hear(witness);
   }
 
+  const named = new Set(segments.filter(({ items }) => items.some(({ entry }) => entry.kind !== "withheld")).map(({ head }) => head.stream));
   const reports = [];
   for (const stream of new Set(streams.values())) {
     const { gaps, records, edited } = await stream.survey(digests, pace);
@@ -139,6 +141,7 @@ export async function judgeStreams({ segments, inconsistent }, { covering, isOut
       gaps: inconsistent ? [] : gaps.listed,
     };
     if (!inconsistent && gaps.count > MOST_GAPS) report.moreGaps = gaps.count - MOST_GAPS;
+    if (!named.has(stream.name)) report.nameUnproved = true;
     if (cause) report.cause = cause;
     if (!stream.contradiction && !fault && UNDECIDED.includes(covering.status)) report.undecided = true;
     reports.push(report);

@@ -15,7 +15,7 @@ const MAX_STREAM_BYTES = 200;
 /** Why a text is not a receipt. `status` is the verdict that it deserves. */
 export class ReceiptError extends Error {
   /**
-   * @param {"unreadable" | "proof_malformed"} status
+   * @param {"unreadable" | "proof_malformed" | "pending"} status
    * @param {string} message
    * @param {number} [line] Where the fault is, in a file of many lines.
    */

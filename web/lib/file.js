@@ -6,7 +6,7 @@ import { Keccak, keccak } from "./keccak.js";
 /** @typedef {{ signal?: AbortSignal, onProgress?: (fraction: number) => void }} FileOptions */
 
 const CHUNK_BYTES = 1 << 19;
-const MAX_JSON_BYTES = 64 << 20;
+export const MAX_JSON_BYTES = 64 << 20;
 
 /** @type {(file: Blob, options: FileOptions) => Promise<Hex>} */
 async function rawDigest(file, { signal, onProgress }) {

@@ -1,20 +1,21 @@
 // Rootseal's verifier: no dependencies and no DOM, for Node.js 20 and browsers.
 
 export { registryAbi } from "./abi.js";
-export { MAX_EVIDENCE_BYTES, readEvidence } from "./evidence.js";
 export { ReceiptError } from "./fields.js";
 export { digestsOf, matchFile } from "./file.js";
-export { MAX_EVIDENCE_RECORDS } from "./item.js";
+export { MAX_FILE_RECORDS } from "./item.js";
 export { chainOf } from "./networks.js";
+export { MAX_FILE_BYTES, readProofFile } from "./proof-file.js";
 export { MAX_RECEIPT_BYTES, parseReceipt } from "./receipt.js";
 export { STANDARD_REGISTRY } from "./registry.js";
 export { verifyAll } from "./report.js";
+export { rowsOf } from "./rows.js";
 export { fetchStatement, parseStatement, vouchesFor } from "./statement.js";
 export { isSandbox, pathOf, verify } from "./verify.js";
 
 /** @typedef {import("./completeness.js").Gap} Gap */
 /** @typedef {import("./completeness.js").StreamReport} StreamReport */
-/** @typedef {import("./evidence.js").Evidence} Evidence */
+/** @typedef {import("./proof-file.js").ProofFile} ProofFile */
 /** @typedef {import("./item.js").Entry} Entry */
 /** @typedef {import("./pace.js").Progress} Progress */
 /** @typedef {import("./proof.js").Path} Path */
@@ -22,6 +23,7 @@ export { isSandbox, pathOf, verify } from "./verify.js";
 /** @typedef {import("./receipt.js").Receipt} Receipt */
 /** @typedef {import("./report.js").Report} Report */
 /** @typedef {import("./report.js").Row} Row */
+/** @typedef {import("./rows.js").FileRows} FileRows */
 /** @typedef {import("./statement.js").Statement} Statement */
 /** @typedef {import("./statement.js").Voucher} Voucher */
 /** @typedef {import("./verify.js").Status} Status */

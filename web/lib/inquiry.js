@@ -2,8 +2,8 @@
 
 import { BulkReader, MOST_KEYS, NoBulk } from "./bulk.js";
 import { judgeSingle, judgeStanding, outage } from "./chain.js";
-import { logKey } from "./evidence.js";
-import { NodeError, RateLimit } from "./node.js";
+import { logKey } from "./item.js";
+import { Forgotten, Garbled, NodeError, RateLimit, Refusal } from "./node.js";
 import { Registry } from "./registry.js";
 
 /** @import { Hex } from "./bytes.js" */
@@ -35,6 +35,8 @@ export class Inquiry {
   #outage;
   /** @type {Map<string, LogReader>} */
   #logs = new Map();
+  /** Whether a failure could mean that the node has dropped this block's state. Clients have many words for that, and Besu answers null. */
+  mayBePruned = false;
 
   /**
    * @param {View} view
@@ -60,10 +62,29 @@ export class Inquiry {
   }
 
   /**
-   * The publisher's number of anchors, and whether one after `sequence` is not disowned.
-   * @type {(claim: TreeClaim, sequence: bigint) => Promise<{ anchorCount: bigint, laterAnchors: boolean }>}
+   * The publisher's number of anchors, and whether one after this anchor is not disowned. Nothing, if it was not found here.
+   * @param {RootQuestion} question
    */
-  async anchorsAfter(claim, sequence) {
+  async anchorsAfter(question) {
+    const { status, anchor } = this.#verdicts.get(question) ?? {};
+    try {
+      return anchor && (await this.#laterThan(question.claim, anchor.sequence));
+    } catch (error) {
+      // Without this answer, a valid anchor would pass for the newest.
+      const verdict = this.#failure(error);
+      if (status === "valid") this.#verdicts.set(question, verdict);
+      return undefined;
+    }
+  }
+
+  /** @param {unknown} error */
+  #failure(error) {
+    this.mayBePruned ||= error instanceof Refusal || error instanceof Garbled;
+    return outage(error);
+  }
+
+  /** @type {(claim: TreeClaim, sequence: bigint) => Promise<{ anchorCount: bigint, laterAnchors: boolean }>} */
+  async #laterThan(claim, sequence) {
     const { head } = this.#view;
     const { registry, bulk } = this.#logOf(claim);
     const anchorCount = await registry.anchorCount(head);
@@ -87,7 +108,8 @@ export class Inquiry {
   /** @type {(question: Question, verdict: Verdict) => void} */
   #answer(question, verdict) {
     this.#verdicts.set(question, verdict);
-    this.#pace.fraction = ++this.#answered / this.#total;
+    // A further node or block starts its count again.
+    this.#pace.fraction = Math.max(this.#pace.fraction, ++this.#answered / this.#total);
   }
 
   /** @param {TreeQuestion[]} questions */
@@ -97,7 +119,7 @@ export class Inquiry {
     if (questions.length >= FEWEST_FOR_BULK && !this.#outage) {
       await this.#inBulk(log, questions).catch((error) => {
         log.bulk = undefined;
-        if (!(error instanceof NoBulk)) this.#outage = outage(error);
+        if (!(error instanceof NoBulk)) this.#outage = this.#failure(error);
       });
     }
     await this.#oneByOne(questions, async (question) => {
@@ -154,8 +176,10 @@ export class Inquiry {
           this.#failures = 0;
         } catch (error) {
           if (!isAlone && error instanceof RateLimit) return;
-          const verdict = outage(error);
+          const verdict = this.#failure(error);
           this.#answer(question, verdict);
+          // A pruned node may lack four old transactions, and still have the fifth.
+          if (error instanceof Forgotten) continue;
           if (error instanceof RateLimit || ++this.#failures >= MOST_FAILURES) this.#outage = verdict;
         }
         if (this.#pace.isDue) await this.#pace.rest();

@@ -28,11 +28,14 @@ export const hasLoneSurrogate = (text) => /\p{Surrogate}/u.test(text);
 
 /**
  * @param {string} text
+ * @param {{ skipsDeep?: boolean }} [options] Whether what nests too deep is checked and left out, rather than refused.
  * @returns {Json}
  * @throws {SyntaxError}
  */
-export function parseJson(text) {
+export function parseJson(text, { skipsDeep = false } = {}) {
   let at = 0;
+  /** @type {Uint8Array | undefined} For each open level of a skipped value, whether it is an object. */
+  let levels;
 
   /** @param {string} cause */
   const error = (cause) => new SyntaxError(`${cause} at character ${at + 1}`);
@@ -81,19 +84,40 @@ export function parseJson(text) {
     return found;
   }
 
-  /** @type {(depth: number) => [string, Json]} */
-  function entry(depth) {
+  function key() {
     if (!take('"')) throw error("expected a key");
-    const key = string();
+    const name = string();
     if (!take(":")) throw error("expected :");
-    return [key, value(depth)];
+    return name;
+  }
+
+  /** Passes a value of any depth, without recursion. */
+  function skip() {
+    levels ??= new Uint8Array(text.length);
+    for (let depth = 0; ; ) {
+      if (depth && levels[depth - 1]) key();
+      const isObject = take("{");
+      if (!isObject && !take("[")) scalar();
+      else if (!take(isObject ? "}" : "]")) {
+        levels[depth++] = Number(isObject);
+        continue;
+      }
+      while (depth && !take(",")) if (!take(levels[--depth] ? "}" : "]")) throw error("expected , or a closing bracket");
+      if (!depth) return null;
+    }
   }
 
   /** @type {(depth: number) => Json} */
   function value(depth) {
-    if (take('"')) return string();
+    if (skipsDeep && depth >= MAX_NESTING) return skip();
     if (take("[")) return members("]", depth, () => value(depth + 1));
-    if (take("{")) return new JsonObject(members("}", depth, () => entry(depth + 1)));
+    if (take("{")) return new JsonObject(members("}", depth, () => [key(), value(depth + 1)]));
+    return scalar();
+  }
+
+  /** @returns {Json} */
+  function scalar() {
+    if (take('"')) return string();
     const literal = read(LITERAL);
     if (!literal) throw error("expected a JSON value");
     return /^[tfn]/.test(literal) ? JSON.parse(literal) : new JsonNumber(literal);

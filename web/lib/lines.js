@@ -1,5 +1,6 @@
 // A file's bytes as lines of UTF-8.
 
+import { concat } from "./bytes.js";
 import { hasLoneSurrogate } from "./json.js";
 
 /** @typedef {{ line: number, bytes: Uint8Array, end: number }} Line Its number, its bytes without the line feed, and its end in the file. */
@@ -72,9 +73,9 @@ function transcodeLine(bytes, at, isLittleEndian, out, size) {
 /**
  * UTF-8 or UTF-16 as UTF-8. Each line is judged by its start, as PowerShell's `>>` appends UTF-16 to any file.
  * @param {Uint8Array} bytes
- * @param {import("./pace.js").Pace} pace
+ * @returns {Generator<void, Uint8Array>} It yields where it can rest.
  */
-export async function asUtf8(bytes, pace) {
+function* transcode(bytes) {
   /** @type {Uint8Array | undefined} Made at the first line of UTF-16, whose two bytes become three at most. */
   let out;
   let size = 0;
@@ -89,7 +90,36 @@ export async function asUtf8(bytes, pace) {
       if (!out) (out = new Uint8Array(Math.ceil(1.5 * bytes.length))).set(bytes.subarray(0, at));
       [at, size] = transcodeLine(bytes, at, encoding === "utf-16le", out, size);
     }
-    if (step % 16 === 0 && pace.isDue) await pace.rest();
+    if (step % 16 === 0) yield;
   }
   return out?.subarray(0, size) ?? bytes;
+}
+
+/** @type {(bytes: Uint8Array, pace: import("./pace.js").Pace) => Promise<Uint8Array>} */
+export async function asUtf8(bytes, pace) {
+  for (const steps = transcode(bytes); ; ) {
+    const { done, value } = steps.next();
+    if (done) return value;
+    if (pace.isDue) await pace.rest();
+  }
+}
+
+/** @type {(bytes: Uint8Array) => Uint8Array} */
+export function asUtf8AtOnce(bytes) {
+  for (const steps = transcode(bytes); ; ) {
+    const { done, value } = steps.next();
+    if (done) return value;
+  }
+}
+
+/**
+ * The bytes of a string or of any kind of buffer, and nothing for another value.
+ * @param {unknown} input
+ */
+export function bytesOfText(input) {
+  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
+  if (input instanceof ArrayBuffer) return new Uint8Array(input);
+  if (typeof input !== "string") return undefined;
+  if (!hasLoneSurrogate(input)) return encoder.encode(input);
+  return concat(input.split(/\p{Surrogate}/u).flatMap((part) => [Uint8Array.of(INVALID), encoder.encode(part)]).slice(1));
 }

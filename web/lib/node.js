@@ -7,6 +7,7 @@ import { sleep } from "./pace.js";
 /** @typedef {{ number: bigint, timestamp: bigint }} Block */
 /** @typedef {number | "finalized"} Confirmations */
 
+const REQUEST_ID = 1;
 const MAX_ANSWER_BYTES = 64 << 20;
 /** The pauses before further tries, when the node asks us to slow down, and when it lacks a block. */
 const PAUSES_MS = { slow_down: [250, 1000, 3000], no_block: [200, 600, 1200] };
@@ -19,11 +20,15 @@ const UNKNOWN_BLOCK = -39001;
 export class NodeError extends Error {}
 /** The node judged the request, and answered with a JSON-RPC error. */
 export class Refusal extends NodeError {}
+/** The node's answer is not of its type. */
+export class Garbled extends NodeError {}
+/** The node works, but may have dropped what was asked for. */
+export class Forgotten extends NodeError {}
 /** The node kept asking us to slow down. */
 export class RateLimit extends NodeError {}
 
 /** @param {string} method */
-export const garbled = (method) => new NodeError(`the node's answer to ${method} makes no sense`);
+export const garbled = (method) => new Garbled(`the node's answer to ${method} makes no sense`);
 
 /** @param {bigint} number */
 export const toQuantity = (number) => `0x${number.toString(16)}`;
@@ -79,7 +84,7 @@ export class ChainNode {
     const request = {
       method: "POST",
       headers: { "content-type": "application/json" },
-      body: JSON.stringify({ jsonrpc: "2.0", id: 1, method, params }),
+      body: JSON.stringify({ jsonrpc: "2.0", id: REQUEST_ID, method, params }),
     };
     const reply = await fetchBounded(this.#url, request, MAX_ANSWER_BYTES, this.#signal);
     if (!reply) throw new NodeError("the node did not answer");
@@ -120,7 +125,7 @@ export class ChainNode {
       if (error?.code !== undefined && complaint !== "provider") throw new Refusal(`the node refused ${method}`);
       if (!response.ok) throw new NodeError(`the node answered with HTTP status ${response.status}`);
       if (error) throw new NodeError("the node's provider did not serve the request");
-      if (answer?.result === undefined) throw garbled(method);
+      if (answer?.result === undefined || (answer.id ?? REQUEST_ID) !== REQUEST_ID) throw garbled(method);
       return answer.result;
     }
   }
@@ -138,6 +143,7 @@ export class ChainNode {
     const block = await this.request(method, typeof which === "bigint" ? toQuantity(which) : which, false);
     if (block === null) return undefined;
     const number = quantity(block.number, method);
+    if (typeof which === "bigint" && number !== which) throw garbled(method);
     if (number > this.#highest) this.#highest = number;
     return { number, timestamp: quantity(block.timestamp, method) };
   }

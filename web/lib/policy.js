@@ -19,7 +19,10 @@ export class Policy {
    * @param {Trust} trust
    * @throws {TypeError} If it is not well formed.
    */
-  constructor({ registry, publisher, confirmations = 1 }) {
+  constructor({ rpc = [], registry, publisher, confirmations = 1 }) {
+    const nodes = [rpc ?? []].flat();
+    if (!nodes.every((url) => typeof url === "string" || url instanceof URL)) throw new TypeError("rpc must be a URL, or a list of them");
+    this.nodes = nodes.length ? nodes.map(String) : [undefined];
     if (confirmations !== "finalized" && !(Number.isSafeInteger(confirmations) && confirmations >= 1)) {
       throw new TypeError('confirmations must be a number of blocks, 1 or more, or "finalized"');
     }

@@ -1,9 +1,12 @@
 // Reads one receipt from untrusted text. This checks types alone, and errors never quote a value.
 
 import { decodeText } from "./bytes.js";
-import { Fields, any, bytes, checkVersion, hashes, malformed, numbers, streamName, text, uint64, unreadable } from "./fields.js";
+import { Fields, ReceiptError, any, bytes, checkVersion, hashes, malformed, numbers, streamName, text, uint64, unreadable } from "./fields.js";
 import { parseJson } from "./json.js";
+import { asUtf8AtOnce, bytesOfText, textOf } from "./lines.js";
+import { jsonOfPlain } from "./plain.js";
 import { isIndex } from "./proof.js";
+import { split } from "./split.js";
 
 /** @import { Hex } from "./bytes.js" */
 /** @import { Json } from "./json.js" */
@@ -15,8 +18,10 @@ import { isIndex } from "./proof.js";
 /** @typedef {Content & { kind: "tree", salt: Hex, proof: Proof, anchor: TreeClaim }} TreeReceipt */
 /** @typedef {Content & { kind: "single", index: number[], anchor: SingleClaim }} SingleReceipt */
 /** @typedef {TreeReceipt | SingleReceipt} Receipt */
+/** @typedef {string | Uint8Array | ArrayBuffer | object} ReceiptInput Its text, its bytes, or an object such as JSON.parse gives. */
 
 export const MAX_RECEIPT_BYTES = 64 << 20;
+const KNOWN = "version kind index stream record digest salt proof anchor";
 
 /** @type {import("./fields.js").Type<Proof>} */
 function proof(value, path) {
@@ -28,30 +33,72 @@ function proof(value, path) {
   };
 }
 
+/** @param {number} size */
+function checkSize(size) {
+  if (size > MAX_RECEIPT_BYTES) throw unreadable(`it is over the limit of ${MAX_RECEIPT_BYTES >> 20} MiB`);
+}
+
 /** @param {string | Uint8Array} input */
 export function jsonOf(input) {
-  if (input.length > MAX_RECEIPT_BYTES) throw unreadable(`it is over the limit of ${MAX_RECEIPT_BYTES >> 20} MiB`);
+  checkSize(input.length);
   try {
-    return parseJson((typeof input === "string" ? input : decodeText(input)).replace(/^\uFEFF/, ""));
+    return parseJson((typeof input === "string" ? input : decodeText(input)).replace(/^\uFEFF/, ""), { skipsDeep: true });
   } catch (error) {
     throw unreadable(error instanceof SyntaxError ? error.message : "it is not text");
   }
 }
 
+/** @param {import("./split.js").Piece} piece */
+export function jsonOfPiece({ bytes }) {
+  if (!bytes) throw unreadable("the array is never closed, so receipts may be missing");
+  checkSize(bytes.length);
+  const source = textOf(bytes);
+  if (source === undefined) throw unreadable("the text is neither UTF-8 nor UTF-16; save it as UTF-8");
+  return jsonOf(source);
+}
+
+/** @type {(input: ReceiptInput) => Json[]} Up to two entries of what should hold one. */
+function entriesOf(input) {
+  if (input instanceof Blob) throw new TypeError("a Blob cannot be read at once; give it to readProofFile");
+  const bytes = bytesOfText(input);
+  if (!bytes) return [jsonOfPlain(input)].flat();
+  checkSize(bytes.length);
+  const [first, second] = split(asUtf8AtOnce(bytes));
+  return [first, second].filter(Boolean).map(jsonOfPiece);
+}
+
 /**
- * Reads a receipt from its text, or from a file's bytes in UTF-8 or UTF-16.
- * @param {string | Uint8Array} input
+ * Reads one receipt from its text, from a file's bytes in UTF-8 or UTF-16, or from an object.
+ * @param {ReceiptInput} input
  * @returns {Receipt}
- * @throws {import("./fields.js").ReceiptError}
+ * @throws {ReceiptError}
  */
 export function parseReceipt(input) {
-  const json = jsonOf(input);
-  return receiptOf(Array.isArray(json) && json.length === 1 ? json[0] : json);
+  const entries = entriesOf(input);
+  if (entries.length !== 1) throw unreadable(entries.length ? "it holds more than one receipt; use readProofFile" : "it holds no receipt");
+  const pending = pendingNote(entries[0]);
+  if (pending) throw new ReceiptError("pending", pending.cause);
+  return receiptOf(entries[0]);
+}
+
+/**
+ * The note that stands in for a receipt until its record is anchored, if this is one.
+ * @param {Json} json
+ */
+export function pendingNote(json) {
+  if (new Fields(json, "", KNOWN).optional("version", any) !== undefined) return undefined;
+  const fields = new Fields(json, "", "status index");
+  const claimed = fields.optional("index", any);
+  if (fields.optional("status", any) !== "pending" || typeof claimed !== "string" || !/^[\d.]{1,99}$/.test(claimed)) return undefined;
+  const numbers = claimed.split(".").map(Number);
+  if (!isIndex(numbers) || numbers.some((number) => number >= 2 ** 32)) return undefined;
+  const index = numbers.join(".");
+  return { index, cause: `record ${index} was pending when this was saved; get its receipt again once it is anchored` };
 }
 
 /** @type {(json: Json) => Receipt} */
 export function receiptOf(json) {
-  const fields = new Fields(json, "", "version kind index stream record digest salt proof anchor");
+  const fields = new Fields(json, "", KNOWN);
   checkVersion(fields);
   const kind = fields.optional("kind", any);
   if (kind !== undefined && kind !== "single") throw unreadable("its `kind` is unknown to this verifier");

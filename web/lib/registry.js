@@ -69,9 +69,9 @@ export class Registry {
    * @returns {Promise<Standing>}
    */
   async check(leaf, proof, block) {
-    const [code, sequence, timestamp, records] = await this.#view(encodeCheck(this.publisher, leaf, proof), block, 5);
+    const [code, sequence, timestamp, records, disowned] = await this.#view(encodeCheck(this.publisher, leaf, proof), block, 5);
     const status = STATUSES.at(Number(code));
-    if (!status || (status === "unknown") !== (sequence === 0n)) throw garbled("eth_call");
+    if (!status || (status === "unknown") !== (sequence === 0n) || disowned !== BigInt(status === "disowned")) throw garbled("eth_call");
     return { status, anchor: { sequence, timestamp, records } };
   }
 
@@ -79,6 +79,7 @@ export class Registry {
   async anchorOf(root, block) {
     const call = encode("anchorOf(address,bytes32)", [this.publisher, root]);
     const [sequence, timestamp, records, disowned] = await this.#view(call, block, 4);
+    if (disowned > 1n) throw garbled("eth_call");
     return { status: !sequence ? "unknown" : disowned ? "disowned" : "valid", anchor: { sequence, timestamp, records } };
   }
 

@@ -1,26 +1,25 @@
 // Judges everything in a file, and sums it up.
 
+import { Answers } from "./answers.js";
 import { asHex } from "./bytes.js";
-import { outage, pin, refuseChain } from "./chain.js";
 import { COMPLETENESS, UNDECIDED, judgeStreams } from "./completeness.js";
-import { findingsOf, logKey } from "./evidence.js";
-import { Inquiry } from "./inquiry.js";
-import { ChainNode } from "./node.js";
+import { logKey } from "./item.js";
 import { Pace } from "./pace.js";
 import { Policy } from "./policy.js";
+import { findingsOf } from "./proof-file.js";
 
 /** @import { Hex } from "./bytes.js" */
 /** @import { StreamReport, Witness } from "./completeness.js" */
 /** @import { Dossier } from "./dossier.js" */
-/** @import { Evidence } from "./evidence.js" */
+/** @import { ProofFile } from "./proof-file.js" */
 /** @import { Entry, Finding, Item, Question } from "./item.js" */
-/** @import { Block } from "./node.js" */
+/** @import { Reading } from "./chain.js" */
 /** @import { Trust, Verdict } from "./verify.js" */
 /** @typedef {Entry & Finding & { matched?: true }} Row `matched` says that one of the user's files has its digest. */
 /**
  * @typedef {object} Comparisons
  * @property {bigint} [asOf] Unix seconds. A covering anchor from then or later is new enough.
- * @property {Evidence[]} [receipts] Other files to judge too. A valid receipt in them can contradict a dossier.
+ * @property {ProofFile[]} [receipts] Other files to judge too. A valid receipt in them can contradict a dossier.
  * @property {string[]} [digests] Of the user's own files.
  */
 /**
@@ -41,61 +40,29 @@ import { Policy } from "./policy.js";
  * @property {Row[]} rows One for each entry.
  * @property {Row[]} given The rows of the option `receipts`.
  * @property {Partial<Record<Finding["status"], number>>} counts Of `rows`.
- * @property {Block} [block] The block that was read.
+ * @property {Reading} [block] The oldest block that any verdict is as of.
  * @property {import("./statement.js").Voucher} [voucher] The statement of the domain that was named as the publisher.
  * @property {DossierReport} [dossier]
  */
-/** @typedef {{ verdictOf: (question: Question) => Verdict, inquiry?: Inquiry, block?: Block }} Answers */
 
 /** A whole file is worth a longer wait than one receipt. */
 const LONGEST_PAUSE_MS = 60_000;
 const BROKEN = ["unreadable", "record_edited", "proof_malformed", "root_mismatch"];
 
-/** @type {(questions: Question[], policy: Policy, node: ChainNode, pace: Pace) => Promise<Answers>} */
-async function answer(questions, policy, node, pace) {
-  /** @type {Map<string, Question[]>} */
-  const logs = new Map();
-  for (const question of questions) {
-    const key = logKey(question.claim);
-    (logs.get(key) ?? logs.set(key, []).get(key))?.push(question);
-    if (pace.isDue) await pace.rest();
-  }
-  /** @type {Map<Question, Verdict>} */
-  const verdicts = new Map();
-  /** @type {Map<string, Verdict>} Those that hold for a whole log. */
-  const refusals = new Map();
-  /** @param {(claim: Question["claim"]) => Verdict | undefined} refuse */
-  const drop = (refuse) => {
-    for (const [key, [{ claim }]] of logs) {
-      const refusal = refuse(claim);
-      if (refusal && logs.delete(key)) refusals.set(key, refusal);
-    }
-  };
-  /** @type {Answers} */
-  const answers = { verdictOf: (question) => /** @type {Verdict} */ (verdicts.get(question) ?? refusals.get(logKey(question.claim))) };
-  drop((claim) => policy.refuse(claim));
-  try {
-    if (!logs.size) return answers;
-    const served = await node.chainId();
-    drop((claim) => refuseChain(claim, served));
-    if (!logs.size) return answers;
-    const view = await pin(node, policy.confirmations);
-    answers.block = view.head;
-    answers.inquiry = new Inquiry(view, verdicts, pace);
-    await answers.inquiry.ask([...logs.values()]);
-  } catch (error) {
-    const verdict = outage(error);
-    drop(() => verdict);
-  }
-  return answers;
+/** @param {Verdict[]} verdicts */
+function oldestBlock(verdicts) {
+  /** @type {Reading | undefined} */
+  let oldest;
+  for (const { block } of verdicts) if (block && (!oldest || block.timestamp < oldest.timestamp)) oldest = block;
+  return oldest;
 }
 
 /** @type {(items: Item[], answers: Answers, digests: Set<Hex>, pace: Pace) => Promise<Row[]>} */
-async function rowsOf(items, { verdictOf }, digests, pace) {
+async function rowsOf(items, answers, digests, pace) {
   const rows = [];
   for (const item of items) {
     /** @type {Row} */
-    const row = Object.assign({}, item.entry, item.refusal ? item.refusal : verdictOf(item.question));
+    const row = Object.assign({}, item.entry, item.refusal ? item.refusal : answers.verdictOf(item.question));
     if (row.digest && digests.has(row.digest)) row.matched = true;
     rows.push(row);
     if (pace.isDue) await pace.rest();
@@ -104,10 +71,10 @@ async function rowsOf(items, { verdictOf }, digests, pace) {
 }
 
 /** @type {(dossier: Dossier, given: Row[], answers: Answers, pace: Pace) => Promise<Witness[]>} */
-async function witnessesOf({ log, segments }, given, { verdictOf }, pace) {
+async function witnessesOf({ log, segments }, given, answers, pace) {
   const witnesses = [];
   for (const { line, head, question, earliestFault } of segments) {
-    if (earliestFault || verdictOf(question).status !== "valid") continue;
+    if (earliestFault || answers.verdictOf(question).status !== "valid") continue;
     const { stream: name, index, size, earliest } = head;
     witnesses.push({ source: `the earliest path on line ${line}`, name, index, size, segments: earliest.sizes[1] });
   }
@@ -124,16 +91,9 @@ async function witnessesOf({ log, segments }, given, { verdictOf }, pace) {
 /** @type {(dossier: Dossier, answers: Answers, user: { given: Row[], digests: Set<Hex>, asOf?: bigint }, pace: Pace) => Promise<DossierReport>} */
 async function judgeDossier(dossier, answers, { given, digests, asOf }, pace) {
   const { claim } = dossier.covering;
-  let covering = answers.verdictOf(dossier.covering);
+  const covering = answers.verdictOf(dossier.covering);
   const { anchor } = covering;
-  let later;
-  try {
-    later = anchor && (await answers.inquiry?.anchorsAfter(claim, anchor.sequence));
-  } catch (error) {
-    // Without this answer, a valid anchor would pass for the newest.
-    const verdict = outage(error);
-    if (covering.status === "valid") covering = verdict;
-  }
+  const { later } = answers;
   const isOutdated = Boolean(later?.laterAnchors) && !(anchor && asOf !== undefined && anchor.timestamp >= asOf);
   const witnesses = await witnessesOf(dossier, given, answers, pace);
   const streams = await judgeStreams(dossier, { covering, isOutdated, witnesses, digests }, pace);
@@ -154,18 +114,18 @@ function sumUp(rows, inconsistent) {
 }
 
 /**
- * Judges all that `readEvidence` found. Each row has the verdict that `verify` gives its receipt.
+ * Judges all that `readProofFile` found. Each row has the verdict that `verify` gives its receipt.
  * It throws only if an option is not well formed, or `signal` aborts.
- * @param {Evidence} evidence
+ * @param {ProofFile} proofs
  * @param {Trust & Comparisons & import("./pace.js").Watch} [options]
  * @returns {Promise<Report>}
  */
-export async function verifyAll(evidence, options = {}) {
-  const { rpc, asOf, signal } = options;
+export async function verifyAll(proofs, options = {}) {
+  const { asOf, signal } = options;
   const policy = new Policy(options);
   if (asOf !== undefined && typeof asOf !== "bigint") throw new TypeError("asOf must be a bigint of Unix seconds");
   const digests = new Set(options.digests?.map(digestOf));
-  const { items, dossier } = findingsOf(evidence);
+  const { items, dossier } = findingsOf(proofs);
   const others = (options.receipts ?? []).map(findingsOf);
   const givenItems = others.flatMap((other) => other.items);
   const pace = new Pace("chain", options);
@@ -176,7 +136,9 @@ export async function verifyAll(evidence, options = {}) {
   for (const { question, earliestFault } of dossier?.segments ?? []) if (!earliestFault) questions.push(question);
   if (dossier) questions.push(dossier.covering);
   const voucher = await policy.askSite(signal);
-  const answers = await answer(questions, policy, new ChainNode(rpc, { signal, longestPauseMs: LONGEST_PAUSE_MS }), pace);
+  const answers = new Answers(policy, pace, dossier?.covering);
+  await answers.ask(questions, { signal, longestPauseMs: LONGEST_PAUSE_MS });
+  const block = oldestBlock(questions.map((question) => answers.verdictOf(question)));
 
   const rows = await rowsOf(items, answers, digests, pace);
   const given = await rowsOf(givenItems, answers, digests, pace);
@@ -185,7 +147,7 @@ export async function verifyAll(evidence, options = {}) {
   for (const { status } of rows) counts[status] = (counts[status] ?? 0) + 1;
   const inconsistent = dossier?.inconsistent ?? others.find((other) => other.dossier?.inconsistent)?.dossier?.inconsistent;
   /** @type {Report} */
-  const report = { ...sumUp([...rows, ...given], inconsistent), rows, given, counts, block: answers.block, voucher };
+  const report = { ...sumUp([...rows, ...given], inconsistent), rows, given, counts, block, voucher };
   if (dossier) report.dossier = await judgeDossier(dossier, answers, { given, digests, asOf }, pace);
   pace.finish();
   return report;

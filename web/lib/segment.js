@@ -68,7 +68,7 @@ export class Segment {
     /** @type {LeafQuestion} */
     const question = { claim, leaf, proof: () => this.#proof(position) };
     if (content.type === "leaf") {
-      return void this.items.push({ position, question, entry: { line, kind: "withheld", index, stream, receipt: () => undefined } });
+      return void this.items.push({ position, question, entry: { line, kind: "withheld", index, stream, unproved: ["stream"], receipt: () => undefined } });
     }
     const { text, digest, salt } = content;
     /** @type {Entry["receipt"]} */

@@ -2,8 +2,8 @@
 
 /** @typedef {{ line: number, end: number, bytes?: Uint8Array }} Piece Without bytes, it is the missing end of an array. */
 
-const [TAB, LINE_FEED, RETURN, SPACE, QUOTE, COMMA, OPEN_LIST, BACKSLASH, CLOSE_LIST, OPEN, CLOSE] =
-  Array.from('\t\n\r ",[\\]{}', (character) => character.charCodeAt(0));
+const [TAB, LINE_FEED, RETURN, SPACE, QUOTE, COMMA, COLON, OPEN_LIST, BACKSLASH, CLOSE_LIST, OPEN, CLOSE] =
+  Array.from('\t\n\r ",:[\\]{}', (character) => character.charCodeAt(0));
 /** Joined files have one in the middle too. */
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 
@@ -43,14 +43,15 @@ class Cursor {
     const { bytes, at: start } = this;
     const isObject = bytes[start] === OPEN;
     const indent = Math.max(this.indent, 0);
-    for (let depth = 0; this.at < bytes.length; ) {
+    for (let depth = 0, last = 0; this.at < bytes.length; ) {
       const byte = bytes[this.at];
       if (this.at > start) {
         // A receipt's own objects follow their keys or are indented deeper, so this brace starts the next receipt.
-        if (byte === OPEN && this.indent >= 0 && (this.indent <= indent || !isObject)) return true;
+        if (byte === OPEN && this.indent >= 0 && (!isObject || (this.indent <= indent && last !== COLON))) return true;
         if (inArray && depth === 0 && (byte === COMMA || byte === CLOSE_LIST)) return true;
       }
       this.advance();
+      if (!isBlank(byte) && byte !== LINE_FEED) last = byte;
       if (byte === QUOTE) this.passString();
       else if (byte === OPEN || byte === OPEN_LIST) depth++;
       else if (byte === CLOSE || byte === CLOSE_LIST) depth = Math.max(depth - 1, 0);

@@ -1,26 +1,29 @@
-import { utf8 } from "./bytes.js";
-import { SANDBOX_CHAIN_ID, judgeSingle, judgeTree, outage, pin, refuseChain } from "./chain.js";
-import { keccak } from "./keccak.js";
-import { ChainNode } from "./node.js";
+import { Answers } from "./answers.js";
+import { SANDBOX_CHAIN_ID } from "./chain.js";
+import { ReceiptError } from "./fields.js";
+import { Pace } from "./pace.js";
 import { Policy } from "./policy.js";
-import { flawOf, leafOf, refusePath, walk } from "./proof.js";
+import { flawOf, leafOf, walk } from "./proof.js";
+import { parseReceipt } from "./receipt.js";
+import { itemOf } from "./receipts.js";
 
 /** @import { Receipt } from "./receipt.js" */
 /**
  * @typedef {"valid" | "record_edited" | "proof_malformed" | "root_mismatch" | "not_anchored" | "wrong_chain"
  *   | "wrong_registry" | "wrong_publisher" | "revoked" | "disowned" | "unreadable" | "unconfirmed" | "node_behind"
- *   | "unreachable"} Status
+ *   | "unreachable" | "pending"} Status
  */
 /**
  * @typedef {object} Verdict
  * @property {Status} status
  * @property {import("./registry.js").Anchor} [anchor] What the chain says. A single receipt's has sequence 0.
+ * @property {import("./chain.js").Reading} [block] The node's newest block, if the verdict is the node's.
  * @property {string} [cause] Details for a person to read.
  */
 /**
  * What the user accepts. None of it may come from the receipt.
  * @typedef {object} Trust
- * @property {string} [rpc] The node to believe. Without one, a receipt that holds together is `unreachable`.
+ * @property {string | URL | (string | URL)[]} [rpc] The node to believe, or several to ask in turn. Without one, a receipt that holds together is `unreachable`.
  * @property {string} [registry] A registry to accept besides the standard one.
  * @property {string} [publisher] The only publisher to accept: an address, or a domain whose site states its addresses.
  * @property {import("./node.js").Confirmations} [confirmations] How deep the anchor must be; 1 by default.
@@ -40,25 +43,26 @@ export const pathOf = (receipt) =>
   receipt.kind === "tree" && !flawOf(receipt.proof) ? walk(leafOf(receipt), receipt.proof) : undefined;
 
 /**
- * Judges a receipt from `parseReceipt`. It throws only if `trust` is not well formed.
- * @param {Receipt} receipt
+ * Judges one receipt, in any form that `parseReceipt` takes or gives. It throws only if an argument is not of its type.
+ * @param {import("./receipt.js").ReceiptInput} input
  * @param {Trust} [trust]
- * @returns {Promise<Verdict & { voucher?: import("./statement.js").Voucher }>}
+ * @returns {Promise<Verdict & { voucher?: import("./statement.js").Voucher, unproved?: ("stream" | "index")[] }>}
  */
-export async function verify(receipt, trust = {}) {
+export async function verify(input, trust = {}) {
   const policy = new Policy(trust);
-  if (receipt.record !== undefined && keccak(utf8(receipt.record)) !== receipt.digest) return { status: "record_edited" };
-  const refusal = receipt.kind === "tree" && refusePath(leafOf(receipt), receipt.proof, receipt.anchor.root);
-  if (refusal) return refusal;
+  const pace = new Pace("chain", {});
+  let receipt;
+  try {
+    receipt = parseReceipt(input);
+  } catch (error) {
+    if (error instanceof ReceiptError) return { status: error.status, cause: error.message };
+    throw error;
+  }
+  const item = await itemOf(receipt, 1, pace);
+  if (item.refusal) return item.refusal;
   const voucher = await policy.askSite();
-  const verdict = policy.refuse(receipt.anchor) ?? (await askChain(new ChainNode(trust.rpc), receipt, policy).catch(outage));
-  return voucher ? { ...verdict, voucher } : verdict;
-}
-
-/** @type {(node: ChainNode, receipt: Receipt, policy: Policy) => Promise<Verdict>} */
-async function askChain(node, receipt, { confirmations }) {
-  const refusal = refuseChain(receipt.anchor, await node.chainId());
-  if (refusal) return refusal;
-  const view = await pin(node, confirmations);
-  return receipt.kind === "tree" ? judgeTree(view, receipt) : judgeSingle(view, receipt);
+  const answers = new Answers(policy, pace);
+  await answers.ask([item.question]);
+  const { unproved } = item.entry;
+  return { ...answers.verdictOf(item.question), ...(voucher && { voucher }), ...(unproved && { unproved }) };
 }

@@ -15,6 +15,10 @@ export type Gap = {
 export type StreamReport = {
     name: string;
     /**
+     * The dossier has only its bare leaves, which bind no name.
+     */
+    nameUnproved?: true | undefined;
+    /**
      * As in an index.
      */
     number: number;

@@ -10,12 +10,12 @@ export function checkVersion(fields: Fields): void;
 /** Why a text is not a receipt. `status` is the verdict that it deserves. */
 export class ReceiptError extends Error {
     /**
-     * @param {"unreadable" | "proof_malformed"} status
+     * @param {"unreadable" | "proof_malformed" | "pending"} status
      * @param {string} message
      * @param {number} [line] Where the fault is, in a file of many lines.
      */
-    constructor(status: "unreadable" | "proof_malformed", message: string, line?: number);
-    status: "unreadable" | "proof_malformed";
+    constructor(status: "unreadable" | "proof_malformed" | "pending", message: string, line?: number);
+    status: "unreadable" | "proof_malformed" | "pending";
     line: number | undefined;
 }
 /** @type {(cause: string, line?: number) => ReceiptError} */

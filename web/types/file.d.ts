@@ -17,6 +17,7 @@ export function digestsOf(file: Blob, options?: FileOptions): Promise<{
     raw: Hex;
     canonical?: Hex;
 }>;
+export const MAX_JSON_BYTES: number;
 export type FileOptions = {
     signal?: AbortSignal;
     onProgress?: (fraction: number) => void;

@@ -6,12 +6,18 @@ export class Inquiry {
      * @param {Pace} pace
      */
     constructor(view: View, verdicts: Map<Question, Verdict>, pace: Pace);
+    /** Whether a failure could mean that the node has dropped this block's state. Clients have many words for that, and Besu answers null. */
+    mayBePruned: boolean;
     /** @param {Question[][]} groups Each is of one log. */
     ask(groups: Question[][]): Promise<void>;
-    anchorsAfter(claim: TreeClaim, sequence: bigint): Promise<{
+    /**
+     * The publisher's number of anchors, and whether one after this anchor is not disowned. Nothing, if it was not found here.
+     * @param {RootQuestion} question
+     */
+    anchorsAfter(question: RootQuestion): Promise<{
         anchorCount: bigint;
         laterAnchors: boolean;
-    }>;
+    } | undefined>;
     #private;
 }
 export type TreeQuestion = LeafQuestion | RootQuestion;
@@ -21,12 +27,11 @@ export type LogReader = {
     roots: Map<Hex, Standing>;
 };
 import type { Question } from "./item.js";
-import type { TreeClaim } from "./receipt.js";
+import type { RootQuestion } from "./item.js";
 import type { View } from "./chain.js";
 import type { Verdict } from "./verify.js";
 import type { Pace } from "./pace.js";
 import type { LeafQuestion } from "./item.js";
-import type { RootQuestion } from "./item.js";
 import { Registry } from "./registry.js";
 import { BulkReader } from "./bulk.js";
 import type { Hex } from "./bytes.js";

@@ -1,10 +1,13 @@
 // Written by `npm run types`. Do not edit.
 /**
  * @param {string} text
+ * @param {{ skipsDeep?: boolean }} [options] Whether what nests too deep is checked and left out, rather than refused.
  * @returns {Json}
  * @throws {SyntaxError}
  */
-export function parseJson(text: string): Json;
+export function parseJson(text: string, { skipsDeep }?: {
+    skipsDeep?: boolean;
+}): Json;
 /**
  * RFC 8785's text, except that no number is rounded.
  * @param {Json} value

@@ -9,12 +9,13 @@ export function textOf(bytes: Uint8Array): string | undefined;
  * @returns {Generator<Line>}
  */
 export function linesOf(bytes: Uint8Array): Generator<Line>;
+export function asUtf8(bytes: Uint8Array, pace: import("./pace.js").Pace): Promise<Uint8Array>;
+export function asUtf8AtOnce(bytes: Uint8Array): Uint8Array;
 /**
- * UTF-8 or UTF-16 as UTF-8. Each line is judged by its start, as PowerShell's `>>` appends UTF-16 to any file.
- * @param {Uint8Array} bytes
- * @param {import("./pace.js").Pace} pace
+ * The bytes of a string or of any kind of buffer, and nothing for another value.
+ * @param {unknown} input
  */
-export function asUtf8(bytes: Uint8Array, pace: import("./pace.js").Pace): Promise<Uint8Array<ArrayBufferLike>>;
+export function bytesOfText(input: unknown): Uint8Array<ArrayBufferLike> | undefined;
 /**
  * Its number, its bytes without the line feed, and its end in the file.
  */

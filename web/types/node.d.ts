@@ -6,10 +6,16 @@ export class NodeError extends Error {
 /** The node judged the request, and answered with a JSON-RPC error. */
 export class Refusal extends NodeError {
 }
+/** The node's answer is not of its type. */
+export class Garbled extends NodeError {
+}
+/** The node works, but may have dropped what was asked for. */
+export class Forgotten extends NodeError {
+}
 /** The node kept asking us to slow down. */
 export class RateLimit extends NodeError {
 }
-export function garbled(method: string): NodeError;
+export function garbled(method: string): Garbled;
 export function toQuantity(number: bigint): string;
 export class ChainNode {
     /**

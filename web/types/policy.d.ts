@@ -6,7 +6,8 @@ export class Policy {
      * @param {Trust} trust
      * @throws {TypeError} If it is not well formed.
      */
-    constructor({ registry, publisher, confirmations }: Trust);
+    constructor({ rpc, registry, publisher, confirmations }: Trust);
+    nodes: string[] | undefined[];
     confirmations: import("./node.js").Confirmations;
     /**
      * Fetches the statement of the domain that the user named, if there is one.

@@ -1,13 +1,23 @@
 // Written by `npm run types`. Do not edit.
 /** @param {string | Uint8Array} input */
 export function jsonOf(input: string | Uint8Array): Json;
+/** @param {import("./split.js").Piece} piece */
+export function jsonOfPiece({ bytes }: import("./split.js").Piece): Json;
 /**
- * Reads a receipt from its text, or from a file's bytes in UTF-8 or UTF-16.
- * @param {string | Uint8Array} input
+ * Reads one receipt from its text, from a file's bytes in UTF-8 or UTF-16, or from an object.
+ * @param {ReceiptInput} input
  * @returns {Receipt}
- * @throws {import("./fields.js").ReceiptError}
+ * @throws {ReceiptError}
  */
-export function parseReceipt(input: string | Uint8Array): Receipt;
+export function parseReceipt(input: ReceiptInput): Receipt;
+/**
+ * The note that stands in for a receipt until its record is anchored, if this is one.
+ * @param {Json} json
+ */
+export function pendingNote(json: Json): {
+    index: string;
+    cause: string;
+} | undefined;
 export function receiptOf(json: Json): Receipt;
 /** @import { Hex } from "./bytes.js" */
 /** @import { Json } from "./json.js" */
@@ -19,6 +29,7 @@ export function receiptOf(json: Json): Receipt;
 /** @typedef {Content & { kind: "tree", salt: Hex, proof: Proof, anchor: TreeClaim }} TreeReceipt */
 /** @typedef {Content & { kind: "single", index: number[], anchor: SingleClaim }} SingleReceipt */
 /** @typedef {TreeReceipt | SingleReceipt} Receipt */
+/** @typedef {string | Uint8Array | ArrayBuffer | object} ReceiptInput Its text, its bytes, or an object such as JSON.parse gives. */
 export const MAX_RECEIPT_BYTES: number;
 export type Content = {
     stream: string;
@@ -52,6 +63,10 @@ export type SingleReceipt = Content & {
     anchor: SingleClaim;
 };
 export type Receipt = TreeReceipt | SingleReceipt;
+/**
+ * Its text, its bytes, or an object such as JSON.parse gives.
+ */
+export type ReceiptInput = string | Uint8Array | ArrayBuffer | object;
 import type { Json } from "./json.js";
 import type { Hex } from "./bytes.js";
 import type { Proof } from "./proof.js";

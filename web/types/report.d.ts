@@ -1,12 +1,12 @@
 // Written by `npm run types`. Do not edit.
 /**
- * Judges all that `readEvidence` found. Each row has the verdict that `verify` gives its receipt.
+ * Judges all that `readProofFile` found. Each row has the verdict that `verify` gives its receipt.
  * It throws only if an option is not well formed, or `signal` aborts.
- * @param {Evidence} evidence
+ * @param {ProofFile} proofs
  * @param {Trust & Comparisons & import("./pace.js").Watch} [options]
  * @returns {Promise<Report>}
  */
-export function verifyAll(evidence: Evidence, options?: Trust & Comparisons & import("./pace.js").Watch): Promise<Report>;
+export function verifyAll(proofs: ProofFile, options?: Trust & Comparisons & import("./pace.js").Watch): Promise<Report>;
 /**
  * `matched` says that one of the user's files has its digest.
  */
@@ -21,7 +21,7 @@ export type Comparisons = {
     /**
      * Other files to judge too. A valid receipt in them can contradict a dossier.
      */
-    receipts?: Evidence[] | undefined;
+    receipts?: ProofFile[] | undefined;
     /**
      * Of the user's own files.
      */
@@ -73,27 +73,20 @@ export type Report = {
      */
     counts: Partial<Record<Finding["status"], number>>;
     /**
-     * The block that was read.
+     * The oldest block that any verdict is as of.
      */
-    block?: Block | undefined;
+    block?: Reading | undefined;
     /**
      * The statement of the domain that was named as the publisher.
      */
     voucher?: import("./statement.js").Voucher | undefined;
     dossier?: DossierReport | undefined;
 };
-export type Answers = {
-    verdictOf: (question: Question) => Verdict;
-    inquiry?: Inquiry;
-    block?: Block;
-};
-import type { Evidence } from "./evidence.js";
+import type { ProofFile } from "./proof-file.js";
 import type { Trust } from "./verify.js";
 import type { Entry } from "./item.js";
 import type { Finding } from "./item.js";
 import type { Verdict } from "./verify.js";
 import type { Hex } from "./bytes.js";
 import type { StreamReport } from "./completeness.js";
-import type { Block } from "./node.js";
-import type { Question } from "./item.js";
-import { Inquiry } from "./inquiry.js";
+import type { Reading } from "./chain.js";

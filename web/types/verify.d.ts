@@ -1,22 +1,27 @@
 // Written by `npm run types`. Do not edit.
 /**
- * Judges a receipt from `parseReceipt`. It throws only if `trust` is not well formed.
- * @param {Receipt} receipt
+ * Judges one receipt, in any form that `parseReceipt` takes or gives. It throws only if an argument is not of its type.
+ * @param {import("./receipt.js").ReceiptInput} input
  * @param {Trust} [trust]
- * @returns {Promise<Verdict & { voucher?: import("./statement.js").Voucher }>}
+ * @returns {Promise<Verdict & { voucher?: import("./statement.js").Voucher, unproved?: ("stream" | "index")[] }>}
  */
-export function verify(receipt: Receipt, trust?: Trust): Promise<Verdict & {
+export function verify(input: import("./receipt.js").ReceiptInput, trust?: Trust): Promise<Verdict & {
     voucher?: import("./statement.js").Voucher;
+    unproved?: ("stream" | "index")[];
 }>;
 export function isSandbox(receipt: Receipt): boolean;
 export function pathOf(receipt: Receipt): import("./proof.js").Path | undefined;
-export type Status = "valid" | "record_edited" | "proof_malformed" | "root_mismatch" | "not_anchored" | "wrong_chain" | "wrong_registry" | "wrong_publisher" | "revoked" | "disowned" | "unreadable" | "unconfirmed" | "node_behind" | "unreachable";
+export type Status = "valid" | "record_edited" | "proof_malformed" | "root_mismatch" | "not_anchored" | "wrong_chain" | "wrong_registry" | "wrong_publisher" | "revoked" | "disowned" | "unreadable" | "unconfirmed" | "node_behind" | "unreachable" | "pending";
 export type Verdict = {
     status: Status;
     /**
      * What the chain says. A single receipt's has sequence 0.
      */
     anchor?: import("./registry.js").Anchor | undefined;
+    /**
+     * The node's newest block, if the verdict is the node's.
+     */
+    block?: import("./chain.js").Reading | undefined;
     /**
      * Details for a person to read.
      */
@@ -27,9 +32,9 @@ export type Verdict = {
  */
 export type Trust = {
     /**
-     * The node to believe. Without one, a receipt that holds together is `unreachable`.
+     * The node to believe, or several to ask in turn. Without one, a receipt that holds together is `unreachable`.
      */
-    rpc?: string | undefined;
+    rpc?: string | URL | (string | URL)[] | undefined;
     /**
      * A registry to accept besides the standard one.
      */

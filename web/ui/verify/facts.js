@@ -3,14 +3,14 @@
 import { chainOf } from "../../lib/index.js";
 import { el } from "../dom.js";
 import { number } from "../format.js";
-import { aside, card, code, fact, notice, quoted, someOf } from "./parts.js";
+import { aside, card, code, fact } from "./parts.js";
 import { WHOSE } from "./settings.js";
 import { timeText } from "./text.js";
 import { MAX_PUBLISHERS } from "./who.js";
 
 /** @import { Receipt } from "../../lib/index.js" */
 /** @import { Child } from "../dom.js" */
-/** @import { Comparison, Findings } from "./judge.js" */
+/** @import { Findings } from "./judge.js" */
 /** @import { Claim } from "./standing.js" */
 
 /** @type {(text: string, href: string | undefined) => Child[]} */
@@ -53,13 +53,4 @@ export function factsCard({ lines, vouching, dossiers, block, node }, receipt) {
     node && block && fact("Checked", `At block ${number(Number(block.number))} of ${timeText(block.timestamp)}`, aside(`Node: ${node.host}, ${WHOSE[node.whose]}`)),
   ];
   return card(lines.some(({ row }) => row.anchor) ? "On the chain" : "What it claims", el("dl", { class: "facts" }, facts));
-}
-
-/** @type {(comparison: Comparison, isLot: boolean) => HTMLElement} */
-export function comparisonView({ name, raw, matches }, isLot) {
-  if (!matches.length) return notice("bad", quoted(name, 200), isLot ? "matches none of these records." : "matches neither byte for byte nor as canonical text.");
-  const which = isLot ? [" record ", ...someOf(matches, 3, ({ row }) => row.index)] : [];
-  const how = matches[0].row.digest === raw ? ", byte for byte." : " as canonical text: the same data, laid out differently.";
-  const isCertified = matches.some(({ standing }) => standing === "valid");
-  return notice(isCertified ? "good" : "unsure", quoted(name, 200), "matches", which, how, !isCertified && " That alone does not certify it.");
 }

@@ -1,6 +1,7 @@
 // One round of checking: from a link or files to an outcome.
 
-import { ReceiptError, digestsOf, verifyAll } from "../../lib/index.js";
+import { ReceiptError, verifyAll } from "../../lib/index.js";
+import { compare, readCopy } from "./compare.js";
 import { openFiles, openSource } from "./open.js";
 import { isPreview } from "./preview.js";
 import { fetchLinked } from "./service.js";
@@ -11,11 +12,7 @@ import { overallOf, standingOf } from "./standing.js";
 /** @import { Opened, Watch } from "./open.js" */
 /** @import { Growth, Link } from "./service.js" */
 /** @import { Line, Vouching } from "./standing.js" */
-/**
- * A file of the visitor's. `row` is the place of the one record that it was meant for.
- * @typedef {{ file: File, row?: number, digests?: Awaited<ReturnType<typeof digestsOf>> }} Copy
- * @typedef {{ name: string, row?: number, raw: string, canonical?: string, matches: Line[] }} Comparison
- */
+/** @import { Comparison, Copy } from "./compare.js" */
 /**
  * What is being checked, and what has been worked out so far.
  * @typedef {object} Subject
@@ -51,19 +48,26 @@ async function sortFiles(subject, watch) {
   subject.dropped = undefined;
 }
 
+/** @type {(comparisons: Comparison[], status: Outcome["status"]) => Outcome["status"]} A file that was not searched hides no worse news. */
+function statusWith(comparisons, status) {
+  if (comparisons.some(({ how }) => how === "none")) return "file_differs";
+  return status === "valid" && comparisons.some(({ how }) => how === "unsearched") ? "file_unsearched" : status;
+}
+
 /** @type {(subject: Subject, opened: Opened, watch: Watch) => Promise<Outcome>} */
-async function judgeOpened({ copies, growth }, { evidence, claims, sheet, download }, watch) {
-  for (const copy of copies) {
-    copy.digests ??= await digestsOf(copy.file, { ...watch, onProgress: (fraction) => watch.onProgress({ phase: "reading", fraction }) });
-  }
-  const digests = copies.flatMap((copy) => Object.values(copy.digests ?? {})).filter((digest) => digest !== undefined);
+async function judgeOpened({ copies, growth }, { proofs, claims, sheet, download }, watch) {
+  const wanted = new Set(copies.length ? proofs.flatMap(({ entries }) => entries.flatMap(({ digest }) => digest ?? [])) : []);
+  const read = [];
+  for (const copy of copies) read.push(await readCopy(copy, wanted, watch));
+  const hashed = new Set(read.flatMap(({ raw, canonical, parts }) => [raw, canonical, ...(parts?.rows ?? []).map(({ digest }) => digest)]));
+  const digests = [...wanted].filter((digest) => hashed.has(digest));
   const distinct = [...new Set(claims)].filter((claim) => claim !== undefined);
   const { trust, node, site } = await trustFor(distinct.map((claim) => claim.chainId));
 
   // The first report has every row. Each further dossier adds its completeness.
   const reports = [];
-  for (const main of evidence.filter(({ kind }, at) => at === 0 || kind === "dossier")) {
-    const verifying = verifyAll(main, { ...trust, ...watch, digests, receipts: evidence.filter((other) => other !== main) });
+  for (const main of proofs.filter(({ kind }, at) => at === 0 || kind === "dossier")) {
+    const verifying = verifyAll(main, { ...trust, ...watch, digests, receipts: proofs.filter((other) => other !== main) });
     const report = await verifying.catch((error) => (error instanceof TypeError ? error : Promise.reject(error)));
     if (report instanceof TypeError) return { status: "bad_setting", cause: report.message };
     reports.push(report);
@@ -71,16 +75,13 @@ async function judgeOpened({ copies, growth }, { evidence, claims, sheet, downlo
   const [{ rows, given, block, voucher }] = reports;
   const vouching = { site, expected: trust.publisher, voucher, claims: distinct, isPreview };
   const lines = [...rows, ...given].map((row, at) => ({ row, at, claim: claims[at], standing: standingOf(row, claims[at], vouching, Boolean(node)) }));
-  const comparisons = copies.map(({ file, row, digests: { raw, canonical } = { raw: "" } }) => {
-    const matches = lines.filter(({ row: { digest } }) => digest !== undefined && (digest === raw || digest === canonical));
-    return { name: file.name, row, raw, canonical, matches };
-  });
+  const comparisons = read.map((each) => compare(each, lines));
 
   const overall = overallOf(reports, lines);
   if (!sheet && lines[0].row.kind === "damaged") return { status: lines[0].standing, cause: lines[0].row.cause };
-  const differs = comparisons.some(({ row, matches }) => row === undefined && !matches.length);
+  const status = statusWith(comparisons.filter(({ row }) => row === undefined), overall.status);
   const dossiers = reports.flatMap((report) => report.dossier ?? []);
-  return { ...(differs ? { status: "file_differs" } : overall), findings: { lines, sheet, download, dossiers, block, node, vouching, comparisons, growth } };
+  return { ...(status === overall.status ? overall : { status }), findings: { lines, sheet, download, dossiers, block, node, vouching, comparisons, growth } };
 }
 
 /** @type {(subject: Subject, watch: Watch) => Promise<Outcome>} It notes in `subject` what need not be done again. */
@@ -110,12 +111,12 @@ export async function judge(subject, watch) {
 export function outcomeOfRow(findings, at) {
   const line = findings.lines[at];
   const comparisons = findings.comparisons
-    .map((comparison) => ({ ...comparison, matches: comparison.matches.filter((match) => match === line) }))
+    .map((comparison) => compare(comparison, [line]))
     .filter(({ row, matches }) => row === at || matches.length);
   const vouching = { ...findings.vouching, claims: line.claim ? [line.claim] : [] };
   return {
-    status: comparisons.every(({ matches }) => matches.length) ? line.standing : "file_differs",
+    status: statusWith(comparisons, line.standing),
     cause: line.standing === line.row.status ? line.row.cause : undefined,
-    findings: { ...findings, lines: [line], sheet: undefined, download: undefined, growth: undefined, dossiers: [], vouching, comparisons },
+    findings: { ...findings, lines: [line], block: line.row.block, sheet: undefined, download: undefined, growth: undefined, dossiers: [], vouching, comparisons },
   };
 }

@@ -28,10 +28,11 @@ function values(record) {
 
 /** @type {(receipt: Receipt, line: Line) => Child[]} */
 export function recordView(receipt, { row, standing }) {
-  const place = ["Stream ", el("strong", {}, quoted(receipt.stream)), `, index ${visible(row.index ?? "", 90)}`];
+  const mark = row.unproved ? " (unproved)" : "";
+  const place = ["Stream ", el("strong", {}, quoted(receipt.stream)), `${mark}, index ${visible(row.index ?? "", 90)}${mark}`];
   const { tone, label } = wordingOf(standing);
   return [
-    el("p", { class: "muted" }, place, receipt.kind === "single" && " (a receipt of this kind proves neither)"),
+    el("p", { class: "muted" }, place, receipt.kind === "single" && ". A receipt of this kind proves neither."),
     standing !== "valid" && el("p", {}, el("span", { class: `badge ${tone}` }, row.status === "valid" ? label : "Only what the receipt claims")),
     values(receipt.record),
   ];

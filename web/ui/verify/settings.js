@@ -11,7 +11,7 @@ import { fetchSite, fetchSuggestion } from "./service.js";
 export const WHOSE = { visitor: "your choice", operator: "the operator's suggestion", relay: "the operator's relay", sender: "the sender's" };
 
 const rpcField = byId("rpc", HTMLInputElement);
-/** @type {Trust} */
+/** @type {Trust & { rpc?: string }} */
 let chosen = {};
 /** @type {string | undefined} */
 let sendersRpc;

@@ -71,5 +71,8 @@ export const isRefuted = (standing) => !UNREFUTED.includes(standing);
 /** @param {Line} line Whether its text is left out, with nothing of the visitor's in its place. */
 export const isHidden = ({ row }) => row.kind === "withheld" || (row.kind === "digest" && !row.matched);
 
-/** @param {Line} line No hash covers the stream's name for a bare leaf, or in a receipt of the single kind. */
-export const provedStream = ({ row, claim }) => (row.kind !== "withheld" && claim?.registry ? row.stream : undefined);
+/** @param {Line} line */
+export const provedStream = ({ row }) => (row.unproved?.includes("stream") ? undefined : row.stream);
+
+/** @param {Row} row */
+export const indexText = ({ index, unproved }) => (unproved?.includes("index") ? `${index} (unproved)` : index);

@@ -4,6 +4,7 @@ import { SANDBOX_CHAIN_ID } from "../../lib/chain.js";
 import { chainOf } from "../../lib/index.js";
 import { el, svg } from "../dom.js";
 import { count, number } from "../format.js";
+import { copyView, isPartial } from "./compare.js";
 import { fieldsOf, headlineOf } from "./fields.js";
 import { extentOf } from "./lot/completeness.js";
 import { aside, chips, fact, notice, quoted, someOf } from "./parts.js";
@@ -37,7 +38,7 @@ function whatView({ lines, sheet, comparisons }) {
   }
   if (text !== undefined) return ["A record", ...ofStreams, headline.length > 0 && chips(headline)];
   const match = comparisons.find(({ matches }) => matches.length);
-  return match ? ["Your file ", quoted(match.name, 60)] : ["A file, known by its digest", !comparisons.length && aside("Your copy has not been compared yet.")];
+  return match ? copyView(match) : ["A file, known by its digest", !comparisons.length && aside("Your copy has not been compared yet.")];
 }
 
 /** @type {(findings: Findings) => Child[]} */
@@ -52,6 +53,7 @@ function whenView({ lines, sheet }) {
 /** @param {Findings} findings */
 function summary(findings) {
   const when = whenView(findings);
+  const partial = findings.comparisons.filter(isPartial);
   const isProved = findings.lines.every(({ row }) => row.anchor);
   return el(
     "dl",
@@ -60,6 +62,7 @@ function summary(findings) {
     fact("What", !isProved && (when.length ? "Partly unproved: " : "Unproved: "), whatView(findings)),
     when.length > 0 && fact("When", when),
     findings.sheet && fact("Whole?", extentOf(findings)),
+    partial.length > 0 && fact("Your file", "Only part of ", someOf(partial, 2, ({ name }) => quoted(name, 60)), " matches. The rest is not certified by this."),
   );
 }
 
@@ -94,6 +97,8 @@ export function caveatsView(findings) {
   const waiting = growth?.waiting ? `${count(growth.waiting, "more record")} ${growth.waiting === 1 ? "waits" : "wait"} to be certified.` : "";
   const hasAnswered = block !== undefined || lines.some(({ row }) => row.status === "wrong_chain");
   return [
+    block?.stale &&
+      notice("warn", "The node's newest block is old.", `It is block ${number(Number(block.number))}, of ${timeText(block.timestamp)}. A later revocation would not show. Try another node, or check this device's clock.`),
     isInSandbox(findings)
       ? notice("warn", "Sandbox: this proves nothing to others.", "The sandbox is a practice chain that its operator can rewrite at will.")
       : practice && notice("warn", `This is on ${practice.name}, which is for testing.`, "Such a chain can be rewritten or shut down."),

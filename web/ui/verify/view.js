@@ -1,7 +1,8 @@
 // Shows the outcome of a check.
 
 import { byId } from "../dom.js";
-import { comparisonView, factsCard } from "./facts.js";
+import { comparisonView } from "./compare.js";
+import { factsCard } from "./facts.js";
 import { offerLink, receiptText, save } from "./keep.js";
 import { showChart } from "./lot/chart.js";
 import { completenessCard, withdrawalsCard } from "./lot/completeness.js";
@@ -19,7 +20,7 @@ import { caveatsView, headingOf, verdictView } from "./verdict.js";
 /** The states in which a link is worth keeping, though it shows nothing yet. */
 const WORTH_WAITING = ["pending", "share_pending", "service_down"];
 
-/** @param {import("./judge.js").Comparison} comparison A file that failed to match one row is that row's affair. */
+/** @param {import("./compare.js").Comparison} comparison A file that failed to match one row is that row's affair. */
 const concernsLot = ({ row, matches }) => row === undefined || matches.length > 0;
 
 /** @type {(findings: Findings, receipt: Receipt) => void} */

@@ -3,12 +3,12 @@
 /** @typedef {import("../../lib/index.js").Status} Status */
 /**
  * How one record stands: its verdict, as far as this page can vouch for it.
- * @typedef {Status | "pending_note" | "no_node" | "other_publisher" | "site_unknown" | "several_publishers" | "preview"
+ * @typedef {Exclude<Status, "pending"> | "pending_note" | "no_node" | "other_publisher" | "site_unknown" | "several_publishers" | "preview"
  *   | "preview_valid"} Standing
  */
 /**
  * A verdict, or a state that comes before one.
- * @typedef {Standing | "checking" | "pending" | "unknown_link" | "service_down" | "file_differs" | "file_unreadable"
+ * @typedef {Standing | "checking" | "pending" | "unknown_link" | "service_down" | "file_differs" | "file_unsearched" | "file_unreadable"
  *   | "bad_setting" | "inconsistent" | "contradicted" | "share_pending" | "share_unknown" | "share_cut" | "share_forgotten"} State
  */
 /** @typedef {"good" | "bad" | "warn" | "wait" | "unsure"} Tone */
@@ -47,10 +47,11 @@ const WORDING = {
   contradicted: ["warn", "alert", "On the chain, but contradicted", "The publisher's own proofs disagree about what this lot contains. Ask the publisher why."],
   record_edited: ["bad", "pencil", "This record was edited", `It is not the record that the receipt was made for. ${ASK}`],
   file_differs: ["bad", "pencil", "This file does not match", "It was edited, or it is not the file that the receipt was made for."],
+  file_unsearched: ["unsure", "question", "Cannot search your file here", "What the receipt or dossier holds is certified, and may be among your file's rows. This page looks only in JSON and JSON Lines, up to 64 MiB. “rootseal verify --record” also looks in tables."],
   root_mismatch: ["bad", "pencil", "This receipt was edited", `Its record, stream or proof was changed, so the proof no longer leads to its root. ${ASK}`],
   inconsistent: ["bad", "pencil", "This dossier was edited", `Its parts do not fit together. ${ASK}`],
   proof_malformed: ["bad", "cross", "This receipt is damaged", ASK],
-  not_anchored: ["bad", "cross", "Not certified", "The chain holds no such anchor from this publisher. Anyone could have written this."],
+  not_anchored: ["bad", "cross", "Not certified", "The node's chain holds no such anchor from this publisher. Anyone could have written this."],
   wrong_chain: ["bad", "cross", "Wrong chain", "Choose a node of the receipt's chain below, if you trust that chain."],
   wrong_registry: ["bad", "cross", "Unknown registry", "This does not use the standard registry. Another one could give any answer, so it was not asked."],
   wrong_publisher: ["bad", "cross", "Not the publisher you expected", "It names another publisher than the one that you entered."],

@@ -36,7 +36,7 @@ export function extentOf(findings) {
   const streams = streamsOf(findings);
   const names = new Set(streams.map(({ stream }) => stream.name));
   // Receipts that came with a dossier may be of streams that it does not cover.
-  const isCovered = findings.lines.every(({ row }) => names.has(row.stream ?? ""));
+  const isCovered = findings.lines.every(({ row }) => names.has(row.stream ?? "") && !row.unproved?.includes("index"));
   if (!isCovered && streams[0]?.stream.status !== "contradicted") return "Unknown: other records may exist";
   const [{ dossier, stream }] = streams;
   const whole = streams.length > 1 ? "these streams" : "the stream";
@@ -65,8 +65,8 @@ function gapsView({ gaps, moreGaps }) {
 }
 
 /** @type {(stream: StreamReport, dossier: Dossier) => Child[]} */
-function statement({ name, number: streamNumber, status, records, cause, undecided }, dossier) {
-  const of = [" of stream ", el("strong", {}, quoted(name, 60)), ` (number ${streamNumber}${records ? "" : "; its name is unproved"})`];
+function statement({ name, nameUnproved, number: streamNumber, status, records, cause, undecided }, dossier) {
+  const of = [" of stream ", el("strong", {}, quoted(name, 60)), ` (number ${streamNumber}${nameUnproved ? "; its name is unproved" : ""})`];
   const anchor = `anchor ${dossier.covering.anchor?.sequence} of ${dossier.anchorCount}`;
   if (status === "complete" || status === "outdated") {
     const later = status === "outdated" && " The publisher has anchored more since, which may include later records of this stream.";

@@ -1,7 +1,7 @@
 // A lot as a CSV file that is safe to open in a spreadsheet.
 
 import { eachInSlices } from "../slices.js";
-import { leadingStanding, provedStream } from "../standing.js";
+import { indexText, leadingStanding, provedStream } from "../standing.js";
 import { labelOf } from "./labels.js";
 
 /** @import { Line } from "../standing.js" */
@@ -40,7 +40,7 @@ export async function csvOf(lines, { columns, rows }) {
   await eachInSlices(lines, undefined, (line) => {
     const { row, at, standing, claim } = line;
     const values = standing === leading ? rows[at] : undefined;
-    const facts = [row.index, provedStream(line), labelOf(line).label, isoTime(row.anchor?.timestamp), claim?.publisher];
+    const facts = [indexText(row), provedStream(line), labelOf(line).label, isoTime(row.anchor?.timestamp), claim?.publisher];
     parts.push(textOf([...facts, ...columns.map((column) => values?.cells[column.at]), !values || values.isCut ? row.text : ""]));
   });
   return parts;

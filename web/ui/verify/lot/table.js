@@ -2,8 +2,9 @@
 
 import { byId, el } from "../../dom.js";
 import { count, number } from "../../format.js";
+import { copyView } from "../compare.js";
 import { chips, code, quoted, update } from "../parts.js";
-import { hasSeveralPublishers, isHidden, isRefuted, provedStream } from "../standing.js";
+import { hasSeveralPublishers, indexText, isHidden, isRefuted, provedStream } from "../standing.js";
 import { sentence, shortTimeText, visible } from "../text.js";
 import { labelOf } from "./labels.js";
 import { numberOf, timeOf } from "./sheet.js";
@@ -30,7 +31,7 @@ const urgency = (line) => (isRefuted(line.standing) ? 0 : line.standing !== "val
 
 /** @param {Line} line */
 function indexView({ row, at }) {
-  const name = visible(row.index ?? `line ${row.line}`, 40);
+  const name = visible(indexText(row) ?? `line ${row.line}`, 100);
   return row.kind === "record" || row.kind === "digest" ? el("button", { type: "button", class: "link", "data-row": at }, name) : name;
 }
 
@@ -88,7 +89,7 @@ function absence(line, { comparisons }) {
   if (kind === "withheld") return "Its content was left out.";
   if (kind !== "digest") return kind === "pending" ? "No receipt yet." : sentence(cause ?? "not a receipt");
   const match = comparisons.find(({ matches }) => matches.includes(line));
-  return match ? el("span", {}, "Your file ", quoted(match.name, 120)) : `Only a digest, ${digest?.slice(0, 10)}…, perhaps of a file.`;
+  return match ? el("span", {}, copyView(match)) : `Only a digest, ${digest?.slice(0, 10)}…, perhaps of a file.`;
 }
 
 /** @type {(line: Line, headings: Heading[], findings: Findings) => HTMLElement} */

@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 import test from "node:test";
-import { MAX_EVIDENCE_BYTES, MAX_EVIDENCE_RECORDS, ReceiptError } from "../../web/lib/index.js";
-import { parseReceipt, readEvidence, verify, verifyAll } from "../../web/lib/index.js";
+import { MAX_FILE_BYTES, MAX_FILE_RECORDS, ReceiptError } from "../../web/lib/index.js";
+import { parseReceipt, readProofFile, verify, verifyAll } from "../../web/lib/index.js";
 import { corrupt, seeded } from "./corruptions.js";
 import { TestLog, asPage, startChain } from "./dossier-support.js";
 
@@ -23,7 +23,7 @@ test("any selection from a segment of any size expands to the publisher's receip
   const random = seeded(1);
   for (let size = 1; size <= 33; size++) {
     const log = await offlineLog(readings(size));
-    const evidence = await readEvidence(log.dossier({ show: ({ stream }) => stream === "other" || random(3) === 0 }));
+    const evidence = await readProofFile(log.dossier({ show: ({ stream }) => stream === "other" || random(3) === 0 }));
     assert.deepEqual(receiptsOf(evidence), evidence.entries.map(({ index }) => parseReceipt(log.receipt(index))));
     const { status, holdsTogether } = await verifyAll(evidence);
     assert.deepEqual({ status, holdsTogether }, { status: "unreachable", holdsTogether: true });
@@ -39,7 +39,7 @@ test("a dossier reads the same however it was saved, and a record's text stays a
   const windows = (text) => `\uFEFF${text.replaceAll("\n", "\r\n\r\n")}`;
   const forms = [text.trimEnd(), new Blob([text]), windows(text), utf16(windows(text)), utf16(text).swap16(), spaced, extended];
   for (const saved of [...forms, asPage(text), windows(asPage(text))]) {
-    const evidence = await readEvidence(saved);
+    const evidence = await readProofFile(saved);
     assert.deepEqual(receiptsOf(evidence), expected);
     assert.equal((await verifyAll(evidence)).holdsTogether, true);
   }
@@ -85,7 +85,7 @@ test("an unreadable dossier is refused with its line and cause", async () => {
     [" \n", /holds no receipt/],
     ["[]", /holds no receipt/],
   ];
-  for (const [damaged, message] of cases) await assert.rejects(readEvidence(damaged), { name: "ReceiptError", status: "unreadable", message });
+  for (const [damaged, message] of cases) await assert.rejects(readProofFile(damaged), { name: "ReceiptError", status: "unreadable", message });
 });
 
 test("a file of receipts names each damaged line and pending note, and goes on", async () => {
@@ -102,7 +102,7 @@ test("a file of receipts names each damaged line and pending note, and goes on",
     [utf16(`${a.replace("lot", "\ud800")}\n${b}`), "1 damaged, 2 1.1.3"],
   ];
   for (const [file, expected] of cases) {
-    const { kind, entries } = await readEvidence(file);
+    const { kind, entries } = await readProofFile(file);
     assert.equal(kind, "receipts");
     assert.equal(entries.map(({ line, kind, index }) => `${line} ${kind === "record" ? index : kind}`).join(", "), expected);
   }
@@ -114,14 +114,14 @@ test("a definite failure outranks a doubt, and each receipt is judged in its own
   for (const log of [ours, theirs]) await log.append("lot", readings(7)).publish();
   await theirs.revoke("1.1.1");
   const pending = '{"status":"pending","index":"1.3.1"}\n';
-  const check = async (text, trust) => verifyAll(await readEvidence(text), { rpc: chain.url, ...trust });
+  const check = async (text, trust) => verifyAll(await readProofFile(text), { rpc: chain.url, ...trust });
   assert.equal((await check(ours.receipts() + pending)).status, "pending");
   const mixed = pending + ours.receipts() + theirs.receipts() + (await offlineLog()).receipt("1.1.1");
   const { status, counts } = await check(mixed);
   assert.deepEqual({ status, counts }, { status: "revoked", counts: { pending: 1, valid: 13, revoked: 1, wrong_chain: 1 } });
   assert.deepEqual((await check(mixed, { publisher: chain.publisher })).counts, { pending: 1, valid: 7, wrong_publisher: 8 });
-  assert.equal((await readEvidence(mixed)).claim, undefined);
-  assert.equal((await readEvidence(pending + ours.receipts())).claim.publisher, chain.publisher);
+  assert.equal((await readProofFile(mixed)).claim, undefined);
+  assert.equal((await readProofFile(pending + ours.receipts())).claim.publisher, chain.publisher);
 });
 
 test("no corruption makes a changed record valid or a stream falsely complete", async (t) => {
@@ -135,7 +135,7 @@ test("no corruption makes a changed record valid or a stream falsely complete", 
   const seen = new Set();
   for (let seed = 1, random = seeded(13); seed <= 600; seed++) {
     const text = corrupt(sources[seed % 2], random);
-    const evidence = await readEvidence(text).catch((error) => assert.ok(error instanceof ReceiptError, error));
+    const evidence = await readProofFile(text).catch((error) => assert.ok(error instanceof ReceiptError, error));
     if (!evidence) continue;
     const { status, rows, dossier } = await verifyAll(evidence, { rpc: chain.url });
     for (const row of rows) {
@@ -162,22 +162,22 @@ test("no corruption makes a changed record valid or a stream falsely complete", 
 test("long work reports its progress, lets other tasks run, and can be stopped", async () => {
   const file = "{}\n".repeat(20_000);
   const fractions = [];
-  await readEvidence(file, { onProgress: ({ fraction }) => fractions.push(fraction) });
+  await readProofFile(file, { onProgress: ({ fraction }) => fractions.push(fraction) });
   assert.deepEqual(fractions, fractions.toSorted((a, b) => a - b));
   assert.ok(fractions.some((fraction) => fraction > 0 && fraction < 1) && fractions.at(-1) === 1);
-  await assert.rejects(readEvidence(file, { signal: AbortSignal.timeout(1) }), { name: "TimeoutError" });
+  await assert.rejects(readProofFile(file, { signal: AbortSignal.timeout(1) }), { name: "TimeoutError" });
 });
 
 test("a file past the limits is refused", async () => {
-  await assert.rejects(readEvidence(new Uint8Array(MAX_EVIDENCE_BYTES + 1)), /over the limit of 256 MiB/);
+  await assert.rejects(readProofFile(new Uint8Array(MAX_FILE_BYTES + 1)), /over the limit of 256 MiB/);
   const pending = '{"status":"pending","index":"1"}\n';
-  await assert.rejects(readEvidence(pending.repeat(MAX_EVIDENCE_RECORDS + 1)), /line 500001: the file has over 500,000 records/);
+  await assert.rejects(readProofFile(pending.repeat(MAX_FILE_RECORDS + 1)), /line 500001: the file has over 500,000 records/);
 });
 
 test("a mistyped option is refused rather than ignored", async () => {
-  const evidence = await readEvidence((await offlineLog()).dossier());
+  const evidence = await readProofFile((await offlineLog()).dossier());
   for (const options of [{ asOf: new Date() }, { digests: ["0x12"] }, { receipts: ["{}"] }, { publisher: "0x12" }, { confirmations: 0 }]) {
     await assert.rejects(verifyAll(evidence, options), TypeError);
   }
-  await assert.rejects(readEvidence({}), TypeError);
+  await assert.rejects(readProofFile({}), TypeError);
 });

@@ -1,0 +1,3 @@
+// Written by `npm run types`. Do not edit.
+export function jsonOfPlain(value: any): Json;
+import type { Json } from "./json.js";
