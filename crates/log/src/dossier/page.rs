@@ -61,7 +61,7 @@ fn data_url(media_type: &str, content: &str) -> String {
 
 /// web/index.html, where each line that loads a file holds that file instead.
 fn standalone_page(site: Option<&PublicUrl>) -> String {
-    let lines = file("index.html").lines().skip(1).map(|line| {
+    let lines = file("index.html").lines().skip(1).filter(|line| !line.contains("modulepreload")).map(|line| {
         let quoted_after = |start: &str| Some(line.trim_start().strip_prefix(start)?.split_once('"')?.0);
         if line.contains("Content-Security-Policy") {
             let node = site.map(|site| format!("\n<meta name=\"rootseal-sender-node\" content=\"{site}/rpc\">"));
