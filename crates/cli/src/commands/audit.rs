@@ -87,7 +87,7 @@ impl Audit {
         }
         if let Some(page) = self.html.as_ref().and_then(|page| page.canonicalize().ok()) {
             ensure!(
-                self.bundle.canonicalize().ok() != Some(page),
+                self.bundle.canonicalize().ok().as_ref() != Some(&page),
                 "--html names the bundle; name another file"
             );
             crate::inputs::require_markup_or_nothing(&page)?;
