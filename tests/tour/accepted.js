@@ -13,4 +13,8 @@ export const ACCEPTED = [
     at: `service: GET /r/cut /${path}`,
     reason: "A cut link gets a page, as people open it. A client whose Accept names JSON still gets the problem.",
   })),
+  ...["stream", "index"].map((field) => ({
+    at: `single: verify single.json /stdout/0/${field}`,
+    reason: "No hash covers a single receipt's stream or index, so they stand under `unproved`, and not beside `valid`.",
+  })),
 ];

@@ -74,6 +74,12 @@ pub struct Report {
     pub findings: Vec<Finding>,
     /// Findings past the first 200 of their kind.
     pub unlisted_findings: u64,
+    /// Sentences that [`caveats`](Self::caveats) starts with, for what only the caller knows: where the node came from.
+    #[serde(skip)]
+    pub remarks: Vec<String>,
+    /// Whether `block` is the node's head, and not one that the auditor chose.
+    #[serde(skip)]
+    pub(crate) is_at_head: bool,
     #[serde(skip)]
     listed: std::collections::HashMap<Kind, usize>,
 }
@@ -342,6 +348,8 @@ impl Report {
             timeline: Vec::new(),
             findings: Vec::new(),
             unlisted_findings: 0,
+            remarks: Vec::new(),
+            is_at_head: false,
             listed: Default::default(),
         }
     }

@@ -1,5 +1,7 @@
 //! A report in words: its conclusion, and beside it what the audit did not establish.
 
+use rootseal_registry::old_head_warning;
+
 use crate::{Conclusion, Report, Stream};
 
 /// This many streams with gaps are named beside the conclusion.
@@ -27,15 +29,16 @@ impl Report {
 
     /// What a reader of the conclusion might assume, and the audit has not shown. Each is a sentence.
     pub fn caveats(&self) -> Vec<String> {
-        if self.block.is_none() {
-            return Vec::new();
-        }
+        let mut caveats = self.remarks.clone();
+        let Some(block) = self.block else { return caveats };
+        let old = old_head_warning(self.chain_id, block.timestamp).filter(|_| self.is_at_head);
+        caveats.extend(old.map(|warning| format!("WARNING: {warning}.")));
         let named = || self.streams.iter().zip((1_u64..).step_by(2)).filter(|(stream, _)| stream.is_named);
         let mut with_gaps = named().filter_map(|(stream, number)| {
             let name = stream.name.as_ref().map(|name| format!(" ({name:?})")).unwrap_or_default();
             Some(format!("Stream {number}{name} has gaps: {}.", stream.gaps()?))
         });
-        let mut caveats: Vec<String> = with_gaps.by_ref().take(NAMED_STREAMS).collect();
+        caveats.extend(with_gaps.by_ref().take(NAMED_STREAMS));
         let (more, undisclosed) = (with_gaps.count(), self.streams.len() - named().count());
         let (looked_up, revoked, records) =
             (self.revocations.looked_up, self.revocations.revoked, self.records);

@@ -9,13 +9,15 @@ use crate::{keys::Keys, output::Output};
 pub(crate) struct Context {
     /// Parsed late, so that clap never repeats it in an error: a URL may hold a password.
     store: String,
+    /// False for the default store, which is whatever lies in the working directory.
+    pub(crate) store_is_named: bool,
     pub(crate) keys: Keys,
     pub(crate) out: Output,
 }
 
 impl Context {
-    pub(crate) fn new(store: String, keys: Keys, out: Output) -> Self {
-        Self { store, keys, out }
+    pub(crate) fn new(store: String, store_is_named: bool, keys: Keys, out: Output) -> Self {
+        Self { store, store_is_named, keys, out }
     }
 
     pub(crate) fn location(&self) -> Result<Location> {

@@ -53,8 +53,7 @@ impl ReadArgs {
         self.stream_column.is_some()
     }
 
-    /// The options that these flags give. Reading shows a progress bar, and notes go to `out`.
-    pub(crate) fn options(&self, out: Output) -> FileOptions {
+    pub(crate) fn reading(&self) -> Reading {
         let mut options = Reading::default();
         options.format = self.format;
         options.encoding.clone_from(&self.encoding);
@@ -64,8 +63,13 @@ impl ReadArgs {
         options.sheet.clone_from(&self.sheet);
         options.each.clone_from(&self.each);
         options.stream_column.clone_from(&self.stream_column);
+        options
+    }
+
+    /// The options that these flags give. Reading shows a progress bar, and notes go to `out`.
+    pub(crate) fn options(&self, out: Output) -> FileOptions {
         let bar = Mutex::new(None);
-        FileOptions::default().reading(options).note_wording(explain_note).on_event(move |event| {
+        FileOptions::default().reading(self.reading()).note_wording(explain_note).on_event(move |event| {
             if let Ok(mut bar) = bar.lock() {
                 show(event, &mut bar, &out);
             }

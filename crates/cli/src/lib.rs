@@ -15,7 +15,8 @@ pub use rootseal_receipt::{
     canonicalize, read_receipts,
 };
 pub use rootseal_registry::{
-    Anchor, Confirmations, DossierOptions, DossierReport, Node, NodeError, Outcome, Trust, Verdict, Verifier,
+    Anchor, Confirmations, DatedVerdict, DossierOptions, DossierReport, Node, NodeError, Outcome, Trust,
+    Verdict, Verifier, old_head_warning,
 };
 #[cfg(feature = "log")]
 pub use rootseal_store::{Link, StoreError, Strategy, Ticket};
@@ -83,7 +84,10 @@ pub mod lots {
 /// How files are read, and what [`Log::check_file`] finds.
 #[cfg(feature = "log")]
 pub mod files {
-    pub use rootseal_ingest::{Cause, Delimiter, Encoding, Format, Header, IngestError, Options as Reading};
+    pub use rootseal_ingest::{
+        Cause, Contents, Coverage, Delimiter, Encoding, Format, Header, IngestError, Likeness,
+        Options as Reading,
+    };
     pub use rootseal_log::{
         CheckReport, CheckedRow, Difference, Folder, Nearest, Preview, PreviewRow, ReadEvent, RowStatus,
     };

@@ -11,12 +11,13 @@ mod output;
 mod path_drawing;
 mod select_args;
 mod settings_args;
+mod sources;
 mod survey;
 mod trust_args;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser, parser::ValueSource};
 use tokio::runtime::Builder;
 
 use crate::{commands::Command, context::Context, exit::Exit, keys::Keys, output::Output};
@@ -50,8 +51,11 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let Cli { store, json, keys, command } = Cli::parse();
-    let context = Context::new(store, keys, Output::new(json));
+    let matches = Cli::command().get_matches();
+    let Cli { store, json, keys, command } =
+        Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let store_is_named = matches.value_source("store") != Some(ValueSource::DefaultValue);
+    let context = Context::new(store, store_is_named, keys, Output::new(json));
     let mut runtime = match command {
         Command::Serve(_) => Builder::new_multi_thread(),
         _ => Builder::new_current_thread(),

@@ -9,7 +9,7 @@ use rootseal_publisher::connect;
 use rootseal_registry::{Attribution, Domain, Node, Site};
 use rootseal_store::StoreError;
 
-use crate::{context::Context, settings_args::RpcArgs};
+use crate::{context::Context, settings_args::RpcArgs, sources::Sources};
 
 #[derive(Args)]
 pub(crate) struct TrustArgs {
@@ -72,6 +72,7 @@ pub(crate) struct Choice {
     /// The registry to accept besides the standard one.
     pub(crate) registry: Option<Address>,
     pub(crate) expectation: Expectation,
+    pub(crate) sources: Sources,
 }
 
 impl TrustArgs {
@@ -113,6 +114,7 @@ impl TrustArgs {
             None => Expectation { site: None, own: store.map(|store| store.identity().publisher) },
         };
         let node_is_the_stores = self.rpc.urls().is_none();
-        Ok(Choice { node, node_is_the_stores, registry: self.registry.or(registry), expectation })
+        let sources = Sources::new(context, self.registry, registry)?;
+        Ok(Choice { node, sources, node_is_the_stores, registry: self.registry.or(registry), expectation })
     }
 }

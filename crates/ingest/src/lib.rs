@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod code_page;
+mod contents;
 mod decode;
 mod error;
 mod file;
@@ -17,6 +18,7 @@ mod table;
 mod unpack;
 mod workbook;
 
+pub use contents::{Contents, Coverage, Likeness};
 pub use error::{Cause, IngestError};
 pub use format::{Format, UnknownFormat};
 pub use limits::MAX_COLUMNS;

@@ -155,6 +155,10 @@ impl Reader {
         unused.chain(self.input.decoder.as_ref().and_then(Decoder::note)).chain(self.rows.notes()).collect()
     }
 
+    pub(crate) fn left_out(&self) -> Vec<String> {
+        self.rows.left_out()
+    }
+
     /// The next record, or `None` at the end. After an error, every call fails.
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, IngestError> {
         let row = if self.failed { Err(Cause::Stopped.into()) } else { self.rows.next(&mut self.input) };

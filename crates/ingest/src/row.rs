@@ -28,6 +28,11 @@ pub(crate) trait Rows: Send {
         Vec::new()
     }
 
+    /// What the input holds that is in no record.
+    fn left_out(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// What was assumed, skipped or renamed so far.
     fn notes(&self) -> Vec<Note> {
         Vec::new()

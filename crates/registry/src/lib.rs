@@ -32,6 +32,7 @@ pub use code::{BULK_READER_CODE, runtime_code, standard_address};
 pub use confirmations::{Confirmations, ParseConfirmationsError};
 pub use error::{NodeError, Revert};
 pub use fees::Fees;
+pub use freshness::old_head_warning;
 pub use node::{Block, Mined, Node};
 pub use registry::{Anchor, Registry, Status};
 pub use statement::{
@@ -43,7 +44,8 @@ pub use transaction::{Signed, sign, unsigned};
 pub use trust::Trust;
 pub use verdict::{Outcome, Verdict};
 pub use verifier::{
-    BlockRead, CoveringAnchor, DossierOptions, DossierReport, FileMatch, RecordVerdict, Records, Verifier,
+    BlockRead, CoveringAnchor, DatedVerdict, DossierOptions, DossierReport, FileMatch, RecordVerdict,
+    Records, Verifier,
 };
 
 /// For the other crates that ask a server which they do not trust.

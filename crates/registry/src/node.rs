@@ -25,6 +25,7 @@ const UNKNOWN_BLOCK: i64 = -39001;
 #[derive(Clone)]
 pub struct Node {
     provider: RootProvider,
+    http: Option<Http>,
 }
 
 /// The parts of a block header that every EVM chain has.
@@ -80,7 +81,16 @@ struct ReceiptJson {
 impl Node {
     /// Connects through any alloy transport, such as the sandbox.
     pub fn new(transport: impl IntoBoxTransport) -> Self {
-        Self { provider: RootProvider::new(RpcClient::new(transport, false)) }
+        Self { provider: RootProvider::new(RpcClient::new(transport, false)), http: None }
+    }
+
+    fn over(http: Http) -> Self {
+        Self { http: Some(http.clone()), ..Self::new(http) }
+    }
+
+    /// A connection to each of the other URLs, for what the one in use answers but cannot tell.
+    pub(crate) fn others(&self) -> Vec<Self> {
+        self.http.iter().flat_map(Http::others).map(Self::new).collect()
     }
 
     /// Connects over HTTP or HTTPS. When a URL fails, the next is tried. Nothing is sent yet.
@@ -90,12 +100,12 @@ impl Node {
 
     /// As [`http`](Self::http), with another limit than 30 seconds for each request to each URL.
     pub fn http_with_timeout(urls: &[String], timeout: Duration) -> Result<Self, NodeError> {
-        Http::new(urls, timeout, None).map(Self::new)
+        Http::new(urls, timeout, None).map(Self::over)
     }
 
     /// As [`http`](Self::http), but among several URLs those of another chain than this are passed over.
     pub fn http_on_chain(urls: &[String], chain_id: u64) -> Result<Self, NodeError> {
-        Http::new(urls, TIMEOUT, Some(chain_id)).map(Self::new)
+        Http::new(urls, TIMEOUT, Some(chain_id)).map(Self::over)
     }
 
     /// The alloy provider underneath, which has no fillers. [`NodeError::from_rpc`] converts its errors.

@@ -1,12 +1,15 @@
 //! The single strategy: a digest as the data of a transaction that the publisher sends to itself.
 
+use alloy::consensus::constants::EMPTY_ROOT_HASH;
 use alloy::eips::BlockNumberOrTag;
 use alloy::primitives::{Address, B256, Bytes};
-use rootseal_receipt::{Digest, SingleReceipt};
+use rootseal_receipt::{Digest, SANDBOX_CHAIN_ID, SingleReceipt};
 use serde::Deserialize;
 
 use crate::quantity::Quantity;
-use crate::{Anchor, Call, Node, NodeError, Trust, Verdict, freshness::head_may_precede};
+use crate::{
+    Anchor, Block, Call, DatedVerdict, Node, NodeError, Trust, Verdict, freshness::head_may_precede,
+};
 
 impl Call {
     /// The transaction that certifies one digest under the single strategy.
@@ -28,8 +31,20 @@ struct Transaction {
 }
 
 #[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
 struct Body<T> {
     transactions: Vec<T>,
+    transactions_root: Option<B256>,
+}
+
+/// What a node shows of a transaction.
+enum Sighting {
+    /// It is in the block of this number.
+    Mined(Transaction, u64),
+    Pending,
+    /// The node has the whole block that the receipt names, and it is not there.
+    NotInBlock,
+    Nowhere,
 }
 
 impl Node {
@@ -59,7 +74,11 @@ impl Node {
     async fn full_transactions_in(&self, block: u64) -> Result<Option<Vec<Transaction>>, NodeError> {
         let body: Option<Body<Transaction>> =
             self.request("eth_getBlockByNumber", (BlockNumberOrTag::from(block), true)).await?;
-        Ok(body.map(|body| body.transactions))
+        // Some nodes keep the header of a block whose body they have dropped.
+        let is_whole = |body: &Body<_>| {
+            !body.transactions.is_empty() || body.transactions_root.is_none_or(|root| root == EMPTY_ROOT_HASH)
+        };
+        Ok(body.filter(is_whole).map(|body| body.transactions))
     }
 
     /// Whether the node has a transaction, pending or mined.
@@ -71,40 +90,31 @@ impl Node {
         self.request("eth_getTransactionByHash", (hash,)).await
     }
 
-    /// A mined transaction and its block: by its hash, or else in the block `hint`, as nodes drop old indexes.
-    async fn mined_transaction(
-        &self,
-        hash: B256,
-        hint: Option<u64>,
-        head: u64,
-    ) -> Result<Option<(Transaction, u64)>, NodeError> {
-        let refusal = match self.transaction(hash).await {
-            Ok(Some(found @ Transaction { block_number: Some(Quantity(block)), .. }))
-                if found.hash == hash =>
-            {
-                return Ok(Some((found, block)));
+    /// Looks for a transaction by its hash, and else in the block `hint`, as nodes drop old indexes.
+    async fn look_for(&self, hash: B256, hint: Option<u64>) -> Result<Sighting, NodeError> {
+        let by_hash = match self.transaction(hash).await {
+            Ok(Some(found)) if found.hash != hash => Err(NodeError::Garbled("eth_getTransactionByHash")),
+            Ok(Some(found @ Transaction { block_number: Some(Quantity(block)), .. })) => {
+                return Ok(Sighting::Mined(found, block));
             }
-            Ok(_) => None,
-            Err(error @ NodeError::Refused { .. }) => Some(error),
+            Ok(Some(_)) => Ok(Sighting::Pending),
+            Ok(None) => Ok(Sighting::Nowhere),
+            Err(error @ NodeError::Refused { .. }) => Err(error),
             Err(error) => return Err(error),
         };
-        // Nodes refuse a number past `i64`, and a forged hint must not read as an outage.
-        if let Some(block) = hint.filter(|&block| i64::try_from(block).is_ok()) {
-            let transactions = self.full_transactions_in(block).await?;
-            // A node that has dropped its old blocks cannot say what was not in them.
-            if transactions.is_none() && block <= head {
-                return Err(lacks_block(block));
-            }
-            if let Some(found) = transactions.into_iter().flatten().find(|found| found.hash == hash) {
-                return Ok(Some((found, block)));
-            }
+        let Some(block) = hint else { return by_hash };
+        let Some(transactions) = self.full_transactions_in(block).await? else { return by_hash };
+        match (transactions.into_iter().find(|found| found.hash == hash), by_hash) {
+            (Some(found), _) => Ok(Sighting::Mined(found, block)),
+            (None, Ok(Sighting::Nowhere)) => Ok(Sighting::NotInBlock),
+            (None, by_hash) => by_hash,
         }
-        refusal.map_or(Ok(None), Err)
     }
 }
 
-fn lacks_block(number: u64) -> NodeError {
-    NodeError::Unreachable(format!("it does not have block {number}"))
+/// The node works, so it is still asked about other receipts.
+fn lacks(what: impl std::fmt::Display) -> Verdict {
+    Verdict::Unreachable(NodeError::Unreachable(format!("it does not have {what}")))
 }
 
 pub(crate) fn check_offline(receipt: &SingleReceipt, trust: &Trust) -> Result<(), Verdict> {
@@ -116,27 +126,51 @@ pub(crate) async fn ask_chain(
     node: &Node,
     receipt: &SingleReceipt,
     trust: &Trust,
-) -> Result<Verdict, NodeError> {
+) -> Result<DatedVerdict, NodeError> {
     let chain_id = node.chain_id().await?;
     if chain_id != receipt.chain_id {
-        return Ok(Verdict::WrongChain { receipt: receipt.chain_id, node: chain_id });
+        return Ok(Verdict::WrongChain { receipt: receipt.chain_id, node: chain_id }.into());
     }
     let head = node.head().await?;
-    let Some((transaction, number)) =
-        node.mined_transaction(receipt.transaction, receipt.block, head.number).await?
-    else {
-        let is_behind = receipt.block.is_none_or(|block| block > head.number)
-            && head_may_precede(chain_id, &head, receipt.timestamp);
-        let behind = Verdict::NodeBehind { head: head.number, timestamp: head.timestamp };
-        return Ok(if is_behind { behind } else { Verdict::NotAnchored });
+    Ok(DatedVerdict::at(head, judge(node, &head, receipt, trust).await?))
+}
+
+async fn judge(
+    node: &Node,
+    head: &Block,
+    receipt: &SingleReceipt,
+    trust: &Trust,
+) -> Result<Verdict, NodeError> {
+    let behind = Verdict::NodeBehind { head: head.number, timestamp: head.timestamp };
+    let reached = receipt.block.filter(|&block| block <= head.number);
+    let (transaction, number) = match node.look_for(receipt.transaction, reached).await? {
+        Sighting::Mined(transaction, number) => (transaction, number),
+        Sighting::Pending => return Ok(behind),
+        Sighting::NotInBlock => return Ok(Verdict::NotAnchored),
+        Sighting::Nowhere => {
+            let is_early =
+                head_may_precede(receipt.chain_id, head, receipt.timestamp, receipt.block.is_some());
+            return Ok(match reached {
+                _ if receipt.chain_id == SANDBOX_CHAIN_ID => Verdict::NotAnchored,
+                Some(block) => lacks(format_args!("block {block}")),
+                None if is_early => behind,
+                None if receipt.block.is_some() => Verdict::NotAnchored,
+                None => lacks("the transaction, which it may have dropped, and the receipt names no block"),
+            });
+        }
     };
+    if transaction.from.is_none() || transaction.input.is_none() {
+        return Err(NodeError::Garbled("eth_getTransactionByHash"));
+    }
     let Call { to, data } = Call::single(receipt.publisher, &receipt.digest);
     if (transaction.from, transaction.to, transaction.input) != (to, to, Some(data)) {
         return Ok(Verdict::NotAnchored);
     }
-    let block = node.block(number.into()).await?.ok_or_else(|| lacks_block(number))?;
+    let Some(block) = node.block(number.into()).await? else {
+        return Ok(lacks(format_args!("block {number}")));
+    };
     let inclusion = Anchor { sequence: 0, timestamp: block.timestamp, records: 1, disowned: false };
-    let confirmed = node.confirmed_block(&head, trust.confirmations).await?;
+    let confirmed = node.confirmed_block(head, trust.confirmations).await?;
     Ok(match confirmed.is_some_and(|confirmed| confirmed.number >= number) {
         true => Verdict::Valid(inclusion),
         false => Verdict::Unconfirmed { anchor: inclusion, needed: trust.confirmations },

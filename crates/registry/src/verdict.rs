@@ -94,6 +94,15 @@ impl Verdict {
         }
     }
 
+    /// Its text, for a record that came in a dossier and not with a receipt.
+    pub fn in_dossier(&self) -> impl fmt::Display {
+        Worded { verdict: self, input: "dossier" }
+    }
+
+    pub(crate) fn serialize_in_dossier<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Worded { verdict: self, input: "dossier" }.serialize(serializer)
+    }
+
     /// The anchor that the chain showed, if it showed one.
     pub fn anchor(&self) -> Option<&Anchor> {
         match self {
@@ -109,6 +118,24 @@ impl Verdict {
 /// A verdict is written as its `status`, its `anchor` and, unless it is valid, a `message`.
 impl Serialize for Verdict {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Worded { verdict: self, input: "receipt" }.serialize(serializer)
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Worded { verdict: self, input: "receipt" }.fmt(f)
+    }
+}
+
+/// A verdict, and what to call the input that it is about.
+struct Worded<'a> {
+    verdict: &'a Verdict,
+    input: &'static str,
+}
+
+impl Serialize for Worded<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         #[derive(Serialize)]
         struct Json<'a> {
             status: &'static str,
@@ -117,8 +144,8 @@ impl Serialize for Verdict {
             anchor: Option<&'a Anchor>,
         }
 
-        let message = (!self.is_valid()).then(|| self.to_string());
-        Json { status: self.code(), message, anchor: self.anchor() }.serialize(serializer)
+        let message = (!self.verdict.is_valid()).then(|| self.to_string());
+        Json { status: self.verdict.code(), message, anchor: self.verdict.anchor() }.serialize(serializer)
     }
 }
 
@@ -133,77 +160,78 @@ impl From<Flaw> for Verdict {
     }
 }
 
-impl fmt::Display for Verdict {
+impl fmt::Display for Worded<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const ASK_AGAIN: &str = "ask the publisher for the original receipt";
-        match self {
-            Self::Valid(Anchor { sequence: 0, .. }) => {
+        let input = self.input;
+        let ask_again = format!("ask the publisher for the original {input}");
+        match self.verdict {
+            Verdict::Valid(Anchor { sequence: 0, .. }) => {
                 write!(f, "the record is unchanged since its transaction")
             }
-            Self::Valid(Anchor { sequence, .. }) => {
+            Verdict::Valid(Anchor { sequence, .. }) => {
                 write!(f, "the record is unchanged since anchor {sequence}")
             }
-            Self::RecordEdited { expected, actual } => write!(
+            Verdict::RecordEdited { expected, actual } => write!(
                 f,
-                "the record was edited: its digest is {actual}, and the receipt is for {expected}; {ASK_AGAIN}"
+                "the record was edited: its digest is {actual}, and the {input} is for {expected}; {ask_again}"
             ),
-            Self::ProofMalformed(cause) => write!(f, "the proof is malformed: {cause}; {ASK_AGAIN}"),
-            Self::RootMismatch { .. } => write!(
+            Verdict::ProofMalformed(cause) => write!(f, "the proof is malformed: {cause}; {ask_again}"),
+            Verdict::RootMismatch { .. } => write!(
                 f,
-                "the proof does not lead to the receipt's root, so its record, stream, salt or proof was \
-                 changed; {ASK_AGAIN}"
+                "the proof does not lead to the {input}'s root, so its record, stream, salt or proof was \
+                 changed; {ask_again}"
             ),
-            Self::NotAnchored => write!(
+            Verdict::NotAnchored => write!(
                 f,
-                "the record is not anchored by this publisher on this chain, so the receipt proves nothing; \
-                 {ASK_AGAIN}"
+                "the record is not anchored by this publisher on this chain, so the {input} proves nothing; \
+                 {ask_again}"
             ),
-            Self::WrongChain { receipt, node } => write!(
+            Verdict::WrongChain { receipt, node } => write!(
                 f,
-                "the receipt is for chain {receipt}, and the node serves chain {node}; if you trust chain \
+                "the {input} is for chain {receipt}, and the node serves chain {node}; if you trust chain \
                  {receipt}, use one of its nodes"
             ),
-            Self::WrongRegistry { receipt } => write!(
+            Verdict::WrongRegistry { receipt } => write!(
                 f,
-                "the receipt names the registry {receipt}, which is not the standard one and could hold \
+                "the {input} names the registry {receipt}, which is not the standard one and could hold \
                  backdated anchors; name it as trusted only if you know how it was deployed"
             ),
-            Self::WrongPublisher { receipt, expected } => write!(
+            Verdict::WrongPublisher { receipt, expected } => write!(
                 f,
-                "the receipt names the publisher {receipt}, not {expected}; anyone can anchor a record, so ask \
-                 the publisher that you expect for its receipt"
+                "the {input} names the publisher {receipt}, not {expected}; anyone can anchor a record, so ask \
+                 the publisher that you expect for its {input}"
             ),
-            Self::NotListed { receipt, chain_id, site } => write!(
+            Verdict::NotListed { receipt, chain_id, site } => write!(
                 f,
-                "the receipt names the publisher {receipt} on chain {chain_id}, which {site} does not list as its \
-                 own; anyone can anchor a record, so ask {site} for its receipt"
+                "the {input} names the publisher {receipt} on chain {chain_id}, which {site} does not list as its \
+                 own; anyone can anchor a record, so ask {site} for its {input}"
             ),
-            Self::Revoked(Anchor { sequence, .. }) => write!(
+            Verdict::Revoked(Anchor { sequence, .. }) => write!(
                 f,
                 "the record is under anchor {sequence}, but the publisher has revoked it; ask what replaces it"
             ),
-            Self::Disowned(Anchor { sequence, .. }) => write!(
+            Verdict::Disowned(Anchor { sequence, .. }) => write!(
                 f,
-                "the publisher has disowned anchor {sequence}; ask for a receipt against another anchor"
+                "the publisher has disowned anchor {sequence}; ask for a {input} against another anchor"
             ),
-            Self::NodeBehind { head, .. } => write!(
+            Verdict::NodeBehind { head, .. } => write!(
                 f,
                 "the node's latest block, {head}, may be older than the anchor; try again later or use \
                  another node"
             ),
-            Self::Unconfirmed { anchor: Anchor { sequence: 0, .. }, .. } => {
+            Verdict::Unconfirmed { anchor: Anchor { sequence: 0, .. }, .. } => {
                 write!(f, "the transaction is mined but not confirmed yet; try again later")
             }
-            Self::Unconfirmed { anchor, needed: Confirmations::Finalized } => {
+            Verdict::Unconfirmed { anchor, needed: Confirmations::Finalized } => {
                 write!(f, "anchor {} is mined but not finalized yet; try again later", anchor.sequence)
             }
-            Self::Unconfirmed { anchor, needed } => write!(
+            Verdict::Unconfirmed { anchor, needed } => write!(
                 f,
                 "anchor {} is mined but does not have {needed} confirmations yet; try again later",
                 anchor.sequence
             ),
-            Self::Unreachable(cause) => {
-                write!(f, "{cause}; this says nothing about the receipt, so try again or use another node")
+            Verdict::Unreachable(cause) => {
+                write!(f, "{cause}; this says nothing about the {input}, so try again or use another node")
             }
         }
     }

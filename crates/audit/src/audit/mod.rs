@@ -85,7 +85,7 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
         Some(number) => node.block(number.into()).await?.ok_or(AuditError::NoSuchBlock(number))?,
         None => node.head().await?,
     };
-    report.block = Some(Pinned::of(block));
+    (report.block, report.is_at_head) = (Some(Pinned::of(block)), options.block.is_none());
     let chain = Chain::fork(node, header, block);
     let place = format!("block {}", block.number);
     let code = node.code(header.registry, block.number.into()).await?;

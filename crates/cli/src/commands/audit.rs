@@ -16,6 +16,7 @@ use crate::{
     exit::Exit,
     inputs::{ReadArgs, input_of, name_of, open_bytes},
     output::{Output, SANDBOX_WARNING, Work, count, progress},
+    sources::{Provenance, Sources},
     trust_args::{Choice, TrustArgs},
 };
 
@@ -92,7 +93,8 @@ impl Audit {
             );
             crate::inputs::require_markup_or_nothing(&page)?;
         }
-        let Choice { node, registry, expectation, .. } = self.trust.choose(context, "bundle").await?;
+        let Choice { node, registry, expectation, sources, .. } =
+            self.trust.choose(context, "bundle").await?;
         let mut options = Options::default();
         (options.registry, options.publisher, options.block) = (registry, self.trust.address(), self.block);
         options.site.clone_from(&expectation.site);
@@ -116,7 +118,8 @@ impl Audit {
             result => result.wrap_err_with(|| format!("cannot audit {name}"))?,
         };
         advice::add_to_audit(&mut report, registry);
-        print(out, &report, expectation.warning(report.publisher))?;
+        report.remarks.extend(sources.caution());
+        print(out, &report, &sources, expectation.warning(report.publisher))?;
         let exit = match report.conclusion {
             Conclusion::Complete => Exit::Done,
             Conclusion::Incomplete => Exit::NotYet,
@@ -132,23 +135,27 @@ impl Audit {
     }
 }
 
-fn print(out: &Output, report: &Report, warning: Option<String>) -> io::Result<()> {
+fn print(out: &Output, report: &Report, sources: &Sources, warning: Option<String>) -> io::Result<()> {
     #[derive(Serialize)]
     struct Json<'a> {
         #[serde(flatten)]
         report: &'a Report,
+        #[serde(flatten)]
+        provenance: Provenance,
         caveats: Vec<String>,
         #[serde(skip_serializing_if = "Option::is_none")]
         warning: &'a Option<String>,
     }
 
-    out.json(&Json { report, caveats: report.caveats(), warning: &warning })?;
+    let provenance = sources.provenance(Some(report.registry));
+    out.json(&Json { report, provenance, caveats: report.caveats(), warning: &warning })?;
     out.line(report.headline())?;
     warning.iter().try_for_each(|warning| out.line(format_args!("WARNING: {warning}.")))?;
     report.caveats().iter().try_for_each(|caveat| out.line(caveat))?;
     for (label, value) in report.facts() {
-        out.field(label, value)?;
+        out.field(label, if label == "Registry" { sources.registry(report.registry) } else { value })?;
     }
+    out.field("Read from", sources.node())?;
     for finding in &report.findings {
         out.line(format_args!("{}: {}: {}", finding.severity.word(), finding.place, finding.message))?;
     }

@@ -10,7 +10,7 @@ use indicatif::HumanCount;
 use rootseal_audit::simulate::{ChainRules, Simulation, Simulator};
 use rootseal_publisher::connect;
 use rootseal_receipt::{Digest, Receipt, SANDBOX_CHAIN_ID, read_receipts};
-use rootseal_registry::{Node, Status, Verdict, standard_address};
+use rootseal_registry::{Node, Status, Verdict, old_head_warning, standard_address};
 use rootseal_store::{Lookup, Snapshot, Store, Strategy};
 use rootseal_tree::{Index, Root};
 use serde::Serialize;
@@ -19,8 +19,9 @@ use crate::{
     context::Context,
     exit::Exit,
     inputs::{name_of, open_bytes},
-    output::{Output, SANDBOX_WARNING, chain_name},
+    output::{Output, SANDBOX_WARNING, chain_name, time},
     settings_args::RpcArgs,
+    sources::{Provenance, Sources},
 };
 
 /// Try a call on a local fork, sending nothing
@@ -95,6 +96,9 @@ struct Trial {
     simulator: Simulator,
     simulation: Simulation,
     notes: Vec<String>,
+    /// Set for a receipt from elsewhere, whose result reads as a verdict.
+    sources: Option<Sources>,
+    block_warning: Option<String>,
 }
 
 impl Simulate {
@@ -154,7 +158,7 @@ impl Publish {
         let from = self.fork.from.or(registry.signer_of(publisher, at).await?).unwrap_or(publisher);
         let (sequence, records) = (self.sequence.unwrap_or(next), self.records.unwrap_or(records));
         let simulation = simulator.publish(from, publisher, sequence, &root, records).await?;
-        Ok(Trial { call: "publish", simulator, simulation, notes })
+        Ok(Trial { call: "publish", simulator, simulation, notes, sources: None, block_warning: None })
     }
 }
 
@@ -175,7 +179,7 @@ async fn try_revoke(store: &Store, index: Index, fork: &ForkArgs) -> Result<Tria
     } else if simulation.storage.is_empty() {
         notes.push(format!("Record {index} is revoked already."));
     }
-    Ok(Trial { call: "revoke", simulator, simulation, notes })
+    Ok(Trial { call: "revoke", simulator, simulation, notes, sources: None, block_warning: None })
 }
 
 async fn try_verify(context: &Context, what: &str, fork: &ForkArgs) -> Result<Trial> {
@@ -217,7 +221,11 @@ async fn try_verify(context: &Context, what: &str, fork: &ForkArgs) -> Result<Tr
         Status::Revoked => "The publisher has revoked the record.".into(),
         Status::Disowned => "The publisher has disowned the anchor.".into(),
     });
-    Ok(Trial { call: "verify", simulator, simulation, notes })
+    let of_store = store.map(|store| store.identity().registry);
+    let sources =
+        what.parse::<Index>().is_err().then(|| Sources::new(context, fork.registry, of_store)).transpose()?;
+    let block_warning = old_head_warning(node, simulator.block().timestamp).filter(|_| fork.block.is_none());
+    Ok(Trial { call: "verify", simulator, simulation, notes, sources, block_warning })
 }
 
 fn read_one(path: &Path) -> Result<Receipt> {
@@ -240,11 +248,15 @@ struct TrialJson<'a> {
     #[serde(flatten)]
     simulation: &'a Simulation,
     notes: &'a [String],
+    #[serde(flatten)]
+    provenance: Option<Provenance>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    block_warning: Option<&'a str>,
 }
 
 impl Trial {
     fn show(&self, out: &Output) -> Result<()> {
-        let Self { call, simulator, simulation, notes } = self;
+        let Self { call, simulator, simulation, notes, sources, block_warning } = self;
         let (chain_id, block) = (simulator.chain_id(), simulator.block().number);
         out.json(&TrialJson {
             call,
@@ -255,6 +267,8 @@ impl Trial {
             registry: simulator.registry().address(),
             simulation,
             notes,
+            provenance: sources.as_ref().map(|it| it.provenance(Some(simulator.registry().address()))),
+            block_warning: block_warning.as_deref(),
         })?;
 
         let result = match (&simulation.revert, simulation.returned) {
@@ -263,7 +277,10 @@ impl Trial {
             (None, None) => "would succeed".into(),
         };
         out.line(format_args!("{call} {result}. Nothing was sent."))?;
-        out.field("fork", format_args!("{}, after block {block}", chain_name(chain_id)))?;
+        block_warning.iter().try_for_each(|warning| out.line(format_args!("WARNING: {warning}.")))?;
+        sources.iter().filter_map(Sources::caution).try_for_each(|caution| out.line(caution))?;
+        let mined = time(simulator.block().timestamp);
+        out.field("fork", format_args!("{}, after block {block}, mined at {mined}", chain_name(chain_id)))?;
         out.field("rules", simulator.rules())?;
         out.field("registry", simulator.registry().address())?;
         out.field("from", simulation.from)?;

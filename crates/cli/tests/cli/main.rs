@@ -27,6 +27,8 @@ mod support;
 mod survey;
 mod upkeep;
 mod verify;
+mod verify_basis;
 mod verify_dossier;
+mod verify_record;
 mod vouching;
 mod watch;

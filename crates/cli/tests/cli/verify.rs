@@ -84,7 +84,7 @@ fn record_says_which_form_matched() {
     check(&doc, "resaved.txt").exits(0).says("canonical text");
     user.write("scan.pdf", "scam").write("more.jsonl", "{\"a\":1}\n{\"a\":2}\n");
     check(&scan, "scan.pdf").exits(1).says("edited");
-    check(&doc, "more.jsonl").exits(1);
+    check(&doc, "more.jsonl").exits(0).says("only the row at line 1").says("1 other row");
 }
 
 #[test]

@@ -35,6 +35,11 @@ enum State {
 }
 
 impl Rows for Json {
+    fn left_out(&self) -> Vec<String> {
+        let pointer = self.pointer.iter().filter(|pointer| !pointer.text.is_empty());
+        pointer.map(|pointer| format!("all of the document outside {:?}", pointer.text)).collect()
+    }
+
     fn notes(&self) -> Vec<Note> {
         match &self.pointer {
             Some(pointer) if !pointer.text.is_empty() => {

@@ -39,6 +39,10 @@ impl<R: Rows> Rows for Routed<R> {
         Ok(Some(Row { stream: Some(&self.stream), ..row }))
     }
 
+    fn left_out(&self) -> Vec<String> {
+        self.rows.left_out()
+    }
+
     fn notes(&self) -> Vec<Note> {
         self.rows.notes()
     }

@@ -37,6 +37,8 @@ pub(crate) struct Table {
     row: Cells,
     text: String,
     notes: Vec<Note>,
+    /// What stands above the header, in words.
+    titles: Vec<String>,
     /// Rows with fewer cells than the header.
     short: Tally,
     /// Rows with a cell that the header does not name.
@@ -71,7 +73,8 @@ impl Table {
         top.read(options.header, |row| source.next(input, row), |row| titles.skip(row))?;
         let at = top.title_count(options.header);
         top.rows[..at].iter().for_each(|row| titles.skip(row));
-        notes.extend(titles.notes());
+        let titles: Vec<Note> = titles.notes().collect();
+        notes.extend_from_slice(&titles);
         let header = top.rows.get(at).filter(|_| options.header != Header::None);
         match (options.header, header) {
             (Header::Line(line), _) if header.is_none_or(|row| row.line != line) => {
@@ -102,6 +105,7 @@ impl Table {
             row: Cells::default(),
             text: String::new(),
             notes,
+            titles: titles.into_iter().map(|note| note.text).collect(),
             short: Tally::default(),
             unnamed: Tally::default(),
             first_unnamed: None,
@@ -168,6 +172,13 @@ impl Rows for Table {
             found.push(("columns", self.keys.names().map(quoted).collect::<Vec<_>>().join(", ")));
         }
         found
+    }
+
+    fn left_out(&self) -> Vec<String> {
+        match &self.source {
+            Source::Sheet(workbook) => [self.titles.clone(), workbook.left_out()].concat(),
+            Source::Text(_) => self.titles.clone(),
+        }
     }
 
     fn notes(&self) -> Vec<Note> {

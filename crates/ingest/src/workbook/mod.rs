@@ -65,6 +65,13 @@ impl Workbook {
         notes
     }
 
+    /// What the workbook may hold besides the values of this sheet.
+    pub(crate) fn left_out(&self) -> Vec<String> {
+        let others = list(&self.book.sheets, |index| index != self.chosen);
+        let others = (!others.is_empty()).then(|| format!("other sheets: {others}"));
+        others.into_iter().chain(["any formulas, comments, pictures and formatting".into()]).collect()
+    }
+
     /// The next row that holds text: its number, and its cells from column A to the last filled.
     pub(crate) fn next_row(&mut self) -> Result<Option<(u64, &[String])>> {
         let found = self.rows.advance(&self.book)?;

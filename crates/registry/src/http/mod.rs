@@ -30,7 +30,7 @@ const LAG_PAUSES_MS: [u64; RETRIES] = [200, 600, 1200];
 const LONGEST_PAUSE: Duration = Duration::from_secs(10);
 
 struct Endpoints {
-    all: Vec<Endpoint>,
+    all: Vec<Arc<Endpoint>>,
     /// The URL that is asked first. It changes when that URL fails, lags or throttles and another answers.
     current: AtomicUsize,
     /// The chain that was asked for, or else that of the first URL that answered.
@@ -112,14 +112,23 @@ impl Http {
         if urls.is_empty() {
             return Err(NodeError::BadUrl("there is no RPC URL".into()));
         }
-        let all = (1..).zip(urls).map(|(number, url)| Endpoint::new(number, url, timeout));
-        let all = all.collect::<Result<_, _>>()?;
-        Ok(Self(Arc::new(Endpoints {
+        let all = (1..).zip(urls).map(|(number, url)| Endpoint::new(number, url, timeout).map(Arc::new));
+        Ok(Self::over(all.collect::<Result<_, _>>()?, chain_id))
+    }
+
+    fn over(all: Vec<Arc<Endpoint>>, chain_id: Option<u64>) -> Self {
+        Self(Arc::new(Endpoints {
             all,
             current: AtomicUsize::new(0),
             chain_id: chain_id.map_or_else(OnceLock::new, OnceLock::from),
             highest: HighestBlock::default(),
-        })))
+        }))
+    }
+
+    /// A transport for each URL alone, but for the one that is asked first.
+    pub(crate) fn others(&self) -> impl Iterator<Item = Self> {
+        let (before, rest) = self.0.all.split_at(self.0.current.load(Ordering::Relaxed));
+        rest[1..].iter().chain(before).map(|endpoint| Self::over(vec![endpoint.clone()], None))
     }
 }
 

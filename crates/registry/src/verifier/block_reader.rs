@@ -29,8 +29,8 @@ fn log_of(claim: &AnchorRef) -> Log {
 }
 
 /// It remembers the answers that several questions share.
-pub(super) struct BlockReader<'a> {
-    node: &'a Node,
+pub(super) struct BlockReader {
+    node: Node,
     pub(super) head: Block,
     needed: Confirmations,
     confirmed_block: Option<Block>,
@@ -41,11 +41,11 @@ pub(super) struct BlockReader<'a> {
     confirmed_counts: HashMap<Log, u64>,
 }
 
-impl<'a> BlockReader<'a> {
-    pub(super) async fn open(node: &'a Node, needed: Confirmations) -> Result<Self, NodeError> {
+impl BlockReader {
+    pub(super) async fn open(node: &Node, needed: Confirmations) -> Result<Self, NodeError> {
         let head = node.head().await?;
         Ok(Self {
-            node,
+            node: node.clone(),
             head,
             needed,
             confirmed_block: node.confirmed_block(&head, needed).await?,
@@ -242,7 +242,7 @@ impl<'a> BlockReader<'a> {
     /// Whether a root that the head lacks could be in a block that the node has yet to see.
     /// This is all that the hints decide: they can put off a "no", and never make a "yes".
     async fn may_be_behind(&mut self, claim: &AnchorRef) -> Result<bool, NodeError> {
-        if !head_may_precede(claim.chain_id, &self.head, claim.timestamp) {
+        if !head_may_precede(claim.chain_id, &self.head, claim.timestamp, claim.sequence.is_some()) {
             return Ok(false);
         }
         let count = self.anchor_count(claim).await?;

@@ -8,8 +8,9 @@ use rootseal_receipt::dossier::{
 use rootseal_receipt::{AnchorRef, Digest, Receipt};
 
 use super::dossier_report::{CoveringAnchor, DossierReport, Records};
-use super::inquiry::Inquiry;
+use super::panel::Panel;
 use super::question::Question;
+use super::undated;
 use crate::bulk::MAX_KEYS;
 use crate::{Outcome, Verdict, Verifier};
 
@@ -46,10 +47,10 @@ impl Verifier {
         let mut reader = Reader::open(input)?;
         reader.look_for(&options.files);
         let claim = reader.header().anchor_ref(&reader.header().covering);
-        let mut inquiry = self.inquiry();
-        let receipts = self.verify_in(&mut inquiry, &options.receipts).await;
+        let mut panel = self.panel();
+        let receipts = undated(self.verify_in(&mut panel, &options.receipts).await);
         let mut pass = Pass {
-            inquiry,
+            panel,
             refusal: self.admit_log(&claim).err(),
             records: Records::new(&options.files),
             completeness: Completeness::new(witnesses(&claim, &options.receipts, &receipts)),
@@ -70,7 +71,7 @@ impl Verifier {
         let covering = pass.covering(&claim).await;
         let streams = pass.completeness.finish(&covering.standing(options.as_of));
         let log = self.describe(claim.chain_id, claim.publisher);
-        Ok(DossierReport::new(log, &claim, pass.inquiry.blocks(), covering, pass.records, streams, receipts))
+        Ok(DossierReport::new(log, &claim, pass.panel.blocks(), covering, pass.records, streams, receipts))
     }
 }
 
@@ -85,19 +86,19 @@ fn witnesses(log: &AnchorRef, receipts: &[Receipt], verdicts: &[Verdict]) -> Wit
     witnesses
 }
 
-struct Pass<'a> {
-    inquiry: Inquiry<'a>,
+struct Pass {
+    panel: Panel,
     /// Set if the user does not accept the dossier's registry or publisher.
     refusal: Option<Verdict>,
     records: Records,
     completeness: Completeness,
 }
 
-impl Pass<'_> {
+impl Pass {
     async fn answer(&mut self, questions: &[Question<'_>]) -> Vec<Verdict> {
         match &self.refusal {
             Some(refusal) => vec![refusal.clone(); questions.len()],
-            None => self.inquiry.answer(questions).await,
+            None => undated(self.panel.answer(questions).await),
         }
     }
 
@@ -137,7 +138,7 @@ impl Pass<'_> {
         let mut verdict = self.answer(&[Question::Root(claim)]).await.remove(0);
         let mut later = None;
         if let Verdict::Valid(anchor) = verdict {
-            match self.inquiry.later_anchors(claim, anchor.sequence).await {
+            match self.panel.later_anchors(claim, anchor.sequence).await {
                 Ok(found) => later = Some(found),
                 Err(error) => verdict = Verdict::Unreachable(error),
             }

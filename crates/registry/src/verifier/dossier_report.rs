@@ -8,7 +8,7 @@ use rootseal_receipt::{AnchorRef, Digest};
 use rootseal_tree::Index;
 use serde::Serialize;
 
-use crate::{Attribution, Block, Outcome, Verdict};
+use crate::{Attribution, Block, Outcome, Verdict, old_head_warning};
 
 /// Records listed of the revoked, and of the others that are not valid. Further ones are counted.
 const LISTED: usize = 100;
@@ -28,7 +28,10 @@ pub struct DossierReport {
     pub registry: Address,
     /// The block whose state was read; `None` if none was.
     pub block: Option<BlockRead>,
-    /// The last block that was read, if the node stopped giving the state of `block`.
+    /// Set if that block is old, so that a later revocation would not show.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub block_warning: Option<String>,
+    /// The last block that was read, if the node stopped giving the state of `block` or another node took over.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub later_block: Option<BlockRead>,
     /// The anchor that completeness is judged by.
@@ -56,6 +59,12 @@ pub struct BlockRead {
     pub timestamp: u64,
 }
 
+impl BlockRead {
+    pub(super) fn of(Block { number, hash, timestamp, .. }: Block) -> Self {
+        Self { number, hash, timestamp }
+    }
+}
+
 /// What the chain says of a dossier's covering root.
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -64,7 +73,7 @@ pub struct CoveringAnchor {
     /// The root.
     pub root: B256,
     /// The verdict that a record under it would have, unless revoked.
-    #[serde(flatten)]
+    #[serde(flatten, serialize_with = "Verdict::serialize_in_dossier")]
     pub verdict: Verdict,
     /// The publisher's number of anchors, if the verdict is valid.
     pub anchor_count: Option<u64>,
@@ -109,7 +118,7 @@ pub struct RecordVerdict {
     #[serde(rename = "bareLeaf", skip_serializing_if = "std::ops::Not::not")]
     pub is_bare_leaf: bool,
     /// The verdict that its receipt would have.
-    #[serde(flatten)]
+    #[serde(flatten, serialize_with = "Verdict::serialize_in_dossier")]
     pub verdict: Verdict,
 }
 
@@ -186,7 +195,7 @@ impl DossierReport {
         streams: Streams,
         receipts: Vec<Verdict>,
     ) -> Self {
-        let read = |Block { number, hash, timestamp, .. }| BlockRead { number, hash, timestamp };
+        let read = BlockRead::of;
         records.share_among_equal_files();
         Self {
             status: match records.gravest {
@@ -197,6 +206,7 @@ impl DossierReport {
             log,
             registry: claim.registry,
             block: blocks.map(|(first, _)| read(first)),
+            block_warning: blocks.and_then(|(first, _)| old_head_warning(claim.chain_id, first.timestamp)),
             later_block: blocks.filter(|(first, last)| first != last).map(|(_, last)| read(last)),
             covering,
             records,

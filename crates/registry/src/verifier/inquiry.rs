@@ -1,27 +1,27 @@
 //! One run of questions to a node: at one block for as long as it has that block's state, and none after it fails.
 
-use rootseal_receipt::AnchorRef;
+use rootseal_receipt::{AnchorRef, SingleReceipt};
 
 use super::block_reader::BlockReader;
 use super::question::Question;
-use crate::{Block, Confirmations, Node, NodeError, Verdict};
+use crate::{Block, Confirmations, DatedVerdict, Node, NodeError, Trust, Verdict, single};
 
 /// Newer blocks that are tried in a row without an answer, when the node has dropped a block's state.
 const MAX_MOVES: usize = 3;
 
-pub(super) struct Inquiry<'a> {
-    node: &'a Node,
-    needed: Confirmations,
+pub(super) struct Inquiry {
+    pub(super) node: Node,
+    pub(super) needed: Confirmations,
     chain_id: Option<u64>,
     first_block: Option<Block>,
-    reader: Option<BlockReader<'a>>,
+    reader: Option<BlockReader>,
     moves: usize,
     outage: Option<NodeError>,
 }
 
-impl<'a> Inquiry<'a> {
+impl Inquiry {
     /// Nothing is sent until a question needs it.
-    pub(super) fn new(node: &'a Node, needed: Confirmations) -> Self {
+    pub(super) fn new(node: Node, needed: Confirmations) -> Self {
         Self { node, needed, chain_id: None, first_block: None, reader: None, moves: 0, outage: None }
     }
 
@@ -31,13 +31,29 @@ impl<'a> Inquiry<'a> {
     }
 
     /// A verdict for each question, in order.
-    pub(super) async fn answer(&mut self, questions: &[Question<'_>]) -> Vec<Verdict> {
-        let mut verdicts = vec![None; questions.len()];
+    pub(super) async fn answer(&mut self, questions: &[Question<'_>]) -> Vec<DatedVerdict> {
+        let (mut verdicts, mut heads) = (vec![None; questions.len()], vec![None; questions.len()]);
         if self.outage.is_none() && !questions.is_empty() {
-            self.outage = self.ask(questions, &mut verdicts).await.err();
+            self.outage = self.ask(questions, &mut verdicts, &mut heads).await.err();
         }
         let outage = || Verdict::Unreachable(self.outage.clone().expect("only an outage leaves one open"));
-        verdicts.into_iter().map(|verdict| verdict.unwrap_or_else(outage)).collect()
+        let dated = |(verdict, head): (Option<Verdict>, _)| match (verdict, head) {
+            (Some(verdict), Some(head)) => DatedVerdict::at(head, verdict),
+            (verdict, _) => verdict.unwrap_or_else(outage).into(),
+        };
+        verdicts.into_iter().zip(heads).map(dated).collect()
+    }
+
+    pub(super) async fn answer_single(&mut self, receipt: &SingleReceipt, trust: &Trust) -> DatedVerdict {
+        // A node that refuses to read state or one old block may still have other transactions.
+        let answer = match &self.outage {
+            Some(error @ NodeError::Unreachable(_)) => Err(error.clone()),
+            _ => single::ask_chain(&self.node, receipt, trust).await,
+        };
+        if let Err(error @ NodeError::Unreachable(_)) = &answer {
+            self.outage = Some(error.clone());
+        }
+        answer.unwrap_or_else(|error| Verdict::Unreachable(error).into())
     }
 
     /// The publisher's number of anchors, and whether one after `sequence` is not disowned.
@@ -58,6 +74,7 @@ impl<'a> Inquiry<'a> {
         &mut self,
         questions: &[Question<'_>],
         verdicts: &mut [Option<Verdict>],
+        heads: &mut [Option<Block>],
     ) -> Result<(), NodeError> {
         let node = match self.chain_id {
             Some(known) => known,
@@ -69,7 +86,11 @@ impl<'a> Inquiry<'a> {
         }
         let open = |verdicts: &[Option<Verdict>]| verdicts.iter().filter(|verdict| verdict.is_none()).count();
         while let before @ 1.. = open(verdicts) {
-            let result = self.reader().await?.answer(questions, verdicts).await;
+            let reader = self.reader().await?;
+            for (head, _) in heads.iter_mut().zip(&*verdicts).filter(|(_, verdict)| verdict.is_none()) {
+                *head = Some(reader.head);
+            }
+            let result = reader.answer(questions, verdicts).await;
             if open(verdicts) < before {
                 self.moves = 0;
             }
@@ -80,10 +101,10 @@ impl<'a> Inquiry<'a> {
         Ok(())
     }
 
-    async fn reader(&mut self) -> Result<&mut BlockReader<'a>, NodeError> {
+    async fn reader(&mut self) -> Result<&mut BlockReader, NodeError> {
         let reader = match self.reader.take() {
             Some(reader) => reader,
-            None => BlockReader::open(self.node, self.needed).await?,
+            None => BlockReader::open(&self.node, self.needed).await?,
         };
         self.first_block.get_or_insert(reader.head);
         Ok(self.reader.insert(reader))
@@ -97,7 +118,7 @@ impl<'a> Inquiry<'a> {
             return Err(error);
         }
         let number = self.reader().await?.head.number;
-        let newer = BlockReader::open(self.node, self.needed).await.ok();
+        let newer = BlockReader::open(&self.node, self.needed).await.ok();
         self.reader = Some(newer.filter(|newer| newer.head.number > number).ok_or(error)?);
         self.moves += 1;
         Ok(())

@@ -1,21 +1,24 @@
 //! Checking receipts, which are untrusted input, against a chain.
 
 mod block_reader;
+mod dated;
 mod dossier;
 mod dossier_report;
 mod inquiry;
+mod panel;
 mod question;
 
 use alloy::primitives::Address;
 use rootseal_receipt::{AnchorRef, AnyReceipt, Receipt, ToAnyReceipt};
 
+pub use self::dated::DatedVerdict;
 pub use self::dossier::DossierOptions;
 pub use self::dossier_report::{BlockRead, CoveringAnchor, DossierReport, FileMatch, RecordVerdict, Records};
-use self::inquiry::Inquiry;
+use self::panel::Panel;
 use self::question::Question;
 use crate::{Attribution, Node, NodeError, Site, Trust, Verdict, single};
 
-/// Checks receipts against the chain of one node.
+/// Checks receipts against the chain of one node. If that has several URLs, and one cannot tell, the next is asked.
 #[derive(Clone, Debug)]
 pub struct Verifier {
     node: Node,
@@ -62,17 +65,22 @@ impl Verifier {
     /// If the node drops that block's state meanwhile, the rest are checked against its new head. Once the
     /// node fails it is asked no more, and the receipts that still need it are [`Verdict::Unreachable`].
     pub async fn verify_all(&self, receipts: &[Receipt]) -> Vec<Verdict> {
-        self.verify_in(&mut self.inquiry(), receipts).await
+        undated(self.verify_in(&mut self.panel(), receipts).await)
     }
 
     /// As [`verify_all`](Self::verify_all), for receipts of both strategies.
     ///
     /// The single strategy has no registry, so the anchor in its verdicts has sequence 0.
     pub async fn verify_any(&self, receipts: &[AnyReceipt]) -> Vec<Verdict> {
+        undated(self.verify_dated(receipts).await)
+    }
+
+    /// As [`verify_any`](Self::verify_any), with the block that each verdict holds for.
+    pub async fn verify_dated(&self, receipts: &[AnyReceipt]) -> Vec<DatedVerdict> {
         let trees: Vec<Receipt> = receipts.iter().cloned().filter_map(AnyReceipt::into_tree).collect();
-        let mut of_trees = self.verify_all(&trees).await.into_iter();
+        let mut panel = self.panel();
+        let mut of_trees = self.verify_in(&mut panel, &trees).await.into_iter();
         let mut verdicts = Vec::with_capacity(receipts.len());
-        let mut outage = None;
         for receipt in receipts {
             let AnyReceipt::Single(receipt) = receipt else {
                 verdicts.extend(of_trees.next());
@@ -80,32 +88,30 @@ impl Verifier {
             };
             let admitted = single::check_offline(receipt, &self.trust)
                 .and_then(|()| self.check_site(receipt.chain_id, receipt.publisher));
-            let answer = match (admitted, outage.clone()) {
-                (Err(verdict), _) => Ok(verdict),
-                (Ok(()), Some(error)) => Err(error),
-                (Ok(()), None) => single::ask_chain(&self.node, receipt, &self.trust).await,
-            };
-            if let Err(error @ NodeError::Unreachable(_)) = &answer {
-                outage = Some(error.clone());
-            }
-            verdicts.push(answer.unwrap_or_else(Verdict::Unreachable));
+            verdicts.push(match admitted {
+                Ok(()) => panel.answer_single(receipt, &self.trust).await,
+                Err(verdict) => verdict.into(),
+            });
         }
         verdicts
     }
 
-    fn inquiry(&self) -> Inquiry<'_> {
-        Inquiry::new(&self.node, self.trust.confirmations)
+    fn panel(&self) -> Panel {
+        Panel::new(&self.node, self.trust.confirmations)
     }
 
-    async fn verify_in(&self, inquiry: &mut Inquiry<'_>, receipts: &[Receipt]) -> Vec<Verdict> {
+    async fn verify_in(&self, panel: &mut Panel, receipts: &[Receipt]) -> Vec<DatedVerdict> {
         let (mut questions, mut refusals) = (Vec::new(), Vec::with_capacity(receipts.len()));
         for receipt in receipts {
             let leaf = receipt.check().map_err(Verdict::from);
             let admitted = leaf.and_then(|leaf| self.admit_log(&receipt.anchor).map(|()| leaf));
             refusals.push(admitted.map(|leaf| questions.push(Question::Receipt(receipt, leaf))).err());
         }
-        let mut answers = inquiry.answer(&questions).await.into_iter();
-        refusals.into_iter().filter_map(|refusal| refusal.or_else(|| answers.next())).collect()
+        let mut answers = panel.answer(&questions).await.into_iter();
+        refusals
+            .into_iter()
+            .filter_map(|refusal| refusal.map(Into::into).or_else(|| answers.next()))
+            .collect()
     }
 
     fn admit_log(&self, claim: &AnchorRef) -> Result<(), Verdict> {
@@ -119,4 +125,8 @@ impl Verifier {
             None => Ok(()),
         }
     }
+}
+
+fn undated(verdicts: Vec<DatedVerdict>) -> Vec<Verdict> {
+    verdicts.into_iter().map(|dated| dated.verdict).collect()
 }

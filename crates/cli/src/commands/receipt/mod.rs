@@ -59,7 +59,7 @@ pub(crate) struct Receipt {
 enum Instead<'a> {
     Pending { status: &'a str, index: Index },
     Call { chain_id: u64, to: Address, data: &'a Bytes },
-    Drawing { receipt: &'a rootseal::Receipt, drawing: &'a [String] },
+    Drawing { receipt: &'a rootseal::Receipt, drawing: &'a [String], unproved: serde_json::Value },
 }
 
 impl Receipt {
@@ -171,7 +171,10 @@ fn print_calldata(out: &Output, receipt: &rootseal::Receipt) -> Result<()> {
 
 fn explain(out: &Output, index: Index, receipt: &rootseal::Receipt) -> Result<()> {
     let (anchor, drawing) = (&receipt.anchor, path_drawing::draw(receipt)?);
-    out.json(&Instead::Drawing { receipt, drawing: &drawing })?;
+    let unproved = serde_json::json!({
+        "sequence": anchor.sequence, "timestamp": anchor.timestamp, "transaction": anchor.transaction,
+    });
+    out.json(&Instead::Drawing { receipt, drawing: &drawing, unproved })?;
     out.line(format_args!("Record {index}"))?;
     out.field("record", excerpt(receipt.record.as_deref().unwrap_or("a file or a bare digest"), 400))?;
     out.field("digest", receipt.digest)?;
@@ -180,7 +183,11 @@ fn explain(out: &Output, index: Index, receipt: &rootseal::Receipt) -> Result<()
     if let Some((sequence, timestamp)) = anchor.sequence.zip(anchor.timestamp) {
         out.field(
             "anchor",
-            format_args!("{sequence} on {}, at {}", chain_name(anchor.chain_id), time(timestamp)),
+            format_args!(
+                "{sequence} on {}, at {} (unproved: `verify` asks the chain)",
+                chain_name(anchor.chain_id),
+                time(timestamp)
+            ),
         )?;
     }
     out.line("")?;

@@ -8,7 +8,11 @@ use rootseal::{
     dossier::{CoveringAnchor, Gap, GapReason, RecordVerdict, StreamReport, StreamStatus},
 };
 
-use super::{dossiers::Dossiers, report::heading};
+use super::{
+    dossiers::Dossiers,
+    record_file::Comparison,
+    report::{as_of, heading},
+};
 use crate::output::{count, time};
 
 /// Streams that get a line. `--json` has more.
@@ -20,15 +24,19 @@ pub(super) struct Telling<'a> {
     pub(super) of: &'a Dossiers<'a>,
     pub(super) file: &'a str,
     pub(super) report: &'a DossierReport,
+    pub(super) compared: &'a [Comparison<'a>],
 }
 
 impl Telling<'_> {
     pub(super) fn tell(&self, warning: Option<&str>) -> io::Result<()> {
         self.verdict()?;
-        if let Some(warning) = warning {
-            self.of.out.line(format_args!("WARNING: {warning}."))?;
+        let out = self.of.out;
+        for warning in warning.into_iter().chain(self.report.block_warning.as_deref()) {
+            out.line(format_args!("WARNING: {warning}."))?;
         }
+        self.of.choice.sources.caution().iter().try_for_each(|caution| out.line(caution))?;
         self.facts()?;
+        self.compared.iter().try_for_each(|compared| compared.warn(out))?;
         self.records_that_fail()?;
         self.completeness()
     }
@@ -65,22 +73,13 @@ impl Telling<'_> {
         out.field("publisher", report.log.who())?;
         out.field("on", report.log.chain())?;
         report.log.explorer.iter().try_for_each(|url| out.field("explorer", url))?;
-        out.field("registry", report.registry)?;
-        if let Some(block) = report.block {
-            let node = if self.of.choice.node_is_the_stores {
-                "the store's node"
-            } else {
-                "the node that you named"
-            };
-            out.field(
-                "as of",
-                format_args!("block {}, mined at {}, by {node}", block.number, time(block.timestamp)),
-            )?;
-        }
+        let sources = &self.of.choice.sources;
+        out.field("registry", sources.registry(report.registry))?;
+        report.block.iter().try_for_each(|&block| out.field("as of", as_of(block, sources)))?;
         if let Some(block) = report.later_block {
             out.field(
                 "read up to",
-                format_args!("block {}, as the node dropped the state of the first", block.number),
+                format_args!("block {}, as the first could not answer everything", block.number),
             )?;
         }
         if report.records.withheld > 0 {
@@ -91,17 +90,18 @@ impl Telling<'_> {
             )?;
         }
         for found in &report.records.files {
-            let file =
-                self.of.records.iter().find_map(|file| Some((&file.name, file.form_with(&found.digest)?)));
-            if let Some(((name, form), record)) = file.zip(found.record.as_ref()) {
+            let whole = self
+                .of
+                .records
+                .iter()
+                .filter_map(|file| file.compare([found.digest]))
+                .find(|it| !it.is_of_rows());
+            if let Some((whole, record)) = whole.zip(found.record.as_ref()) {
                 let standing = record.verdict.code().replace('_', " ");
-                out.field(
-                    "matches",
-                    format_args!("the {form} of {name}: record {} ({standing})", record.index),
-                )?;
+                out.field("matches", format_args!("{}: record {} ({standing})", whole.part(), record.index))?;
             }
         }
-        Ok(())
+        self.compared.iter().filter(|it| it.is_of_rows()).try_for_each(|it| out.field("matches", it.part()))
     }
 
     fn records_that_fail(&self) -> io::Result<()> {
@@ -112,7 +112,7 @@ impl Telling<'_> {
             Some(verdict)
                 if records.count(verdict.code()) == records.entries && concerns_the_whole(verdict) =>
             {
-                out.line(format_args!("Each record: {verdict}"))?;
+                out.line(format_args!("Each record: {}", verdict.in_dossier()))?;
             }
             _ => self.list(&records.failures, failed, "not valid or not yet known")?,
         }
@@ -127,6 +127,7 @@ impl Telling<'_> {
             } else {
                 heading(verdict.outcome().into())
             };
+            let verdict = verdict.in_dossier();
             let withheld = if *is_bare_leaf { " (withheld)" } else { "" };
             out.line(format_args!("{word}: {file}, line {line}, record {index}{withheld}: {verdict}"))?;
         }
@@ -156,7 +157,7 @@ impl Telling<'_> {
         if is_all_unproved && !report.covering.verdict.is_valid() {
             let CoveringAnchor { root, verdict, .. } = &report.covering;
             let standing = match verdict.outcome() {
-                Outcome::Undecided => verdict.to_string(),
+                Outcome::Undecided => verdict.in_dossier().to_string(),
                 _ => verdict.code().replace('_', " "),
             };
             return out.field("covering", format_args!("root {root}: {standing}"));

@@ -1,6 +1,7 @@
 mod dossier_text;
 mod dossiers;
 mod input;
+mod judgement;
 mod offline;
 mod record_file;
 mod report;
@@ -8,7 +9,7 @@ mod report;
 use std::path::PathBuf;
 
 use alloy::primitives::B256;
-use clap::Args;
+use clap::{Args, builder::Resettable};
 use eyre::{Result, bail, ensure, eyre};
 use rootseal_receipt::{AnyReceipt, ReceiptEntry, read_receipts};
 use rootseal_registry::{Confirmations, DossierOptions, Trust, Verifier, parse_time};
@@ -17,6 +18,7 @@ use self::{dossiers::Dossiers, input::Input, record_file::RecordFile, report::Re
 use crate::{
     context::Context,
     exit::Exit,
+    inputs::ReadArgs,
     output::SANDBOX_WARNING,
     trust_args::{Expectation, TrustArgs},
 };
@@ -39,12 +41,14 @@ Examples:
   rootseal verify receipt.json --record contract.pdf
   rootseal verify receipt.json --offline --block-hash 0x9b83…71c2   Needs no store and no network
   rootseal receipt --all | rootseal verify -")]
+#[command(mut_group("ReadArgs", |group| group.requires("record")))]
+#[command(mut_arg("stream_column", |arg| arg.conflicts_with(Resettable::Reset)))]
 pub(crate) struct Verify {
     /// Files of receipts, as JSON or JSON Lines, or dossiers, as JSON Lines or a page; `-` is standard input
     #[arg(value_name = "RECEIPTS", required = true)]
     files: Vec<PathBuf>,
-    /// Require that the receipt is for this file: its raw bytes, or else its canonical text. With a dossier,
-    /// that one of its records is; repeat it for several files
+    /// Require that the receipt is for this file: its raw bytes, its canonical text or one of its rows. With a
+    /// dossier, that one of its records is; repeat it for several files
     #[arg(long, value_name = "FILE")]
     record: Vec<PathBuf>,
     /// Require that the dossier shows every record of each of its streams
@@ -64,11 +68,15 @@ pub(crate) struct Verify {
     /// The hash of the evidence's block, from a source that you trust
     #[arg(long, value_name = "HASH", requires = "offline")]
     block_hash: Option<B256>,
+    #[command(flatten)]
+    read: ReadArgs,
 }
 
 impl Verify {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
-        let records = self.record.iter().map(|path| RecordFile::read(path)).collect::<Result<Vec<_>>>()?;
+        let reading = self.read.reading();
+        let records =
+            self.record.iter().map(|path| RecordFile::read(path, &reading)).collect::<Result<Vec<_>>>()?;
         let inputs = self.files.iter().map(|path| Input::look_at(path));
         let (dossiers, mut others): (Vec<_>, Vec<_>) = inputs.partition(|input| input.is_dossier);
         if dossiers.is_empty() {
@@ -130,6 +138,7 @@ impl Verify {
         let verifier = choice.expectation.site.iter().cloned().fold(verifier, Verifier::vouched_by);
 
         let mut report = Report::new(out, records.first().filter(|_| is_alone), choice.expectation.clone());
+        report.sources = Some(&choice.sources);
         report.kept = (!is_alone).then(Vec::new);
         judge_receipts(&verifier, others, &mut report).await?;
         let mut options = DossierOptions::default();
@@ -190,7 +199,7 @@ async fn judge(
 ) -> Result<()> {
     let receipts: Vec<AnyReceipt> =
         batch.iter().filter_map(|(_, entry)| entry.receipt.as_ref().ok().cloned()).collect();
-    let mut verdicts = verifier.verify_any(&receipts).await.into_iter();
+    let mut verdicts = verifier.verify_dated(&receipts).await.into_iter();
     for (file, ReceiptEntry { line, receipt }) in batch {
         match receipt {
             Ok(receipt) => report.verdict(

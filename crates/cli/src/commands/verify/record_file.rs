@@ -1,50 +1,101 @@
 //! The file that `--record` names.
 
-use std::{collections::BTreeSet, fs::File, io, path::Path};
+use std::{io, path::Path};
 
 use eyre::Result;
-use rootseal_ingest::{Format, Options, Reader};
-use rootseal_receipt::{Digest, MAX_RECORD_BYTES, as_utf8, canonicalize};
+use indicatif::HumanCount;
+use rootseal::{
+    Digest,
+    files::{Contents, Coverage, Likeness, Reading},
+};
+use serde::Serialize;
 
-/// The digests that a file may have been certified under.
+use super::judgement::Judgement;
+use crate::{
+    advice,
+    exit::Exit,
+    output::{Output, count},
+};
+
 pub(super) struct RecordFile {
     pub(super) name: String,
-    pub(super) raw: Digest,
-    canonical: Vec<Digest>,
+    pub(super) contents: Contents,
+}
+
+/// How much of a file some records cover.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Comparison<'a> {
+    file: &'a str,
+    pub(super) matched: &'static str,
+    /// The first row that matches.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<u64>,
+    whole: bool,
+    matched_rows: u64,
+    other_rows: u64,
+    left_out: &'a [String],
 }
 
 impl RecordFile {
-    pub(super) fn read(path: &Path) -> Result<Self> {
-        let raw = only_digest(path, Some(Format::File))?.unwrap_or_else(|| Digest::of(b""));
-        let mut canonical = Vec::new();
-        if crate::inputs::size_of(path).is_some_and(|size| size <= 4 * MAX_RECORD_BYTES as u64) {
-            // As one JSON value, whatever its name; or as a file of just one record, such as a header and a row.
-            let text = File::open(path).and_then(|file| io::read_to_string(as_utf8(file))).ok();
-            let text = text.and_then(|text| canonicalize(text.trim_start_matches('\u{feff}')).ok());
-            canonical.extend(text.map(|text| Digest::of(text.as_bytes())));
-            canonical.extend(only_digest(path, None).ok().flatten());
-        }
-        Ok(Self { name: path.display().to_string(), raw, canonical })
+    pub(super) fn read(path: &Path, reading: &Reading) -> Result<Self> {
+        Ok(Self { name: path.display().to_string(), contents: Contents::read(path, reading)? })
     }
 
-    pub(super) fn digests(&self) -> impl Iterator<Item = Digest> {
-        BTreeSet::from_iter(self.canonical.iter().copied().chain([self.raw])).into_iter()
+    pub(super) fn compare(&self, digests: impl IntoIterator<Item = Digest>) -> Option<Comparison<'_>> {
+        let coverage = self.contents.coverage(digests)?;
+        let Coverage { likeness, matched_rows, other_rows, left_out, .. } = coverage;
+        Some(Comparison {
+            file: &self.name,
+            matched: likeness.name(),
+            line: if let Likeness::Row { line } = likeness { Some(line) } else { None },
+            whole: coverage.is_whole(),
+            matched_rows,
+            other_rows,
+            left_out,
+        })
     }
 
-    /// Which form of the file has this digest.
-    pub(super) fn form_with(&self, digest: &Digest) -> Option<&'static str> {
-        if *digest == self.raw {
-            return Some("raw bytes");
+    /// What to say if the file lacks the record. `mismatch` is the message for a file without rows.
+    pub(super) fn lacks(&self, mut mismatch: String, may_be_a_row: bool) -> Judgement {
+        if let Some(error) = self.contents.failure().filter(|_| may_be_a_row) {
+            let message =
+                format!("cannot look for the record among the file's rows: {}", advice::explain(error));
+            return Judgement { exit: Exit::BadInput, code: "unreadable", message };
         }
-        self.canonical.contains(digest).then_some("canonical text")
+        if let rows @ 2.. = self.contents.rows() {
+            mismatch += &format!(
+                ", and none of its {} rows matches. If it was certified with reading flags, give the same ones",
+                HumanCount(rows)
+            );
+        }
+        Judgement { exit: Exit::Invalid, code: "record_edited", message: mismatch }
     }
 }
 
-/// `None` unless the file holds exactly one record: a match on one row would say nothing of the others.
-fn only_digest(path: &Path, format: Option<Format>) -> Result<Option<Digest>> {
-    let mut options = Options::default();
-    options.format = format;
-    let mut reader = Reader::open(path, &options)?;
-    let first = reader.next_row()?.map(|row| row.record.digest());
-    Ok(if reader.next_row()?.is_none() { first } else { None })
+impl Comparison<'_> {
+    pub(super) fn is_of_rows(&self) -> bool {
+        self.line.is_some()
+    }
+
+    /// The part of the file that matches.
+    pub(super) fn part(&self) -> String {
+        let Self { file, matched, matched_rows, .. } = self;
+        match self.line {
+            None => format!("the {matched} of {file}"),
+            Some(line) if *matched_rows == 1 => format!("only the row at line {line} of {file}"),
+            Some(_) if self.other_rows == 0 => format!("all {} of {file}", count(*matched_rows, "row")),
+            Some(_) => format!("only {} of {file}", count(*matched_rows, "row")),
+        }
+    }
+
+    /// Says what else the file holds, if anything.
+    pub(super) fn warn(&self, out: &Output) -> io::Result<()> {
+        if self.whole {
+            return Ok(());
+        }
+        out.line(format_args!("WARNING: this does not vouch for {} as a file. Not covered:", self.file))?;
+        let rows = (self.other_rows > 0).then(|| count(self.other_rows, "other row"));
+        rows.iter().chain(self.left_out).try_for_each(|part| out.line(format_args!("  - {part}")))
+    }
 }

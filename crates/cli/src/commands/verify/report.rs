@@ -1,20 +1,26 @@
 //! Tells what `verify` found: all about a lone receipt; of many, those that fail and a tally.
 
-use std::{collections::BTreeMap, io};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    io,
+};
 
 use alloy::primitives::Address;
 use eyre::Result;
 use indicatif::{HumanCount, ProgressBar};
 use rootseal_audit::evidence::{self, AsOf, EvidenceError};
-use rootseal_receipt::{AnyReceipt, Receipt, ReceiptError, StreamName};
-use rootseal_registry::{Anchor, Attribution, Verdict};
-use serde::Serialize;
+use rootseal_receipt::{AnyReceipt, Digest, Receipt, ReceiptError};
+use rootseal_registry::{Anchor, BlockRead, DatedVerdict, Verdict, old_head_warning};
 
-use super::record_file::RecordFile;
+use super::{
+    judgement::{Details, Judgement, JudgementJson, Offline, Subject, Unproved},
+    record_file::RecordFile,
+};
 use crate::{
     advice,
     exit::Exit,
     output::{Output, Work, count, excerpt, progress, time},
+    sources::Sources,
     trust_args::Expectation,
 };
 
@@ -22,7 +28,15 @@ pub(super) struct Report<'a> {
     out: &'a Output,
     bar: ProgressBar,
     record: Option<&'a RecordFile>,
+    /// The digests of the valid receipts that the file has.
+    matched: BTreeSet<Digest>,
     expectation: Expectation,
+    /// `None` offline.
+    pub(super) sources: Option<&'a Sources>,
+    /// The oldest block that a verdict is as of, and its chain.
+    oldest: Option<(BlockRead, u64)>,
+    /// The registries of the valid receipts.
+    registries: BTreeSet<Address>,
     /// The valid receipts without their texts, if a dossier is to be held against them.
     pub(super) kept: Option<Vec<Receipt>>,
     exit: Exit,
@@ -36,64 +50,17 @@ pub(super) struct Report<'a> {
     as_of: Option<AsOf>,
 }
 
-/// What is said of one receipt.
-struct Judgement {
-    exit: Exit,
-    code: &'static str,
-    message: String,
-}
-
-#[derive(Serialize)]
-struct JudgementJson<'a> {
-    valid: bool,
-    status: &'static str,
-    message: &'a str,
-    #[serde(flatten)]
-    subject: Subject<'a>,
-}
-
-/// The receipt that is judged, as far as it could be read.
-#[derive(Serialize)]
-struct Subject<'a> {
-    file: &'a str,
-    line: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    index: Option<String>,
-    #[serde(flatten)]
-    details: Option<Details>,
-}
-
-/// What is known of a receipt that has a verdict.
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Details {
-    stream: StreamName,
-    #[serde(flatten)]
-    log: Attribution,
-    registry: Option<Address>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    warning: Option<String>,
-    anchor: Option<Anchor>,
-    /// Which form of the user's file has the receipt's digest.
-    matched: Option<&'static str>,
-    #[serde(flatten)]
-    offline: Option<Offline>,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Offline {
-    as_of: AsOf,
-    chain_id_checked: bool,
-}
-
 impl<'a> Report<'a> {
     pub(super) fn new(out: &'a Output, record: Option<&'a RecordFile>, expectation: Expectation) -> Self {
         Self {
             out,
             bar: progress("Verifying", Work::Unknown),
             record,
+            matched: BTreeSet::new(),
             expectation,
+            sources: None,
+            oldest: None,
+            registries: BTreeSet::new(),
             kept: None,
             exit: Exit::Done,
             tally: [0; 4],
@@ -133,7 +100,7 @@ impl<'a> Report<'a> {
         match found {
             Ok(found) => {
                 self.as_of = Some(found.as_of);
-                self.verdict(file, line, receipt, found.verdict)
+                self.verdict(file, line, receipt, found.verdict.into())
             }
             Err(error) => {
                 let exit = if error.is_false() { Exit::Invalid } else { Exit::BadInput };
@@ -152,46 +119,63 @@ impl<'a> Report<'a> {
         file: &str,
         line: u64,
         receipt: AnyReceipt,
-        verdict: Verdict,
+        DatedVerdict { verdict, block, .. }: DatedVerdict,
     ) -> Result<()> {
-        let matched = self.record.as_ref().and_then(|record| record.form_with(&receipt.digest()));
-        let judgement = match &self.record {
-            Some(RecordFile { name, raw, .. }) if matched.is_none() => Judgement {
-                exit: Exit::Invalid,
-                code: "record_edited",
-                message: format!(
-                    "{name} was edited, or is another record: the receipt is for {}, which is the digest of neither \
-                     its raw bytes ({raw}) nor its canonical text",
-                    receipt.digest()
-                ),
-            },
-            _ => Judgement {
-                exit: verdict.outcome().into(),
-                code: verdict.code(),
-                message: verdict.to_string(),
-            },
-        };
+        let compared = self.record.and_then(|record| record.compare([receipt.digest()]));
+        let judgement = self.judge(&receipt, &verdict, compared.is_some());
+        let dated = block.map(|block| (block, receipt.chain_id()));
+        self.oldest = self.oldest.into_iter().chain(dated).min_by_key(|(block, _)| block.number);
+        // No hash covers a single receipt's place, and a proof binds one only to an anchored root.
+        let is_tree = matches!(receipt, AnyReceipt::Tree(_));
+        let is_placed = is_tree && verdict.anchor().is_some();
         let index = index_of(&receipt);
         let log = self.expectation.describe(receipt.chain_id(), receipt.publisher());
         self.saw_sandbox |= log.sandbox;
         let details = Details {
-            stream: receipt.stream().clone(),
+            stream: is_tree.then(|| receipt.stream().clone()),
             log,
             registry: registry_of(&receipt),
             warning: self.expectation.warning(receipt.publisher()),
             anchor: verdict.anchor().copied(),
-            matched,
+            block,
+            block_warning: dated.and_then(|(block, chain_id)| old_head_warning(chain_id, block.timestamp)),
+            provenance: self.sources.map(|sources| sources.provenance(registry_of(&receipt))),
+            matched: compared.as_ref().map(|it| it.matched),
+            compared,
+            unproved: (!is_placed)
+                .then(|| Unproved { stream: receipt.stream().clone(), index: index.clone() }),
             offline: self.as_of.map(|as_of| Offline { as_of, chain_id_checked: false }),
         };
         if let (Exit::Done, Verdict::Valid(anchor)) = (judgement.exit, verdict) {
             *self.publishers.entry((receipt.chain_id(), receipt.publisher())).or_default() += 1;
+            self.matched.extend(self.record.map(|_| receipt.digest()));
+            self.registries.extend(registry_of(&receipt));
             if let (Some(kept), AnyReceipt::Tree(tree)) = (&mut self.kept, &receipt) {
                 kept.push(Receipt { record: None, ..tree.clone() });
             }
             self.last_valid = Some((receipt, anchor));
         }
         let place = format!("{file}, line {line}, record {index}");
-        self.tell(&place, judgement, Subject { file, line, index: Some(index), details: Some(details) })
+        self.tell(
+            &place,
+            judgement,
+            Subject { file, line, index: is_tree.then_some(index), details: Some(details) },
+        )
+    }
+
+    fn judge(&self, receipt: &AnyReceipt, verdict: &Verdict, is_in_file: bool) -> Judgement {
+        let of_chain =
+            Judgement { exit: verdict.outcome().into(), code: verdict.code(), message: verdict.to_string() };
+        let Some(file) = self.record.filter(|_| !is_in_file) else { return of_chain };
+        let mismatch = format!(
+            "{} was edited, or is another record: the receipt is for {}, which is the digest of neither its raw \
+             bytes ({}) nor its canonical text",
+            file.name,
+            receipt.digest(),
+            file.contents.raw_digest()
+        );
+        let of_file = file.lacks(mismatch, receipt.record().is_some());
+        if of_file.exit.or_worse(of_chain.exit) == of_file.exit { of_file } else { of_chain }
     }
 
     fn tell(
@@ -220,6 +204,7 @@ impl<'a> Report<'a> {
             (total @ 2.., _) => self.show_tally(total)?,
             _ => {}
         }
+        self.show_basis()?;
         if let Some(AsOf { number, timestamp, .. }) = self.as_of {
             self.out.line(format_args!(
                 "This holds as of block {number}, mined at {}: a later revocation would not show.",
@@ -233,6 +218,28 @@ impl<'a> Report<'a> {
         Ok((self.exit, self.saw_sandbox))
     }
 
+    /// Says what the verdicts rest on, and what they leave open.
+    fn show_basis(&self) -> io::Result<()> {
+        let out = self.out;
+        for &registry in &self.registries {
+            out.field(
+                "registry",
+                self.sources.map_or_else(|| registry.to_string(), |it| it.registry(registry)),
+            )?;
+        }
+        if let Some(((block, chain_id), sources)) = self.oldest.zip(self.sources) {
+            out.field("as of", as_of(block, sources))?;
+            let warning = old_head_warning(chain_id, block.timestamp);
+            warning.iter().try_for_each(|warning| out.line(format_args!("WARNING: {warning}.")))?;
+        }
+        if let Some(compared) = self.record.and_then(|file| file.compare(self.matched.iter().copied())) {
+            out.field("matches", compared.part())?;
+            compared.warn(out)?;
+        }
+        let sources = self.sources.filter(|_| self.tally.iter().any(|&number| number > 0));
+        sources.and_then(Sources::caution).iter().try_for_each(|caution| out.line(caution))
+    }
+
     fn show_valid(&self, receipt: &AnyReceipt, anchor: &Anchor) -> Result<()> {
         let out = self.out;
         out.line(format_args!("VALID: this record existed, unchanged, at {}.", time(anchor.timestamp)))?;
@@ -241,12 +248,8 @@ impl<'a> Report<'a> {
             Some(text) => out.field("record", excerpt(text, 400))?,
             None => out.field("digest", receipt.digest())?,
         }
-        match self.record.as_ref().and_then(|file| Some((&file.name, file.form_with(&receipt.digest())?))) {
-            Some((name, form)) => out.field("matches", format_args!("the {form} of {name}"))?,
-            None if receipt.record().is_none() => {
-                out.field("", "no file was compared with it; see --record")?
-            }
-            None => {}
+        if self.record.is_none() && receipt.record().is_none() {
+            out.field("", "no file was compared with it; see --record")?;
         }
         let log = self.expectation.describe(receipt.chain_id(), receipt.publisher());
         out.field("publisher", log.who())?;
@@ -256,7 +259,6 @@ impl<'a> Report<'a> {
             AnyReceipt::Tree(tree) => {
                 out.field("index", format_args!("{} in stream \"{}\"", index_of(receipt), tree.stream))?;
                 out.field("anchor", format_args!("{} on {chain}", anchor.sequence))?;
-                out.field("registry", tree.anchor.registry)?;
             }
             AnyReceipt::Single(single) => {
                 out.field("transaction", format_args!("{} on {chain}", single.transaction))?
@@ -289,6 +291,10 @@ impl<'a> Report<'a> {
         }
         Ok(())
     }
+}
+
+pub(super) fn as_of(block: BlockRead, sources: &Sources) -> String {
+    format!("block {}, mined at {}, by {}", block.number, time(block.timestamp), sources.node())
 }
 
 pub(super) fn heading(exit: Exit) -> &'static str {

@@ -1,0 +1,77 @@
+//! What is said of one receipt, and its JSON.
+
+use alloy::primitives::Address;
+use rootseal_audit::evidence::AsOf;
+use rootseal_receipt::StreamName;
+use rootseal_registry::{Anchor, Attribution, BlockRead};
+use serde::Serialize;
+
+use super::record_file::Comparison;
+use crate::{exit::Exit, sources::Provenance};
+
+pub(super) struct Judgement {
+    pub(super) exit: Exit,
+    pub(super) code: &'static str,
+    pub(super) message: String,
+}
+
+#[derive(Serialize)]
+pub(super) struct JudgementJson<'a> {
+    pub(super) valid: bool,
+    pub(super) status: &'static str,
+    pub(super) message: &'a str,
+    #[serde(flatten)]
+    pub(super) subject: Subject<'a>,
+}
+
+/// The receipt that is judged, as far as it could be read.
+#[derive(Serialize)]
+pub(super) struct Subject<'a> {
+    pub(super) file: &'a str,
+    pub(super) line: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) index: Option<String>,
+    #[serde(flatten)]
+    pub(super) details: Option<Details<'a>>,
+}
+
+/// What is known of a receipt that has a verdict.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Details<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) stream: Option<StreamName>,
+    #[serde(flatten)]
+    pub(super) log: Attribution,
+    pub(super) registry: Option<Address>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) warning: Option<String>,
+    pub(super) anchor: Option<Anchor>,
+    pub(super) block: Option<BlockRead>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) block_warning: Option<String>,
+    #[serde(flatten)]
+    pub(super) provenance: Option<Provenance>,
+    /// Which form of the user's file has the receipt's digest.
+    pub(super) matched: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) compared: Option<Comparison<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) unproved: Option<Unproved>,
+    #[serde(flatten)]
+    pub(super) offline: Option<Offline>,
+}
+
+/// A record's place, by the receipt's word alone.
+#[derive(Serialize)]
+pub(super) struct Unproved {
+    pub(super) stream: StreamName,
+    pub(super) index: String,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Offline {
+    pub(super) as_of: AsOf,
+    pub(super) chain_id_checked: bool,
+}
