@@ -61,6 +61,9 @@ fn read_entries<T>(input: impl Read, item: fn(ReceiptEntry, &[u8]) -> T) -> impl
     })
 }
 
+/// How every receipt that Rootseal writes on one line starts, and none of its own objects.
+const RECEIPT_START: &[u8] = br#"{"version""#;
+
 /// Finds where each entry starts and ends, without parsing it.
 struct Splitter {
     line: u64,
@@ -80,6 +83,25 @@ struct Frame {
     depth: u64,
     in_string: bool,
     escaped: bool,
+    /// Whether the last byte, white space aside, was a key's colon.
+    awaits_value: bool,
+    /// Where in the text a brace stood that may be a value, or the next receipt after a line that was cut.
+    doubtful_brace: Option<usize>,
+}
+
+impl Frame {
+    fn starting_with(byte: u8, line: u64, indent: usize) -> Self {
+        Self {
+            line,
+            indent,
+            is_object: byte == b'{',
+            depth: u64::from(matches!(byte, b'{' | b'[')),
+            in_string: byte == b'"',
+            escaped: false,
+            awaits_value: false,
+            doubtful_brace: None,
+        }
+    }
 }
 
 /// What one byte does to the entry that is being read.
@@ -121,8 +143,22 @@ impl Splitter {
             if matches!(step, Step::EndsWithByte) {
                 return (at, self.close());
             }
+            if let Some(cut) = self.close_before_next_receipt() {
+                return (at, Some(cut));
+            }
         }
         (at, None)
+    }
+
+    /// Ends the entry at its doubtful brace, if that has turned out to start a receipt.
+    fn close_before_next_receipt(&mut self) -> Option<ReceiptEntry> {
+        let frame = self.frame.as_ref()?;
+        let brace = frame.doubtful_brace.filter(|&brace| self.text[brace..] == *RECEIPT_START)?;
+        let next = Frame::starting_with(b'{', self.line, frame.indent);
+        self.text.truncate(brace);
+        let cut = self.close();
+        (self.frame, self.text) = (Some(next), RECEIPT_START.into());
+        cut
     }
 
     /// Counts the leading bytes that only continue a string. Most of a receipt is hex, so this is the hot path.
@@ -154,7 +190,12 @@ impl Splitter {
         }
         // A receipt's own objects follow their keys or are indented deeper, so this brace starts the next receipt.
         let starts_next = self.indent.is_some_and(|indent| indent <= frame.indent || !frame.is_object);
+        let is_value = frame.is_object && frame.awaits_value;
+        frame.awaits_value = byte == b':' || frame.awaits_value && byte.is_ascii_whitespace();
         match byte {
+            b'{' if starts_next && is_value => {
+                (frame.depth, frame.doubtful_brace) = (frame.depth + 1, Some(self.text.len()));
+            }
             b'{' if starts_next => return Step::EndsBeforeByte,
             b',' | b']' if self.in_array && frame.depth == 0 => return Step::EndsBeforeByte,
             b'"' => frame.in_string = true,
@@ -174,14 +215,7 @@ impl Splitter {
             b',' if self.in_array => {}
             _ => {
                 self.text.clear();
-                self.frame = Some(Frame {
-                    line: self.line,
-                    indent: self.indent.unwrap_or(0),
-                    is_object: byte == b'{',
-                    depth: u64::from(matches!(byte, b'{' | b'[')),
-                    in_string: byte == b'"',
-                    escaped: false,
-                });
+                self.frame = Some(Frame::starting_with(byte, self.line, self.indent.unwrap_or(0)));
             }
         }
     }

@@ -13,7 +13,7 @@ use rootseal_receipt::SANDBOX_CHAIN_ID;
 use serde::Deserialize;
 
 use crate::http::Http;
-use crate::quantity::Quantity;
+use crate::quantity::{Data, Quantity};
 use crate::{Call, Confirmations, Fees, NodeError};
 
 const TIMEOUT: Duration = Duration::from_secs(30);
@@ -226,11 +226,11 @@ impl Node {
 
     /// An account's code; empty unless it is a contract.
     pub async fn code(&self, account: Address, at: BlockId) -> Result<Bytes, NodeError> {
-        self.request("eth_getCode", (account, at)).await
+        Ok(self.request::<Data>("eth_getCode", (account, at)).await?.0)
     }
 
     pub(crate) async fn call(&self, call: &Call, at: BlockId) -> Result<Bytes, NodeError> {
-        self.request("eth_call", (call.to_request(None), at)).await
+        Ok(self.request::<Data>("eth_call", (call.to_request(None), at)).await?.0)
     }
 
     /// Calls `to` as if it had this code, and its own storage.
@@ -242,7 +242,8 @@ impl Node {
         at: BlockId,
     ) -> Result<Bytes, NodeError> {
         let overrides = serde_json::json!({ format!("{to:#x}"): { "code": Bytes::from_static(code) } });
-        self.request("eth_call", (Call { to: Some(to), data }.to_request(None), at, overrides)).await
+        let request = Call { to: Some(to), data }.to_request(None);
+        Ok(self.request::<Data>("eth_call", (request, at, overrides)).await?.0)
     }
 
     /// The outputs of `calls` from one JSON-RPC batch, with `None` for each that it left unanswered.
@@ -250,13 +251,13 @@ impl Node {
         let mut batch = alloy::rpc::client::BatchRequest::new(self.provider.client());
         let waiters: Vec<_> = calls
             .iter()
-            .map(|call| batch.add_call::<_, Bytes>("eth_call", &(call.to_request(None), at)))
+            .map(|call| batch.add_call::<_, Data>("eth_call", &(call.to_request(None), at)))
             .collect();
         let sent = batch.send().await.is_ok();
         let mut outputs = Vec::with_capacity(calls.len());
         for waiter in waiters {
             outputs.push(match waiter {
-                Ok(waiter) if sent => waiter.await.ok(),
+                Ok(waiter) if sent => waiter.await.ok().map(|data| data.0),
                 _ => None,
             });
         }

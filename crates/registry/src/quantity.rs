@@ -1,6 +1,6 @@
-//! Numbers in a node's answers.
+//! Numbers and bytes in a node's answers.
 
-use alloy::primitives::U256;
+use alloy::primitives::{Bytes, U256};
 use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
 
@@ -16,5 +16,19 @@ impl<'de, T: TryFrom<U256>> Deserialize<'de> for Quantity<T> {
         }
         let number = U256::deserialize(value).map_err(de::Error::custom)?;
         T::try_from(number).map(Self).map_err(|_| de::Error::custom("a quantity is too large"))
+    }
+}
+
+/// JSON-RPC data. alloy's bytes also read `""` and `[]` as no bytes, which would pass for "no registry".
+#[derive(Clone, Debug)]
+pub(crate) struct Data(pub(crate) Bytes);
+
+impl<'de> Deserialize<'de> for Data {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        if !text.starts_with("0x") {
+            return Err(de::Error::custom("data does not start with 0x"));
+        }
+        text.parse().map(Self).map_err(de::Error::custom)
     }
 }

@@ -124,7 +124,9 @@ impl Registry {
         if output.is_empty() {
             return Err(NodeError::NoRegistry(self.address));
         }
-        C::abi_decode_returns_validate(output).map_err(|_| NodeError::Garbled("eth_call"))
+        // The decoder would pass over bytes that follow the answer.
+        let answer = C::abi_decode_returns_validate(output).ok();
+        answer.filter(|it| C::abi_encode_returns(it) == output).ok_or(NodeError::Garbled("eth_call"))
     }
 
     async fn view<C: SolCall>(&self, call: C, at: BlockId) -> Result<C::Return, NodeError> {
@@ -202,9 +204,9 @@ impl Registry {
         let anchor = Anchor::from_abi(answer.anchor);
         let status = match (answer.status, anchor) {
             (abi::Status::Unknown, None) => Status::Unknown,
-            (abi::Status::Valid, Some(_)) => Status::Valid,
-            (abi::Status::Revoked, Some(_)) => Status::Revoked,
-            (abi::Status::Disowned, Some(_)) => Status::Disowned,
+            (abi::Status::Valid, Some(Anchor { disowned: false, .. })) => Status::Valid,
+            (abi::Status::Revoked, Some(Anchor { disowned: false, .. })) => Status::Revoked,
+            (abi::Status::Disowned, Some(Anchor { disowned: true, .. })) => Status::Disowned,
             _ => return Err(NodeError::Garbled("eth_call")),
         };
         Ok((status, anchor))

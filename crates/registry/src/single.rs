@@ -2,11 +2,11 @@
 
 use alloy::consensus::constants::EMPTY_ROOT_HASH;
 use alloy::eips::BlockNumberOrTag;
-use alloy::primitives::{Address, B256, Bytes};
+use alloy::primitives::{Address, B256};
 use rootseal_receipt::{Digest, SANDBOX_CHAIN_ID, SingleReceipt};
 use serde::Deserialize;
 
-use crate::quantity::Quantity;
+use crate::quantity::{Data, Quantity};
 use crate::{
     Anchor, Block, Call, DatedVerdict, Node, NodeError, Trust, Verdict, freshness::head_may_precede,
 };
@@ -26,13 +26,14 @@ struct Transaction {
     from: Option<Address>,
     to: Option<Address>,
     nonce: Option<Quantity<u64>>,
-    input: Option<Bytes>,
+    input: Option<Data>,
     block_number: Option<Quantity<u64>>,
 }
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Body<T> {
+    number: Option<Quantity<u64>>,
     transactions: Vec<T>,
     transactions_root: Option<B256>,
 }
@@ -65,7 +66,7 @@ impl Node {
         let is_wanted = |found: &Transaction| {
             (found.from, found.to) == (Some(publisher), Some(publisher))
                 && found.nonce.is_some_and(|found| found.0 == nonce)
-                && found.input.as_ref().is_some_and(|input| input.len() == size_of::<Digest>())
+                && found.input.as_ref().is_some_and(|input| input.0.len() == size_of::<Digest>())
         };
         let transactions = self.full_transactions_in(block).await?.unwrap_or_default();
         Ok(transactions.into_iter().find(is_wanted).map(|found| found.hash))
@@ -74,6 +75,9 @@ impl Node {
     async fn full_transactions_in(&self, block: u64) -> Result<Option<Vec<Transaction>>, NodeError> {
         let body: Option<Body<Transaction>> =
             self.request("eth_getBlockByNumber", (BlockNumberOrTag::from(block), true)).await?;
+        if body.as_ref().and_then(|body| body.number).is_some_and(|number| number.0 != block) {
+            return Err(NodeError::Garbled("eth_getBlockByNumber"));
+        }
         // Some nodes keep the header of a block whose body they have dropped.
         let is_whole = |body: &Body<_>| {
             !body.transactions.is_empty() || body.transactions_root.is_none_or(|root| root == EMPTY_ROOT_HASH)
@@ -163,7 +167,7 @@ async fn judge(
         return Err(NodeError::Garbled("eth_getTransactionByHash"));
     }
     let Call { to, data } = Call::single(receipt.publisher, &receipt.digest);
-    if (transaction.from, transaction.to, transaction.input) != (to, to, Some(data)) {
+    if (transaction.from, transaction.to, transaction.input.map(|input| input.0)) != (to, to, Some(data)) {
         return Ok(Verdict::NotAnchored);
     }
     let Some(block) = node.block(number.into()).await? else {

@@ -71,6 +71,11 @@ impl Trade {
     }
 }
 
+/// Gives each anchor a time hint that no node can be behind, so that a missing one is not anchored.
+fn long_ago(json: &str) -> String {
+    json.replace(r#""sequence":"#, r#""timestamp":1,"sequence":"#)
+}
+
 #[test]
 fn a_whole_lot_is_complete_and_a_gap_is_named() {
     let trade = Trade::new();
@@ -159,7 +164,7 @@ fn a_valid_receipt_or_path_that_shows_more_contradicts_it() {
         let mut unanchored = log.clone();
         unanchored.seal();
         assert_eq!(
-            with(&trade, unanchored.receipt(index), 1)["status"],
+            with(&trade, long_ago(&unanchored.receipt(index)), 1)["status"],
             "complete",
             "only a valid one counts"
         );
@@ -193,7 +198,7 @@ fn an_edit_or_a_bad_covering_anchor_leaves_it_unproved_and_an_outage_undecided()
     ran.says("NOT VALID: lot.jsonl, line 4, record 3.1.3: the record was edited");
 
     trade.log.add("other", [6]).seal();
-    let unanchored = trade.lot(&[]);
+    let unanchored = long_ago(&trade.lot(&[]));
     trade.verify(&unanchored, &[]).exits(0).says("NOT SHOWN TO BE COMPLETE").says("not anchored");
     assert_eq!(trade.complete(&unanchored, &[], 1)["completeness"], "unproved");
     let spliced = lot.replace(lot.lines().next().unwrap(), unanchored.lines().next().unwrap());

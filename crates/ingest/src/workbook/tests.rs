@@ -128,6 +128,7 @@ fn sheets_are_chosen_or_listed() {
     let only = std::thread::spawn(|| only).join().unwrap();
     assert_eq!(only.sheet(), "B");
     assert!(only.notes()[0].text.contains(r#"hidden sheets: "C""#));
+    assert_eq!(only.left_out()[0], r#"other sheets: "A", "C""#);
     assert_eq!(open(ONE, Some("c")).unwrap().sheet(), "C");
     assert_eq!(open(ONE, Some("2")).unwrap().sheet(), "B");
     let refusal = |wanted| open(ONE, wanted).err().unwrap().to_string();

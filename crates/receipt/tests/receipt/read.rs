@@ -83,3 +83,28 @@ fn a_failure_to_read_is_the_last_entry() {
     let entries: Vec<_> = read_receipts(GOOD.as_bytes().chain(Broken)).map(|entry| entry.receipt).collect();
     assert!(matches!(entries[..], [Ok(_), Err(ReceiptError::Io(_))]));
 }
+
+#[test]
+fn each_odd_file_of_the_shared_table_has_its_entries() {
+    let (table, mut wrong) = (crate::vectors("files"), Vec::new());
+    for case in table["cases"].as_array().unwrap() {
+        let hex = || alloy_primitives::hex::decode(case["hex"].as_str().unwrap()).unwrap();
+        let bytes = case["text"].as_str().map_or_else(hex, Vec::from);
+        for input in [&mut &bytes[..] as &mut dyn Read, &mut OneByteAtATime(&bytes)] {
+            let entries = read_receipts(input).map(|entry| {
+                let kind = match entry.receipt {
+                    Ok(receipt) => receipt.check().map_or("flawed", |()| "receipt"),
+                    Err(ReceiptError::Pending { .. }) => "pending",
+                    Err(ReceiptError::Malformed { .. }) => "malformed",
+                    Err(_) => "unreadable",
+                };
+                serde_json::json!({ "line": entry.line, "is": kind })
+            });
+            let entries: Value = entries.collect();
+            if entries != case["entries"] {
+                wrong.push(format!("{}: {entries}", case["name"]));
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}

@@ -76,10 +76,10 @@ impl Endpoint {
     /// Sends a request or a batch. A JSON-RPC error is read under any status.
     pub(super) async fn post(&self, body: &str) -> Result<Vec<Reply>, Failure> {
         let (head, bytes) = self.exchange(body).await?;
-        let responses = match serde_json::from_slice(&bytes) {
-            Ok(ResponsePacket::Single(response)) => vec![response],
-            Ok(ResponsePacket::Batch(responses)) => responses,
-            Err(_) => return Err(self.failure_without_json_rpc(head, &plain_words(&bytes))),
+        let responses = match serde_json::from_slice(&bytes).ok().or_else(|| without_null_errors(&bytes)) {
+            Some(ResponsePacket::Single(response)) => vec![response],
+            Some(ResponsePacket::Batch(responses)) => responses,
+            None => return Err(self.failure_without_json_rpc(head, &plain_words(&bytes))),
         };
         if !head.status.is_success() && responses.iter().all(Response::is_success) {
             return Err(self.failure_without_json_rpc(head, ""));
@@ -137,6 +137,19 @@ impl Endpoint {
             None => Failure::Provider(describe(head.status, &self.secrets.hide(message))),
         }
     }
+}
+
+/// Reads answers that have `"error": null` beside their result, as JSON-RPC 1.0 had it.
+fn without_null_errors(body: &[u8]) -> Option<ResponsePacket> {
+    let mut json: Value = serde_json::from_slice(body).ok()?;
+    let responses = match &mut json {
+        Value::Array(batch) => batch.as_mut_slice(),
+        single => std::slice::from_mut(single),
+    };
+    for response in responses.iter_mut().filter_map(Value::as_object_mut) {
+        response.retain(|key, value| key != "error" || !value.is_null());
+    }
+    serde_json::from_str(&json.to_string()).ok()
 }
 
 /// The message of a gateway that does not speak JSON-RPC: a field of some JSON, or a short text.

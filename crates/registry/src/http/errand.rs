@@ -68,7 +68,9 @@ impl<'a> Errand<'a> {
         replies: Result<Vec<Reply>, Failure>,
     ) -> Option<Setback> {
         let replies = match replies {
-            Ok(replies) if self.is_batch || replies.len() == 1 => replies,
+            Ok(replies) if self.is_batch || matches!(&replies[..], [only] if self.is_answered_by(only)) => {
+                replies
+            }
             Ok(_) => return Some(self.fail(position, Failure::NotJsonRpc)),
             Err(failure) => return Some(self.fail(position, failure)),
         };
@@ -96,6 +98,13 @@ impl<'a> Errand<'a> {
         self.open.append(&mut left_open);
         // What a node silently leaves out of a batch, the caller asks for one by one.
         setback.filter(|_| !self.open.is_empty())
+    }
+
+    /// A result under another id may be another request's. An error from a gateway has no id of ours.
+    fn is_answered_by(&self, Reply { response, .. }: &Reply) -> bool {
+        // Some gateways turn a number into a string.
+        let is_asked = |open: &Open| open.request.id().to_string() == response.id.to_string();
+        response.is_error() || self.open.iter().any(is_asked)
     }
 
     fn fail(&mut self, position: usize, failure: Failure) -> Setback {

@@ -25,20 +25,24 @@ impl DatedVerdict {
         Self { verdict, block: Some(BlockRead::of(head)) }
     }
 
-    pub(super) fn is_undecided(&self) -> bool {
-        self.verdict.outcome() == Outcome::Undecided
+    /// Whether another node may say more.
+    pub(super) fn is_open(&self) -> bool {
+        self.verdict.outcome() == Outcome::Undecided || matches!(self.verdict, Verdict::WrongChain { .. })
     }
 
     /// Whether another node's answer to the same question says more than this one.
     pub(super) fn yields_to(&self, other: &Self) -> bool {
         let height = |it: &Self| it.block.map(|block| block.number);
         match (&self.verdict, &other.verdict) {
-            (_, Verdict::Unreachable(_) | Verdict::WrongChain { .. }) => false,
+            (_, Verdict::WrongChain { .. }) => false,
+            // A node that is down may be the one of the receipt's chain.
+            (Verdict::WrongChain { .. }, _) => true,
+            (_, Verdict::Unreachable(_)) => false,
             (Verdict::Unreachable(_), _) => true,
             // A node that has yet to see an anchor does not refute one that has seen it.
             (known, new) if known.anchor().is_some() && new.anchor().is_none() => false,
             (known, new) if known.anchor().is_none() && new.anchor().is_some() => true,
-            _ if self.is_undecided() != other.is_undecided() => self.is_undecided(),
+            _ if self.is_open() != other.is_open() => self.is_open(),
             _ => height(other) > height(self),
         }
     }

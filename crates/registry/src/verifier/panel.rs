@@ -41,7 +41,7 @@ impl Panel {
     pub(super) async fn answer(&mut self, questions: &[Question<'_>]) -> Vec<DatedVerdict> {
         let mut best = self.members[self.leader].inquiry.answer(questions).await;
         let mut authors = vec![self.leader; best.len()];
-        let others = if best.iter().any(DatedVerdict::is_undecided) { self.others() } else { Vec::new() };
+        let others = if best.iter().any(DatedVerdict::is_open) { self.others() } else { Vec::new() };
         for member in others {
             // It gets every question, as a node that is further on may also know of a revocation.
             for (place, answer) in
@@ -51,7 +51,7 @@ impl Panel {
                     (best[place], authors[place], self.leader) = (answer, member, member);
                 }
             }
-            if !best.iter().any(DatedVerdict::is_undecided) {
+            if !best.iter().any(DatedVerdict::is_open) {
                 break;
             }
         }
@@ -61,12 +61,12 @@ impl Panel {
 
     pub(super) async fn answer_single(&mut self, receipt: &SingleReceipt, trust: &Trust) -> DatedVerdict {
         let mut best = self.members[self.leader].inquiry.answer_single(receipt, trust).await;
-        for member in if best.is_undecided() { self.others() } else { Vec::new() } {
+        for member in if best.is_open() { self.others() } else { Vec::new() } {
             let answer = self.members[member].inquiry.answer_single(receipt, trust).await;
             if best.yields_to(&answer) {
                 (best, self.leader) = (answer, member);
             }
-            if !best.is_undecided() {
+            if !best.is_open() {
                 break;
             }
         }

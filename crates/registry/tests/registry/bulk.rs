@@ -21,7 +21,10 @@ async fn mixed(registry: &Registry) -> (Vec<Receipt>, Vec<&'static str>) {
     }
     as_publisher(registry, registry.disown_call(2)).await;
     let codes = [vec!["valid"; 149], vec!["revoked", "disowned", "disowned", "not_anchored"]].concat();
-    ([good, disowned, receipts(registry, 3, 1).await].concat(), codes)
+    let mut unanchored = receipts(registry, 3, 1).await;
+    // A time long past, so that the node cannot be behind it.
+    unanchored[0].anchor.timestamp = Some(1);
+    ([good, disowned, unanchored].concat(), codes)
 }
 
 fn is_bulk(method: &str, params: &Value) -> bool {

@@ -7,6 +7,7 @@ mod corruption;
 mod fork;
 mod http;
 mod mock;
+mod odd_nodes;
 mod providers;
 mod support;
 mod verifier;
