@@ -217,7 +217,7 @@ fn an_edit_or_a_bad_covering_anchor_leaves_it_unproved_and_an_outage_undecided()
     trade
         .verify(&lot, &["--publisher", &address(1)])
         .exits(1)
-        .says("Each record: the receipt names the publisher");
+        .says("Each record: the dossier names the publisher");
 }
 
 #[test]
