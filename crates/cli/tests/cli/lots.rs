@@ -243,3 +243,26 @@ fn the_statement_names_the_publisher() {
     user.run(&["config", "--name", ""]).exits(0);
     assert_eq!(user.json(&["well-known"]), json!({ "version": 1, "publishers": publishers }));
 }
+
+#[test]
+fn a_repeated_receipt_is_no_second_record_and_a_newer_dossier_contradicts_an_older() {
+    let user = operator();
+    let receipts = user.run(&["receipt", "1.1"]).exits(0).stdout;
+    user.run_with_input(&["verify", "-"], &receipts).exits(0).hides("repeat");
+    let padded = [0, 2, 2].map(|line| receipts.lines().nth(line).unwrap()).join("\n");
+    user.run_with_input(&["verify", "-"], &padded).exits(0).says("only 2 different records, with 1 repeat");
+    let verdicts = user.run_with_input(&["verify", "-", "--json"], &padded).json_lines();
+    assert_eq!(
+        Vec::from_iter(verdicts.iter().map(|verdict| verdict["repeat"] == true)),
+        [false, false, true]
+    );
+
+    user.run(&["dossier", "--stream", "line", "--out", "old.jsonl"]).exits(0);
+    user.run(&["publish"]).exits(0);
+    user.run(&["dossier", "--stream", "line", "--out", "new.jsonl"]).exits(0);
+    let complete = ["--complete", "--as-of", "2020-01-01"];
+    user.run(&[&["verify", "old.jsonl", "old.jsonl"], &complete[..]].concat()).exits(0);
+    user.run(&[&["verify", "old.jsonl", "new.jsonl"], &complete[..]].concat())
+        .exits(1)
+        .says("may have grown since");
+}

@@ -34,7 +34,9 @@ impl Witnesses {
 
     pub(super) fn deny_count(&self, number: u32, count: u32) -> Option<String> {
         let shown = self.segment_counts.get(&number).filter(|shown| **shown > count)?;
-        Some(format!("a receipt given with it shows {shown} segments, and the dossier {count}"))
+        Some(format!(
+            "a receipt given with it shows {shown} segments, and the dossier {count}; the stream may have grown since, so ask for a newer dossier"
+        ))
     }
 
     pub(super) fn deny_size(&self, index: [u32; 2], size: u32) -> Option<String> {

@@ -1,5 +1,6 @@
 //! Checks a dossier against the chain, some segments at a time.
 
+use std::collections::VecDeque;
 use std::io::Read;
 
 use rootseal_receipt::dossier::{
@@ -19,6 +20,9 @@ const QUESTIONS: usize = 4 * MAX_KEYS;
 /// The hashes that waiting segments may hold: 16 MiB.
 const MAX_WEIGHT: usize = 1 << 19;
 
+const COMPARED_STREAMS: usize = 10_000;
+const COMPARED_RECORDS: usize = 4;
+
 /// What the user brings to a dossier.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -29,6 +33,31 @@ pub struct DossierOptions {
     pub receipts: Vec<Receipt>,
     /// The digests of the user's files. A record that has one of them counts as shown.
     pub files: Vec<Digest>,
+}
+
+impl DossierOptions {
+    /// Lets another dossier contradict the one that is checked, as its receipts would.
+    ///
+    /// It takes the last few records of each of the first 10,000 streams, as far as the file can be read.
+    pub fn compare_with(&mut self, dossier: impl Read) {
+        let receipts = Reader::open(dossier).into_iter().flat_map(Reader::receipts).map_while(Result::ok);
+        let (mut last, mut streams) = (VecDeque::<Receipt>::new(), 0);
+        for receipt in receipts {
+            if last.back().is_some_and(|before| before.stream != receipt.stream) {
+                self.receipts.extend(last.drain(..));
+                streams += 1;
+            }
+            if streams == COMPARED_STREAMS {
+                break;
+            }
+            // More than one, as a revoked record is no witness.
+            if last.len() == COMPARED_RECORDS {
+                last.pop_front();
+            }
+            last.push_back(Receipt { record: None, ..receipt });
+        }
+        self.receipts.extend(last);
+    }
 }
 
 impl Verifier {

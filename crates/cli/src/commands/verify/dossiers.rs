@@ -60,6 +60,9 @@ impl Dossiers<'_> {
         mut options: DossierOptions,
     ) -> Result<(Exit, bool)> {
         options.files = self.records.iter().flat_map(|file| file.contents.digests()).collect();
+        if inputs.len() > 1 {
+            inputs.iter().filter_map(Input::open_again).for_each(|dossier| options.compare_with(dossier));
+        }
         let (mut exit, mut saw_sandbox, mut read_all) = (Exit::Done, false, true);
         let mut unmatched: Vec<&RecordFile> = self.records.iter().collect();
         for mut input in inputs {

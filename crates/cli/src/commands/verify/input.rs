@@ -33,6 +33,11 @@ impl Input {
         matches!(self.opened, Some(Err(_)))
     }
 
+    /// Opens it for an extra reading. A pipe can be read only once.
+    pub(super) fn open_again(&self) -> Option<Box<dyn Read>> {
+        self.opened.is_none().then(|| open_bytes(&self.path).ok()).flatten()
+    }
+
     pub(super) fn open(&mut self) -> Result<Box<dyn Read>> {
         self.opened.take().unwrap_or_else(|| open_bytes(&self.path))
     }

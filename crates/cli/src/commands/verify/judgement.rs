@@ -46,6 +46,9 @@ pub(super) struct Details<'a> {
     pub(super) registry: Option<Address>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) warning: Option<String>,
+    /// Set if an earlier valid receipt was for the same record.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(super) repeat: bool,
     pub(super) anchor: Option<Anchor>,
     pub(super) block: Option<BlockRead>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -4,6 +4,7 @@ mod input;
 mod judgement;
 mod offline;
 mod record_file;
+mod repeats;
 mod report;
 
 use std::path::PathBuf;

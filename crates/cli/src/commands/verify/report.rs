@@ -15,6 +15,7 @@ use rootseal_registry::{Anchor, BlockRead, DatedVerdict, Verdict, old_head_warni
 use super::{
     judgement::{Details, Judgement, JudgementJson, Offline, Subject, Unproved},
     record_file::RecordFile,
+    repeats::Repeats,
 };
 use crate::{
     advice,
@@ -44,6 +45,7 @@ pub(super) struct Report<'a> {
     tally: [u64; 4],
     /// Valid receipts by chain and publisher.
     publishers: BTreeMap<(u64, Address), u64>,
+    repeats: Repeats,
     last_valid: Option<(AnyReceipt, Anchor)>,
     saw_sandbox: bool,
     /// Offline, the block whose hash the user gave, once a header has matched it.
@@ -65,6 +67,7 @@ impl<'a> Report<'a> {
             exit: Exit::Done,
             tally: [0; 4],
             publishers: BTreeMap::new(),
+            repeats: Repeats::default(),
             last_valid: None,
             saw_sandbox: false,
             as_of: None,
@@ -136,6 +139,7 @@ impl<'a> Report<'a> {
             log,
             registry: registry_of(&receipt),
             warning: self.expectation.warning(receipt.publisher()),
+            repeat: judgement.exit == Exit::Done && self.repeats.note(&receipt),
             anchor: verdict.anchor().copied(),
             block,
             block_warning: dated.and_then(|(block, chain_id)| old_head_warning(chain_id, block.timestamp)),
@@ -278,6 +282,15 @@ impl<'a> Report<'a> {
         let parts: Vec<String> =
             parts.map(|(&number, label)| format!("{} {label}", HumanCount(number))).collect();
         self.out.line(format_args!("{}: {}", count(total, "receipt"), parts.join(", ")))?;
+        if self.repeats.count > 0 {
+            let (repeats, different) =
+                (self.repeats.count, self.tally[Exit::Done as usize] - self.repeats.count);
+            self.out.line(format_args!(
+                "WARNING: the valid receipts are for only {}, with {}.",
+                count(different, "different record"),
+                count(repeats, "repeat")
+            ))?;
+        }
         for (&(chain_id, publisher), &valid) in &self.publishers {
             let log = self.expectation.describe(chain_id, publisher);
             self.out.line(format_args!(

@@ -1,0 +1,42 @@
+//! Counts receipts that are for a record seen before, so that a repeat cannot pass for a missing record.
+
+use std::collections::HashMap;
+
+use alloy::primitives::{B256, keccak256};
+use rootseal_receipt::AnyReceipt;
+
+/// Past this many groups, further ones are not remembered. They take about 100 MB.
+const MAX_GROUPS: usize = 1 << 20;
+
+#[derive(Default)]
+pub(super) struct Repeats {
+    /// One bit for each of 64 neighbouring records, so that a long run takes little memory.
+    seen: HashMap<B256, u64>,
+    pub(super) count: u64,
+}
+
+impl Repeats {
+    /// Takes a valid receipt, and says whether an earlier one had its place in the same log, or its transaction.
+    pub(super) fn note(&mut self, receipt: &AnyReceipt) -> bool {
+        let mut group = [&receipt.chain_id().to_be_bytes()[..], receipt.publisher().as_slice()].concat();
+        let mut bit = 1;
+        match receipt {
+            AnyReceipt::Single(single) => group.extend(single.transaction),
+            AnyReceipt::Tree(tree) => {
+                let Some((record, above)) = tree.proof.index.split_last() else { return false };
+                group.extend(tree.anchor.registry);
+                group.extend(above.iter().chain(&[record / 128]).flat_map(|entry| entry.to_be_bytes()));
+                bit <<= record / 2 % 64;
+            }
+        }
+        let group = keccak256(group);
+        if self.seen.len() >= MAX_GROUPS && !self.seen.contains_key(&group) {
+            return false;
+        }
+        let seen = self.seen.entry(group).or_default();
+        let is_repeat = *seen & bit != 0;
+        *seen |= bit;
+        self.count += u64::from(is_repeat);
+        is_repeat
+    }
+}
