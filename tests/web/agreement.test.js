@@ -9,7 +9,7 @@ import { corrupt, seeded } from "./corruptions.js";
 import { startProxy } from "./dossier-support.js";
 import { ANVIL_KEY, newStore, startAnvil, startServer } from "./support.js";
 
-const withoutCause = (stream) => Object.fromEntries(Object.entries(stream).filter(([name]) => !["cause", "undecided"].includes(name)));
+const withoutCause = (stream) => Object.fromEntries(Object.entries(stream).filter(([name]) => !["cause", "undecided", "grown", "lack"].includes(name)));
 const numberOf = (value) => (value === undefined ? undefined : Number(value));
 
 /** A store on anvil with two streams under three anchors. */

@@ -160,3 +160,38 @@ test("a receipt contradicts it only if that is valid, and of the same log", asyn
   await log.append("renamed", [1]).publish();
   assert.match((await lot(first, { receipts: [log.receipts()] })).cause, /another name at number 1/);
 });
+
+test("growth is told from what it cannot explain", async (t) => {
+  const { log, lot } = await setUp(t);
+  const older = log.dossier({ show: inLot });
+  const outcome = async (dossier, ...indexes) => {
+    const { status, grown } = await lot(dossier, { receipts: indexes.map((index) => log.receipt(index)) });
+    return [status, grown];
+  };
+  await log.append("lot", readings(1)).publish();
+  assert.deepEqual(await outcome(older, "3.1.1", "3.9.1"), ["contradicted", true]);
+
+  // The last segment of the dossier is replaced by a larger one, a smaller one, and one with other records.
+  for (const values of [readings(3), readings(1), [8, 9]]) {
+    log.streams[1].segments.length = 3;
+    await log.append("lot", values).append("lot", readings(1)).publish();
+    assert.deepEqual(await outcome(older, "3.9.1", "3.7.1"), ["contradicted", undefined]);
+  }
+  const earlier = log.receipt("3.9.1");
+  log.streams[1].segments.length = 3;
+  await log.publish();
+  const { status, grown } = await lot(log.dossier(), { receipts: [earlier] });
+  assert.deepEqual([status, grown], ["contradicted", undefined]);
+});
+
+test("what a stream lacks is summed up", async (t) => {
+  const { log, lot } = await setUp(t);
+  const cases = [
+    [{ "3.1.1": "leaf", "3.3.1": "digest", "3.7.3": "digest" }, { missing: "none", digests: 2, leaves: 1 }],
+    [{ "3.7.1": false, "3.7.3": false }, { missing: "later", digests: 0, leaves: 0 }],
+    [{ "3.7.3": false }, { missing: "some", digests: 0, leaves: 0 }],
+    [{ "3.5.1": false }, { missing: "some", digests: 0, leaves: 0 }],
+    [{ "3.1.3": false, "3.7.1": false, "3.7.3": false }, { missing: "some", digests: 0, leaves: 0 }],
+  ];
+  for (const [forms, lack] of cases) assert.deepEqual((await lot(log.dossier({ show: ({ index }) => forms[index] ?? true }))).lack, lack);
+});

@@ -33,7 +33,7 @@ test("readable vectors have their flaws and their completeness", async (t) => {
         await rpc("eth_sendTransactionSync", { from: publisher, to: registry, data, gas: "0x30000", gasPrice: "0x0" });
       }
       const { rows, dossier } = await verifyAll(evidence, { rpc: url, registry });
-      for (const stream of dossier.streams) delete stream.cause;
+      for (const stream of dossier.streams) for (const extra of ["cause", "lack"]) delete stream[extra];
       const records = rows.map(({ index, status }) => ({ index, flaw: status === "valid" ? null : status }));
       assert.deepEqual({ records, consistent: !dossier.inconsistent, streams: dossier.streams }, expect);
     });

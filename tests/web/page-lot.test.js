@@ -89,7 +89,7 @@ test("a lot on the page", async (t) => {
     await inspect(page, "record_edited", "lot-edited-dark");
     assert.equal(await textOf(page, ".verdict h1"), "1 of 59 records edited");
     assert.deepEqual((await columnOf(page, "Standing")).slice(0, 4), ["Edited", "Withheld", "Withheld", "Certified"]);
-    assert.match(await textOf(page, "#chart"), /Lowest -2 .*3 records left out/s);
+    assert.match(await textOf(page, "#chart"), /Lowest -2 .*3 records not drawn/s);
     assert.equal(await page.locator("[data-completeness]").getAttribute("data-completeness"), "unproved");
     const rows = (await saved(page, "#download-csv")).split("\r\n");
     assert.match(rows[0], /rootseal_publisher,time,temp_c,humidity_pct,location,lot,product,rootseal_text$/);
@@ -99,8 +99,8 @@ test("a lot on the page", async (t) => {
 
     await drop(page, { "lot.jsonl": dossier });
     await inspect(page, "valid", "lot-gaps");
-    assert.match((await summaryOf(page))["Whole?"], /^No/);
-    assert.match(await textOf(page, "#extent"), /57 selected records.*Missing: 1\.1\.9\..*Withheld: 1\.1\.3 to 1\.1\.5\./s);
+    assert.match((await summaryOf(page))["Whole?"], /^No: .* missing/);
+    assert.match(await textOf(page, "#extent"), /59 selected records.*1 only as a digest and 1 withheld.*Missing: 1\.1\.9\..*without their content: 1\.1\.3 to 1\.1\.5\./s);
   });
 
   await t.test("it takes many receipts, several files, and the data inside a lot.html", async (t) => {
@@ -182,6 +182,7 @@ test("a lot on the page", async (t) => {
     assert.equal(await page.locator("main img:not(#qr), main b, main script").count(), 0);
     assert.doesNotMatch(await page.locator("#chart").innerHTML(), /NaN|Infinity/);
     const csv = await saved(page, "#download-csv");
+    assert.ok(csv.includes(`${markup}\\u202e`) && !csv.includes("\u202e"));
     assert.ok(csv.includes(",'=A1,") && csv.includes(",'=1+1,") && csv.includes('""c4999"":4999'));
   });
 

@@ -13,9 +13,15 @@ test("no CSV cell can be a formula, and numbers stay numbers", () => {
   for (const text of ["-19.1", "-2", "-1e-7", "4.5", "1766208245123456789", "A-17", "2026-03-02T06:00:00Z"]) assert.equal(cell(text), text);
   const cases = {
     "=1+1": "'=1+1", "+1": "'+1", "-1+1": "'-1+1", "@SUM(A1)": "'@SUM(A1)", "＝1": "'＝1", "\u200b=1": "'\u200b=1",
-    " =1": `"' =1"`, "\t=1": `"'\t'=1"`, '"=1': `"'""=1"`, "a;=1": `"a;'=1"`, "a\n-1+1": `"a\n'-1+1"`, "-1\n": `"'-1\n"`, "a,b": '"a,b"',
+    " =1": `"' =1"`, '"=1': `"'""=1"`, "a;=1": `"a;'=1"`, "-1\n": "'-1\\u000a", "a,b": '"a,b"',
   };
   for (const [text, expected] of Object.entries(cases)) assert.equal(cell(text), expected);
+});
+
+test("a CSV cell spells out control and bidi characters", () => {
+  for (const code of ["0000", "0009", "000a", "000d", "001b", "007f", "009b", "061c", "200e", "200f", "2028", "2029", "202a", "202e", "2066", "2069"]) {
+    assert.equal(cell(`${String.fromCharCode(parseInt(code, 16))}=é`), `\\u${code}=é`);
+  }
 });
 
 test("columns are known by their values", async () => {

@@ -95,7 +95,7 @@ test("the verification page", async (t) => {
   });
 
   await t.test("opened from disk, it says why it cannot run and what to do", async (t) => {
-    const page = await newPage(t, browser, { ...DESKTOP, allow: [/CORS/, /ERR_FAILED.*main\.js/] });
+    const page = await newPage(t, browser, { ...DESKTOP, allow: [/CORS/, /ERR_FAILED.*\.js$/] });
     await page.goto(pathToFileURL(join(ROOT, "web/index.html")).href);
     await page.getByText(/Opened from disk, it cannot run.*http\.server/).waitFor();
     await photograph(page, "from-disk");

@@ -17,11 +17,19 @@
  * @property {Gap[]} gaps The first 100.
  * @property {number} [moreGaps]
  * @property {string} [cause] Why it is contradicted or unproved.
+ * @property {true} [grown] It is contradicted only by more segments under a later anchor, as an honest publisher's older dossier is.
+ * @property {Lack} [lack] What its gaps amount to, if its status is `gaps`.
  * @property {true} [undecided] It is unproved only because the chain cannot tell yet.
  */
 /**
+ * @typedef {object} Lack
+ * @property {"none" | "later" | "some"} missing `later` is only whole segments after the dossier's last.
+ * @property {number} digests Records that are there as a digest which none of the user's files has.
+ * @property {number} leaves Records that are there as a bare leaf.
+ */
+/**
  * A path that is valid on the chain, in the dossier's log. `size` is its segment's, and `segments` its stream's.
- * @typedef {{ source: string, name: string, index: number[], segments: number, size: number }} Witness
+ * @typedef {{ source: string, name: string, index: number[], segments: number, size: number, anchor: Verdict["anchor"], digest?: Hex }} Witness
  */
 /** @typedef {{ covering: Verdict, isOutdated: boolean, witnesses: Witness[], digests: Set<Hex> }} Facts */
 
@@ -38,6 +46,7 @@ class Gaps {
   count = 0;
   /** @type {Gap | undefined} The last gap, until a record is shown. */
   open;
+  hasMissing = false;
 
   /** @type {(from: string, to: string, reason: Gap["reason"]) => void} */
   add(from, to, reason) {
@@ -48,7 +57,9 @@ class Gaps {
 
   /** @type {(prefix: string, start: number, end: number) => void} Adds the positions from `start` to before `end`. */
   miss(prefix, start, end) {
-    if (start < end) this.add(`${prefix}.${2 * start + 1}`, `${prefix}.${2 * end - 1}`, "missing");
+    if (start >= end) return;
+    this.hasMissing = true;
+    this.add(`${prefix}.${2 * start + 1}`, `${prefix}.${2 * end - 1}`, "missing");
   }
 }
 
@@ -59,6 +70,12 @@ class Stream {
   count;
   /** @type {string | undefined} */
   contradiction;
+  /** @type {string | undefined} A contradiction by more segments under a later anchor. */
+  growth;
+  /** Whether any witness shows what growth cannot explain. */
+  isRewritten = false;
+  /** @type {Map<string | undefined, Hex | undefined>} By index. */
+  #digests = new Map();
 
   /** @param {Segment} first */
   constructor({ head }) {
@@ -69,23 +86,31 @@ class Stream {
   /** @param {Segment} segment */
   add(segment) {
     this.segments.set(segment.head.index[1], segment);
+    for (const { entry } of segment.items) this.#digests.set(entry.index, entry.digest);
     if (!segment.coveringFault) this.count = segment.head.covering.sizes[1];
   }
 
-  /** @param {Witness} witness One with this stream's name or number. */
-  hear({ source, name, index, segments, size }) {
-    const own = this.segments.get(index[1])?.head.size ?? Infinity;
+  /** @type {(witness: Witness, covering: Verdict) => void} The witness has this stream's name or number. */
+  hear({ source, name, index, segments, size, anchor, digest }, covering) {
+    const own = this.segments.get(index[1])?.head.size ?? size;
+    const ownDigest = this.#digests.get(index.join(".")) ?? digest;
+    const isLater = Boolean(anchor && covering.anchor?.sequence && anchor.sequence > covering.anchor.sequence);
+    const hasMore = segments > (this.count ?? Infinity);
+    this.isRewritten ||= index[0] !== this.number || name !== this.name || size !== own || digest !== ownDigest || (hasMore && !isLater);
+    // Growth must not hide a worse cause.
+    if (hasMore && isLater) this.growth ??= `${source} shows ${segments} segments, and the dossier ${this.count}`;
     if (index[0] !== this.number) this.contradiction ??= `${source} shows this name at number ${index[0]}`;
     else if (name !== this.name) this.contradiction ??= `${source} shows another name at number ${index[0]}`;
-    else if (segments > (this.count ?? Infinity)) this.contradiction ??= `${source} shows ${segments} segments, and the dossier ${this.count}`;
+    else if (hasMore && !isLater) this.contradiction ??= `${source} shows ${segments} segments, and the dossier ${this.count}`;
     else if (size > own) this.contradiction ??= `${source} shows ${size} records in segment ${index[0]}.${index[1]}, and the dossier ${own}`;
   }
 
-  /** @type {(digests: Set<Hex>, pace: Pace) => Promise<{ gaps: Gaps, records: number, edited?: Entry }>} */
+  /** @type {(digests: Set<Hex>, pace: Pace) => Promise<{ gaps: Gaps, records: number, lack: Lack, edited?: Entry }>} */
   async survey(digests, pace) {
     const gaps = new Gaps();
     let [records, nextSegment] = [0, 0];
     let edited;
+    const withheld = { digests: 0, leaves: 0 };
     for (const [number, { head, items }] of this.segments) {
       gaps.miss(`${this.number}`, nextSegment, number >>> 1);
       nextSegment = (number >>> 1) + 1;
@@ -99,14 +124,16 @@ class Stream {
           records++;
           gaps.open = undefined;
         } else {
+          withheld[entry.kind === "digest" ? "digests" : "leaves"]++;
           gaps.add(`${entry.index}`, `${entry.index}`, "withheld");
         }
         if (position % 256 === 0 && pace.isDue) await pace.rest();
       }
       gaps.miss(prefix, next, head.size);
     }
+    const missing = gaps.hasMissing ? "some" : nextSegment < (this.count ?? 0) ? "later" : "none";
     gaps.miss(`${this.number}`, nextSegment, this.count ?? 0);
-    return { gaps, records, edited };
+    return { gaps, records, lack: { missing, ...withheld }, edited };
   }
 }
 
@@ -120,22 +147,23 @@ export async function judgeStreams({ segments, inconsistent }, { covering, isOut
     stream.add(segment);
   }
   for (const witness of witnesses) {
-    streams.get(witness.name)?.hear(witness);
-    streams.get(witness.index[0])?.hear(witness);
+    streams.get(witness.name)?.hear(witness, covering);
+    streams.get(witness.index[0])?.hear(witness, covering);
   }
 
   const named = new Set(segments.filter(({ items }) => items.some(({ entry }) => entry.kind !== "withheld")).map(({ head }) => head.stream));
   const reports = [];
   for (const stream of new Set(streams.values())) {
-    const { gaps, records, edited } = await stream.survey(digests, pace);
+    const { gaps, records, lack, edited } = await stream.survey(digests, pace);
     const fault = inconsistent ?? (edited && `line ${edited.line}: the text or path of record ${edited.index} is edited`);
     const doubt = covering.status === "valid" ? undefined : `the covering anchor's status is ${covering.status}`;
-    const cause = stream.contradiction ?? fault ?? doubt;
+    const contradiction = stream.contradiction ?? stream.growth;
+    const cause = contradiction ?? fault ?? doubt;
     /** @type {StreamReport} */
     const report = {
       name: stream.name,
       number: stream.number,
-      status: stream.contradiction ? "contradicted" : cause ? "unproved" : gaps.count ? "gaps" : isOutdated ? "outdated" : "complete",
+      status: contradiction ? "contradicted" : cause ? "unproved" : gaps.count ? "gaps" : isOutdated ? "outdated" : "complete",
       records,
       // Without sound covering paths, nothing shows where the stream ends.
       gaps: inconsistent ? [] : gaps.listed,
@@ -143,7 +171,9 @@ export async function judgeStreams({ segments, inconsistent }, { covering, isOut
     if (!inconsistent && gaps.count > MOST_GAPS) report.moreGaps = gaps.count - MOST_GAPS;
     if (!named.has(stream.name)) report.nameUnproved = true;
     if (cause) report.cause = cause;
-    if (!stream.contradiction && !fault && UNDECIDED.includes(covering.status)) report.undecided = true;
+    if (stream.growth && !stream.isRewritten) report.grown = true;
+    if (report.status === "gaps") report.lack = lack;
+    if (!contradiction && !fault && UNDECIDED.includes(covering.status)) report.undecided = true;
     reports.push(report);
   }
   return reports;

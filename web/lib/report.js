@@ -7,6 +7,7 @@ import { logKey } from "./item.js";
 import { Pace } from "./pace.js";
 import { Policy } from "./policy.js";
 import { findingsOf } from "./proof-file.js";
+import { Repeats } from "./repeats.js";
 
 /** @import { Hex } from "./bytes.js" */
 /** @import { StreamReport, Witness } from "./completeness.js" */
@@ -15,7 +16,10 @@ import { findingsOf } from "./proof-file.js";
 /** @import { Entry, Finding, Item, Question } from "./item.js" */
 /** @import { Reading } from "./chain.js" */
 /** @import { Trust, Verdict } from "./verify.js" */
-/** @typedef {Entry & Finding & { matched?: true }} Row `matched` says that one of the user's files has its digest. */
+/**
+ * `matched` says that one of the user's files has its digest. `repeat` says that another row has the same record and status.
+ * @typedef {Entry & Finding & { matched?: true, repeat?: true }} Row
+ */
 /**
  * @typedef {object} Comparisons
  * @property {bigint} [asOf] Unix seconds. A covering anchor from then or later is new enough.
@@ -39,7 +43,8 @@ import { findingsOf } from "./proof-file.js";
  * @property {boolean} holdsTogether Whether nothing is damaged or edited. Anyone can write a file that gets this far.
  * @property {Row[]} rows One for each entry.
  * @property {Row[]} given The rows of the option `receipts`.
- * @property {Partial<Record<Finding["status"], number>>} counts Of `rows`.
+ * @property {Partial<Record<Finding["status"], number>>} counts Of `rows`, with a repeated record counted once.
+ * @property {number} repeats How many of `rows` and `given` are marked `repeat`.
  * @property {Reading} [block] The oldest block that any verdict is as of.
  * @property {import("./statement.js").Voucher} [voucher] The statement of the domain that was named as the publisher.
  * @property {DossierReport} [dossier]
@@ -57,13 +62,14 @@ function oldestBlock(verdicts) {
   return oldest;
 }
 
-/** @type {(items: Item[], answers: Answers, digests: Set<Hex>, pace: Pace) => Promise<Row[]>} */
-async function rowsOf(items, answers, digests, pace) {
+/** @type {(items: Item[], answers: Answers, digests: Set<Hex>, note: Repeats["add"], pace: Pace) => Promise<Row[]>} */
+async function rowsOf(items, answers, digests, note, pace) {
   const rows = [];
   for (const item of items) {
     /** @type {Row} */
     const row = Object.assign({}, item.entry, item.refusal ? item.refusal : answers.verdictOf(item.question));
     if (row.digest && digests.has(row.digest)) row.matched = true;
+    if (item.question) note(row, item.question);
     rows.push(row);
     if (pace.isDue) await pace.rest();
   }
@@ -74,15 +80,16 @@ async function rowsOf(items, answers, digests, pace) {
 async function witnessesOf({ log, segments }, given, answers, pace) {
   const witnesses = [];
   for (const { line, head, question, earliestFault } of segments) {
-    if (earliestFault || answers.verdictOf(question).status !== "valid") continue;
+    const verdict = earliestFault ?? answers.verdictOf(question);
+    if (verdict.status !== "valid") continue;
     const { stream: name, index, size, earliest } = head;
-    witnesses.push({ source: `the earliest path on line ${line}`, name, index, size, segments: earliest.sizes[1] });
+    witnesses.push({ source: `the earliest path on line ${line}`, name, index, size, segments: earliest.sizes[1], anchor: verdict.anchor });
   }
   for (const row of given) {
     const receipt = row.status === "valid" ? row.receipt() : undefined;
     if (receipt?.kind !== "tree" || receipt.proof.index.length !== 3 || logKey(receipt.anchor) !== logKey(log)) continue;
     const { index, sizes } = receipt.proof;
-    witnesses.push({ source: `the receipt of ${row.index}`, name: receipt.stream, index, size: sizes[2], segments: sizes[1] });
+    witnesses.push({ source: `the receipt of ${row.index}`, name: receipt.stream, index, size: sizes[2], segments: sizes[1], anchor: row.anchor, digest: row.digest });
     if (pace.isDue) await pace.rest();
   }
   return witnesses;
@@ -140,14 +147,16 @@ export async function verifyAll(proofs, options = {}) {
   await answers.ask(questions, { signal, longestPauseMs: LONGEST_PAUSE_MS });
   const block = oldestBlock(questions.map((question) => answers.verdictOf(question)));
 
-  const rows = await rowsOf(items, answers, digests, pace);
-  const given = await rowsOf(givenItems, answers, digests, pace);
+  const repeats = new Repeats();
+  // Each place in a dossier is a record of its stream, even if the publisher gave two places one leaf.
+  const rows = await rowsOf(items, answers, digests, (dossier ? repeats.keep : repeats.add).bind(repeats), pace);
   /** @type {Report["counts"]} */
   const counts = {};
-  for (const { status } of rows) counts[status] = (counts[status] ?? 0) + 1;
+  for (const { status, repeat } of rows) if (!repeat) counts[status] = (counts[status] ?? 0) + 1;
+  const given = await rowsOf(givenItems, answers, digests, repeats.add.bind(repeats), pace);
   const inconsistent = dossier?.inconsistent ?? others.find((other) => other.dossier?.inconsistent)?.dossier?.inconsistent;
   /** @type {Report} */
-  const report = { ...sumUp([...rows, ...given], inconsistent), rows, given, counts, block, voucher };
+  const report = { ...sumUp([...rows, ...given], inconsistent), rows, given, counts, repeats: repeats.count, block, voucher };
   if (dossier) report.dossier = await judgeDossier(dossier, answers, { given, digests, asOf }, pace);
   pace.finish();
   return report;

@@ -37,9 +37,31 @@ export type StreamReport = {
      */
     cause?: string | undefined;
     /**
+     * It is contradicted only by more segments under a later anchor, as an honest publisher's older dossier is.
+     */
+    grown?: true | undefined;
+    /**
+     * What its gaps amount to, if its status is `gaps`.
+     */
+    lack?: Lack | undefined;
+    /**
      * It is unproved only because the chain cannot tell yet.
      */
     undecided?: true | undefined;
+};
+export type Lack = {
+    /**
+     * `later` is only whole segments after the dossier's last.
+     */
+    missing: "none" | "later" | "some";
+    /**
+     * Records that are there as a digest which none of the user's files has.
+     */
+    digests: number;
+    /**
+     * Records that are there as a bare leaf.
+     */
+    leaves: number;
 };
 /**
  * A path that is valid on the chain, in the dossier's log. `size` is its segment's, and `segments` its stream's.
@@ -50,6 +72,8 @@ export type Witness = {
     index: number[];
     segments: number;
     size: number;
+    anchor: Verdict["anchor"];
+    digest?: Hex;
 };
 export type Facts = {
     covering: Verdict;

@@ -8,10 +8,11 @@
  */
 export function verifyAll(proofs: ProofFile, options?: Trust & Comparisons & import("./pace.js").Watch): Promise<Report>;
 /**
- * `matched` says that one of the user's files has its digest.
+ * `matched` says that one of the user's files has its digest. `repeat` says that another row has the same record and status.
  */
 export type Row = Entry & Finding & {
     matched?: true;
+    repeat?: true;
 };
 export type Comparisons = {
     /**
@@ -69,9 +70,13 @@ export type Report = {
      */
     given: Row[];
     /**
-     * Of `rows`.
+     * Of `rows`, with a repeated record counted once.
      */
     counts: Partial<Record<Finding["status"], number>>;
+    /**
+     * How many of `rows` and `given` are marked `repeat`.
+     */
+    repeats: number;
     /**
      * The oldest block that any verdict is as of.
      */

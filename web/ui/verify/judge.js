@@ -2,6 +2,7 @@
 
 import { ReceiptError, verifyAll } from "../../lib/index.js";
 import { compare, readCopy } from "./compare.js";
+import { withoutSuperseded } from "./lot/newest.js";
 import { openFiles, openSource } from "./open.js";
 import { isPreview } from "./preview.js";
 import { fetchLinked } from "./service.js";
@@ -25,7 +26,8 @@ import { overallOf, standingOf } from "./standing.js";
  */
 /**
  * @typedef {object} Findings
- * @property {Line[]} lines
+ * @property {Line[]} lines Without repeats.
+ * @property {number} repeats
  * @property {Opened["sheet"]} sheet Absent if one record is shown.
  * @property {Opened["download"]} download
  * @property {NonNullable<Report["dossier"]>[]} dossiers
@@ -66,22 +68,26 @@ async function judgeOpened({ copies, growth }, { proofs, claims, sheet, download
 
   // The first report has every row. Each further dossier adds its completeness.
   const reports = [];
+  const found = [];
   for (const main of proofs.filter(({ kind }, at) => at === 0 || kind === "dossier")) {
     const verifying = verifyAll(main, { ...trust, ...watch, digests, receipts: proofs.filter((other) => other !== main) });
     const report = await verifying.catch((error) => (error instanceof TypeError ? error : Promise.reject(error)));
     if (report instanceof TypeError) return { status: "bad_setting", cause: report.message };
     reports.push(report);
+    if (report.dossier && main.claim) found.push({ dossier: report.dossier, claim: main.claim });
   }
-  const [{ rows, given, block, voucher }] = reports;
+  const [{ rows, given, repeats, block, voucher }] = reports;
   const vouching = { site, expected: trust.publisher, voucher, claims: distinct, isPreview };
-  const lines = [...rows, ...given].map((row, at) => ({ row, at, claim: claims[at], standing: standingOf(row, claims[at], vouching, Boolean(node)) }));
+  const lines = [...rows, ...given]
+    .map((row, at) => ({ row, at, claim: claims[at], standing: standingOf(row, claims[at], vouching, Boolean(node)) }))
+    .filter(({ row }) => !row.repeat);
   const comparisons = read.map((each) => compare(each, lines));
 
-  const overall = overallOf(reports, lines);
+  const dossiers = withoutSuperseded(found);
+  const overall = overallOf(reports, lines, dossiers.flatMap(({ streams }) => streams));
   if (!sheet && lines[0].row.kind === "damaged") return { status: lines[0].standing, cause: lines[0].row.cause };
   const status = statusWith(comparisons.filter(({ row }) => row === undefined), overall.status);
-  const dossiers = reports.flatMap((report) => report.dossier ?? []);
-  return { ...(status === overall.status ? overall : { status }), findings: { lines, sheet, download, dossiers, block, node, vouching, comparisons, growth } };
+  return { ...(status === overall.status ? overall : { status }), findings: { lines, repeats, sheet, download, dossiers, block, node, vouching, comparisons, growth } };
 }
 
 /** @type {(subject: Subject, watch: Watch) => Promise<Outcome>} It notes in `subject` what need not be done again. */
@@ -106,17 +112,16 @@ export async function judge(subject, watch) {
 
 /**
  * The outcome for one row of a lot, as if its receipt had been given alone.
- * @type {(findings: Findings, at: number) => Outcome}
+ * @type {(findings: Findings, line: Line) => Outcome}
  */
-export function outcomeOfRow(findings, at) {
-  const line = findings.lines[at];
+export function outcomeOfRow(findings, line) {
   const comparisons = findings.comparisons
     .map((comparison) => compare(comparison, [line]))
-    .filter(({ row, matches }) => row === at || matches.length);
+    .filter(({ row, matches }) => row === line.at || matches.length);
   const vouching = { ...findings.vouching, claims: line.claim ? [line.claim] : [] };
   return {
     status: statusWith(comparisons, line.standing),
     cause: line.standing === line.row.status ? line.row.cause : undefined,
-    findings: { ...findings, lines: [line], block: line.row.block, sheet: undefined, download: undefined, growth: undefined, dossiers: [], vouching, comparisons },
+    findings: { ...findings, lines: [line], repeats: 0, block: line.row.block, sheet: undefined, download: undefined, growth: undefined, dossiers: [], vouching, comparisons },
   };
 }

@@ -24,11 +24,13 @@ let latest = { status: "checking" };
 let openRow;
 let running = new AbortController();
 
+/** @param {number | undefined} at */
+const lineAt = (at) => latest.findings?.lines.find((line) => line.at === at);
+
 function present() {
-  const { findings } = latest;
-  const isRow = openRow !== undefined && findings !== undefined;
-  byId("back").hidden = !isRow;
-  show(isRow ? outcomeOfRow(findings, openRow ?? 0) : latest);
+  const line = lineAt(openRow);
+  byId("back").hidden = !line;
+  show(latest.findings && line ? outcomeOfRow(latest.findings, line) : latest);
 }
 
 /** @param {Progress} progress */
@@ -102,7 +104,7 @@ function openLink() {
 /** @param {number | undefined} at */
 function goToRow(at) {
   const left = openRow;
-  openRow = latest.findings?.sheet && latest.findings.lines[at ?? -1] ? at : undefined;
+  openRow = latest.findings?.sheet && lineAt(at) ? at : undefined;
   if (openRow === left) return;
   present();
   if (openRow === undefined) return focusRow(left ?? 0);

@@ -2,7 +2,7 @@
 
 import { vouchesFor } from "../../lib/index.js";
 
-/** @import { Report, Row, Voucher } from "../../lib/index.js" */
+/** @import { Report, Row, StreamReport, Voucher } from "../../lib/index.js" */
 /** @import { Site } from "./service.js" */
 /** @import { Standing, State } from "./wording.js" */
 /** @typedef {{ chainId: bigint, publisher: string, registry?: string }} Claim */
@@ -38,8 +38,11 @@ export function standingOf({ status }, claim, { site, expected, claims, isPrevie
   return hasSeveralPublishers(claims) ? "several_publishers" : "valid";
 }
 
-/** @type {(reports: Report[], lines: Line[]) => { status: State, cause?: string }} */
-export function overallOf(reports, lines) {
+/** @param {StreamReport} stream Whether it is contradicted by more than its growth. */
+export const isDisputed = ({ status, grown }) => status === "contradicted" && !grown;
+
+/** @type {(reports: Report[], lines: Line[], streams: StreamReport[]) => { status: State, cause?: string }} */
+export function overallOf(reports, lines, streams) {
   const [{ status, cause }] = reports;
   const inconsistent = reports.find((report) => report.status === "inconsistent");
   if (inconsistent) return { status: "inconsistent", cause: inconsistent.cause };
@@ -50,9 +53,8 @@ export function overallOf(reports, lines) {
     return { status: first.standing, cause: isTold ? (first.row.cause ?? cause) : undefined };
   }
   if (status !== "valid") return { status: status === "pending" ? "pending_note" : status, cause };
-  if (first?.standing !== "other_publisher" && reports.some((report) => report.dossier?.completeness === "contradicted")) {
-    return { status: "contradicted" };
-  }
+  if (first?.standing !== "other_publisher" && streams.some(isDisputed)) return { status: "contradicted" };
+  if (!first && streams.some(({ grown }) => grown)) return { status: "contradicted" };
   return { status: first?.standing ?? "valid" };
 }
 

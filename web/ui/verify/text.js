@@ -12,13 +12,16 @@ function unixTimeAs(options) {
 export const timeText = unixTimeAs({ dateStyle: "long", timeStyle: "long" });
 export const shortTimeText = unixTimeAs({ day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit", timeZoneName: "short" });
 
+/** @param {string} char */
+export const escaped = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+
 /**
  * A user's text, cut to a length, and with the characters spelt out that could hide or reorder others.
  * @param {string} text
  */
 export function visible(text, limit = 2000) {
   const cut = text.length > limit ? `${text.slice(0, limit)}… (${text.length - limit} more characters)` : text;
-  return cut.replace(/(?![\n\t])[\p{Cc}\p{Bidi_Control}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return cut.replace(/(?![\n\t])[\p{Cc}\p{Bidi_Control}]/gu, escaped);
 }
 
 /** @param {string} cause A clause, such as an error's message. */

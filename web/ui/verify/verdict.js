@@ -6,9 +6,9 @@ import { el, svg } from "../dom.js";
 import { count, number } from "../format.js";
 import { copyView, isPartial } from "./compare.js";
 import { fieldsOf, headlineOf } from "./fields.js";
-import { extentOf } from "./lot/completeness.js";
+import { extentOf, withheldText } from "./lot/completeness.js";
 import { aside, chips, fact, notice, quoted, someOf } from "./parts.js";
-import { isHidden, provedStream } from "./standing.js";
+import { isDisputed, isHidden, provedStream } from "./standing.js";
 import { sentence, shortTimeText, timeText } from "./text.js";
 import { whoView } from "./who.js";
 import { lotWordingOf, wordingOf } from "./wording.js";
@@ -27,14 +27,21 @@ const NODE_NOTICES = {
 const isInSandbox = ({ vouching }) => vouching.claims.some(({ chainId }) => chainId === SANDBOX_CHAIN_ID);
 
 /** @type {(findings: Findings) => Child[]} */
-function whatView({ lines, sheet, comparisons }) {
+function whatView({ lines, repeats, sheet, comparisons }) {
   const streams = [...new Set(lines.flatMap((line) => provedStream(line) ?? []))];
   const ofStreams = streams.length ? [streams.length > 1 ? " of streams " : " of stream ", ...someOf(streams, 2, (name) => el("strong", {}, quoted(name, 60)))] : [];
   const { text } = lines[0].row;
   const headline = headlineOf(sheet ? sheet.constants : (fieldsOf(text ?? "", 50)?.fields ?? []));
   if (sheet) {
-    const hidden = lines.filter(isHidden).length;
-    return [count(lines.length, "record"), ...ofStreams, hidden > 0 && `, ${number(hidden)} of them withheld`, headline.length > 0 && chips(headline)];
+    const hidden = lines.filter(isHidden);
+    const digests = hidden.filter(({ row }) => row.kind === "digest").length;
+    return [
+      count(lines.length, "record"),
+      ...ofStreams,
+      hidden.length > 0 && `, ${withheldText({ digests, leaves: hidden.length - digests })}`,
+      repeats > 0 && aside(`${count(repeats, "repeat")} ${repeats === 1 ? "is" : "are"} not counted.`),
+      headline.length > 0 && chips(headline),
+    ];
   }
   if (text !== undefined) return ["A record", ...ofStreams, headline.length > 0 && chips(headline)];
   const match = comparisons.find(({ matches }) => matches.length);
@@ -69,7 +76,8 @@ function summary(findings) {
 /** @param {Outcome} outcome */
 export function headingOf({ status, findings }) {
   if (!findings) return wordingOf(status);
-  const { lines, sheet } = findings;
+  const { lines, sheet, dossiers } = findings;
+  if (status === "contradicted" && !dossiers.some(({ streams }) => streams.some(isDisputed))) return wordingOf("grown");
   const affected = lines.filter((line) => line.standing === status).length;
   const share = affected === lines.length ? count(affected, "record") : `${number(affected)} of ${count(lines.length, "record")}`;
   const wording = sheet ? lotWordingOf(status, share) : wordingOf(status);

@@ -9,7 +9,7 @@
 /**
  * A verdict, or a state that comes before one.
  * @typedef {Standing | "checking" | "pending" | "unknown_link" | "service_down" | "file_differs" | "file_unsearched" | "file_unreadable"
- *   | "bad_setting" | "inconsistent" | "contradicted" | "share_pending" | "share_unknown" | "share_cut" | "share_forgotten"} State
+ *   | "bad_setting" | "inconsistent" | "contradicted" | "grown" | "share_pending" | "share_unknown" | "share_cut" | "share_forgotten"} State
  */
 /** @typedef {"good" | "bad" | "warn" | "wait" | "unsure"} Tone */
 
@@ -45,6 +45,7 @@ const WORDING = {
   revoked: ["warn", "barred", "Revoked", "The publisher certified this record, and has since withdrawn it. Do not rely on it."],
   disowned: ["warn", "barred", "Disowned", "The publisher has withdrawn the anchor that this receipt rests on. Ask for a new receipt."],
   contradicted: ["warn", "alert", "On the chain, but contradicted", "The publisher's own proofs disagree about what this lot contains. Ask the publisher why."],
+  grown: ["wait", "clock", "On the chain, but the lot has grown", "This dossier is older, and the lot has had more records since. Ask for a newer one."],
   record_edited: ["bad", "pencil", "This record was edited", `It is not the record that the receipt was made for. ${ASK}`],
   file_differs: ["bad", "pencil", "This file does not match", "It was edited, or it is not the file that the receipt was made for."],
   file_unsearched: ["unsure", "question", "Cannot search your file here", "What the receipt or dossier holds is certified, and may be among your file's rows. This page looks only in JSON and JSON Lines, up to 64 MiB. “rootseal verify --record” also looks in tables."],

@@ -114,7 +114,7 @@ function figure(lines, sheet, column) {
       el("ul", { class: "legend small" }, [...streams.keys()].map((name, at) =>
         el("li", {}, svg("svg", { class: `series series-${at}`, "aria-hidden": "true" }, svg("polyline", { points: "0,6 28,6" })), quoted(name, 60)),
       )),
-    el("figcaption", { class: "small muted" }, source[axis], leftOut > 0 && ` ${count(leftOut, "record")} left out, for want of a value that can be drawn.`),
+    el("figcaption", { class: "small muted" }, source[axis], leftOut > 0 && ` ${count(leftOut, "record")} not drawn, for want of a usable value.`),
   );
 }
 

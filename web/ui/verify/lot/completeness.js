@@ -12,21 +12,36 @@ import { sentence, shortTimeText } from "../text.js";
 
 const MAX_STREAMS = 20;
 const MAX_LISTED = 8;
-/** @type {Record<StreamReport["status"], [tone: string, label: string]>} The worst first. */
+/** The worst first. */
 const LOOKS = {
   contradicted: ["bad", "Contradicted"],
   unproved: ["unsure", "Not proved"],
   gaps: ["warn", "Not complete"],
+  grown: ["wait", "Older dossier"],
+  beginning: ["wait", "First part"],
+  withheld: ["unsure", "None missing"],
   outdated: ["wait", "Complete then"],
   complete: ["good", "Complete"],
 };
 const WORST_FIRST = Object.keys(LOOKS);
 
+/** @type {(stream: StreamReport) => keyof typeof LOOKS} Its status, told apart where the words must differ. */
+function caseOf({ status, grown, lack }) {
+  if (grown) return "grown";
+  return lack?.missing === "later" ? "beginning" : lack?.missing === "none" ? "withheld" : status;
+}
+
 /** @param {Findings} findings */
 const streamsOf = ({ dossiers }) =>
   dossiers
     .flatMap((dossier) => dossier.streams.map((stream) => ({ dossier, stream })))
-    .sort((a, b) => WORST_FIRST.indexOf(a.stream.status) - WORST_FIRST.indexOf(b.stream.status));
+    .sort((a, b) => WORST_FIRST.indexOf(caseOf(a.stream)) - WORST_FIRST.indexOf(caseOf(b.stream)));
+
+/** @param {{ digests: number, leaves: number }} lack Such as "2 only as digests and 1 withheld". */
+export function withheldText({ digests, leaves }) {
+  const asDigests = `${number(digests)} only as ${digests === 1 ? "a digest" : "digests"}`;
+  return [digests && asDigests, leaves && `${number(leaves)} withheld`].filter(Boolean).join(" and ");
+}
 
 /** @param {Dossier} dossier */
 const asOf = ({ covering: { anchor } }) => (anchor ? `as of ${shortTimeText(anchor.timestamp)}` : "");
@@ -43,10 +58,15 @@ export function extentOf(findings) {
   return {
     contradicted: "No: the publisher's proofs contradict each other",
     unproved: "Not proved: other records may exist",
-    gaps: `No: other records of ${whole} are left out`,
+    gaps: `No: other records of ${whole} are missing`,
+    grown: "Not any more: the lot has had more records since this dossier",
+    beginning: "The first part: the lot has later records, which are not here",
+    withheld: streams.some((each) => each.stream.lack?.leaves)
+      ? `None is missing ${asOf(dossier)}, but not every content is shown`
+      : `None is missing ${asOf(dossier)}. Add your files to check the digests`,
     outdated: `Every record of ${whole} ${asOf(dossier)}; later ones may exist`,
     complete: `Yes, all that ${streams.length > 1 ? "these streams have" : "the stream has"} on the chain`,
-  }[stream.status];
+  }[caseOf(stream)];
 }
 
 /** @param {Gap} gap Whole segments have only two entries in their indexes. */
@@ -56,8 +76,9 @@ function gapText({ from, to }) {
 }
 
 /** @param {StreamReport} stream */
-function gapsView({ gaps, moreGaps }) {
-  const lists = /** @type {const} */ ([["missing", "Missing"], ["withheld", "Withheld"]]).map(([reason, name]) => {
+function gapsView({ gaps, moreGaps, lack }) {
+  const names = { missing: lack?.missing === "later" ? "Later, and not here" : "Missing", withheld: "Here without their content" };
+  const lists = Object.entries(names).map(([reason, name]) => {
     const listed = gaps.filter((gap) => gap.reason === reason);
     return listed.length > 0 && el("p", { class: "small muted" }, `${name}: `, someOf(listed, MAX_LISTED, gapText), ".");
   });
@@ -65,15 +86,26 @@ function gapsView({ gaps, moreGaps }) {
 }
 
 /** @type {(stream: StreamReport, dossier: Dossier) => Child[]} */
-function statement({ name, nameUnproved, number: streamNumber, status, records, cause, undecided }, dossier) {
+function statement({ name, nameUnproved, number: streamNumber, status, records, cause, undecided, grown, lack }, dossier) {
   const of = [" of stream ", el("strong", {}, quoted(name, 60)), ` (number ${streamNumber}${nameUnproved ? "; its name is unproved" : ""})`];
   const anchor = `anchor ${dossier.covering.anchor?.sequence} of ${dossier.anchorCount}`;
   if (status === "complete" || status === "outdated") {
     const later = status === "outdated" && " The publisher has anchored more since, which may include later records of this stream.";
     return [records === 1 ? "The only record" : `All ${number(records)} records`, ...of, ` ${asOf(dossier)}, ${anchor}.`, later];
   }
-  if (status === "gaps") return [count(records, "selected record"), ...of, `. It had others ${asOf(dossier)}.`];
-  return [count(records, "record"), ...of, ". ", undecided ? "The chain has not confirmed whether that is all." : sentence(cause ?? "others may exist")];
+  if (lack) {
+    const present = records + lack.digests + lack.leaves;
+    const hidden = present > records && `, ${withheldText(lack)}`;
+    const advice = lack.digests > 0 && " If a digest is of a file that you have, add the file to check it.";
+    const all = present === 1 ? "The only record" : `All ${number(present)} records`;
+    return {
+      none: [all, ...of, ` ${asOf(dossier)}, ${anchor}`, hidden, ".", advice],
+      later: [present === 1 ? "The first record" : `The first ${number(present)} records`, ...of, hidden, `. It had later ones ${asOf(dossier)}.`, advice],
+      some: [count(present, "selected record"), ...of, hidden, `. It had others ${asOf(dossier)}.`, advice],
+    }[lack.missing];
+  }
+  if (grown) return ["The dossier", ...of, ` is ${asOf(dossier)}, ${anchor}. A proof from a later anchor shows that the stream has had more records since.`];
+  return [count(records, "record"), " shown", ...of, ". ", undecided ? "The chain has not confirmed whether that is all." : sentence(cause ?? "others may exist")];
 }
 
 /** @param {Findings} findings */
@@ -82,7 +114,7 @@ export function completenessCard(findings) {
   // Green is for what the page vouches for.
   const isVouched = findings.lines.every(({ standing, row }) => standing === "valid" || row.status !== "valid");
   const items = streams.slice(0, MAX_STREAMS).map(({ stream, dossier }) => {
-    const [tone, label] = LOOKS[stream.status];
+    const [tone, label] = LOOKS[caseOf(stream)];
     const badge = el("span", { class: `badge ${tone === "good" && !isVouched ? "unsure" : tone}` }, label);
     return el("li", { "data-completeness": stream.status }, el("p", {}, badge, " ", statement(stream, dossier)), gapsView(stream));
   });

@@ -2,21 +2,24 @@
 
 import { eachInSlices } from "../slices.js";
 import { indexText, leadingStanding, provedStream } from "../standing.js";
+import { escaped } from "../text.js";
 import { labelOf } from "./labels.js";
 
 /** @import { Line } from "../standing.js" */
 /** @import { Sheet } from "./sheet.js" */
 
 const NEGATIVE_NUMBER = /^-(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-/** Where a spreadsheet may start a cell: it can be set to split at a semicolon or a tab, and then ignores our quotes. */
-const BREAK = /(?<=[;\t\r\n])/;
-const STARTS_A_FORMULA = /^[\s"\p{Cc}\p{Cf}]*[=+\-@＝＋－＠]/u;
+/** Where a spreadsheet may start a cell: it can be set to split at a semicolon, and then ignores our quotes. */
+const BREAK = /(?<=;)/;
+/** What could drive a terminal, break a line or make it read in another order. */
+const UNSAFE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
+const STARTS_A_FORMULA = /^[\s"\p{Cf}]*[=+\-@＝＋－＠]/u;
 const OURS = "rootseal_";
 
 /** @param {string} text */
 export function cell(text) {
   if (NEGATIVE_NUMBER.test(text)) return text;
-  const safe = text.split(BREAK).map((part) => (STARTS_A_FORMULA.test(part) ? `'${part}` : part)).join("").replace(/^[\t\r]/, "'$&");
+  const safe = text.replace(UNSAFE, escaped).split(BREAK).map((part) => (STARTS_A_FORMULA.test(part) ? `'${part}` : part)).join("");
   return /[",;\s]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 

@@ -22,9 +22,10 @@ export function seriesOf(lines, { rows, time }, column) {
   const axis = time ? "own" : usable.some(({ row }) => row.anchor?.timestamp !== first) ? "anchor" : "order";
   /** @type {Point[]} */
   const points = [];
-  for (const line of usable) {
+  for (const [place, line] of lines.entries()) {
+    if (line.standing !== standing) continue;
     const cells = rows[line.at]?.cells ?? [];
-    const x = time ? timeOf(cells[time.at], time) : axis === "anchor" ? Number(line.row.anchor?.timestamp) * 1000 : line.at + 1;
+    const x = time ? timeOf(cells[time.at], time) : axis === "anchor" ? Number(line.row.anchor?.timestamp) * 1000 : place + 1;
     const y = numberOf(cells[column.at]);
     if (x !== undefined && y !== undefined && !Number.isNaN(new Date(x).getTime())) points.push({ x, y, line });
   }

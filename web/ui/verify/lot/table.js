@@ -79,14 +79,14 @@ function sorted(lines, { key }) {
   const kind = (value) => (value === undefined ? 2 : typeof value === "string" ? 1 : 0);
   /** @type {(a: Key, b: Key) => number} */
   const compare = (a, b) => (typeof a === "number" ? a - Number(b) : collator.compare(a ?? "", String(b ?? "")));
-  const keys = lines.map(key);
-  return [...lines].sort(({ at: a }, { at: b }) => kind(keys[a]) - kind(keys[b]) || sign * compare(keys[a], keys[b]));
+  const keyed = lines.map((line) => ({ line, value: key(line) }));
+  return keyed.sort(({ value: a }, { value: b }) => kind(a) - kind(b) || sign * compare(a, b)).map(({ line }) => line);
 }
 
 /** @type {(line: Line, findings: Findings) => Child} What stands in place of a text. */
 function absence(line, { comparisons }) {
   const { kind, cause, digest } = line.row;
-  if (kind === "withheld") return "Its content was left out.";
+  if (kind === "withheld") return "Its content is withheld.";
   if (kind !== "digest") return kind === "pending" ? "No receipt yet." : sentence(cause ?? "not a receipt");
   const match = comparisons.find(({ matches }) => matches.includes(line));
   return match ? el("span", {}, copyView(match)) : `Only a digest, ${digest?.slice(0, 10)}…, perhaps of a file.`;
