@@ -74,6 +74,7 @@ test("overlapping and partial proofs on the page", async (t) => {
       assert.match(summary.What, /^6 records.*4 repeats/s);
       assert.match(summary["Whole?"], /^Yes/);
       assert.match(await textOf(page, ".streams"), /^Complete All 6 records[^\n]*$/);
+      assert.equal((await textOf(page, "#evidence")).match(/Covering root/g).length, 1);
       if (process.env.ROOTSEAL_SCREENSHOTS) await page.pdf({ format: "A4", path: join(process.env.ROOTSEAL_SCREENSHOTS, "two-dossiers.pdf") });
     }
     const page = await open(t, { "a.jsonl": older, "b.jsonl": log.dossier({ show: ({ index }) => index === "1.3.1" }) }, "contradicted");

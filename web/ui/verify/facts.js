@@ -49,7 +49,7 @@ export function factsCard({ lines, vouching, dossiers, block, node }, receipt) {
     ...claims.flatMap(claimFacts),
     anchor && fact("Time on the chain", timeText(anchor.timestamp), anchor.sequence > 0n && `, anchor ${anchor.sequence}`),
     ...(receipt ? receiptFacts(receipt) : []),
-    ...dossiers.map(({ covering }) => fact("Covering root", code(covering.root))),
+    ...dossiers.filter(({ streams }) => streams.length).map(({ covering }) => fact("Covering root", code(covering.root))),
     node && block && fact("Checked", `At block ${number(Number(block.number))} of ${timeText(block.timestamp)}`, aside(`Node: ${node.host}, ${WHOSE[node.whose]}`)),
   ];
   return card(lines.some(({ row }) => row.anchor) ? "On the chain" : "What it claims", el("dl", { class: "facts" }, facts));

@@ -59,7 +59,7 @@ export function extentOf(findings) {
     contradicted: "No: the publisher's proofs contradict each other",
     unproved: "Not proved: other records may exist",
     gaps: `No: other records of ${whole} are missing`,
-    grown: "Not any more: the lot has had more records since this dossier",
+    grown: "No: the lot has had more records since this dossier",
     beginning: "The first part: the lot has later records, which are not here",
     withheld: streams.some((each) => each.stream.lack?.leaves)
       ? `None is missing ${asOf(dossier)}, but not every content is shown`
@@ -95,7 +95,7 @@ function statement({ name, nameUnproved, number: streamNumber, status, records, 
   }
   if (lack) {
     const present = records + lack.digests + lack.leaves;
-    const hidden = present > records && `, ${withheldText(lack)}`;
+    const hidden = present > records && `, with ${withheldText(lack)}`;
     const advice = lack.digests > 0 && " If a digest is of a file that you have, add the file to check it.";
     const all = present === 1 ? "The only record" : `All ${number(present)} records`;
     return {
