@@ -16,11 +16,17 @@ pub(crate) const SANDBOX_WARNING: &str =
 #[derive(Clone, Copy)]
 pub(crate) struct Output {
     json: bool,
+    needs_reader: bool,
 }
 
 impl Output {
     pub(crate) fn new(json: bool) -> Self {
-        Self { json }
+        Self { json, needs_reader: false }
+    }
+
+    /// For lines that must not be lost: a reader that has left is an error.
+    pub(crate) fn needing_reader(self) -> Self {
+        Self { needs_reader: true, ..self }
     }
 
     pub(crate) fn is_json(&self) -> bool {
@@ -29,7 +35,7 @@ impl Output {
 
     /// A line of the result for people. `--json` leaves it out.
     pub(crate) fn line(&self, line: impl Display) -> io::Result<()> {
-        if self.json { Ok(()) } else { print(&printable(&line.to_string())) }
+        if self.json { Ok(()) } else { self.print(&printable(&line.to_string())) }
     }
 
     /// A labelled line of the result for people.
@@ -39,7 +45,7 @@ impl Output {
 
     /// The result for programs, on one line. Only `--json` prints it.
     pub(crate) fn json(&self, value: &impl Serialize) -> io::Result<()> {
-        if self.json { print(&printable_json(&serde_json::to_string(value)?)) } else { Ok(()) }
+        if self.json { self.print(&printable_json(&serde_json::to_string(value)?)) } else { Ok(()) }
     }
 
     /// A result that is JSON either way: indented for people, on one line with `--json`.
@@ -47,7 +53,7 @@ impl Output {
         if self.json {
             self.json(value)
         } else {
-            print(&printable_json(&serde_json::to_string_pretty(value)?))
+            self.print(&printable_json(&serde_json::to_string_pretty(value)?))
         }
     }
 
@@ -71,13 +77,13 @@ impl Output {
             self.note(format_args!("error: {error}"));
         }
     }
-}
 
-/// A reader that has left, as `head` does, is no error: the command goes on to its true exit status.
-fn print(line: &str) -> io::Result<()> {
-    match writeln!(io::stdout(), "{line}") {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        result => result,
+    /// A reader that has left, as `head` does, is usually no error: the command goes on to its true exit status.
+    fn print(&self, line: &str) -> io::Result<()> {
+        match writeln!(io::stdout(), "{line}") {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe && !self.needs_reader => Ok(()),
+            result => result,
+        }
     }
 }
 

@@ -83,7 +83,7 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
     }
     let block = match options.block {
         Some(number) => node.block(number.into()).await?.ok_or(AuditError::NoSuchBlock(number))?,
-        None => node.head().await?,
+        None => node.most_current_head().await?,
     };
     (report.block, report.is_at_head) = (Some(Pinned::of(block)), options.block.is_none());
     let chain = Chain::fork(node, header, block);

@@ -30,7 +30,7 @@ impl Chain {
         publisher: Address,
         depth: Confirmations,
     ) -> Result<Self, NodeError> {
-        let head = registry.node().head().await?;
+        let head = registry.node().most_current_head().await?;
         let anchor_count = registry.anchor_count(publisher, head.number.into()).await?;
         let (confirmed, too_new) = match registry.node().confirmed_block(&head, depth).await? {
             None => (0, None),

@@ -40,6 +40,8 @@ pub enum WatchError {
     BadToken,
     #[error("cannot make an HTTP client: {0}")]
     Client(String),
+    #[error("cannot deliver an event, so the state stays as it was and the event will come again")]
+    Undelivered(#[source] io::Error),
     #[error("cannot use the bundle")]
     Bundle(#[from] AuditError),
     #[error("cannot tell yet")]

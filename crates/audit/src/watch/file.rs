@@ -11,6 +11,7 @@ use alloy::primitives::Address;
 use serde::{Deserialize, Serialize};
 
 use super::WatchError;
+use super::checksum::{Checksum, is_unfinished};
 use super::state::{State, Unsaved};
 use super::step::Step;
 use crate::bundle::Header;
@@ -18,6 +19,7 @@ use crate::replace_file;
 
 const START: &str = r#"{"kind":"rootseal-watch","#;
 const VERSION: u64 = 1;
+const MISMATCH: &str = "it does not match its checksum";
 const MAX_HEADER: u64 = 1024;
 /// The file is written anew when it has doubled and is this large, so that rewriting costs no more than appending.
 const LEAST_TO_COMPACT: u64 = 1 << 16;
@@ -44,6 +46,7 @@ pub(super) struct StateFile {
     length: u64,
     /// The same when it was last written anew.
     compact_length: u64,
+    checksum: Checksum,
 }
 
 impl StateFile {
@@ -55,7 +58,7 @@ impl StateFile {
         }
         let lock = OpenOptions::new().append(true).create(true).open(path.with_added_extension("lock"))?;
         match lock.try_lock() {
-            Ok(()) => Ok(Self { path, _lock: lock, length: 0, compact_length: 0 }),
+            Ok(()) => Ok(Self { path, _lock: lock, length: 0, compact_length: 0, checksum: Checksum::default() }),
             Err(TryLockError::WouldBlock) => Err(WatchError::InUse),
             Err(TryLockError::Error(error)) => Err(error.into()),
         }
@@ -65,26 +68,29 @@ impl StateFile {
         self.length > 0
     }
 
-    /// `None` if the file is missing or empty.
+    /// `None` if there has been no file. One appears whole or not at all, so an empty one is damaged.
     pub(super) fn load(&mut self) -> Result<Option<(Header, State)>, WatchError> {
-        self.length = 0;
         let mut lines = match File::open(&self.path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+            Err(error) if error.kind() == io::ErrorKind::NotFound && !self.exists() => return Ok(None),
             file => BufReader::new(file?),
         };
         let mut line = Vec::new();
         if (&mut lines).take(MAX_HEADER).read_until(b'\n', &mut line)? == 0 {
-            return Ok(None);
+            return Err(damaged(1, "the file is empty"));
         }
-        let header = header(&line)?;
         let (mut state, mut length, mut number) = (State::default(), line.len() as u64, 1);
+        let mut checksum = Checksum::default();
+        let header = header(&mut line, &mut checksum)?;
         loop {
             line.clear();
             lines.read_until(b'\n', &mut line)?;
-            if !line.ends_with(b"\n") {
+            if !line.ends_with(b"\n") && is_unfinished(&line) {
                 break;
             }
             (number, length) = (number + 1, length + line.len() as u64);
+            if !checksum.read(&mut line) {
+                return Err(damaged(number, MISMATCH));
+            }
             let step: Step =
                 serde_json::from_slice(&line).map_err(|_| damaged(number, "it cannot be read"))?;
             step.apply(&mut state).map_err(|cause| damaged(number, cause))?;
@@ -102,7 +108,7 @@ impl StateFile {
             return Err(damaged(number, "the edges do not give the last root"));
         }
         history.unsaved = Unsaved::default();
-        self.length = length;
+        (self.length, self.checksum) = (length, checksum);
         Ok(Some((header, state)))
     }
 
@@ -111,18 +117,19 @@ impl StateFile {
         if !self.exists() || state.history.unsaved.is_rewrite {
             self.rewrite(header, state)?;
         } else if let Some(step) = Step::unsaved(state) {
-            let line = line_of(&step)?;
+            let mut checksum = self.checksum;
+            let line = checksum.write(&step)?;
             let length = self.length + line.len() as u64;
             match length > LEAST_TO_COMPACT.max(2 * self.compact_length) {
                 true => self.rewrite(header, state)?,
-                false => self.append(&line)?,
+                false => self.append(&line, checksum)?,
             }
         }
         state.history.unsaved = Unsaved::default();
         Ok(())
     }
 
-    fn append(&mut self, line: &[u8]) -> io::Result<()> {
+    fn append(&mut self, line: &[u8], checksum: Checksum) -> io::Result<()> {
         let mut file = OpenOptions::new().write(true).open(&self.path)?;
         match file.metadata()?.len() {
             length if length < self.length => return Err(io::Error::other("it was changed from outside")),
@@ -133,26 +140,31 @@ impl StateFile {
         file.seek(SeekFrom::Start(self.length))?;
         file.write_all(line)?;
         file.sync_data()?;
-        self.length += line.len() as u64;
+        (self.length, self.checksum) = (self.length + line.len() as u64, checksum);
         Ok(())
     }
 
     fn rewrite(&mut self, header: Header, state: &State) -> Result<(), WatchError> {
         let Header { chain_id, registry, publisher } = header;
         let binding = Binding { version: VERSION, chain_id, registry, publisher };
-        let text = [line_of(&binding)?, line_of(&Step::whole(state))?].concat();
+        let mut checksum = Checksum::default();
+        let text = [checksum.write(&binding)?, checksum.write(&Step::whole(state))?].concat();
         replace_file(&self.path, START, |file| file.write_all(&text))?.ok_or(WatchError::NotAState)??;
         (self.length, self.compact_length) = (text.len() as u64, text.len() as u64);
+        self.checksum = checksum;
         Ok(())
     }
 }
 
-fn header(line: &[u8]) -> Result<Header, WatchError> {
+fn header(line: &mut Vec<u8>, checksum: &mut Checksum) -> Result<Header, WatchError> {
     if !line.starts_with(START.as_bytes()) {
         return Err(WatchError::NotAState);
     }
     if let Ok(Versioned { version: found @ 2.. }) = serde_json::from_slice(line) {
         return Err(WatchError::NewerState { found, supported: VERSION });
+    }
+    if !checksum.read(line) {
+        return Err(damaged(1, MISMATCH));
     }
     match serde_json::from_slice(line) {
         Ok(Binding { version: VERSION, chain_id, registry, publisher }) => {
@@ -164,10 +176,4 @@ fn header(line: &[u8]) -> Result<Header, WatchError> {
 
 fn damaged(line: u64, cause: &'static str) -> WatchError {
     WatchError::Damaged { line, cause }
-}
-
-fn line_of(value: &impl Serialize) -> io::Result<Vec<u8>> {
-    let mut line = serde_json::to_vec(value)?;
-    line.push(b'\n');
-    Ok(line)
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::mem::take;
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use alloy::primitives::Address;
 use rootseal_registry::NodeError;
@@ -13,15 +12,11 @@ use super::follow::{Reading, confirmed_stamps};
 use super::report::{Event, Kind, Sequences, Setback};
 use super::source::Refused;
 use super::state::{Fork, Seen, State};
-use crate::Severity;
-use crate::report::time;
 
 /// How far past the known anchors disownings are read. The count comes from a node, so it needs a bound.
 const MAX_UNKNOWN: u64 = 1_000_000;
 /// A node's logs may leave something out, so each look also asks about this many new anchors, and as many in turn.
 const SPOT_CHECKS: u64 = 4;
-const USUAL_SILENCE: Duration = Duration::from_secs(24 * 60 * 60);
-const STALE_HEAD: u64 = 60 * 60;
 
 /// What a running watcher remembers besides its state.
 #[derive(Default)]
@@ -41,11 +36,12 @@ pub(super) struct Look<'a> {
     pub(super) suspected: Option<Fork>,
     pub(super) skipped: u64,
     pub(super) waiting: u64,
+    pub(super) unconfirmed: u64,
 }
 
 impl<'a> Look<'a> {
     pub(super) fn new(state: &'a mut State, memory: &'a mut Memory, chain: Chain) -> Self {
-        Self { state, memory, chain, events: Vec::new(), suspected: None, skipped: 0, waiting: 0 }
+        Self { state, memory, chain, events: Vec::new(), suspected: None, skipped: 0, waiting: 0, unconfirmed: 0 }
     }
 
     /// Brings what the state knows of the chain up to its head. False if the node is behind the state.
@@ -162,6 +158,7 @@ impl<'a> Look<'a> {
                        does one that a feed or bundle has yet to reach";
         self.events.extend(Event::about(Kind::UnexplainedAnchor, &unexplained, message));
         self.check_disownings(options);
+        self.tell_of_unconfirmed_anchors();
         // The publisher may have anchored again since the head was read.
         if let Some(stated) = reading.stated_last.filter(|stated| *stated > self.chain.anchor_count)
             && stated > self.chain.latest_count().await?
@@ -203,6 +200,16 @@ impl<'a> Look<'a> {
             "recomputed, and in the registry",
         ));
         self.events.extend(Event::about(Kind::AnchoredOutOfOrder, &new.filter(is_late).collect(), message));
+    }
+
+    fn tell_of_unconfirmed_anchors(&mut self) {
+        let State { history, disowned, .. } = &*self.state;
+        let (confirmed, count) = (self.chain.confirmed, self.chain.anchor_count);
+        let open = (confirmed..count).take(MAX_UNKNOWN as usize).map(|before| before + 1);
+        let open = open.filter(|it| !history.anchors.contains_key(it) && !disowned.contains(it));
+        self.unconfirmed = open.clone().count() as u64;
+        let message = "awaiting confirmation, and so not checked yet";
+        self.events.extend(Event::about(Kind::Unconfirmed, &open.collect(), message));
     }
 
     /// A fork is remembered, so that a feed cannot take it back. It counts while the registry has both its roots.
@@ -259,34 +266,4 @@ impl<'a> Look<'a> {
                        does dropping records, so ask why before you accept it";
         self.events.extend(Event::about(Kind::UnexplainedDisowning, &doubtful, message));
     }
-
-    fn check_silence(&mut self, options: &Options) {
-        let Some((sequence, stamp)) = self.state.standing().next_back() else {
-            let message =
-                "the publisher has no confirmed anchor that is not disowned, so nothing was checked";
-            return self.events.push(Event::new(Kind::NoAnchor, message));
-        };
-        let age = now().max(self.chain.head.timestamp).saturating_sub(stamp.timestamp);
-        if Duration::from_secs(age) > options.max_silence.unwrap_or(USUAL_SILENCE) {
-            let message = format_args!("the newest that counts, and it dates from {}", time(stamp.timestamp));
-            let severity = if options.max_silence.is_some() { Severity::Doubt } else { Severity::Notice };
-            let silence = Event::about(Kind::Silence, &Sequences::from_iter([sequence]), message);
-            self.events.extend(silence.map(|event| Event { severity, ..event }));
-        }
-    }
-
-    pub(super) fn check_head(&mut self) {
-        let head = self.chain.head;
-        if head.timestamp.saturating_add(STALE_HEAD) < now() {
-            let message = format_args!(
-                "the node's newest block is of {}, and nothing later is known",
-                time(head.timestamp)
-            );
-            self.events.push(Event::new(Kind::StaleNode, message));
-        }
-    }
-}
-
-fn now() -> u64 {
-    SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs())
 }

@@ -3,6 +3,8 @@
 //! It shows that nothing anchored was changed or dropped. What is inside a segment is the [`audit`](crate::audit)'s job.
 //!
 //! ```no_run
+//! use std::io::{Write, stdout};
+//!
 //! use rootseal_audit::watch::{Feed, Options, Watcher};
 //!
 //! # async fn watch(node: rootseal_registry::Node, publisher: alloy::primitives::Address) -> Result<(), Box<dyn std::error::Error>> {
@@ -10,13 +12,15 @@
 //! options.publisher = Some(publisher);
 //! let mut watcher = Watcher::open("watch.json", &node, options).await?;
 //! let feed = Feed::new("https://operator.example", Some("TOKEN"))?;
-//! let verdict = watcher.look(&feed, |event| println!("{}", event.message)).await?;
+//! let verdict = watcher.look(&feed, |event| writeln!(stdout(), "{}", event.message)).await?;
 //! println!("{}", verdict.conclusion.sentence());
 //! # Ok(()) }
 //! ```
 
+mod age;
 mod binding;
 mod chain;
+mod checksum;
 mod edge;
 mod error;
 mod feed;

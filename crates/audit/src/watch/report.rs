@@ -56,6 +56,7 @@ pub enum Kind {
     NodeFailed,
     NodeBehind,
     Silence,
+    Unconfirmed,
     Anchored,
     AnchoredOutOfOrder,
     Disowned,
@@ -87,7 +88,7 @@ impl Event {
             Fork | FalseCount => Severity::Fault,
             UnexplainedAnchor | UnexplainedDisowning | FeedMissing | FeedMismatch | NoAnchor | NodeFailed
             | NodeBehind => Severity::Doubt,
-            Silence | Anchored | AnchoredOutOfOrder | Disowned | NewSigner | Reorganised | Replayed
+            Silence | Unconfirmed | Anchored | AnchoredOutOfOrder | Disowned | NewSigner | Reorganised | Replayed
             | StaleNode => Severity::Notice,
         };
         Self { kind, severity, anchors: Vec::new(), message: message.to_string() }
@@ -189,6 +190,8 @@ pub struct Verdict {
     pub disowned_anchors: u64,
     /// Those of them that the log does not explain, and that the user has accepted.
     pub accepted_anchors: u64,
+    /// Anchors that are not deep enough to be checked yet, and not disowned.
+    pub unconfirmed_anchors: u64,
     /// Snapshots that were read and not kept, as no confirmed anchor covers them.
     pub waiting_snapshots: u64,
     /// Snapshots at a bundle's start that were not recomputed, as the state had them.

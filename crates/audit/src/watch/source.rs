@@ -107,8 +107,8 @@ impl Look<'_> {
                 let roots = roots_of(&replayed);
                 let gone = state.history.snapshots.iter().filter(|it| !roots.contains(&it.root)).count();
                 let message = format_args!(
-                    "{name} was read from the start, and every anchor that is not disowned recurs; snapshots that \
-                     it no longer has: {gone}"
+                    "{name} was read from the start, and every anchor that is not disowned recurs; it lacks {gone} of \
+                     the snapshots that were followed"
                 );
                 self.events.push(Event::new(Kind::Replayed, message));
                 replayed.unsaved.anchors.retain(|sequence| {

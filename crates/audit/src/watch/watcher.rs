@@ -61,6 +61,7 @@ struct Findings {
     events: Vec<Event>,
     skipped: u64,
     waiting: u64,
+    unconfirmed: u64,
 }
 
 /// One look, with a seals-only bundle in place of a feed. A new state takes the bundle's publisher unless one is named.
@@ -69,7 +70,7 @@ pub async fn advance(
     bundle: impl Read,
     node: &Node,
     options: Options,
-    tell: impl FnMut(&Event),
+    tell: impl FnMut(&Event) -> io::Result<()>,
 ) -> Result<Verdict, WatchError> {
     let bundle = SealReader::open(rootseal_receipt::as_utf8(bundle))?;
     let mut watcher = Watcher::start(state.as_ref(), node, options, Some(bundle.header)).await?;
@@ -91,7 +92,12 @@ impl Watcher {
         let mut file = StateFile::lock(path)?;
         let (bound, state) = file.load()?.unzip();
         let log = bind(node.chain_id().await?, &options, bound, bundle)?;
-        match node.code(log.registry, Default::default()).await? {
+        let mut code = node.code(log.registry, Default::default()).await?;
+        if code.is_empty() {
+            // Another URL may be further on.
+            code = node.code(log.registry, node.most_current_head().await?.number.into()).await?;
+        }
+        match code {
             code if code.is_empty() => return Err(NodeError::NoRegistry(log.registry).into()),
             code if code.as_ref() != runtime_code() => return Err(WatchError::WrongCode(log.registry)),
             _ => {}
@@ -103,14 +109,15 @@ impl Watcher {
     /// Holds the feed against the chain once, and saves the state. A node or feed that fails is a doubt, and no error.
     ///
     /// `tell` gets each event before the state is saved, so that a kill repeats a notice and never loses one.
-    pub async fn look(&mut self, feed: &Feed, tell: impl FnMut(&Event)) -> Result<Verdict, WatchError> {
+    /// If it fails, nothing is saved, and the next look finds those events again.
+    pub async fn look(&mut self, feed: &Feed, tell: impl FnMut(&Event) -> io::Result<()>) -> Result<Verdict, WatchError> {
         self.look_at(Source::<io::Empty>::Feed(feed), tell).await
     }
 
     async fn look_at(
         &mut self,
         source: Source<'_, impl Read>,
-        tell: impl FnMut(&Event),
+        tell: impl FnMut(&Event) -> io::Result<()>,
     ) -> Result<Verdict, WatchError> {
         let start = Instant::now();
         self.mend()?;
@@ -118,7 +125,7 @@ impl Watcher {
             Ok(mut found) => (std::mem::take(&mut found.events), Some(found)),
             Err(doubt) => (vec![doubt], None),
         };
-        events.iter().for_each(tell);
+        events.iter().try_for_each(tell).map_err(WatchError::Undelivered)?;
         // A slip in the publisher's address must not bind the file.
         if found.as_ref().is_some_and(|found| self.file.exists() || found.chain.anchor_count > 0) {
             self.file.save(self.log, &mut self.state)?;
@@ -159,13 +166,13 @@ impl Watcher {
         if chain_id != rootseal_receipt::SANDBOX_CHAIN_ID {
             look.check_head();
         }
-        let Look { chain, events, skipped, waiting, .. } = look;
+        let Look { chain, events, skipped, waiting, unconfirmed, .. } = look;
         // What was read may be of two chains, so none of it stands.
         if !chain.has(chain.head.number, chain.head.hash).await.map_err(failed)? {
             let message = format_args!("block {} was replaced while it was read", chain.head.number);
             return Err(Event::new(Kind::NodeFailed, message));
         }
-        Ok(Findings { chain, events, skipped, waiting })
+        Ok(Findings { chain, events, skipped, waiting, unconfirmed })
     }
 
     fn verdict(&self, events: Vec<Event>, found: Option<Findings>, start: Instant) -> Verdict {
@@ -188,6 +195,7 @@ impl Watcher {
             records: newest.map_or(0, |(_, stamp)| history.snapshot(stamp).records),
             disowned_anchors: disowned.len() as u64,
             accepted_anchors: accepted.len() as u64,
+            unconfirmed_anchors: found.as_ref().map_or(0, |found| found.unconfirmed),
             waiting_snapshots: found.as_ref().map_or(0, |found| found.waiting),
             skipped_snapshots: found.as_ref().map_or(0, |found| found.skipped),
             signer: *signer,

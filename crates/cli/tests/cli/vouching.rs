@@ -14,7 +14,7 @@ use rustls::{
 };
 use serde_json::{Value, json};
 
-use crate::support::*;
+use crate::{service::served::Served, support::*};
 
 /// It gives every request the same answer, and notes its first line.
 struct Site {
@@ -153,4 +153,26 @@ fn beside_a_store_another_publisher_gets_a_warning() {
         assert!(report["warning"].as_str().unwrap().contains(&address(1)));
         run(&[&check[..], &["--publisher", &address(0)]].concat()).hides("WARNING");
     }
+}
+
+#[test]
+fn a_watcher_takes_its_publisher_from_a_site_and_holds_the_state_to_it() {
+    let anvil = Anvil::start(&[]);
+    let operator = User::on(&anvil);
+    operator.run_with_input(&["certify", "-"], "1\n").exits(0);
+    let served = Served::start(&operator, &["--no-publish", "--public-feed"]);
+    let (auditor, url) = (User::new(), format!("http://{}", served.address));
+    let certificates = Certificates::write_to(&auditor.path("tls"));
+    let (auditor, site) = (auditor.with("SSL_CERT_FILE", text(&certificates.authority)), Site::start(&certificates));
+    let look = |status, publishers: &[(u64, usize)]| {
+        site.answer(status, statement(publishers));
+        auditor.run(&["watch", &url, "--once", "--state", "w.json", "--rpc", anvil.url(), "--publisher", &site.domain])
+    };
+    look("503 Busy", &[(31337, 0)]).exits(3);
+    look("200 OK", &[(1, 0)]).exits(2).says("lists 0 publishers");
+    look("200 OK", &[(31337, 1), (31337, 0)]).exits(2).says("lists 2 publishers");
+    assert!(!auditor.path("w.json").exists());
+    look("200 OK", &[(1, 1), (31337, 0)]).exits(0).says(&format!("Alpine Dairy, as stated by {}", site.domain));
+    look("200 OK", &[(31337, 1), (31337, 0)]).exits(0).says("1 of 1 verified");
+    look("200 OK", &[(31337, 1)]).exits(2).says("does not list").hides("Alpine");
 }

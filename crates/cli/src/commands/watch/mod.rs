@@ -11,7 +11,7 @@ use clap::Args;
 use eyre::{Result, WrapErr};
 use rootseal::{
     Confirmations, Node,
-    watch::{Feed, Options, Watcher, advance},
+    watch::{Conclusion, Feed, Options, Watcher, advance},
 };
 
 use self::report::Printer;
@@ -27,7 +27,7 @@ use crate::{
 #[derive(Args)]
 #[command(after_help = "\
 It reads only the new segments' seals, with the auditor's token in ROOTSEAL_TOKEN, and sees no record. It runs until
-it finds a fault. With --once the exit status is 0 if all is consistent, 1 for a fault and 3 for a doubt.
+it finds a fault or cannot print. With --once the exit status is 0 if all is consistent, 1 for a fault and 3 for a doubt.
 
 Examples:
   rootseal watch https://operator.example --rpc URL --publisher 0xf39F…2266 --state watch.json
@@ -95,7 +95,7 @@ impl Setup {
         let verdict =
             advance(state, bundle, &self.node, self.options, |event| self.printer.event(event)).await;
         let verdict = verdict.wrap_err_with(|| format!("cannot advance {} with {name}", state.display()))?;
-        self.printer.verdict(&verdict)
+        Ok(self.printer.verdict(&verdict, true)?)
     }
 }
 
@@ -109,8 +109,9 @@ impl Watch {
         let mut watcher = Watcher::open(&self.state, &node, options).await.wrap_err_with(failure)?;
         loop {
             let verdict = watcher.look(&feed, |event| printer.event(event)).await.wrap_err_with(failure)?;
-            let exit = printer.verdict(&verdict)?;
-            if self.once || exit == Exit::Invalid {
+            let is_last = self.once || verdict.conclusion == Conclusion::Failed;
+            let exit = printer.verdict(&verdict, is_last).wrap_err("cannot print, so the watcher ends")?;
+            if is_last {
                 return Ok(exit);
             }
             tokio::time::sleep(self.every).await;

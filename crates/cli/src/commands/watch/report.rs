@@ -2,7 +2,6 @@
 
 use std::io;
 
-use eyre::Result;
 use rootseal::watch::{Conclusion, Event, Kind, Severity, Verdict};
 use serde::Serialize;
 
@@ -17,7 +16,6 @@ pub(super) struct Printer {
     is_publisher_named: bool,
     /// The events of the look before.
     shown: Option<Vec<Event>>,
-    failure: io::Result<()>,
 }
 
 #[derive(Serialize)]
@@ -31,37 +29,33 @@ struct Json<'a> {
 
 impl Printer {
     pub(super) fn new(out: Output, node_is_the_stores: bool, is_publisher_named: bool) -> Self {
-        Self { out, node_is_the_stores, is_publisher_named, shown: None, failure: Ok(()) }
+        Self { out, node_is_the_stores, is_publisher_named, shown: None }
     }
 
-    pub(super) fn event(&mut self, event: &Event) {
+    pub(super) fn event(&self, event: &Event) -> io::Result<()> {
         let is_shown = self.shown.as_ref().is_some_and(|shown| shown.contains(event));
         let advice = match event.kind {
             Kind::UnexplainedDisowning => " with --accept-disowned",
             _ => "",
         };
-        let mut printed = self.out.json(event);
-        if !is_shown {
-            printed = printed.and(self.out.line(format_args!(
-                "{}: {}{advice}",
-                event.severity.word(),
-                event.message
-            )));
+        let out = self.out.needing_reader();
+        out.json(event)?;
+        if is_shown {
+            return Ok(());
         }
-        if printed.is_err() {
-            self.failure = printed;
-        }
+        out.line(format_args!("{}: {}{advice}", event.severity.word(), event.message))
     }
 
-    pub(super) fn verdict(&mut self, verdict: &Verdict) -> Result<Exit> {
-        std::mem::replace(&mut self.failure, Ok(()))?;
+    /// The last verdict needs no reader, as the exit status tells it too.
+    pub(super) fn verdict(&mut self, verdict: &Verdict, is_last: bool) -> io::Result<Exit> {
+        let out = if is_last { self.out } else { self.out.needing_reader() };
         let node_from = if self.node_is_the_stores { "store" } else { "user" };
-        self.out.json(&Json { verdict, node_from, publisher_named: self.is_publisher_named })?;
+        out.json(&Json { verdict, node_from, publisher_named: self.is_publisher_named })?;
         match self.shown.replace(verdict.events.clone()) {
             Some(shown) if !has_changed(&shown, &verdict.events) => {}
-            Some(_) => self.describe(verdict)?,
+            Some(_) => self.describe(out, verdict)?,
             None => {
-                self.describe(verdict)?;
+                self.describe(out, verdict)?;
                 if verdict.who.sandbox {
                     self.out.note(SANDBOX_WARNING);
                 }
@@ -74,8 +68,7 @@ impl Printer {
         })
     }
 
-    fn describe(&self, verdict: &Verdict) -> io::Result<()> {
-        let out = &self.out;
+    fn describe(&self, out: Output, verdict: &Verdict) -> io::Result<()> {
         out.line(verdict.conclusion.sentence())?;
         let unnamed = if self.is_publisher_named { "" } else { " (the state's; you gave no --publisher)" };
         out.field("Publisher", format_args!("{}{unnamed}", verdict.who.who()))?;
@@ -87,18 +80,12 @@ impl Printer {
                 format_args!("block {} of {}, from {node}", block.number, time(block.timestamp)),
             )?;
         }
-        let total = verdict.anchor_count.map(|count| format!(" of {count}")).unwrap_or_default();
-        let mut anchors = format!("{}{total} verified", verdict.verified_anchors);
-        if verdict.last_anchor > 0 {
-            anchors +=
-                &format!(", up to anchor {} with {}", verdict.last_anchor, count(verdict.records, "record"));
-        }
-        out.field("Anchors", anchors)?;
+        out.field("Anchors", anchors(verdict))?;
         if verdict.disowned_anchors > 0 {
             let (disowned, accepted) = (count(verdict.disowned_anchors, "anchor"), verdict.accepted_anchors);
             out.field(
                 "Disowned",
-                format_args!("{disowned}; you have accepted {accepted} that the log does not explain"),
+                format_args!("{disowned}; you have accepted {accepted} of them that the log does not explain"),
             )?;
         }
         if verdict.waiting_snapshots > 0 {
@@ -118,6 +105,23 @@ impl Printer {
         }
         out.field("Checked", verdict.checked)?;
         out.field("Not checked", verdict.not_checked)
+    }
+}
+
+fn anchors(verdict: &Verdict) -> String {
+    let &Verdict { verified_anchors: verified, last_anchor: last, records, .. } = verdict;
+    let reach = match last {
+        0 => String::new(),
+        _ => format!(", up to anchor {last} with {}", count(records, "record")),
+    };
+    let waiting = match verdict.unconfirmed_anchors {
+        0 => String::new(),
+        waiting => format!("; {} awaiting confirmation", count(waiting, "anchor")),
+    };
+    match verdict.anchor_count {
+        Some(total) if total >= last => format!("{verified} of {total} verified{reach}{waiting}"),
+        Some(total) => format!("{verified} verified earlier{reach}; the node shows {}", count(total, "anchor")),
+        None => format!("{verified} verified earlier{reach}"),
     }
 }
 

@@ -1,9 +1,11 @@
 //! `export --seals-only`, `audit --state`, the feed and `watch`.
 
 mod bundles;
+mod delivery;
 mod feed;
 mod histories;
 mod hostile;
+mod nodes;
 mod running;
 mod states;
 

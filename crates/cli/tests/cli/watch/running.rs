@@ -22,7 +22,7 @@ fn a_look_costs_few_calls_and_finds_an_old_anchor_s_disowning_whatever_the_node_
     // The anchors that it finds disowned, and the calls that it makes.
     let mut look = || {
         let before = proxy.requests("eth_call").len();
-        let verdict = runtime.block_on(watcher.look(&feed, |_| {})).unwrap();
+        let verdict = runtime.block_on(watcher.look(&feed, |_| Ok(()))).unwrap();
         assert_eq!(verdict.conclusion, Conclusion::Consistent, "{verdict:?}");
         let disowned = verdict.events.into_iter().filter(|event| event.kind == Kind::Disowned);
         (

@@ -1,6 +1,50 @@
 //! The state's file.
 
+use alloy::{hex, primitives::keccak256};
+use rootseal::watch::{Options, WatchError, Watcher};
+
 use super::{bundles::*, *};
+use crate::support::with_node;
+
+/// The same lines, with checksums as docs/watching.md defines them.
+fn checked_anew(state: &str) -> String {
+    let mut check = vec![0; 16];
+    let line = |line: &str| {
+        let members = line.split_once(",\"check\"").unwrap().0;
+        check = keccak256([&check, members.as_bytes()].concat())[..16].to_vec();
+        format!("{members},\"check\":\"{}\"}}\n", hex::encode(&check))
+    };
+    state.lines().map(line).collect()
+}
+
+#[test]
+fn any_changed_byte_and_any_lost_repeated_or_moved_line_is_refused() {
+    let (scene, state) = (scene_of_vectors(), fixture("v1.watch.json"));
+    let flipped = (0..state.len()).map(|at| {
+        let mut bytes = state.clone().into_bytes();
+        bytes[at] ^= 1;
+        bytes
+    });
+    let lines: Vec<&str> = state.split_inclusive('\n').collect();
+    let orders = [&[0, 2][..], &[0, 2, 1], &[0, 1, 2, 2]];
+    let shuffled = orders.map(|order| order.iter().flat_map(|&at| lines[at].bytes()).collect());
+    with_node(scene.anvil.url(), async |node| {
+        let open = async |bytes: &[u8]| {
+            let path = scene.auditor.write("watch.json", bytes).path("watch.json");
+            Watcher::open(path, &node, Options::default()).await.err()
+        };
+        assert!(open(state.as_bytes()).await.is_none());
+        for bytes in flipped.chain(shuffled) {
+            let mut error = open(&bytes).await;
+            // A process that another test is starting holds a copy of the lock for a moment.
+            while matches!(error, Some(WatchError::InUse)) {
+                error = open(&bytes).await;
+            }
+            let text = String::from_utf8_lossy(&bytes);
+            assert!(matches!(error, Some(WatchError::Damaged { .. } | WatchError::NotAState)), "{error:?}: {text}");
+        }
+    });
+}
 
 /// A bundle that has nothing after the fixture's last snapshot.
 fn nothing_new() -> String {
@@ -17,11 +61,14 @@ fn the_fixture_is_read_and_a_newer_damaged_or_foreign_file_is_left_alone() {
     scene.advance(&nothing_new(), &[]).exits(0).says("2 of 2 verified");
     for (text, cause) in [
         (state.replace("\"version\":1", "\"version\":2"), "upgrade rootseal"),
-        (state.replace("31337", "1"), "the state is for the chain 1, not 31337"),
-        (state.replace("0xafea", "0xafeb"), "do not give the last root"),
-        (state.replace("[0,2,", "[0,3,"), "line 3: a stream's edge"),
-        (state.replacen("\"streams\"", "\"stream\"", 1), "damaged at line 2"),
-        (state[..200].into(), "cut short"),
+        (state.replace("31337", "1"), "line 1: it does not match its checksum"),
+        (state.replace("[2,2,", "[3,2,"), "line 3: it does not match its checksum"),
+        (checked_anew(&state.replace("31337", "1")), "the state is for the chain 1, not 31337"),
+        (checked_anew(&state.replace("0xafea", "0xafeb")), "do not give the last root"),
+        (checked_anew(&state.replace("[0,2,", "[0,3,")), "line 3: a stream's edge"),
+        (checked_anew(&state.replacen("\"streams\"", "\"stream\"", 1)), "line 2: it cannot be read"),
+        (state[..300].into(), "cut short"),
+        (String::new(), "the file is empty"),
         ("{\"my\":\"notes\"}\n".into(), "other than a watcher's state"),
     ] {
         scene.auditor.write("watch.json", &text);
