@@ -13,6 +13,7 @@ mod freshness;
 mod http;
 #[doc(hidden)]
 pub mod layout;
+mod most_current;
 mod node;
 mod quantity;
 mod registry;

@@ -108,6 +108,11 @@ impl Node {
         Http::new(urls, TIMEOUT, Some(chain_id)).map(Self::over)
     }
 
+    /// Asks first, from now on, the URL at this place in [`others`](Self::others).
+    pub(crate) fn prefer_other(&self, place: usize) {
+        self.http.iter().for_each(|http| http.prefer_other(place));
+    }
+
     /// The alloy provider underneath, which has no fillers. [`NodeError::from_rpc`] converts its errors.
     pub fn provider(&self) -> &RootProvider {
         &self.provider

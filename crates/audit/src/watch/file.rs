@@ -58,7 +58,9 @@ impl StateFile {
         }
         let lock = OpenOptions::new().append(true).create(true).open(path.with_added_extension("lock"))?;
         match lock.try_lock() {
-            Ok(()) => Ok(Self { path, _lock: lock, length: 0, compact_length: 0, checksum: Checksum::default() }),
+            Ok(()) => {
+                Ok(Self { path, _lock: lock, length: 0, compact_length: 0, checksum: Checksum::default() })
+            }
             Err(TryLockError::WouldBlock) => Err(WatchError::InUse),
             Err(TryLockError::Error(error)) => Err(error.into()),
         }

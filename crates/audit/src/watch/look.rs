@@ -41,7 +41,16 @@ pub(super) struct Look<'a> {
 
 impl<'a> Look<'a> {
     pub(super) fn new(state: &'a mut State, memory: &'a mut Memory, chain: Chain) -> Self {
-        Self { state, memory, chain, events: Vec::new(), suspected: None, skipped: 0, waiting: 0, unconfirmed: 0 }
+        Self {
+            state,
+            memory,
+            chain,
+            events: Vec::new(),
+            suspected: None,
+            skipped: 0,
+            waiting: 0,
+            unconfirmed: 0,
+        }
     }
 
     /// Brings what the state knows of the chain up to its head. False if the node is behind the state.

@@ -88,8 +88,8 @@ impl Event {
             Fork | FalseCount => Severity::Fault,
             UnexplainedAnchor | UnexplainedDisowning | FeedMissing | FeedMismatch | NoAnchor | NodeFailed
             | NodeBehind => Severity::Doubt,
-            Silence | Unconfirmed | Anchored | AnchoredOutOfOrder | Disowned | NewSigner | Reorganised | Replayed
-            | StaleNode => Severity::Notice,
+            Silence | Unconfirmed | Anchored | AnchoredOutOfOrder | Disowned | NewSigner | Reorganised
+            | Replayed | StaleNode => Severity::Notice,
         };
         Self { kind, severity, anchors: Vec::new(), message: message.to_string() }
     }

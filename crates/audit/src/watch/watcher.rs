@@ -110,7 +110,11 @@ impl Watcher {
     ///
     /// `tell` gets each event before the state is saved, so that a kill repeats a notice and never loses one.
     /// If it fails, nothing is saved, and the next look finds those events again.
-    pub async fn look(&mut self, feed: &Feed, tell: impl FnMut(&Event) -> io::Result<()>) -> Result<Verdict, WatchError> {
+    pub async fn look(
+        &mut self,
+        feed: &Feed,
+        tell: impl FnMut(&Event) -> io::Result<()>,
+    ) -> Result<Verdict, WatchError> {
         self.look_at(Source::<io::Empty>::Feed(feed), tell).await
     }
 

@@ -163,16 +163,29 @@ fn a_watcher_takes_its_publisher_from_a_site_and_holds_the_state_to_it() {
     let served = Served::start(&operator, &["--no-publish", "--public-feed"]);
     let (auditor, url) = (User::new(), format!("http://{}", served.address));
     let certificates = Certificates::write_to(&auditor.path("tls"));
-    let (auditor, site) = (auditor.with("SSL_CERT_FILE", text(&certificates.authority)), Site::start(&certificates));
+    let (auditor, site) =
+        (auditor.with("SSL_CERT_FILE", text(&certificates.authority)), Site::start(&certificates));
     let look = |status, publishers: &[(u64, usize)]| {
         site.answer(status, statement(publishers));
-        auditor.run(&["watch", &url, "--once", "--state", "w.json", "--rpc", anvil.url(), "--publisher", &site.domain])
+        auditor.run(&[
+            "watch",
+            &url,
+            "--once",
+            "--state",
+            "w.json",
+            "--rpc",
+            anvil.url(),
+            "--publisher",
+            &site.domain,
+        ])
     };
     look("503 Busy", &[(31337, 0)]).exits(3);
     look("200 OK", &[(1, 0)]).exits(2).says("lists 0 publishers");
     look("200 OK", &[(31337, 1), (31337, 0)]).exits(2).says("lists 2 publishers");
     assert!(!auditor.path("w.json").exists());
-    look("200 OK", &[(1, 1), (31337, 0)]).exits(0).says(&format!("Alpine Dairy, as stated by {}", site.domain));
+    look("200 OK", &[(1, 1), (31337, 0)])
+        .exits(0)
+        .says(&format!("Alpine Dairy, as stated by {}", site.domain));
     look("200 OK", &[(31337, 1), (31337, 0)]).exits(0).says("1 of 1 verified");
     look("200 OK", &[(31337, 1)]).exits(2).says("does not list").hides("Alpine");
 }

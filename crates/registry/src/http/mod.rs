@@ -130,6 +130,11 @@ impl Http {
         let (before, rest) = self.0.all.split_at(self.0.current.load(Ordering::Relaxed));
         rest[1..].iter().chain(before).map(|endpoint| Self::over(vec![endpoint.clone()], None))
     }
+
+    pub(crate) fn prefer_other(&self, place: usize) {
+        let Endpoints { all, current, .. } = &*self.0;
+        current.store((current.load(Ordering::Relaxed) + 1 + place) % all.len(), Ordering::Relaxed);
+    }
 }
 
 impl tower::Service<RequestPacket> for Http {

@@ -129,7 +129,10 @@ fn walk<E: From<StoreError>>(
 fn snapshot(db: &mut Db, number: u64) -> Result<Snapshot> {
     let sql = "SELECT number, root, records FROM snapshots WHERE number = ?1";
     let snapshot = db.optional(sql, params![number], Snapshot::read)?;
-    snapshot.ok_or_else(|| StoreError::damaged(format_args!("snapshot {number} is missing")))
+    let snapshot =
+        snapshot.ok_or_else(|| StoreError::damaged(format_args!("snapshot {number} is missing")))?;
+    snapshot.check(db)?;
+    Ok(snapshot)
 }
 
 /// Reads one stored node, or the leaves of a segment that is too small to have any.

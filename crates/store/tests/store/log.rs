@@ -1,6 +1,6 @@
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rootseal_receipt::{Digest, Record};
-use rootseal_store::{Lookup, Standing, StoreError};
+use rootseal_store::{FeedCursor, Lookup, SealRange, Standing, StoreError};
 use rootseal_tree::{Hash, Index, IndexedTree, MultiLevelTree};
 
 use super::DATABASE;
@@ -155,6 +155,25 @@ fn a_sealing_that_was_killed_halfway_is_finished_by_the_next() {
     assert_eq!(add(&store, None, "a", [1]).first.unwrap().to_string(), "1.3.1");
     assert_eq!(anchor(&store).records, 601);
     assert_eq!(store.snapshots_after(0).unwrap()[1], first);
+}
+
+#[test]
+fn seals_are_not_handed_out_with_a_damaged_snapshot() {
+    for damage in ["root = zeroblob(32)", "records = 99"] {
+        let store = Scratch::new(DATABASE);
+        for name in ["a", "b"] {
+            add(&store, None, name, 0..3);
+            anchor(&store);
+        }
+        let ranges =
+            [SealRange::SinceAnchor(0), SealRange::SinceAnchor(2), SealRange::Page(FeedCursor::default())];
+        let export = |range| store.export_seals(range, |_| Ok::<_, StoreError>(()));
+        assert!(ranges.into_iter().all(|range| export(range).unwrap().is_some()));
+        store.tamper(&format!("UPDATE snapshots SET {damage} WHERE number = 2"));
+        for range in ranges {
+            assert!(export(range).unwrap_err().to_string().contains("snapshot 2 does not match"));
+        }
+    }
 }
 
 #[test]

@@ -85,7 +85,9 @@ impl Printer {
             let (disowned, accepted) = (count(verdict.disowned_anchors, "anchor"), verdict.accepted_anchors);
             out.field(
                 "Disowned",
-                format_args!("{disowned}; you have accepted {accepted} of them that the log does not explain"),
+                format_args!(
+                    "{disowned}; you have accepted {accepted} of them that the log does not explain"
+                ),
             )?;
         }
         if verdict.waiting_snapshots > 0 {
@@ -120,7 +122,9 @@ fn anchors(verdict: &Verdict) -> String {
     };
     match verdict.anchor_count {
         Some(total) if total >= last => format!("{verified} of {total} verified{reach}{waiting}"),
-        Some(total) => format!("{verified} verified earlier{reach}; the node shows {}", count(total, "anchor")),
+        Some(total) => {
+            format!("{verified} verified earlier{reach}; the node shows {}", count(total, "anchor"))
+        }
         None => format!("{verified} verified earlier{reach}"),
     }
 }

@@ -128,7 +128,8 @@ fn the_state_waits_for_confirmations_and_survives_a_reorg() {
     let served = scene.serve();
     let second = scene.undone(|| {
         scene.anchor(&["a", "b"]);
-        let verdict = expect(scene.look(&served, &["--confirmations", "3"]), 0, &["anchored 1"]);
+        let verdict =
+            expect(scene.look(&served, &["--confirmations", "3"]), 0, &["anchored 1", "unconfirmed 2"]);
         assert_eq!(
             [&verdict["anchorCount"], &verdict["lastAnchor"], &verdict["waitingSnapshots"]],
             [2, 1, 1]

@@ -20,7 +20,9 @@ fn the_most_current_node_of_the_chain_is_read() {
     // The longer lag is from before the registry.
     for lag in [3, 1] {
         lagging.lag(lag);
-        for command in [&watch[..], &["audit", "seals.bundle", "--state", "other.json"], &["audit", "log.bundle"]] {
+        for command in
+            [&watch[..], &["audit", "seals.bundle", "--state", "other.json"], &["audit", "log.bundle"]]
+        {
             scene.auditor.run(&[command, &first, &more].concat()).exits(0);
             scene.auditor.run(&[command, &first].concat()).exits(3);
         }
@@ -37,7 +39,11 @@ fn an_anchor_that_awaits_confirmation_and_a_silence_are_named() {
     let (bundle, patient) = (seals(&scene.operator, 0), ["--confirmations", "2", "--json"]);
     let verdict = expect(scene.advance(&bundle, &patient), 0, &["anchored 1", "unconfirmed 2"]);
     assert_eq!(verdict["unconfirmedAnchors"], 1);
-    scene.advance(&bundle, &patient[..2]).exits(0).says("1 of 2 verified").says("1 anchor awaiting confirmation");
+    scene
+        .advance(&bundle, &patient[..2])
+        .exits(0)
+        .says("1 of 2 verified")
+        .says("1 anchor awaiting confirmation");
 
     scene.operator.run(&["disown", "2"]).exits(0);
     scene.rpc("evm_increaseTime", json!([7200]));

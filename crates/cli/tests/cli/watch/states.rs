@@ -41,7 +41,10 @@ fn any_changed_byte_and_any_lost_repeated_or_moved_line_is_refused() {
                 error = open(&bytes).await;
             }
             let text = String::from_utf8_lossy(&bytes);
-            assert!(matches!(error, Some(WatchError::Damaged { .. } | WatchError::NotAState)), "{error:?}: {text}");
+            assert!(
+                matches!(error, Some(WatchError::Damaged { .. } | WatchError::NotAState)),
+                "{error:?}: {text}"
+            );
         }
     });
 }
