@@ -6,6 +6,8 @@ const [TAB, LINE_FEED, RETURN, SPACE, QUOTE, COMMA, COLON, OPEN_LIST, BACKSLASH,
   Array.from('\t\n\r ",:[\\]{}', (character) => character.charCodeAt(0));
 /** Joined files have one in the middle too. */
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+/** How every receipt that Rootseal writes on one line starts, and none of its own objects. */
+const RECEIPT_START = new TextEncoder().encode('{"version"');
 
 /** @param {number} byte */
 const isBlank = (byte) => byte === SPACE || byte === TAB || byte === RETURN;
@@ -25,6 +27,10 @@ class Cursor {
     const byte = this.bytes[this.at++];
     if (byte === LINE_FEED) this.line++;
     this.indent = byte === LINE_FEED ? 0 : this.indent >= 0 && isBlank(byte) ? this.indent + 1 : -1;
+  }
+
+  isAtReceipt() {
+    return RECEIPT_START.every((byte, offset) => this.bytes[this.at + offset] === byte);
   }
 
   /** Passes the rest of a string. No JSON string holds a line feed, so a lost quote spoils one line only. */
@@ -47,7 +53,7 @@ class Cursor {
       const byte = bytes[this.at];
       if (this.at > start) {
         // A receipt's own objects follow their keys or are indented deeper, so this brace starts the next receipt.
-        if (byte === OPEN && this.indent >= 0 && (!isObject || (this.indent <= indent && last !== COLON))) return true;
+        if (byte === OPEN && this.indent >= 0 && (!isObject || (this.indent <= indent && (last !== COLON || this.isAtReceipt())))) return true;
         if (inArray && depth === 0 && (byte === COMMA || byte === CLOSE_LIST)) return true;
       }
       this.advance();
