@@ -86,7 +86,7 @@ pub mod lots {
 pub mod files {
     pub use rootseal_ingest::{
         Cause, Contents, Coverage, Delimiter, Encoding, Format, Header, IngestError, Likeness,
-        Options as Reading,
+        Options as Reading, Unread,
     };
     pub use rootseal_log::{
         CheckReport, CheckedRow, Difference, Folder, Nearest, Preview, PreviewRow, ReadEvent, RowStatus,

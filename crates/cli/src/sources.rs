@@ -2,10 +2,10 @@
 
 use alloy::primitives::Address;
 use eyre::Result;
-use rootseal_registry::standard_address;
+use rootseal_registry::{BlockRead, standard_address};
 use serde::Serialize;
 
-use crate::context::Context;
+use crate::{context::Context, output::time};
 
 /// Where the node and the accepted registries came from.
 #[derive(Clone)]
@@ -61,6 +61,10 @@ impl Sources {
         self.store
             .as_ref()
             .map_or("the node that you named".into(), |store| format!("the node of the store {store}"))
+    }
+
+    pub(crate) fn as_of(&self, block: BlockRead) -> String {
+        format!("block {}, mined at {}, by {}", block.number, time(block.timestamp), self.node())
     }
 
     pub(crate) fn registry(&self, registry: Address) -> String {

@@ -1,6 +1,6 @@
 //! Whom a check of untrusted input believes: the flags that `verify` and `audit` share.
 
-use std::str::FromStr;
+use std::{fmt, str::FromStr};
 
 use alloy::primitives::Address;
 use clap::Args;
@@ -8,6 +8,7 @@ use eyre::{Result, bail, eyre};
 use rootseal_publisher::connect;
 use rootseal_registry::{Attribution, Domain, Node, Site};
 use rootseal_store::StoreError;
+use serde::Serialize;
 
 use crate::{context::Context, settings_args::RpcArgs, sources::Sources};
 
@@ -46,11 +47,51 @@ impl FromStr for Expected {
 #[derive(Clone, Default)]
 pub(crate) struct Expectation {
     pub(crate) site: Option<Site>,
+    named: Option<Address>,
     /// The publisher of the store at hand, unless the user has named one.
     own: Option<Address>,
 }
 
+/// What a publisher was held against, and whether it is that one.
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum PublisherCheck {
+    Named,
+    NotNamed,
+    Store,
+    NotStore,
+    Unchecked,
+}
+
+impl fmt::Display for PublisherCheck {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Named => "This is the publisher that you named.",
+            Self::NotNamed => "This is NOT the publisher that you named.",
+            Self::Store => "This is the store's own publisher; you named none.",
+            Self::NotStore => "This is NOT the store's own publisher; you named none.",
+            Self::Unchecked => "The publisher was not checked against anything; name the one that you expect with --publisher.",
+        })
+    }
+}
+
 impl Expectation {
+    /// Expects this address, if there is one, and asks no store or site.
+    pub(crate) fn of_address(named: Option<Address>) -> Self {
+        Self { named, ..Self::default() }
+    }
+
+    pub(crate) fn check(&self, chain_id: u64, publisher: Address) -> PublisherCheck {
+        let is_listed = self.site.as_ref().map(|site| site.lists(chain_id, publisher));
+        match (is_listed.or(self.named.map(|named| named == publisher)), self.own) {
+            (Some(true), _) => PublisherCheck::Named,
+            (Some(false), _) => PublisherCheck::NotNamed,
+            (None, Some(own)) if own == publisher => PublisherCheck::Store,
+            (None, Some(_)) => PublisherCheck::NotStore,
+            (None, None) => PublisherCheck::Unchecked,
+        }
+    }
+
     pub(crate) fn describe(&self, chain_id: u64, publisher: Address) -> Attribution {
         Attribution::new(chain_id, publisher, self.site.as_ref())
     }
@@ -109,9 +150,13 @@ impl TrustArgs {
             }
         };
         let expectation = match &self.publisher {
-            Some(Expected::Site(domain)) => Expectation { site: Some(Site::fetch(domain).await?), own: None },
-            Some(Expected::Address(_)) => Expectation::default(),
-            None => Expectation { site: None, own: store.map(|store| store.identity().publisher) },
+            Some(Expected::Site(domain)) => {
+                Expectation { site: Some(Site::fetch(domain).await?), ..Expectation::default() }
+            }
+            Some(Expected::Address(address)) => Expectation::of_address(Some(*address)),
+            None => {
+                Expectation { own: store.map(|store| store.identity().publisher), ..Expectation::default() }
+            }
         };
         let node_is_the_stores = self.rpc.urls().is_none();
         let sources = Sources::new(context, self.registry, registry)?;

@@ -1,11 +1,15 @@
 //! Compares a user's file with certified records, and says what else it holds.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::{fs::File, io, path::Path};
+use std::{io, path::Path};
 
-use rootseal_receipt::{Digest, MAX_RECORD_BYTES, as_utf8, canonicalize};
+use rootseal_receipt::{Digest, MAX_RECORD_BYTES, Record, as_utf8, canonicalize};
+use serde_json::value::RawValue;
 
-use crate::{Format, IngestError, Options, Reader};
+use crate::{Format, IngestError, Options, Reader, rereadable::Rereadable};
+
+/// How PDF, PNG and JPEG files start. No reading gives rows of them.
+const WITHOUT_ROWS: [&[u8]; 3] = [b"%PDF", b"\x89PNG", b"\xff\xd8\xff"];
 
 /// The digests that a file, or a row of it, may have been certified under.
 #[derive(Debug)]
@@ -13,6 +17,11 @@ pub struct Contents {
     raw: Digest,
     /// The digest of the file as one JSON value, whatever its name.
     value: Option<Digest>,
+    /// That value's canonical text, or else that of a packed JSON document.
+    document: Option<String>,
+    /// Whether the rows are digests, which anyone can copy without having the records.
+    lists_digests: bool,
+    unread: Option<Unread>,
     /// The first line of each distinct row.
     lines: BTreeMap<Digest, u64>,
     rows: u64,
@@ -33,6 +42,21 @@ pub enum Likeness {
         /// The line where the row starts.
         line: u64,
     },
+    /// The file lists the record's digest, and does not hold the record.
+    Digest {
+        /// The line of the digest.
+        line: u64,
+    },
+}
+
+/// Why a file that may have rows was not read as rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unread {
+    /// Neither its name nor the options give a format that has rows.
+    NoFormat,
+    /// It is a pipe of more than 256 MiB.
+    LongPipe,
 }
 
 /// How much of a file some records cover.
@@ -50,38 +74,58 @@ pub struct Coverage<'a> {
 }
 
 impl Likeness {
-    /// `raw bytes`, `canonical text` or `row`.
+    /// `raw bytes`, `canonical text`, `row` or `digest`.
     pub fn name(self) -> &'static str {
         match self {
             Self::RawBytes => "raw bytes",
             Self::CanonicalText => "canonical text",
             Self::Row { .. } => "row",
+            Self::Digest { .. } => "digest",
         }
     }
 }
 
 impl Coverage<'_> {
-    /// Whether the file holds nothing but the records.
+    /// Whether the file holds the records, and nothing else.
     pub fn is_whole(&self) -> bool {
-        self.other_rows == 0 && self.left_out.is_empty()
+        self.other_rows == 0 && self.left_out.is_empty() && !matches!(self.likeness, Likeness::Digest { .. })
     }
 }
 
 impl Contents {
-    /// Reads a file as bytes, as one JSON value, and as rows. A pipe gives only its bytes.
+    /// Reads a file as bytes, as one JSON value, and as rows. A pipe is held in memory for that.
     ///
     /// # Errors
     ///
     /// If its bytes cannot be read. A fault in its rows is kept as [`failure`](Self::failure).
     pub fn read(path: &Path, options: &Options) -> Result<Self, IngestError> {
-        let mut whole = Reader::open(path, &Options { format: Some(Format::File), ..Options::default() })?;
-        let raw = whole.next_row()?.map_or_else(|| Digest::of(b""), |row| row.record.digest());
-        let mut contents =
-            Self { raw, value: None, lines: BTreeMap::new(), rows: 0, left_out: Vec::new(), failure: None };
-        if path.is_file() {
-            contents.value = digest_as_json(path);
-            if options.format.unwrap_or_else(|| Format::of_path(path)) != Format::File {
-                contents.failure = contents.read_rows(path, options).err();
+        let (raw, file) = Rereadable::hash(path)?;
+        let usual = match Format::of_path(path) {
+            Format::File if options.each.is_some() => Format::Json,
+            format => format,
+        };
+        let format = options.format.unwrap_or(usual);
+        let document = file.as_ref().and_then(canonical_text);
+        let mut contents = Self {
+            raw,
+            value: document.as_ref().map(|text| Digest::of(text.as_bytes())),
+            document,
+            lists_digests: format == Format::Digests,
+            unread: None,
+            lines: BTreeMap::new(),
+            rows: 0,
+            left_out: Vec::new(),
+            failure: None,
+        };
+        match file {
+            None => contents.unread = Some(Unread::LongPipe),
+            Some(file) if format == Format::File => {
+                let has_no_rows =
+                    file.head(4).is_ok_and(|head| WITHOUT_ROWS.iter().any(|it| head.starts_with(it)));
+                contents.unread = (contents.value.is_none() && !has_no_rows).then_some(Unread::NoFormat);
+            }
+            Some(file) => {
+                contents.failure = file.rows(format, options).and_then(|it| contents.read_rows(it)).err()
             }
         }
         contents
@@ -90,12 +134,15 @@ impl Contents {
         Ok(contents)
     }
 
-    fn read_rows(&mut self, path: &Path, options: &Options) -> Result<(), IngestError> {
-        let mut reader = Reader::open(path, options)?;
+    fn read_rows(&mut self, mut reader: Reader) -> Result<(), IngestError> {
+        let is_json = reader.format() == Format::Json;
         self.left_out = reader.left_out();
         while let Some(row) = reader.next_row()? {
             self.lines.entry(row.record.digest()).or_insert(row.line);
             self.rows += 1;
+            if let (Record::Text(text), None, true) = (row.record, &self.document, is_json) {
+                self.document = Some(text.to_owned());
+            }
         }
         Ok(())
     }
@@ -115,10 +162,37 @@ impl Contents {
         self.failure.as_ref()
     }
 
-    /// Every digest that [`find`](Self::find) knows, once each.
+    /// Why no rows were looked for, unless the file is one JSON value or of a kind that has none.
+    pub fn unread(&self) -> Option<Unread> {
+        self.unread
+    }
+
+    /// Whether the file was read as a list of digests.
+    pub fn lists_digests(&self) -> bool {
+        self.lists_digests
+    }
+
+    /// The digests of the records that the file holds, once each. Those that it only lists are not among them.
     pub fn digests(&self) -> impl Iterator<Item = Digest> {
         let whole = BTreeSet::from_iter(self.value.into_iter().chain([self.raw]));
-        whole.into_iter().filter(|digest| !self.lines.contains_key(digest)).chain(self.lines.keys().copied())
+        let rows = self.lines.keys().filter(|_| !self.lists_digests).copied();
+        whole.into_iter().filter(|digest| self.lists_digests || !self.lines.contains_key(digest)).chain(rows)
+    }
+
+    /// The digests that the file only lists.
+    pub fn listed_digests(&self) -> impl Iterator<Item = Digest> {
+        self.lines.keys().filter(|_| self.lists_digests).copied()
+    }
+
+    /// The digests of the objects, lists and elements inside a JSON document, which another reading may make rows.
+    pub fn inner_digests(&self) -> BTreeSet<Digest> {
+        let (mut digests, mut open) = (BTreeSet::new(), Vec::from_iter(self.document.as_deref()));
+        while let Some(text) = open.pop() {
+            let parts = parts_of(text);
+            digests.extend(parts.iter().map(|part| Digest::of(part.as_bytes())));
+            open.extend(parts.into_iter().filter(|part| part.starts_with(['[', '{'])));
+        }
+        digests
     }
 
     /// How the file has the record with this digest, if it does.
@@ -126,6 +200,7 @@ impl Contents {
         match self.lines.get(digest) {
             _ if *digest == self.raw => Some(Likeness::RawBytes),
             _ if Some(*digest) == self.value => Some(Likeness::CanonicalText),
+            Some(&line) if self.lists_digests => Some(Likeness::Digest { line }),
             Some(_) if self.rows == 1 && self.left_out.is_empty() => Some(Likeness::CanonicalText),
             line => line.map(|&line| Likeness::Row { line }),
         }
@@ -136,7 +211,7 @@ impl Contents {
         let found: BTreeMap<_, _> =
             digests.into_iter().filter_map(|digest| Some((digest, self.find(&digest)?))).collect();
         Some(match *found.values().min()? {
-            likeness @ Likeness::Row { .. } => {
+            likeness @ (Likeness::Row { .. } | Likeness::Digest { .. }) => {
                 let matched_rows = found.len() as u64;
                 Coverage {
                     likeness,
@@ -150,11 +225,19 @@ impl Contents {
     }
 }
 
-fn digest_as_json(path: &Path) -> Option<Digest> {
-    let file = File::open(path).ok()?;
-    if file.metadata().ok()?.len() > 4 * MAX_RECORD_BYTES as u64 {
-        return None;
+fn canonical_text(file: &Rereadable<'_>) -> Option<String> {
+    // Another encoding, or white space, makes a file longer than its record.
+    let limit = 4 * MAX_RECORD_BYTES;
+    let bytes = file.head(limit + 1).ok().filter(|bytes| bytes.len() <= limit)?;
+    let text = io::read_to_string(as_utf8(io::Cursor::new(bytes))).ok()?;
+    canonicalize(text.trim_start_matches('\u{feff}')).ok()
+}
+
+/// A list's elements, or an object's objects and lists. A part of a canonical text is canonical.
+fn parts_of(text: &str) -> Vec<&str> {
+    if let Ok(elements) = serde_json::from_str::<Vec<&RawValue>>(text) {
+        return elements.into_iter().map(RawValue::get).collect();
     }
-    let text = io::read_to_string(as_utf8(file)).ok()?;
-    Some(Digest::of(canonicalize(text.trim_start_matches('\u{feff}')).ok()?.as_bytes()))
+    let members: BTreeMap<String, &RawValue> = serde_json::from_str(text).unwrap_or_default();
+    members.into_values().map(RawValue::get).filter(|part| part.starts_with(['[', '{'])).collect()
 }

@@ -13,12 +13,13 @@ mod lines;
 mod note;
 mod options;
 mod reader;
+mod rereadable;
 mod row;
 mod table;
 mod unpack;
 mod workbook;
 
-pub use contents::{Contents, Coverage, Likeness};
+pub use contents::{Contents, Coverage, Likeness, Unread};
 pub use error::{Cause, IngestError};
 pub use format::{Format, UnknownFormat};
 pub use limits::MAX_COLUMNS;

@@ -17,7 +17,7 @@ use crate::{
     inputs::{ReadArgs, input_of, name_of, open_bytes},
     output::{Output, SANDBOX_WARNING, Work, count, progress},
     sources::{Provenance, Sources},
-    trust_args::{Choice, TrustArgs},
+    trust_args::{Choice, PublisherCheck, TrustArgs},
 };
 
 /// Check an exported bundle against the chain
@@ -119,7 +119,10 @@ impl Audit {
         };
         advice::add_to_audit(&mut report, registry);
         report.remarks.extend(sources.caution());
-        print(out, &report, &sources, expectation.warning(report.publisher))?;
+        let check = expectation.check(report.chain_id, report.publisher);
+        print(out, &report, &sources, check, expectation.warning(report.publisher))?;
+        // For the page.
+        report.remarks.push(check.to_string());
         let exit = match report.conclusion {
             Conclusion::Complete => Exit::Done,
             Conclusion::Incomplete => Exit::NotYet,
@@ -135,25 +138,42 @@ impl Audit {
     }
 }
 
-fn print(out: &Output, report: &Report, sources: &Sources, warning: Option<String>) -> io::Result<()> {
+fn print(
+    out: &Output,
+    report: &Report,
+    sources: &Sources,
+    check: PublisherCheck,
+    warning: Option<String>,
+) -> io::Result<()> {
     #[derive(Serialize)]
+    #[serde(rename_all = "camelCase")]
     struct Json<'a> {
         #[serde(flatten)]
         report: &'a Report,
         #[serde(flatten)]
         provenance: Provenance,
+        publisher_check: PublisherCheck,
         caveats: Vec<String>,
         #[serde(skip_serializing_if = "Option::is_none")]
         warning: &'a Option<String>,
     }
 
     let provenance = sources.provenance(Some(report.registry));
-    out.json(&Json { report, provenance, caveats: report.caveats(), warning: &warning })?;
+    out.json(&Json {
+        report,
+        provenance,
+        publisher_check: check,
+        caveats: report.caveats(),
+        warning: &warning,
+    })?;
     out.line(report.headline())?;
     warning.iter().try_for_each(|warning| out.line(format_args!("WARNING: {warning}.")))?;
     report.caveats().iter().try_for_each(|caveat| out.line(caveat))?;
     for (label, value) in report.facts() {
         out.field(label, if label == "Registry" { sources.registry(report.registry) } else { value })?;
+        if label == "Publisher" {
+            out.field("", check)?;
+        }
     }
     out.field("Read from", sources.node())?;
     for finding in &report.findings {

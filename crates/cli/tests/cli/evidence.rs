@@ -48,7 +48,9 @@ fn evidence_verifies_without_a_node_and_no_tampered_part_does() {
     offline(&receipt, hash, &[]).exits(0).says("as of block 2").says("chain id cannot").says("you trust");
     offline(&receipt, hash, &["--publisher", &address(1)]).exits(1).says("names the publisher");
     offline(&receipt, hash, &["--record", text(&example())]).exits(0).says("only the row at line 3");
-    offline(&receipt, hash, &["--record", text(&example()), "--format", "file"]).exits(1).says("was edited");
+    offline(&receipt, hash, &["--record", text(&example()), "--format", "file"])
+        .exits(2)
+        .says("were not compared");
 
     expect(&receipt, &format!("0x{}", "11".repeat(32)), 1, "wrong_block");
     expect(&edited(&receipt, "/evidence/header", flip), hash, 1, "wrong_block");

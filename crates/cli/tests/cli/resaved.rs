@@ -80,7 +80,7 @@ fn pending_and_bad_receipts_are_named_and_the_rest_are_checked() {
     user.write("all.jsonl", &lines)
         .run(&["verify", "all.jsonl"])
         .exits(3)
-        .says("line 2: record 1.3.1 was pending");
+        .says("line 2, record 1.3.1 (index unproved): record 1.3.1 was pending");
 
     let edited = receipts[0].replace("4.5", "4.6");
     user.write("all.jsonl", format!("{edited}\n{}\n{lines}", &receipts[1][..90]));

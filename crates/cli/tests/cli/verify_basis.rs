@@ -122,3 +122,57 @@ fn a_pruned_node_cannot_refute_a_single_receipt_and_nothing_proves_its_place() {
     assert_eq!((&found["valid"], found.get("stream"), found.get("index")), (&json!(true), None, None));
     assert_eq!(found["unproved"], json!({ "stream": "passed", "index": "7.7.7" }));
 }
+
+#[test]
+fn a_verdict_says_what_the_publisher_was_held_against() {
+    let anvil = Anvil::start(&[]);
+    let user = operator(&anvil);
+    let (own, other) = (address(0), address(1));
+    let expect = |args: &[&str], exit, code: &str, words: &str| {
+        user.run(args).exits(exit).says(words);
+        assert_eq!(user.run(&[args, &["--json"]].concat()).json()["publisherCheck"], code, "{args:?}");
+    };
+    for check in CHECKS {
+        expect(&check, 0, "store", "is the store's own publisher");
+        expect(&[&check[..], &["--publisher", &own]].concat(), 0, "named", "is the publisher that you named");
+        let no_store = [&check[..], &["--rpc", anvil.url(), "--store", "absent"]].concat();
+        expect(&no_store, 0, "unchecked", "not checked against anything");
+    }
+    expect(
+        &["verify", "lot.jsonl", "--publisher", &other],
+        1,
+        "not_named",
+        "NOT the publisher that you named",
+    );
+    User::new().run(&["init", "--store", text(&user.path("other"))]).exits(0);
+    expect(
+        &["verify", "receipt.json", "--rpc", anvil.url(), "--store", "other"],
+        0,
+        "not_store",
+        "NOT the store's",
+    );
+    user.run(&["verify", "receipt.json", "receipt.json"]).exits(0).says("is the store's own publisher");
+
+    user.write("evidence.json", user.json(&["receipt", "1.1.1", "--evidence"]).to_string());
+    let block = rpc(anvil.url(), "eth_getBlockByNumber", json!(["latest", false]));
+    let offline = ["verify", "evidence.json", "--offline", "--block-hash", block["hash"].as_str().unwrap()];
+    expect(&offline, 0, "unchecked", "not checked against anything");
+    expect(&[&offline[..], &["--publisher", &own]].concat(), 0, "named", "is the publisher that you named");
+}
+
+#[test]
+fn an_index_that_nothing_proves_is_marked() {
+    let user = User::new();
+    user.run(&["init", "--strategy", "single"]).exits(0);
+    user.run_with_input(&["certify", "-"], "1\n").exits(0);
+    user.write("single.json", user.json(&["receipt", "1.1.1"]).to_string());
+    user.write("note.json", r#"{"status":"pending","index":"1.1.1"}"#);
+    let marked = "record 1.1.1 (index unproved)";
+    user.run(&["verify", "single.json", "--publisher", &address(1)]).exits(1).says(marked);
+    user.run(&["verify", "note.json"]).exits(3).says(marked);
+    let note = user.run(&["verify", "note.json", "--json"]).json();
+    assert_eq!([&note["index"], &note["unproved"]], [&json!("1.1.1"), &json!({ "index": "1.1.1" })]);
+    let hash = format!("0x{}", "11".repeat(32));
+    let offline = user.run(&["verify", "single.json", "--offline", "--block-hash", &hash, "--json"]).json();
+    assert_eq!(offline["unproved"]["index"], "1.1.1");
+}

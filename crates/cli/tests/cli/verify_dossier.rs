@@ -195,7 +195,7 @@ fn an_edit_or_a_bad_covering_anchor_leaves_it_unproved_and_an_outage_undecided()
     let mut trade = Trade::new();
     let lot = trade.lot(&[]);
     let ran = trade.verify(lot.replace(",2]\n", ",9]\n"), &[]).exits(1).says("4 valid").says("UNPROVED");
-    ran.says("NOT VALID: lot.jsonl, line 4, record 3.1.3: the record was edited");
+    ran.says("NOT VALID: lot.jsonl, line 4, record 3.1.3 (index unproved): the record was edited");
 
     trade.log.add("other", [6]).seal();
     let unanchored = long_ago(&trade.lot(&[]));

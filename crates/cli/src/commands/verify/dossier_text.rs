@@ -8,11 +8,7 @@ use rootseal::{
     dossier::{CoveringAnchor, Gap, GapReason, RecordVerdict, StreamReport, StreamStatus},
 };
 
-use super::{
-    dossiers::Dossiers,
-    record_file::Comparison,
-    report::{as_of, heading},
-};
+use super::{dossiers::Dossiers, judgement::heading, record_file::Comparison};
 use crate::output::{count, time};
 
 /// Streams that get a line. `--json` has more.
@@ -71,11 +67,12 @@ impl Telling<'_> {
     fn facts(&self) -> io::Result<()> {
         let (report, out) = (self.report, self.of.out);
         out.field("publisher", report.log.who())?;
+        out.field("", self.of.choice.expectation.check(report.log.chain_id, report.log.publisher))?;
         out.field("on", report.log.chain())?;
         report.log.explorer.iter().try_for_each(|url| out.field("explorer", url))?;
         let sources = &self.of.choice.sources;
         out.field("registry", sources.registry(report.registry))?;
-        report.block.iter().try_for_each(|&block| out.field("as of", as_of(block, sources)))?;
+        report.block.iter().try_for_each(|&block| out.field("as of", sources.as_of(block)))?;
         if let Some(block) = report.later_block {
             out.field(
                 "read up to",
@@ -127,9 +124,12 @@ impl Telling<'_> {
             } else {
                 heading(verdict.outcome().into())
             };
+            let unproved = if verdict.anchor().is_none() { " (index unproved)" } else { "" };
             let verdict = verdict.in_dossier();
             let withheld = if *is_bare_leaf { " (withheld)" } else { "" };
-            out.line(format_args!("{word}: {file}, line {line}, record {index}{withheld}: {verdict}"))?;
+            out.line(format_args!(
+                "{word}: {file}, line {line}, record {index}{unproved}{withheld}: {verdict}"
+            ))?;
         }
         match total - listed.len() as u64 {
             0 => Ok(()),

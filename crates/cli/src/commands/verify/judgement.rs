@@ -7,12 +7,30 @@ use rootseal_registry::{Anchor, Attribution, BlockRead};
 use serde::Serialize;
 
 use super::record_file::Comparison;
-use crate::{exit::Exit, sources::Provenance};
+use crate::{exit::Exit, sources::Provenance, trust_args::PublisherCheck};
+
+/// The status of a file whose rows were not held against the record.
+pub(super) const NOT_COMPARED: &str = "not_compared";
 
 pub(super) struct Judgement {
     pub(super) exit: Exit,
     pub(super) code: &'static str,
     pub(super) message: String,
+}
+
+impl Judgement {
+    pub(super) fn heading(&self) -> &'static str {
+        if self.code == NOT_COMPARED { "NOT COMPARED" } else { heading(self.exit) }
+    }
+}
+
+pub(super) fn heading(exit: Exit) -> &'static str {
+    match exit {
+        Exit::Done => "VALID",
+        Exit::Invalid => "NOT VALID",
+        Exit::BadInput => "UNREADABLE",
+        Exit::NotYet => "CANNOT TELL YET",
+    }
 }
 
 #[derive(Serialize)]
@@ -31,8 +49,21 @@ pub(super) struct Subject<'a> {
     pub(super) line: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) index: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) unproved: Option<Unproved>,
     #[serde(flatten)]
     pub(super) details: Option<Details<'a>>,
+}
+
+impl Subject<'_> {
+    pub(super) fn place(&self) -> String {
+        let record = match (&self.unproved, &self.index) {
+            (Some(Unproved { index, .. }), _) => format!(", record {index} (index unproved)"),
+            (None, Some(index)) => format!(", record {index}"),
+            (None, None) => String::new(),
+        };
+        format!("{}, line {}{record}", self.file, self.line)
+    }
 }
 
 /// What is known of a receipt that has a verdict.
@@ -43,6 +74,7 @@ pub(super) struct Details<'a> {
     pub(super) stream: Option<StreamName>,
     #[serde(flatten)]
     pub(super) log: Attribution,
+    pub(super) publisher_check: PublisherCheck,
     pub(super) registry: Option<Address>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) warning: Option<String>,
@@ -59,8 +91,6 @@ pub(super) struct Details<'a> {
     pub(super) matched: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) compared: Option<Comparison<'a>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) unproved: Option<Unproved>,
     #[serde(flatten)]
     pub(super) offline: Option<Offline>,
 }
@@ -68,7 +98,8 @@ pub(super) struct Details<'a> {
 /// A record's place, by the receipt's word alone.
 #[derive(Serialize)]
 pub(super) struct Unproved {
-    pub(super) stream: StreamName,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) stream: Option<StreamName>,
     pub(super) index: String,
 }
 

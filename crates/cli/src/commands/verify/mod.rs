@@ -91,7 +91,8 @@ impl Verify {
                     );
                 }
                 self.trust.require_no_site()?;
-                let mut report = Report::new(&context.out, records.first(), Expectation::default());
+                let expectation = Expectation::of_address(self.trust.address());
+                let mut report = Report::new(&context.out, records.first(), expectation);
                 by_evidence(others, hash, &self.trust(), &mut report)?;
                 report.finish()?
             }
