@@ -13,8 +13,10 @@ export const ACCEPTED = [
     at: `service: GET /r/cut /${path}`,
     reason: "A cut link gets a page, as people open it. A client whose Accept names JSON still gets the problem.",
   })),
-  ...["stream", "index"].map((field) => ({
-    at: `single: verify single.json /stdout/0/${field}`,
-    reason: "No hash covers a single receipt's stream or index, so they stand under `unproved`, and not beside `valid`.",
-  })),
+  ...["single: verify single.json /stdout/0", ...[0, 1, 2, 3, 4, 5].map((line) => `released single store: verify all.jsonl /stdout/${line}`)]
+    .flatMap((verdict) => [`${verdict}/stream`, `${verdict}/index`])
+    .map((at) => ({
+      at,
+      reason: "No hash covers a single receipt's stream or index, so they stand under `unproved`, and not beside `valid`.",
+    })),
 ];
