@@ -38,7 +38,7 @@ test("a short pause is waited out, and a long one is not", async (t) => {
 });
 
 test("a null is asked again only for a block that was named", async (t) => {
-  const [block, none] = [{ result: { number: "0x9", timestamp: "0x1" } }, { result: null }];
+  const [block, none] = [{ result: { number: "0x9", timestamp: "0x1", hash: `0x${"b1".repeat(32)}` } }, { result: null }];
   const { node } = await scripted(t, block, none, none, block);
   const head = await node.block("latest");
   assert.equal(await node.block(10n), undefined);

@@ -5,6 +5,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import test from "node:test";
 import { pathToFileURL } from "node:url";
+import { startChain } from "./dossier-support.js";
 import {
   DESKTOP, NO_SERVICE, PHONE, STATEMENT, drop, inspect, photograph, reaches, saved, startStaticHost, statementOf, summaryOf, textOf, trust, upload,
 } from "./page-support.js";
@@ -187,7 +188,7 @@ test("the verification page", async (t) => {
     assert.match(await textOf(page), /The operator chose the node/);
 
     // The operator's chain has the anchor, and the visitor's own node knows better.
-    const honest = await startAnvil(t, ["--timestamp", String(real.anchor.timestamp + 60)]);
+    const honest = await startChain(t, ["--timestamp", String(real.anchor.timestamp + 60)]);
     await trust(page, { rpc: honest.url });
     await reaches(page, "not_anchored");
   });

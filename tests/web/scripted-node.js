@@ -14,7 +14,8 @@ export function startScriptedNode(t, answers) {
     const list = [answers[key] ?? { error: { code: -32601, message: "method not found" } }].flat();
     const turn = turns.get(key) ?? 0;
     turns.set(key, turn + 1);
-    return { jsonrpc: "2.0", id, ...(list[turn] ?? list.at(-1)) };
+    const answer = list[turn] ?? list.at(-1);
+    return { jsonrpc: "2.0", id: answer.quotesId ? String(id) : id, ...answer };
   }
   return startHttp(t, async (request, response) => {
     response.setHeader("access-control-allow-origin", "*").setHeader("access-control-allow-headers", "content-type");

@@ -74,3 +74,10 @@ test("an object is read as strictly as its text, and a number that may be rounde
   assert.equal((await verify(JSON.stringify(tree).replace("é", "\ud800"))).status, "unreadable");
   await assert.rejects(verify(tree, { rpc: [7] }), TypeError);
 });
+
+test("verifyAll refuses an unknown option, and verify ignores it", async (t) => {
+  const text = JSON.stringify(nodes.receipts.tree);
+  const options = { rpc: await startScriptedNode(t, nodes.answers), publsher: "example.com" };
+  await assert.rejects(verifyAll(await readProofFile(text), options), { name: "TypeError", message: /no option "publsher"/ });
+  assert.equal((await verify(text, options)).status, "valid");
+});

@@ -60,7 +60,7 @@ test("tree receipts", async (t) => {
   await expect("wrong_chain", withAnchor({ chainId: 1 }));
   await expect("wrong_publisher", text, { publisher: OTHER });
   await expect("wrong_registry", withAnchor({ registry: OTHER }));
-  await expect("not_anchored", withAnchor({ registry: OTHER, timestamp: 1 }), { registry: OTHER });
+  await expect("unreachable", withAnchor({ registry: OTHER, timestamp: 1 }), { registry: OTHER });
   await expect("not_anchored", withAnchor({ publisher: OTHER, timestamp: 1 }));
   await expect("node_behind", withAnchor({ publisher: OTHER, timestamp: anchor.timestamp + 60 }));
   await expect("unconfirmed", text, { confirmations: 3 });

@@ -1,4 +1,4 @@
-// Gets a verdict for each question, from the first of the user's nodes that can tell.
+// Gets a verdict for each question, from the first of the user's nodes that shows its anchor.
 
 import { outage, pin, readingOf, refuseChain } from "./chain.js";
 import { Inquiry } from "./inquiry.js";
@@ -12,7 +12,7 @@ import { ChainNode } from "./node.js";
 /** @import { Verdict } from "./verify.js" */
 
 /** What another node may improve on, the least telling first. A node of another chain says nothing of this one. */
-const OPEN = ["wrong_chain", "unreachable", "node_behind", "unconfirmed"];
+const OPEN = ["wrong_chain", "unreachable", "node_behind", "not_anchored", "unconfirmed"];
 /** Newer blocks that are tried in a row without an answer, when the node has dropped a block's state. */
 const MOST_MOVES = 3;
 

@@ -8,7 +8,7 @@ import { Forgotten, NodeError, Refusal, garbled, quantity, toQuantity } from "./
 /** @import { Registry, Standing } from "./registry.js" */
 /** @import { Verdict } from "./verify.js" */
 /** @typedef {{ node: ChainNode, head: Block, confirmed: () => Promise<Block | undefined> }} View */
-/** @typedef {Block & { stale: boolean }} Reading The block that a verdict is as of. If `stale`, a later revocation would not show. */
+/** @typedef {{ number: bigint, timestamp: bigint, stale: boolean }} Reading The block that a verdict is as of. If `stale`, a later revocation would not show. */
 
 export const SANDBOX_CHAIN_ID = 0x7365616cn;
 /** Seconds by which a current node's head may differ from our clock. */
@@ -21,23 +21,22 @@ const EMPTY_TRIE = "0x56e81f171bcc55a6ff8345e692c0f86e5b48e01b996cadc001622fb5e3
 const clock = () => BigInt(Math.floor(Date.now() / 1000));
 
 /** @type {(head: Block, chainId: bigint) => Reading} */
-export const readingOf = (head, chainId) => ({ ...head, stale: chainId !== SANDBOX_CHAIN_ID && head.timestamp + STALE_AFTER < clock() });
+export const readingOf = ({ number, timestamp }, chainId) => ({ number, timestamp, stale: chainId !== SANDBOX_CHAIN_ID && timestamp + STALE_AFTER < clock() });
 
 /**
- * Whether `head` may be older than the block that a receipt claims.
+ * The verdict if `head` may be older than the block that a receipt claims.
  * This is all that the hints decide: they can put off a "no", and never make a "yes".
- * @param {Block} head
- * @param {Claim} claim
- * @param {bigint | undefined} place The hinted sequence or block number.
+ * @type {(head: Block, claim: Claim) => Verdict | undefined}
  */
-function mayPrecede({ timestamp: head }, { chainId, timestamp: hint }, place) {
+function doubtAbout({ timestamp: head }, { chainId, timestamp: hint }) {
   // The sandbox has no peers to lag behind.
-  if (chainId === SANDBOX_CHAIN_ID) return false;
+  if (chainId === SANDBOX_CHAIN_ID) return undefined;
+  // Even a fresh head may be one block short.
+  if (hint === undefined) return { status: "node_behind", cause: "the receipt has no time, so the node may be behind or the receipt false" };
   const now = clock();
-  if (hint !== undefined && hint <= (now > head ? now : head) + CLOCK_SLACK) return head <= hint;
-  if (hint === undefined && place !== undefined) return true;
-  // No hint, or a time that has not come yet: only a head that is not recent is in doubt.
-  return head + CLOCK_SLACK < now;
+  // If the time has not come yet, only a head that is not recent is in doubt.
+  const isEarly = hint <= (now > head ? now : head) + CLOCK_SLACK ? head <= hint : head + CLOCK_SLACK < now;
+  return isEarly ? { status: "node_behind" } : undefined;
 }
 
 /**
@@ -70,9 +69,11 @@ export function outage(error) {
  */
 export async function judgeStanding({ head, confirmed }, registry, claim, { status, anchor }) {
   if (status === "unknown") {
-    const isBehind =
-      mayPrecede(head, claim, claim.sequence) && (claim.sequence === undefined || claim.sequence > (await registry.anchorCount(head)));
-    return { status: isBehind ? "node_behind" : "not_anchored" };
+    const doubt = doubtAbout(head, claim);
+    if (doubt && (claim.sequence === undefined || claim.sequence > (await registry.anchorCount(head)))) return doubt;
+    // A node that has lost its state shows no code either.
+    const isAbsent = claim.chainId !== SANDBOX_CHAIN_ID && registry.absentAt.has(head.number);
+    return isAbsent ? { status: "unreachable", cause: `the node shows no registry at ${claim.registry}` } : { status: "not_anchored" };
   }
   if (status !== "valid") return { status, anchor };
   const block = await confirmed();
@@ -90,7 +91,7 @@ async function transactionsIn(node, number) {
   if (body === null) return undefined;
   const { transactions: all, transactionsRoot: root } = body;
   if (quantity(body.number, method) !== number || !Array.isArray(all) || !all.every((each) => asHex(each?.hash, 32))) throw garbled(method);
-  return !all.length && root && asHex(root, 32) !== EMPTY_TRIE ? undefined : all;
+  return !all.length && asHex(root, 32) !== EMPTY_TRIE ? undefined : all;
 }
 
 /**
@@ -112,8 +113,7 @@ async function minedTransaction(node, claim, head) {
     if (!(error instanceof Refusal)) throw error;
     refusal = error;
   }
-  // Nodes refuse a number past int64, and a forged hint must not read as an outage.
-  const all = block !== undefined && block < 2n ** 63n ? await transactionsIn(node, block) : undefined;
+  const all = block !== undefined && block <= head.number ? await transactionsIn(node, block) : undefined;
   const found = all?.find(isWanted);
   if (found && block !== undefined) return { found, number: block };
   if (refusal) throw refusal;
@@ -123,22 +123,25 @@ async function minedTransaction(node, claim, head) {
     if (!all) throw new Forgotten(`the node does not have the transactions of block ${block}`);
     return { status: "not_anchored" };
   }
-  if (mayPrecede(head, claim, block)) return { status: "node_behind" };
-  if (block === undefined) throw new Forgotten("the node does not know the transaction, but it may have dropped old ones");
-  return { status: "not_anchored" };
+  const doubt = doubtAbout(head, claim);
+  if (block !== undefined) return doubt ?? { status: "not_anchored" };
+  if (doubt && claim.timestamp !== undefined) return doubt;
+  throw new Forgotten("the node does not know the transaction, but it may have dropped old ones");
 }
 
 /** @type {(view: View, receipt: SingleReceipt) => Promise<Verdict>} */
 export async function judgeSingle({ node, head, confirmed }, { digest, anchor: claim }) {
   const mined = await minedTransaction(node, claim, head);
   if ("status" in mined) return mined;
-  const { from, to = null, input } = mined.found;
+  const { from, to, input, blockHash } = mined.found;
   const isData = typeof input === "string" && input.length % 2 === 0 && asHex(input, input.length / 2 - 1);
   if (!asHex(from, 20) || !isData || (to !== null && !asHex(to, 20))) throw garbled("the request for the transaction");
   if (asHex(from, 20) !== claim.publisher || asHex(to, 20) !== claim.publisher || asHex(input, 32) !== digest) {
     return { status: "not_anchored" };
   }
-  const { timestamp } = await node.knownBlock(mined.number);
+  const { timestamp, hash } = await node.knownBlock(mined.number);
+  // After a reorg, an index may still point into a block that was dropped.
+  if (asHex(blockHash, 32) !== hash) throw new Forgotten(`the node does not have the transaction in its block ${mined.number}`);
   const block = await confirmed();
   const status = block && block.number >= mined.number ? "valid" : "unconfirmed";
   return { status, anchor: { sequence: 0n, timestamp, records: 1n } };

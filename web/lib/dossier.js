@@ -14,6 +14,7 @@ import { Segment } from "./segment.js";
 /** @typedef {{ line: number, text: string, end: number }} TextLine */
 /** @typedef {{ log: Log, covering: RootQuestion, segments: Segment[], inconsistent?: string }} Dossier */
 
+const PAGE_START = /^<(!doctype|html|script|!--)/i;
 const BLOCK_START = '<script type="text/plain" id="rootseal-dossier">';
 const BLOCK_END = "</script>";
 /** Escapes make a line longer. */
@@ -60,9 +61,9 @@ function* pageLines(bytes) {
 export function dossierLines(bytes) {
   const ignored = utf8(" \t\r\n\uFEFF");
   const start = bytes.findIndex((byte) => !ignored.includes(byte));
-  const opening = String.fromCharCode(bytes[start]);
-  if (opening === "<") return pageLines(bytes);
-  if (opening !== "{") return undefined;
+  const opening = String.fromCharCode(...bytes.subarray(start, start + 16));
+  if (PAGE_START.test(opening)) return pageLines(bytes);
+  if (!opening.startsWith("{")) return undefined;
   const [first] = linesOf(bytes.subarray(start));
   try {
     return JSON.parse(textOf(first.bytes) ?? "").kind === "dossier" ? plainLines(bytes) : undefined;

@@ -1,10 +1,11 @@
 // A JSON-RPC client that trusts no answer's shape. Its errors hold neither the URL nor the node's own words.
 
+import { asHex } from "./bytes.js";
 import { complaintOf } from "./complaint.js";
 import { fetchBounded } from "./http.js";
 import { sleep } from "./pace.js";
 
-/** @typedef {{ number: bigint, timestamp: bigint }} Block */
+/** @typedef {{ number: bigint, timestamp: bigint, hash: string }} Block */
 /** @typedef {number | "finalized"} Confirmations */
 
 const REQUEST_ID = 1;
@@ -15,6 +16,10 @@ const PAUSES_MS = { slow_down: [250, 1000, 3000], no_block: [200, 600, 1200] };
 const LONGEST_PAUSE_MS = 10_000;
 /** The execution API's error code for a `finalized` block that does not exist. */
 const UNKNOWN_BLOCK = -39001;
+/** As seconds this is past the year 5000, so such a time is in some other unit. */
+const NOT_SECONDS = 10n ** 11n;
+/** Some gateways turn the id into a string, or drop it. */
+const OUR_IDS = [REQUEST_ID, String(REQUEST_ID), null, undefined];
 
 /** The node gave no usable answer. */
 export class NodeError extends Error {}
@@ -35,7 +40,7 @@ export const toQuantity = (number) => `0x${number.toString(16)}`;
 
 /** @type {(value: unknown, method: string) => bigint} */
 export function quantity(value, method) {
-  if (typeof value === "string" && /^0x[0-9a-f]{1,16}$/i.test(value)) return BigInt(value);
+  if (typeof value === "string" && /^0x0*[0-9a-f]{1,16}$/i.test(value)) return BigInt(value);
   if (typeof value === "number" && Number.isSafeInteger(value) && value >= 0) return BigInt(value);
   throw garbled(method);
 }
@@ -125,7 +130,7 @@ export class ChainNode {
       if (error?.code !== undefined && complaint !== "provider") throw new Refusal(`the node refused ${method}`);
       if (!response.ok) throw new NodeError(`the node answered with HTTP status ${response.status}`);
       if (error) throw new NodeError("the node's provider did not serve the request");
-      if (answer?.result === undefined || (answer.id ?? REQUEST_ID) !== REQUEST_ID) throw garbled(method);
+      if (answer?.result === undefined || !OUR_IDS.includes(answer.id)) throw garbled(method);
       return answer.result;
     }
   }
@@ -143,9 +148,11 @@ export class ChainNode {
     const block = await this.request(method, typeof which === "bigint" ? toQuantity(which) : which, false);
     if (block === null) return undefined;
     const number = quantity(block.number, method);
-    if (typeof which === "bigint" && number !== which) throw garbled(method);
+    const timestamp = quantity(block.timestamp, method);
+    const hash = asHex(block.hash, 32);
+    if (!hash || timestamp >= NOT_SECONDS || (typeof which === "bigint" && number !== which)) throw garbled(method);
     if (number > this.#highest) this.#highest = number;
-    return { number, timestamp: quantity(block.timestamp, method) };
+    return { number, timestamp, hash };
   }
 
   /** @param {bigint | "latest"} which A block that the node must have. */

@@ -34,10 +34,12 @@ export function encodeCheck(publisher, leaf, { index, sizes, siblings }) {
   return encode("check(address,bytes32,(uint32[],uint32[],bytes32[]))", [publisher, leaf, 3 * 32, ...offsets, ...lists]);
 }
 
-/** One publisher's part of a registry. Where no registry is deployed, nothing is anchored. */
+/** One publisher's part of a registry. Where the node shows no code, every view gives zeros. */
 export class Registry {
   /** @type {Map<bigint, Promise<bigint[]>>} By block, as every record under an anchor asks the same. */
   #counts = new Map();
+  /** @type {Set<bigint>} The blocks at which the node has shown no code. */
+  absentAt = new Set();
 
   /**
    * @param {ChainNode} node
@@ -55,6 +57,7 @@ export class Registry {
     const output = await this.node.request("eth_call", { to: this.address, data }, at);
     // A faulty node also answers a call with nothing, so look at the code.
     if (output === "0x" && (await this.node.request("eth_getCode", this.address, at)) === "0x") {
+      this.absentAt.add(block.number);
       return Array(count).fill(0n);
     }
     const words = decodeWords(output, count);

@@ -52,6 +52,7 @@ import { Repeats } from "./repeats.js";
 
 /** A whole file is worth a longer wait than one receipt. */
 const LONGEST_PAUSE_MS = 60_000;
+const OPTIONS = ["rpc", "publisher", "registry", "confirmations", "asOf", "receipts", "digests", "signal", "onProgress"];
 const BROKEN = ["unreadable", "record_edited", "proof_malformed", "root_mismatch"];
 
 /** @param {Verdict[]} verdicts */
@@ -122,12 +123,15 @@ function sumUp(rows, inconsistent) {
 
 /**
  * Judges all that `readProofFile` found. Each row has the verdict that `verify` gives its receipt.
- * It throws only if an option is not well formed, or `signal` aborts.
+ * It throws only if an option is unknown or not well formed, or `signal` aborts.
  * @param {ProofFile} proofs
  * @param {Trust & Comparisons & import("./pace.js").Watch} [options]
  * @returns {Promise<Report>}
  */
 export async function verifyAll(proofs, options = {}) {
+  // A misspelled `publisher` would let any publisher pass.
+  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+  if (unknown !== undefined) throw new TypeError(`there is no option ${JSON.stringify(unknown)}; use ${OPTIONS.join(", ")}`);
   const { asOf, signal } = options;
   const policy = new Policy(options);
   if (asOf !== undefined && typeof asOf !== "bigint") throw new TypeError("asOf must be a bigint of Unix seconds");

@@ -8,7 +8,7 @@ export function judgeSingle(view: View, receipt: SingleReceipt): Promise<Verdict
 /** @import { Registry, Standing } from "./registry.js" */
 /** @import { Verdict } from "./verify.js" */
 /** @typedef {{ node: ChainNode, head: Block, confirmed: () => Promise<Block | undefined> }} View */
-/** @typedef {Block & { stale: boolean }} Reading The block that a verdict is as of. If `stale`, a later revocation would not show. */
+/** @typedef {{ number: bigint, timestamp: bigint, stale: boolean }} Reading The block that a verdict is as of. If `stale`, a later revocation would not show. */
 export const SANDBOX_CHAIN_ID: 0x7365616cn;
 /** @type {(head: Block, chainId: bigint) => Reading} */
 export const readingOf: (head: Block, chainId: bigint) => Reading;
@@ -22,7 +22,9 @@ export type View = {
 /**
  * The block that a verdict is as of. If `stale`, a later revocation would not show.
  */
-export type Reading = Block & {
+export type Reading = {
+    number: bigint;
+    timestamp: bigint;
     stale: boolean;
 };
 import type { ChainNode } from "./node.js";

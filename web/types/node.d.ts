@@ -48,5 +48,6 @@ export class ChainNode {
 export type Block = {
     number: bigint;
     timestamp: bigint;
+    hash: string;
 };
 export type Confirmations = number | "finalized";

@@ -12,7 +12,7 @@ export const STANDARD_REGISTRY: "0xf50b44b797af2f6e6b2989e7a5ad50949759f069";
 export const encodeWords: (words: Word[]) => string;
 /** @type {(output: unknown, count: number) => bigint[] | undefined} Nothing, unless the length is exact. */
 export const decodeWords: (output: unknown, count: number) => bigint[] | undefined;
-/** One publisher's part of a registry. Where no registry is deployed, nothing is anchored. */
+/** One publisher's part of a registry. Where the node shows no code, every view gives zeros. */
 export class Registry {
     /**
      * @param {ChainNode} node
@@ -22,6 +22,8 @@ export class Registry {
         registry: Hex;
         publisher: Hex;
     });
+    /** @type {Set<bigint>} The blocks at which the node has shown no code. */
+    absentAt: Set<bigint>;
     node: ChainNode;
     address: `0x${string}`;
     publisher: `0x${string}`;

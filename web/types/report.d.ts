@@ -1,7 +1,7 @@
 // Written by `npm run types`. Do not edit.
 /**
  * Judges all that `readProofFile` found. Each row has the verdict that `verify` gives its receipt.
- * It throws only if an option is not well formed, or `signal` aborts.
+ * It throws only if an option is unknown or not well formed, or `signal` aborts.
  * @param {ProofFile} proofs
  * @param {Trust & Comparisons & import("./pace.js").Watch} [options]
  * @returns {Promise<Report>}

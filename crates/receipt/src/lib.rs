@@ -4,6 +4,7 @@ mod canonical;
 mod deserialize;
 pub mod dossier;
 mod hex;
+mod keys;
 mod leaf;
 mod parse;
 mod read;

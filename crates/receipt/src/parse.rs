@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 
 use crate::{
     AnchorRef, AnyReceipt, Digest, MAX_RECORD_BYTES, RECEIPT_VERSION, Receipt, Salt, SingleReceipt,
-    StreamName, hex, single,
+    StreamName, hex, keys, single,
 };
 
 /// The size limit of one receipt's JSON. Escaping can double a record, and re-saving adds more.
@@ -194,7 +194,7 @@ pub(crate) fn object<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, String>
     if !json.trim_ascii_start().starts_with('{') {
         return Err("expected a JSON object".to_owned());
     }
-    serde_json::from_str(json).map_err(|error| cause_of(&error))
+    serde_json::from_str(json).or_else(|_| keys::with_any_keys(json)).map_err(|error| cause_of(&error))
 }
 
 pub(crate) fn cause_of(error: &serde_json::Error) -> String {

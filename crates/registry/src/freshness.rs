@@ -4,7 +4,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use rootseal_receipt::SANDBOX_CHAIN_ID;
 
-use crate::Block;
+use crate::{Block, Verdict};
 
 /// Seconds by which a current node's head may differ from our clock.
 const CLOCK_SLACK: u64 = 600;
@@ -16,23 +16,26 @@ fn now() -> u64 {
     SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs())
 }
 
-/// Whether `head` may be older than a block that claims the time `hint`.
-///
-/// `is_numbered` says that the receipt also gives its anchor or block a number. The caller checks that the node lacks it.
-pub(crate) fn head_may_precede(chain_id: u64, head: &Block, hint: Option<u64>, is_numbered: bool) -> bool {
-    // The sandbox has no peers to lag behind.
-    chain_id != SANDBOX_CHAIN_ID
-        && (hint.is_none() && is_numbered || is_too_early(head.timestamp, hint, now()))
+/// The verdict if `head` may be older than a block that claims the time `hint`.
+pub(crate) fn doubt_about(chain_id: u64, head: &Block, hint: Option<u64>) -> Option<Verdict> {
+    let Block { number: head, timestamp, .. } = *head;
+    match hint {
+        // The sandbox has no peers to lag behind.
+        _ if chain_id == SANDBOX_CHAIN_ID => None,
+        // Even a fresh head may be one block short.
+        None => Some(Verdict::NodeBehindOrFalse { head, timestamp }),
+        Some(hint) => is_too_early(timestamp, hint, now()).then_some(Verdict::NodeBehind { head, timestamp }),
+    }
 }
 
 /// Whether a head mined at `head` may precede an anchor that claims the time `hint`.
-fn is_too_early(head: u64, hint: Option<u64>, now: u64) -> bool {
-    match hint {
+fn is_too_early(head: u64, hint: u64, now: u64) -> bool {
+    if hint <= now.max(head).saturating_add(CLOCK_SLACK) {
         // Fast chains mine several blocks in one second.
-        Some(hint) if hint <= now.max(head).saturating_add(CLOCK_SLACK) => head <= hint,
-        // No time, or one that has not come yet: only a stale head is in doubt.
-        _ => head.saturating_add(CLOCK_SLACK) < now,
+        return head <= hint;
     }
+    // The time has not come yet, so only a stale head is in doubt.
+    head.saturating_add(CLOCK_SLACK) < now
 }
 
 /// What to say beside a verdict if the node's head, mined at `timestamp`, is over an hour old. The sandbox's never is.
@@ -69,19 +72,17 @@ mod tests {
     fn only_a_possible_time_or_a_stale_head_puts_off_the_answer() {
         let now = 1_000_000;
         for (head, hint, too_early) in [
-            (now - 12, Some(now - 13), false),
-            (now - 12, Some(now - 12), true),
-            (now - 12, Some(now + 30), true),
-            (now - 12, Some(u64::MAX), false),
-            (now - 12, None, false),
-            (now - 9000, Some(now - 9001), false),
-            (now - 9000, Some(now - 60), true),
-            (now - 9000, Some(u64::MAX), true),
-            (now - 9000, None, true),
+            (now - 12, now - 13, false),
+            (now - 12, now - 12, true),
+            (now - 12, now + 30, true),
+            (now - 12, u64::MAX, false),
+            (now - 9000, now - 9001, false),
+            (now - 9000, now - 60, true),
+            (now - 9000, u64::MAX, true),
             // Our clock is a day slow.
-            (now + 86_400, Some(now + 86_412), true),
+            (now + 86_400, now + 86_412, true),
         ] {
-            assert_eq!(is_too_early(head, hint, now), too_early, "head {head}, hint {hint:?}");
+            assert_eq!(is_too_early(head, hint, now), too_early, "head {head}, hint {hint}");
         }
     }
 }

@@ -4,12 +4,10 @@ use alloy::consensus::constants::EMPTY_ROOT_HASH;
 use alloy::eips::BlockNumberOrTag;
 use alloy::primitives::{Address, B256};
 use rootseal_receipt::{Digest, SANDBOX_CHAIN_ID, SingleReceipt};
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
 use crate::quantity::{Data, Quantity};
-use crate::{
-    Anchor, Block, Call, DatedVerdict, Node, NodeError, Trust, Verdict, freshness::head_may_precede,
-};
+use crate::{Anchor, Block, Call, DatedVerdict, Node, NodeError, Trust, Verdict, freshness::doubt_about};
 
 impl Call {
     /// The transaction that certifies one digest under the single strategy.
@@ -24,10 +22,26 @@ impl Call {
 struct Transaction {
     hash: B256,
     from: Option<Address>,
-    to: Option<Address>,
+    #[serde(default)]
+    to: Recipient,
     nonce: Option<Quantity<u64>>,
     input: Option<Data>,
     block_number: Option<Quantity<u64>>,
+    block_hash: Option<B256>,
+}
+
+/// A transaction's `to`. Null makes it a contract's creation, while a missing key says nothing.
+#[derive(Debug, Default, PartialEq)]
+enum Recipient {
+    #[default]
+    Unstated,
+    Stated(Option<Address>),
+}
+
+impl<'de> Deserialize<'de> for Recipient {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Option::deserialize(deserializer).map(Self::Stated)
+    }
 }
 
 #[derive(Debug, Deserialize)]
@@ -41,7 +55,7 @@ struct Body<T> {
 /// What a node shows of a transaction.
 enum Sighting {
     /// It is in the block of this number.
-    Mined(Transaction, u64),
+    Mined(Box<Transaction>, u64),
     Pending,
     /// The node has the whole block that the receipt names, and it is not there.
     NotInBlock,
@@ -64,7 +78,8 @@ impl Node {
         nonce: u64,
     ) -> Result<Option<B256>, NodeError> {
         let is_wanted = |found: &Transaction| {
-            (found.from, found.to) == (Some(publisher), Some(publisher))
+            found.from == Some(publisher)
+                && found.to == Recipient::Stated(Some(publisher))
                 && found.nonce.is_some_and(|found| found.0 == nonce)
                 && found.input.as_ref().is_some_and(|input| input.0.len() == size_of::<Digest>())
         };
@@ -79,9 +94,8 @@ impl Node {
             return Err(NodeError::Garbled("eth_getBlockByNumber"));
         }
         // Some nodes keep the header of a block whose body they have dropped.
-        let is_whole = |body: &Body<_>| {
-            !body.transactions.is_empty() || body.transactions_root.is_none_or(|root| root == EMPTY_ROOT_HASH)
-        };
+        let is_whole =
+            |body: &Body<_>| !body.transactions.is_empty() || body.transactions_root == Some(EMPTY_ROOT_HASH);
         Ok(body.filter(is_whole).map(|body| body.transactions))
     }
 
@@ -99,7 +113,7 @@ impl Node {
         let by_hash = match self.transaction(hash).await {
             Ok(Some(found)) if found.hash != hash => Err(NodeError::Garbled("eth_getTransactionByHash")),
             Ok(Some(found @ Transaction { block_number: Some(Quantity(block)), .. })) => {
-                return Ok(Sighting::Mined(found, block));
+                return Ok(Sighting::Mined(found.into(), block));
             }
             Ok(Some(_)) => Ok(Sighting::Pending),
             Ok(None) => Ok(Sighting::Nowhere),
@@ -109,16 +123,11 @@ impl Node {
         let Some(block) = hint else { return by_hash };
         let Some(transactions) = self.full_transactions_in(block).await? else { return by_hash };
         match (transactions.into_iter().find(|found| found.hash == hash), by_hash) {
-            (Some(found), _) => Ok(Sighting::Mined(found, block)),
+            (Some(found), _) => Ok(Sighting::Mined(found.into(), block)),
             (None, Ok(Sighting::Nowhere)) => Ok(Sighting::NotInBlock),
             (None, by_hash) => by_hash,
         }
     }
-}
-
-/// The node works, so it is still asked about other receipts.
-fn lacks(what: impl std::fmt::Display) -> Verdict {
-    Verdict::Unreachable(NodeError::Unreachable(format!("it does not have {what}")))
 }
 
 pub(crate) fn check_offline(receipt: &SingleReceipt, trust: &Trust) -> Result<(), Verdict> {
@@ -148,31 +157,38 @@ async fn judge(
     let behind = Verdict::NodeBehind { head: head.number, timestamp: head.timestamp };
     let reached = receipt.block.filter(|&block| block <= head.number);
     let (transaction, number) = match node.look_for(receipt.transaction, reached).await? {
-        Sighting::Mined(transaction, number) => (transaction, number),
+        Sighting::Mined(transaction, number) => (*transaction, number),
         Sighting::Pending => return Ok(behind),
         Sighting::NotInBlock => return Ok(Verdict::NotAnchored),
         Sighting::Nowhere => {
-            let is_early =
-                head_may_precede(receipt.chain_id, head, receipt.timestamp, receipt.block.is_some());
-            return Ok(match reached {
+            let doubt = doubt_about(receipt.chain_id, head, receipt.timestamp);
+            return Ok(match (reached, doubt) {
                 _ if receipt.chain_id == SANDBOX_CHAIN_ID => Verdict::NotAnchored,
-                Some(block) => lacks(format_args!("block {block}")),
-                None if is_early => behind,
-                None if receipt.block.is_some() => Verdict::NotAnchored,
-                None => lacks("the transaction, which it may have dropped, and the receipt names no block"),
+                (Some(block), _) => Verdict::node_lacks(format_args!("block {block}")),
+                (None, doubt) if receipt.block.is_some() => doubt.unwrap_or(Verdict::NotAnchored),
+                (None, Some(doubt @ Verdict::NodeBehind { .. })) => doubt,
+                (None, _) => Verdict::node_lacks(
+                    "the transaction, which it may have dropped, and the receipt names no block",
+                ),
             });
         }
     };
-    if transaction.from.is_none() || transaction.input.is_none() {
+    if transaction.from.is_none() || transaction.to == Recipient::Unstated || transaction.input.is_none() {
         return Err(NodeError::Garbled("eth_getTransactionByHash"));
     }
     let Call { to, data } = Call::single(receipt.publisher, &receipt.digest);
-    if (transaction.from, transaction.to, transaction.input.map(|input| input.0)) != (to, to, Some(data)) {
+    if (transaction.from, transaction.to, transaction.input.map(|input| input.0))
+        != (to, Recipient::Stated(to), Some(data))
+    {
         return Ok(Verdict::NotAnchored);
     }
     let Some(block) = node.block(number.into()).await? else {
-        return Ok(lacks(format_args!("block {number}")));
+        return Ok(Verdict::node_lacks(format_args!("block {number}")));
     };
+    // After a reorg, an index may still point into a block that was dropped.
+    if transaction.block_hash != Some(block.hash) {
+        return Ok(Verdict::node_lacks(format_args!("the transaction in its block {number}")));
+    }
     let inclusion = Anchor { sequence: 0, timestamp: block.timestamp, records: 1, disowned: false };
     let confirmed = node.confirmed_block(head, trust.confirmations).await?;
     Ok(match confirmed.is_some_and(|confirmed| confirmed.number >= number) {

@@ -36,6 +36,8 @@ pub enum Verdict {
     Disowned(Anchor),
     /// The root is not there by block `head`, mined at `timestamp`, but may be in a later one.
     NodeBehind { head: u64, timestamp: u64 },
+    /// As [`NodeBehind`](Self::NodeBehind), for a receipt without a time, which no head can be compared with.
+    NodeBehindOrFalse { head: u64, timestamp: u64 },
     /// The record is under `anchor`, which lacks the confirmations `needed`.
     Unconfirmed { anchor: Anchor, needed: Confirmations },
     /// The node gave no usable answer.
@@ -74,7 +76,7 @@ impl Verdict {
             Self::WrongPublisher { .. } | Self::NotListed { .. } => "wrong_publisher",
             Self::Revoked(_) => "revoked",
             Self::Disowned(_) => "disowned",
-            Self::NodeBehind { .. } => "node_behind",
+            Self::NodeBehind { .. } | Self::NodeBehindOrFalse { .. } => "node_behind",
             Self::Unconfirmed { .. } => "unconfirmed",
             Self::Unreachable(_) => "unreachable",
         }
@@ -89,9 +91,17 @@ impl Verdict {
     pub fn outcome(&self) -> Outcome {
         match self {
             Self::Valid(_) => Outcome::Valid,
-            Self::NodeBehind { .. } | Self::Unconfirmed { .. } | Self::Unreachable(_) => Outcome::Undecided,
+            Self::NodeBehind { .. }
+            | Self::NodeBehindOrFalse { .. }
+            | Self::Unconfirmed { .. }
+            | Self::Unreachable(_) => Outcome::Undecided,
             _ => Outcome::Invalid,
         }
+    }
+
+    /// The node lacks something, but works, so it is still asked about other receipts.
+    pub(crate) fn node_lacks(what: impl fmt::Display) -> Self {
+        Self::Unreachable(NodeError::Unreachable(format!("it does not have {what}")))
     }
 
     /// Its text, for a record that came in a dossier and not with a receipt.
@@ -218,6 +228,11 @@ impl fmt::Display for Worded<'_> {
                 f,
                 "the node's latest block, {head}, may be older than the anchor; try again later or use \
                  another node"
+            ),
+            Verdict::NodeBehindOrFalse { head, .. } => write!(
+                f,
+                "the node shows no such anchor by block {head}, and the {input} has no time, so the node may be \
+                 behind or the {input} false; use another node, or {ask_again}"
             ),
             Verdict::Unconfirmed { anchor: Anchor { sequence: 0, .. }, .. } => {
                 write!(f, "the transaction is mined but not confirmed yet; try again later")

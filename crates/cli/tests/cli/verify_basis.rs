@@ -90,6 +90,8 @@ fn a_lagging_node_cannot_tell_and_the_next_one_is_asked() {
 
     // A node that has not seen the anchor does not overrule one that has.
     let bare = without(&user.json(&["receipt", "1.1.1"]), &["timestamp", "sequence"]).to_string();
+    let alone = user.run_with_input(&["verify", "-", "--rpc", lagging.url()], bare.clone());
+    alone.exits(3).says("the receipt has no time");
     let args = ["verify", "-", "--confirmations", "9", "--rpc", anvil.url(), "--rpc", lagging.url()];
     user.run_with_input(&args, bare).exits(3).says("9 confirmations");
 

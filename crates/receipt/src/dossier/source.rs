@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use serde::Deserialize;
 
 use super::DossierError;
+use crate::parse::object;
 use crate::utf8::Transcoder;
 use crate::{MAX_RECEIPT_BYTES, MAX_RECORD_BYTES, as_utf8};
 
@@ -30,8 +31,7 @@ pub fn detect<R: Read>(mut input: R) -> io::Result<(bool, impl Read + use<R>)> {
     // A damaged header is better named once than every line after it.
     let is_dossier = opens_a_page(first)
         || first.starts_with(br#"{"kind":"dossier""#)
-        || first.starts_with(b"{")
-            && serde_json::from_slice(first).is_ok_and(|it: Header| it.kind == "dossier");
+        || str::from_utf8(first).is_ok_and(|line| object(line).is_ok_and(|it: Header| it.kind == "dossier"));
     Ok((is_dossier, Cursor::new(start).chain(input)))
 }
 

@@ -76,10 +76,11 @@ impl Endpoint {
     /// Sends a request or a batch. A JSON-RPC error is read under any status.
     pub(super) async fn post(&self, body: &str) -> Result<Vec<Reply>, Failure> {
         let (head, bytes) = self.exchange(body).await?;
-        let responses = match serde_json::from_slice(&bytes).ok().or_else(|| without_null_errors(&bytes)) {
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+        let responses = match serde_json::from_slice(bytes).ok().or_else(|| without_null_errors(bytes)) {
             Some(ResponsePacket::Single(response)) => vec![response],
             Some(ResponsePacket::Batch(responses)) => responses,
-            None => return Err(self.failure_without_json_rpc(head, &plain_words(&bytes))),
+            None => return Err(self.failure_without_json_rpc(head, &plain_words(bytes))),
         };
         if !head.status.is_success() && responses.iter().all(Response::is_success) {
             return Err(self.failure_without_json_rpc(head, ""));

@@ -102,9 +102,9 @@ impl<'a> Errand<'a> {
 
     /// A result under another id may be another request's. An error from a gateway has no id of ours.
     fn is_answered_by(&self, Reply { response, .. }: &Reply) -> bool {
-        // Some gateways turn a number into a string.
+        // Some gateways turn a number into a string, or drop it.
         let is_asked = |open: &Open| open.request.id().to_string() == response.id.to_string();
-        response.is_error() || self.open.iter().any(is_asked)
+        response.is_error() || response.id.is_none() || self.open.iter().any(is_asked)
     }
 
     fn fail(&mut self, position: usize, failure: Failure) -> Setback {

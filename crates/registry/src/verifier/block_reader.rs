@@ -6,11 +6,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use alloy::eips::BlockId;
 use alloy::primitives::{Address, Bytes};
 use futures_util::future::try_join_all;
-use rootseal_receipt::AnchorRef;
+use rootseal_receipt::{AnchorRef, SANDBOX_CHAIN_ID};
 use rootseal_tree::{Leaf, Root};
 
 use super::question::Question;
-use crate::freshness::head_may_precede;
+use crate::freshness::doubt_about;
 use crate::{Anchor, Block, BulkReader, Call, Confirmations, Node, NodeError, Registry, Status, Verdict};
 
 const BATCH: usize = 50;
@@ -39,6 +39,8 @@ pub(super) struct BlockReader {
     bulk: HashMap<Log, Option<BulkReader>>,
     anchor_counts: HashMap<Log, u64>,
     confirmed_counts: HashMap<Log, u64>,
+    /// The registries that have no code at the head.
+    absent: BTreeSet<Address>,
 }
 
 impl BlockReader {
@@ -53,6 +55,7 @@ impl BlockReader {
             bulk: HashMap::new(),
             anchor_counts: HashMap::new(),
             confirmed_counts: HashMap::new(),
+            absent: BTreeSet::new(),
         })
     }
 
@@ -179,8 +182,10 @@ impl BlockReader {
             _ => registry.decode_check(output),
         };
         match standing {
-            Err(NodeError::NoRegistry(_)) if self.anchor_count(question.claim()).await? == 0 => {
-                Ok((Status::Unknown, None))
+            Err(NodeError::NoRegistry(address)) => {
+                self.anchor_count(question.claim()).await?;
+                let is_absent = self.absent.contains(&address);
+                is_absent.then_some((Status::Unknown, None)).ok_or(NodeError::Garbled("eth_call"))
             }
             standing => standing,
         }
@@ -194,10 +199,7 @@ impl BlockReader {
             (Status::Valid, Some(anchor)) => Verdict::Unconfirmed { anchor, needed: self.needed },
             (Status::Revoked, Some(anchor)) => Verdict::Revoked(anchor),
             (Status::Disowned, Some(anchor)) => Verdict::Disowned(anchor),
-            _ if self.may_be_behind(claim).await? => {
-                Verdict::NodeBehind { head: self.head.number, timestamp: self.head.timestamp }
-            }
-            _ => Verdict::NotAnchored,
+            _ => self.judge_unknown(claim).await?,
         })
     }
 
@@ -231,6 +233,7 @@ impl BlockReader {
                 if !self.node.code(claim.registry, self.at()).await?.is_empty() {
                     return Err(NodeError::Garbled("eth_call"));
                 }
+                self.absent.insert(claim.registry);
                 0
             }
             count => count?,
@@ -239,14 +242,20 @@ impl BlockReader {
         Ok(count)
     }
 
-    /// Whether a root that the head lacks could be in a block that the node has yet to see.
+    /// The verdict on a root that the head lacks, which may be in a block that the node has yet to see.
     /// This is all that the hints decide: they can put off a "no", and never make a "yes".
-    async fn may_be_behind(&mut self, claim: &AnchorRef) -> Result<bool, NodeError> {
-        if !head_may_precede(claim.chain_id, &self.head, claim.timestamp, claim.sequence.is_some()) {
-            return Ok(false);
+    async fn judge_unknown(&mut self, claim: &AnchorRef) -> Result<Verdict, NodeError> {
+        if let Some(doubt) = doubt_about(claim.chain_id, &self.head, claim.timestamp) {
+            let count = self.anchor_count(claim).await?;
+            if claim.sequence.is_none_or(|sequence| sequence > count) {
+                return Ok(doubt);
+            }
         }
-        let count = self.anchor_count(claim).await?;
-        Ok(claim.sequence.is_none_or(|sequence| sequence > count))
+        // A node that has lost its state shows no code either.
+        if claim.chain_id != SANDBOX_CHAIN_ID && self.absent.contains(&claim.registry) {
+            return Ok(Verdict::node_lacks(format_args!("a registry at {}", claim.registry)));
+        }
+        Ok(Verdict::NotAnchored)
     }
 }
 

@@ -27,7 +27,11 @@ impl DatedVerdict {
 
     /// Whether another node may say more.
     pub(super) fn is_open(&self) -> bool {
-        self.verdict.outcome() == Outcome::Undecided || matches!(self.verdict, Verdict::WrongChain { .. })
+        self.is_undecided() || matches!(self.verdict, Verdict::WrongChain { .. } | Verdict::NotAnchored)
+    }
+
+    fn is_undecided(&self) -> bool {
+        self.verdict.outcome() == Outcome::Undecided
     }
 
     /// Whether another node's answer to the same question says more than this one.
@@ -42,7 +46,7 @@ impl DatedVerdict {
             // A node that has yet to see an anchor does not refute one that has seen it.
             (known, new) if known.anchor().is_some() && new.anchor().is_none() => false,
             (known, new) if known.anchor().is_none() && new.anchor().is_some() => true,
-            _ if self.is_open() != other.is_open() => self.is_open(),
+            _ if self.is_undecided() != other.is_undecided() => self.is_undecided(),
             _ => height(other) > height(self),
         }
     }

@@ -1,4 +1,4 @@
-//! The user's nodes, asked in turn for as long as one cannot tell.
+//! The user's nodes, asked in turn for as long as one cannot tell or lacks the anchor.
 
 use rootseal_receipt::{AnchorRef, SingleReceipt};
 

@@ -70,7 +70,12 @@ async fn scripted(answers: Value) -> Mock {
                 Value::Array(list) => &list[turn.min(list.len() - 1)],
                 answer => answer,
             };
-            overlay(&json!({ "jsonrpc": "2.0", "id": request["id"] }), answer)
+            let id = if answer["quotesId"] == true {
+                request["id"].to_string().into()
+            } else {
+                request["id"].clone()
+            };
+            overlay(&json!({ "jsonrpc": "2.0", "id": id }), answer)
         };
         let answer = match request.as_array() {
             Some(batch) => {

@@ -31,7 +31,8 @@ const TURNS: usize = 4;
 const PATIENCE: Duration = Duration::from_secs(18);
 /// When the node limits our rate, what it still allows is left to the publisher for this long.
 const REST: Duration = Duration::from_secs(10);
-const TRANSACTION_FIELDS: [&str; 5] = ["hash", "from", "to", "input", "blockNumber"];
+const TRANSACTION_FIELDS: [&str; 6] = ["hash", "from", "to", "input", "blockNumber", "blockHash"];
+const BODY_FIELDS: [&str; 2] = ["number", "transactionsRoot"];
 const DIGEST_CHARACTERS: usize = 66;
 
 pub(crate) struct Relay {
@@ -116,7 +117,9 @@ impl Relay {
                     return Ok(block);
                 }
                 let all = block["transactions"].as_array().ok_or(NodeError::Garbled(METHOD))?;
-                Ok(json!({ "transactions": all.iter().map(essentials).collect::<Vec<_>>() }))
+                let mut body = plain_fields(&block, &BODY_FIELDS);
+                body["transactions"] = all.iter().map(essentials).collect();
+                Ok(body)
             }
             Question::Value { method, params, .. } => {
                 let result = self.request(method, params).await?;
@@ -154,10 +157,16 @@ fn essentials(transaction: &Value) -> Value {
     if transaction.is_null() {
         return Value::Null;
     }
-    let is_kept =
-        |value: &Value| is_plain(value) && value.as_str().unwrap_or_default().len() <= DIGEST_CHARACTERS;
-    let kept = TRANSACTION_FIELDS.into_iter().filter(|&name| is_kept(&transaction[name]));
-    kept.map(|name| (name.to_owned(), transaction[name].clone())).collect::<Map<_, _>>().into()
+    plain_fields(transaction, &TRANSACTION_FIELDS)
+}
+
+/// Those of the named fields that are null, or short and plain. A `to` that is null says more than none.
+fn plain_fields(object: &Value, names: &[&str]) -> Value {
+    let is_kept = |value: &&Value| {
+        value.is_null() || is_plain(value) && value.as_str().unwrap_or_default().len() <= DIGEST_CHARACTERS
+    };
+    let field = |&name: &&str| Some((name.to_owned(), object.get(name).filter(is_kept)?.clone()));
+    names.iter().filter_map(field).collect::<Map<_, _>>().into()
 }
 
 /// Whether it is a number or hex, and so holds no words.
