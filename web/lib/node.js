@@ -16,8 +16,6 @@ const PAUSES_MS = { slow_down: [250, 1000, 3000], no_block: [200, 600, 1200] };
 const LONGEST_PAUSE_MS = 10_000;
 /** The execution API's error code for a `finalized` block that does not exist. */
 const UNKNOWN_BLOCK = -39001;
-/** As seconds this is past the year 5000, so such a time is in some other unit. */
-const NOT_SECONDS = 10n ** 11n;
 /** Some gateways turn the id into a string, or drop it. */
 const OUR_IDS = [REQUEST_ID, String(REQUEST_ID), null, undefined];
 
@@ -150,7 +148,7 @@ export class ChainNode {
     const number = quantity(block.number, method);
     const timestamp = quantity(block.timestamp, method);
     const hash = asHex(block.hash, 32);
-    if (!hash || timestamp >= NOT_SECONDS || (typeof which === "bigint" && number !== which)) throw garbled(method);
+    if (!hash || (typeof which === "bigint" && number !== which)) throw garbled(method);
     if (number > this.#highest) this.#highest = number;
     return { number, timestamp, hash };
   }

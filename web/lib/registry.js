@@ -14,6 +14,9 @@ import { Refusal, garbled, toQuantity } from "./node.js";
 /** The registry's CREATE2 address, on every chain that has the standard factory. */
 export const STANDARD_REGISTRY = "0xf50b44b797af2f6e6b2989e7a5ad50949759f069";
 
+/** As seconds this is past the year 5000. A header with such a time has another unit, which the registry may not share. */
+const NOT_SECONDS = 10n ** 11n;
+
 const STATUSES = /** @type {const} */ (["unknown", "valid", "revoked", "disowned"]);
 
 /** @type {(words: Word[]) => string} */
@@ -104,7 +107,8 @@ export class Registry {
    * @param {Block} block
    */
   async wasAnchoredBy(anchor, block) {
-    if (anchor.timestamp !== block.timestamp) return anchor.timestamp < block.timestamp;
+    if (anchor.timestamp > block.timestamp) return false;
+    if (anchor.timestamp < block.timestamp && block.timestamp < NOT_SECONDS) return true;
     try {
       return (await this.anchorCount(block)) >= anchor.sequence;
     } catch (error) {

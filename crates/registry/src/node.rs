@@ -20,8 +20,6 @@ const TIMEOUT: Duration = Duration::from_secs(30);
 const NO_PARAMS: [(); 0] = [];
 /// The execution API's error code for a `finalized` block that does not exist.
 const UNKNOWN_BLOCK: i64 = -39001;
-/// As seconds this is past the year 5000, so such a time is in some other unit.
-const NOT_SECONDS: u64 = 100_000_000_000;
 
 /// A connection to one chain. Clones share it.
 #[derive(Clone)]
@@ -142,7 +140,7 @@ impl Node {
         let block: Option<BlockJson> = self.request("eth_getBlockByNumber", (which, false)).await?;
         let Some(block) = block else { return Ok(None) };
         let number = block.number.0;
-        if which.as_number().is_some_and(|asked| asked != number) || block.timestamp.0 >= NOT_SECONDS {
+        if which.as_number().is_some_and(|asked| asked != number) {
             return Err(NodeError::Garbled("eth_getBlockByNumber"));
         }
         let base_fee = block.base_fee_per_gas.map(|fee| fee.0);

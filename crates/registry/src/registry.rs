@@ -12,6 +12,9 @@ use serde::Serialize;
 use crate::code::{FACTORY, SALT, init_code};
 use crate::{Block, Call, Mined, Node, NodeError, abi, layout, runtime_code, standard_address};
 
+/// As seconds this is past the year 5000. A header with such a time has another unit, which the registry may not share.
+const NOT_SECONDS: u64 = 100_000_000_000;
+
 /// A root's entry in the registry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Anchor {
@@ -238,9 +241,9 @@ impl Registry {
         block: &Block,
     ) -> Result<bool, NodeError> {
         match anchor.timestamp.cmp(&block.timestamp) {
-            Ordering::Less => Ok(true),
+            Ordering::Less if block.timestamp < NOT_SECONDS => Ok(true),
             Ordering::Greater => Ok(false),
-            Ordering::Equal => match self.anchor_of(publisher, root, block.number.into()).await {
+            _ => match self.anchor_of(publisher, root, block.number.into()).await {
                 Ok(then) => Ok(then.is_some()),
                 Err(NodeError::Refused { .. } | NodeError::NoRegistry(_)) => Ok(false),
                 Err(error) => Err(error),
