@@ -91,10 +91,13 @@ impl Watcher {
 
     /// The seconds of the look that verified this anchor.
     fn look_at(&mut self, sequence: u64) -> f64 {
+        let mut doubts = 0;
         loop {
             let line: Value =
                 self.lines.next().expect("the watcher runs").expect("text").parse().expect("JSON");
-            assert!(line["severity"].is_null() || line["severity"] == "notice", "{line}");
+            // Anvil can answer from two states while it mines. Such a look gives a doubt, and the next one is timed.
+            doubts += usize::from(line["severity"] == "doubt");
+            assert!(line["severity"] != "fault" && doubts <= 3, "{line}");
             if line["lastAnchor"] == sequence {
                 return line["seconds"].as_f64().expect("a time");
             }

@@ -29,6 +29,17 @@ pub struct Anchor {
 }
 
 impl Anchor {
+    /// Whether it was there by `block`, if their times settle that.
+    pub(crate) fn precedes_by_time(&self, block: &Block) -> Option<bool> {
+        match self.timestamp.cmp(&block.timestamp) {
+            Ordering::Less if block.timestamp < NOT_SECONDS => Some(true),
+            Ordering::Greater => Some(false),
+            _ => None,
+        }
+    }
+}
+
+impl Anchor {
     fn from_abi(abi::Anchor { sequence, timestamp, records, disowned }: abi::Anchor) -> Option<Self> {
         (sequence != 0).then_some(Self { sequence, timestamp, records, disowned })
     }
@@ -240,14 +251,13 @@ impl Registry {
         anchor: &Anchor,
         block: &Block,
     ) -> Result<bool, NodeError> {
-        match anchor.timestamp.cmp(&block.timestamp) {
-            Ordering::Less if block.timestamp < NOT_SECONDS => Ok(true),
-            Ordering::Greater => Ok(false),
-            _ => match self.anchor_of(publisher, root, block.number.into()).await {
-                Ok(then) => Ok(then.is_some()),
-                Err(NodeError::Refused { .. } | NodeError::NoRegistry(_)) => Ok(false),
-                Err(error) => Err(error),
-            },
+        if let Some(known) = anchor.precedes_by_time(block) {
+            return Ok(known);
+        }
+        match self.anchor_of(publisher, root, block.number.into()).await {
+            Ok(then) => Ok(then.is_some()),
+            Err(NodeError::Refused { .. } | NodeError::NoRegistry(_)) => Ok(false),
+            Err(error) => Err(error),
         }
     }
 

@@ -57,13 +57,21 @@ impl Chain {
         self.registry.anchor_count(self.publisher, Default::default()).await
     }
 
+    /// Reads the count again, in case the first answer came from the next block's state.
+    pub(super) async fn recount(&mut self) -> Result<(), NodeError> {
+        let count = self.registry.anchor_count(self.publisher, self.head.number.into()).await?;
+        (self.anchor_count, self.confirmed) = (self.anchor_count.min(count), self.confirmed.min(count));
+        Ok(())
+    }
+
     /// Each root's anchor, confirmed or not.
     pub(super) async fn anchors(&mut self, roots: &[Root]) -> Result<Vec<Option<Anchor>>, NodeError> {
-        let anchors = self.read_anchors(roots).await?;
+        let mut anchors = self.read_anchors(roots).await?;
+        // A node that is mining can answer for one block from the next one's state. The next look finds such an anchor.
+        for anchor in &mut anchors {
+            anchor.take_if(|anchor| anchor.sequence > self.anchor_count);
+        }
         for anchor in anchors.iter().flatten() {
-            if anchor.sequence > self.anchor_count {
-                return Err(NodeError::Garbled("eth_call"));
-            }
             if self.too_new.is_some_and(|time| anchor.timestamp >= time) {
                 self.confirmed = self.confirmed.min(anchor.sequence - 1);
             }

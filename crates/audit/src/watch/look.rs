@@ -185,6 +185,7 @@ impl<'a> Look<'a> {
     async fn find_late_anchors(&mut self) -> Result<Sequences, NodeError> {
         let State { history, disowned, .. } = &mut *self.state;
         if history.unexplained(disowned, self.chain.confirmed).first().is_some() {
+            self.chain.recount().await?;
             let anchored: BTreeSet<u64> = history.anchors.values().map(|stamp| stamp.snapshot).collect();
             let rest: Vec<_> =
                 history.snapshots.iter().filter(|it| !anchored.contains(&it.number)).copied().collect();

@@ -1,6 +1,5 @@
 //! Asks the registry at one block: in bulk where the node allows it, and else with plain calls.
 
-use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use alloy::eips::BlockId;
@@ -206,10 +205,11 @@ impl BlockReader {
     /// As [`Registry::was_anchored_by`], with one call for all the anchors of the confirmed block's second.
     async fn is_confirmed(&mut self, claim: &AnchorRef, anchor: &Anchor) -> Result<bool, NodeError> {
         let Some(block) = self.confirmed_block else { return Ok(false) };
-        match anchor.timestamp.cmp(&block.timestamp) {
-            _ if block.number == self.head.number => return Ok(true),
-            Ordering::Equal => {}
-            order => return Ok(order.is_lt()),
+        if block.number == self.head.number {
+            return Ok(true);
+        }
+        if let Some(known) = anchor.precedes_by_time(&block) {
+            return Ok(known);
         }
         if let Some(count) = self.confirmed_counts.get(&log_of(claim)) {
             return Ok(anchor.sequence <= *count);

@@ -51,3 +51,22 @@ fn an_anchor_that_awaits_confirmation_and_a_silence_are_named() {
     let ran = scene.advance(&bundle, &["--accept-disowned", "2", "--max-silence", "90m"]).exits(3);
     ran.says("silence for more than the limit of 1h 30m").hides("awaiting");
 }
+
+#[test]
+fn a_count_from_another_state_than_the_rest_raises_no_alarm() {
+    let scene = Scene::new();
+    scene.anchor(&["a"]);
+    scene.anchor(&["a"]);
+    let (served, proxy) = (scene.serve(), Proxy::start(scene.anvil.url()));
+    let (url, publisher) = (format!("http://{}", served.address), address(0));
+    for (state, torn) in [("ahead.json", 3), ("behind.json", 1)] {
+        // A look's first call asks for the count.
+        let mut answer = Some(rootseal_tests::Treatment::Answer(json!(format!("{torn:#066x}"))));
+        proxy.script(move |method| {
+            answer.take_if(|_| method == "eth_call").unwrap_or(rootseal_tests::Treatment::Forward)
+        });
+        let watch =
+            ["watch", &url, "--once", "--state", state, "--publisher", &publisher, "--rpc", proxy.url()];
+        scene.auditor.run(&watch).exits(0);
+    }
+}
