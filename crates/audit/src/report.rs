@@ -68,6 +68,9 @@ pub struct Report {
     pub compared_rows: Option<u64>,
     #[serde(skip)]
     pub(crate) file_notes: Vec<String>,
+    /// The node shows no code at the registry's address, so a missing anchor proves nothing.
+    #[serde(skip)]
+    pub(crate) lacks_registry: bool,
     /// The sequences up to the bundle's last, in order.
     pub timeline: Vec<Entry>,
     /// Faults, then doubts, then notices.
@@ -345,6 +348,7 @@ impl Report {
             accepted_disownings: 0,
             compared_rows: None,
             file_notes: Vec::new(),
+            lacks_registry: false,
             timeline: Vec::new(),
             findings: Vec::new(),
             unlisted_findings: 0,

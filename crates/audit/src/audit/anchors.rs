@@ -119,7 +119,9 @@ impl Anchors {
     fn absent(&mut self, snapshot: &Recomputed, chain: &Chain, report: &mut Report) {
         let Some(stated) = snapshot.claim.anchor else { return };
         // The claimed time can put off a "no", and never makes a "yes".
-        if stated.sequence > report.anchor_count && chain.block.timestamp <= stated.timestamp {
+        if report.lacks_registry
+            || stated.sequence > report.anchor_count && chain.block.timestamp <= stated.timestamp
+        {
             self.is_node_behind = true;
             return;
         }

@@ -91,7 +91,7 @@ pub async fn audit(bundle: impl Read, node: &Node, options: &Options) -> Result<
     let code = node.code(header.registry, block.number.into()).await?;
     if code.is_empty() {
         report.add(Kind::NodeBehind, &place, "it has no registry at that address yet");
-        return Ok(report);
+        report.lacks_registry = true;
     } else if code.as_ref() == runtime_code() {
         report.anchor_count = chain.batch(&[anchorCountCall { publisher: header.publisher }]).await?[0];
     } else {

@@ -57,6 +57,10 @@ fn a_node_that_has_not_seen_a_disowning_is_no_evidence() {
     proxy.lag(1);
     let ran = audit(&user, &export(&user, &[]), &["--rpc", proxy.url(), "--accept-disowned", "3"]).exits(3);
     assert_eq!(findings(&ran), ["unexplained_anchor at anchor 3"]);
+
+    rpc(anvil.url(), "anvil_setCode", json!([standard_address(), "0x"]));
+    rpc(anvil.url(), "anvil_mine", json!([2, 60]));
+    audit(&user, &export(&user, &[]), &[]).exits(3).says("no registry").hides("not_anchored");
 }
 
 #[test]
