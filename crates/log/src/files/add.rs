@@ -1,15 +1,15 @@
 //! Adding a file: all of its records, or none.
 
 use rootseal_receipt::{Digest, Record};
-use rootseal_store::Imported;
+use rootseal_store::{Import, Imported, Store};
 use rootseal_tree::Index;
 use serde::Serialize;
 
-use super::{FileOptions, Input};
+use super::{FileOptions, Input, Reading};
 use crate::{
     Log,
     error::{Error, Result},
-    offload::{blocking, cancellable},
+    offload::{Cancellation, blocking, cancellable},
 };
 
 /// What adding one input came to.
@@ -35,11 +35,10 @@ pub struct Added {
 }
 
 impl Added {
-    fn of(
-        Imported { added, skipped, forgotten, revoked, streams, first, last, .. }: Imported,
-        notes: Vec<String>,
-    ) -> Self {
-        Self { added, skipped, forgotten, revoked, streams, notes, first, last }
+    /// What a staged input came to, once its import is committed.
+    pub(crate) fn of(imported: Imported, reading: Reading) -> Self {
+        let Imported { added, skipped, forgotten, revoked, streams, first, last, .. } = imported;
+        Self { added, skipped, forgotten, revoked, streams, notes: reading.notes, first, last }
     }
 }
 
@@ -72,15 +71,11 @@ impl Log {
     pub async fn add_file(&self, input: impl Into<Input>, options: FileOptions) -> Result<Added> {
         let (store, input) = (self.store().clone(), input.into());
         cancellable(move |cancellation| {
-            let (name, stream) = (input.name.clone(), options.named_stream()?.unwrap_or_default());
-            let source = if options.source.is_some() { options.source.clone() } else { source_of(&input)? };
-            let mut import = store.import(source.as_deref())?;
-            let reading = input.for_each(&options, cancellation, |row, routed| {
-                Ok(import.push(routed.as_ref().unwrap_or(&stream), row.record)?)
-            })?;
-            let imported = import.commit()?;
-            options.tell_notes(&name, &reading.notes);
-            Ok(Added::of(imported, reading.notes))
+            let name = input.name.clone();
+            let (import, reading) = stage(&store, input, &options, cancellation)?;
+            let added = Added::of(import.commit()?, reading);
+            options.tell_notes(&name, &added.notes);
+            Ok(added)
         })
         .await
     }
@@ -96,10 +91,26 @@ impl Log {
             let stream = options.named_stream()?.unwrap_or_default();
             let mut import = store.import(options.source.as_deref())?;
             digests.into_iter().try_for_each(|digest| import.push(&stream, Record::Digest(digest)))?;
-            Ok(Added::of(import.commit()?, Vec::new()))
+            Ok(Added::of(import.commit()?, Reading::default()))
         })
         .await
     }
+}
+
+/// Reads all of an input into an import, which the caller commits. Nothing of it is in the log until then.
+pub(crate) fn stage<'a>(
+    store: &'a Store,
+    input: Input,
+    options: &FileOptions,
+    cancellation: &Cancellation,
+) -> Result<(Import<'a>, Reading)> {
+    let stream = options.named_stream()?.unwrap_or_default();
+    let source = if options.source.is_some() { options.source.clone() } else { source_of(&input)? };
+    let mut import = store.import(source.as_deref())?;
+    let reading = input.for_each(options, cancellation, |row, routed| {
+        Ok(import.push(routed.as_ref().unwrap_or(&stream), row.record)?)
+    })?;
+    Ok((import, reading))
 }
 
 /// The name by which the store knows the file when it comes again.

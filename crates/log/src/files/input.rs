@@ -66,7 +66,8 @@ pub enum ReadEvent<'a> {
 }
 
 /// How an input was read.
-pub(super) struct HowRead {
+#[derive(Default)]
+pub(crate) struct Reading {
     pub(super) detected: Vec<(&'static str, String)>,
     pub(super) notes: Vec<String>,
 }
@@ -105,7 +106,7 @@ impl Input {
         options: &FileOptions,
         cancellation: &Cancellation,
         mut each: impl FnMut(Row, Option<StreamName>) -> Result<()>,
-    ) -> Result<HowRead> {
+    ) -> Result<Reading> {
         let size = self.ordinary_file().and_then(|path| path.metadata().ok()).map(|file| file.len());
         let mut reader = match self.origin {
             Origin::Path(path) => Reader::open(&path, &options.reading)?,
@@ -134,7 +135,7 @@ impl Input {
         }
         cancellation.check()?;
         options.tell(ReadEvent::Finished);
-        Ok(HowRead {
+        Ok(Reading {
             detected: reader.detected(),
             notes: reader
                 .hinted_notes()
