@@ -52,7 +52,7 @@ pub fn leaves(stream: &StreamName, digests: &[Digest], salts: &[Salt]) -> Vec<Ha
     keccak_many(&preimages)
 }
 
-fn preimage(stream: &Hash, digest: &Digest, salt: &Salt) -> [u8; 80] {
+pub(crate) fn preimage(stream: &Hash, digest: &Digest, salt: &Salt) -> [u8; 80] {
     let mut bytes = [0; 80];
     bytes[..32].copy_from_slice(stream);
     bytes[32..64].copy_from_slice(&digest.0);

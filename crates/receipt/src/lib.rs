@@ -3,6 +3,7 @@
 mod canonical;
 mod deserialize;
 pub mod dossier;
+pub mod fields;
 mod hex;
 mod keys;
 mod leaf;

@@ -112,7 +112,7 @@ impl Serialize for Receipt {
             record: record.as_deref(),
             digest: Hex(&digest.0),
             salt: Hex(&salt.0),
-            proof: ProofJson { index: &proof.index, sizes: &proof.sizes, siblings: &proof.siblings },
+            proof: proof.into(),
             anchor: AnchorJson {
                 chain_id: anchor.chain_id,
                 registry: Hex(&anchor.registry.0.0),
@@ -140,11 +140,17 @@ struct ReceiptJson<'a> {
 }
 
 #[derive(Serialize)]
-struct ProofJson<'a> {
+pub(crate) struct ProofJson<'a> {
     index: &'a [u32],
     sizes: &'a [u32],
     #[serde(serialize_with = "hashes")]
     siblings: &'a [Hash],
+}
+
+impl<'a> From<&'a Proof> for ProofJson<'a> {
+    fn from(Proof { index, sizes, siblings }: &'a Proof) -> Self {
+        Self { index, sizes, siblings }
+    }
 }
 
 #[derive(Serialize)]

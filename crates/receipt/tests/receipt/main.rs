@@ -4,6 +4,7 @@ mod canonical;
 mod deserialize;
 mod docs;
 mod dossier;
+mod field_trees;
 mod parse;
 mod read;
 mod record;
