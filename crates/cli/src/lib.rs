@@ -85,8 +85,8 @@ pub mod lots {
 #[cfg(feature = "log")]
 pub mod files {
     pub use rootseal_ingest::{
-        Cause, Contents, Coverage, Delimiter, Encoding, Format, Header, IngestError, Likeness,
-        Options as Reading, Unread,
+        Cause, Change, Contents, Coverage, Delimiter, Doubt, DoubtKind, Encoding, Format, Header,
+        IngestError, LeftOut, Likeness, LineRange, Options as Reading, Remedy, Unread,
     };
     pub use rootseal_log::{
         CheckReport, CheckedRow, Difference, Folder, Nearest, Preview, PreviewRow, ReadEvent, RowStatus,

@@ -136,7 +136,7 @@ impl Contents {
 
     fn read_rows(&mut self, mut reader: Reader) -> Result<(), IngestError> {
         let is_json = reader.format() == Format::Json;
-        self.left_out = reader.left_out();
+        self.left_out = reader.left_out_in_words();
         while let Some(row) = reader.next_row()? {
             self.lines.entry(row.record.digest()).or_insert(row.line);
             self.rows += 1;

@@ -132,6 +132,9 @@ pub enum Cause {
     /// A record has nothing in this column or key to name its stream.
     #[error("{0:?} is missing or empty, or is neither text nor a number")]
     NoStream(String),
+    /// The file gives evidence that its reading is wrong.
+    #[error("{0}")]
+    Doubt(crate::Doubt),
     /// The reader was used again after an error.
     #[error("reading stopped at an earlier error")]
     Stopped,

@@ -15,15 +15,42 @@ pub(crate) struct Input {
     end: usize,
     is_text: bool,
     ended: bool,
+    /// Whether a line is ready only once its end has come.
+    holds_open_line: bool,
 }
 
 impl Input {
     pub(crate) fn new(decoder: Decoder, is_text: bool) -> Self {
-        Self { decoder: Some(decoder), buffer: Vec::new(), start: 0, end: 0, is_text, ended: false }
+        Self {
+            decoder: Some(decoder),
+            buffer: Vec::new(),
+            start: 0,
+            end: 0,
+            is_text,
+            ended: false,
+            holds_open_line: false,
+        }
     }
 
     pub(crate) fn of(text: &[u8]) -> Self {
-        Self { decoder: None, buffer: text.to_vec(), start: 0, end: text.len(), is_text: true, ended: true }
+        Self {
+            decoder: None,
+            buffer: text.to_vec(),
+            start: 0,
+            end: text.len(),
+            is_text: true,
+            ended: true,
+            holds_open_line: false,
+        }
+    }
+
+    pub(crate) fn hold_open_line(&mut self) {
+        self.holds_open_line = true;
+    }
+
+    /// Whether a last line is being held back. Ask at the end.
+    pub(crate) fn held_a_line(&self) -> bool {
+        self.buffer[self.end..].iter().any(|&byte| byte != CTRL_Z && !byte.is_ascii_whitespace())
     }
 
     #[cold]
@@ -31,8 +58,15 @@ impl Input {
         self.buffer.drain(..self.start);
         (self.start, self.end) = (0, self.end - self.start);
         while let Some(decoder) = self.decoder.as_mut().filter(|_| self.end < wanted && !self.ended) {
+            let seen = self.buffer.len();
             self.ended = !decoder.read(&mut self.buffer)?;
-            self.end = self.buffer.len() - usize::from(self.is_text && self.buffer.last() == Some(&CTRL_Z));
+            // A line that is over the limit already is let through, to be refused.
+            if !self.holds_open_line || seen - self.end > rootseal_receipt::MAX_RECORD_BYTES {
+                self.end =
+                    self.buffer.len() - usize::from(self.is_text && self.buffer.last() == Some(&CTRL_Z));
+            } else if let Some(last) = self.buffer[seen..].iter().rposition(|byte| b"\r\n".contains(byte)) {
+                self.end = seen + last + 1;
+            }
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use rootseal_receipt::{CanonicalCause, Canonicalizer, Record};
 
+use crate::LeftOut;
 use crate::error::{Cause, Fault};
 use crate::input::{Input, Stop, utf8};
 use crate::row::{Row, Rows};
@@ -10,6 +11,7 @@ use crate::row::{Row, Rows};
 struct Lines {
     number: u64,
     text: Vec<u8>,
+    left_out: LeftOut,
 }
 
 impl Lines {
@@ -21,11 +23,18 @@ impl Lines {
             match input.read_until(&mut self.text, |byte| byte == b'\n' || byte == b'\r')? {
                 Stop::TooLarge => return Err(Cause::TooLarge.on_line(self.number)),
                 Stop::Byte(b'\r') => _ = input.take(b'\n')?,
+                Stop::End if !self.text.trim_ascii().is_empty() => {
+                    self.left_out.open_last_line = Some(self.number)
+                }
                 _ => {}
             }
             if !self.text.trim_ascii().is_empty() {
                 return Ok(Some((self.number, utf8(self.text.trim_ascii_end(), self.number)?)));
             }
+        }
+        if input.held_a_line() && self.left_out.open_last_line.is_none() {
+            self.left_out.open_last_line = Some(self.number + 1);
+            self.left_out.add_lines(self.number + 1, self.number + 1);
         }
         Ok(None)
     }
@@ -38,6 +47,10 @@ pub(crate) struct JsonLines {
 }
 
 impl Rows for JsonLines {
+    fn left_out(&self) -> LeftOut {
+        self.lines.left_out.clone()
+    }
+
     fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
         let Some((line, json)) = self.lines.next(input)? else { return Ok(None) };
         let text = self.canonicalizer.canonicalize(json).map_err(|error| match error.cause {
@@ -54,6 +67,10 @@ pub(crate) struct Digests {
 }
 
 impl Rows for Digests {
+    fn left_out(&self) -> LeftOut {
+        self.lines.left_out.clone()
+    }
+
     fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
         let Some((line, text)) = self.lines.next(input)? else { return Ok(None) };
         let digest = text.trim_ascii().parse().map_err(|_| Cause::NotADigest.on_line(line))?;

@@ -1,6 +1,6 @@
 //! What a reader assumed, skipped or renamed.
 
-use crate::Format;
+use crate::{Format, Remedy};
 
 /// One remark on an input that was read all the same.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,6 +40,8 @@ pub enum Hint {
     WiderHeader,
     /// Name the header's line or the delimiter, to get more than one column.
     MoreColumns,
+    /// Set these options to these values.
+    Remedy(Remedy),
 }
 
 /// A part of [`Options`](crate::Options) that only some formats use.

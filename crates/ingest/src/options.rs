@@ -1,31 +1,76 @@
 //! What the user can say about an input.
 
-use std::str::FromStr;
+use std::{fmt, str::FromStr};
 
-use crate::Format;
+use serde::{Deserialize, Serialize};
+
+use crate::{DoubtKind, Format, LineRange};
 
 /// How to read an input. An option that does not apply to the input's format gets a note, but `stream_column` is an error.
-#[derive(Debug, Default, Clone)]
+///
+/// As JSON it has only the options that are set, and an unknown one is refused.
+#[derive(Debug, Default, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Options {
     /// Overrides the format that the extension picks.
+    #[serde(skip_serializing_if = "is_default")]
     pub format: Option<Format>,
     /// The encoding of text that has no byte order mark.
+    #[serde(skip_serializing_if = "is_default")]
     pub encoding: Option<Encoding>,
     /// What stands between a table's cells.
+    #[serde(skip_serializing_if = "is_default")]
     pub delimiter: Option<Delimiter>,
     /// Where a table's header is.
+    #[serde(skip_serializing_if = "is_default")]
     pub header: Header,
     /// The sheet of a workbook.
+    #[serde(skip_serializing_if = "is_default")]
     pub sheet: Option<String>,
     /// An RFC 6901 pointer to the array, in a JSON document, whose elements are the records.
+    #[serde(skip_serializing_if = "is_default")]
     pub each: Option<String>,
     /// The column, or top-level JSON key, that names each record's stream.
+    #[serde(skip_serializing_if = "is_default")]
     pub stream_column: Option<String>,
+    /// The names of a table's columns. The table then has no header, unless `header` names the line that they replace.
+    #[serde(skip_serializing_if = "is_default")]
+    pub columns: Option<Vec<String>>,
+    /// The lines, or a sheet's rows, that hold the table. A header that `header` names may stand above them.
+    #[serde(skip_serializing_if = "is_default")]
+    pub lines: Option<LineRange>,
+    /// A quote is an ordinary character.
+    #[serde(skip_serializing_if = "is_default")]
+    pub no_quotes: bool,
+    /// Spaces after a delimiter are no part of a cell, so a quote may follow them.
+    #[serde(skip_serializing_if = "is_default")]
+    pub skip_spaces: bool,
+    /// Each later header starts a new table, and gives the keys of the rows under it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub all_tables: bool,
+    /// The doubts that the user overrules.
+    #[serde(skip_serializing_if = "is_default")]
+    pub accept: Vec<DoubtKind>,
+    /// Leaves out a last line that has no line end, as its writer may not have finished it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub hold_open_line: bool,
+    /// The name of a stream of bytes picks its format, as a file's does.
+    #[serde(skip_serializing_if = "is_default")]
+    pub format_by_name: bool,
+    /// Reads exactly as release 0.1.0 did: with no doubts, and with no option that it lacked but `hold_open_line`
+    /// and `format_by_name`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub as_released: bool,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 /// Where a table's header is.
-#[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Default, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub enum Header {
     /// In the first row that is neither blank nor a title.
     #[default]
@@ -58,6 +103,12 @@ impl FromStr for Encoding {
             other => other,
         };
         encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Self).ok_or(UnknownEncoding)
+    }
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0.name().to_ascii_lowercase())
     }
 }
 
@@ -94,6 +145,12 @@ impl Delimiter {
     pub(crate) fn name(self) -> String {
         let named = Self::NAMED.into_iter().find(|&(_, delimiter)| delimiter == self);
         named.map_or_else(|| char::from(self.0).into(), |(name, _)| name.into())
+    }
+}
+
+impl fmt::Display for Delimiter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.name())
     }
 }
 

@@ -14,7 +14,7 @@ use crate::row::{Row, Rows};
 use crate::table::Table;
 use crate::unpack::{Bytes, Counter, peek, unpack};
 use crate::workbook::{Workbook, WorkbookError};
-use crate::{Format, Header, Options};
+use crate::{Format, Header, LeftOut, Options};
 
 /// A workbook is read out of order, so one from a pipe or from gzip is held in memory.
 const PIPED_WORKBOOK_BYTES: u64 = 256 << 20;
@@ -61,7 +61,11 @@ impl Reader {
         bytes: impl Read + Send + 'static,
         options: &Options,
     ) -> Result<Self, IngestError> {
-        let usual = if options.each.is_some() { Format::Json } else { Format::JsonLines };
+        let usual = match options.each {
+            _ if options.format_by_name => Format::of_path(Path::new(name)),
+            Some(_) => Format::Json,
+            None => Format::JsonLines,
+        };
         Self::new(name, Box::new(bytes), options.format.unwrap_or(usual), options)
             .map_err(|fault| fault.in_file(name))
     }
@@ -83,6 +87,9 @@ impl Reader {
             Format::Csv | Format::Tsv => Input::new(Decoder::text(bytes, encoding, 512)?, true),
             _ => Input::new(Decoder::text(bytes, encoding, 4)?, true),
         };
+        if options.hold_open_line && !matches!(format, Format::Json | Format::File) {
+            input.hold_open_line();
+        }
         let rows: Box<dyn Rows> = match (format, &options.stream_column) {
             (Format::Csv | Format::Tsv | Format::Xlsx, _) => {
                 Box::new(Table::delimited(&mut input, format, options)?)
@@ -106,8 +113,7 @@ impl Reader {
         options: &Options,
     ) -> Result<Self, Fault> {
         let (format, mut input) = (Format::Xlsx, Input::of(&[]));
-        let rows =
-            Box::new(Table::sheet(Workbook::open(file, options.sheet.as_deref())?, &mut input, options)?);
+        let rows = Box::new(Table::sheet(Workbook::open(file, options)?, &mut input, options)?);
         let unused_settings = unused_settings(format, options);
         Ok(Self {
             name: name.to_owned(),
@@ -155,8 +161,20 @@ impl Reader {
         unused.chain(self.input.decoder.as_ref().and_then(Decoder::note)).chain(self.rows.notes()).collect()
     }
 
-    pub(crate) fn left_out(&self) -> Vec<String> {
-        self.rows.left_out()
+    /// What the input holds that is in no record. Complete once the last row is read.
+    pub fn left_out(&self) -> LeftOut {
+        LeftOut { taken_whole: self.format == Format::File, ..self.rows.left_out() }
+    }
+
+    pub(crate) fn left_out_in_words(&self) -> Vec<String> {
+        self.rows.left_out_in_words()
+    }
+
+    /// Whether [`Options::as_released`] may give other records. Ask once the last row is read.
+    ///
+    /// False is a promise that it gives the same ones, so the input need not be read twice.
+    pub fn differs_from_release(&self) -> bool {
+        self.rows.differs_from_release()
     }
 
     /// The next record, or `None` at the end. After an error, every call fails.

@@ -2,6 +2,7 @@
 
 use rootseal_receipt::Record;
 
+use crate::LeftOut;
 use crate::error::Fault;
 use crate::input::Input;
 use crate::note::Note;
@@ -29,8 +30,18 @@ pub(crate) trait Rows: Send {
     }
 
     /// What the input holds that is in no record.
-    fn left_out(&self) -> Vec<String> {
-        Vec::new()
+    fn left_out(&self) -> LeftOut {
+        LeftOut::default()
+    }
+
+    /// The same in more words, for someone who compares a file with records.
+    fn left_out_in_words(&self) -> Vec<String> {
+        self.left_out().describe()
+    }
+
+    /// Whether release 0.1.0 may have given other records for what was read so far.
+    fn differs_from_release(&self) -> bool {
+        false
     }
 
     /// What was assumed, skipped or renamed so far.

@@ -8,6 +8,7 @@ pub(crate) use routed::Routed;
 
 use rootseal_receipt::{CanonicalCause, Canonicalizer, Record};
 
+use crate::LeftOut;
 use crate::error::{Cause, Fault};
 use crate::input::{Input, Stop, utf8};
 use crate::note::{Hint, Note};
@@ -35,9 +36,9 @@ enum State {
 }
 
 impl Rows for Json {
-    fn left_out(&self) -> Vec<String> {
-        let pointer = self.pointer.iter().filter(|pointer| !pointer.text.is_empty());
-        pointer.map(|pointer| format!("all of the document outside {:?}", pointer.text)).collect()
+    fn left_out(&self) -> LeftOut {
+        let outside = self.pointer.as_ref().map(|pointer| pointer.text.clone()).filter(|it| !it.is_empty());
+        LeftOut { outside, ..LeftOut::default() }
     }
 
     fn notes(&self) -> Vec<Note> {

@@ -3,6 +3,7 @@
 use rootseal_receipt::Record;
 
 use super::member::member;
+use crate::LeftOut;
 use crate::error::{Cause, Fault};
 use crate::input::Input;
 use crate::note::Note;
@@ -39,7 +40,7 @@ impl<R: Rows> Rows for Routed<R> {
         Ok(Some(Row { stream: Some(&self.stream), ..row }))
     }
 
-    fn left_out(&self) -> Vec<String> {
+    fn left_out(&self) -> LeftOut {
         self.rows.left_out()
     }
 

@@ -13,7 +13,9 @@ use crate::{Delimiter, MAX_COLUMNS};
 pub(super) struct Delimited {
     pub(super) delimiter: Delimiter,
     /// The line that the input has reached.
-    line: u64,
+    pub(super) line: u64,
+    /// The last line, if it has no line end.
+    pub(super) open_line: Option<u64>,
     /// Lines above this one are not a table's, so their quotes mean nothing.
     first_line: u64,
     text: Vec<u8>,
@@ -21,12 +23,13 @@ pub(super) struct Delimited {
 
 impl Delimited {
     pub(super) fn new(delimiter: Delimiter, line: u64, first_line: u64) -> Self {
-        Self { delimiter, line, first_line, text: Vec::new() }
+        Self { delimiter, line, open_line: None, first_line, text: Vec::new() }
     }
 
     /// Reads the next row into `row`. Returns false at the end.
     pub(super) fn next(&mut self, input: &mut Input, row: &mut Cells) -> Result<bool, Fault> {
         if input.peek()?.is_none() {
+            self.open_line = self.open_line.or(input.held_a_line().then_some(self.line));
             return Ok(false);
         }
         let line = self.line;
@@ -49,7 +52,8 @@ impl Delimited {
                 Stop::TooLarge => return Err(Cause::TooLarge.on_line(line)),
                 _ if row.ends.len() > MAX_COLUMNS => return Err(Cause::TooManyColumns.on_line(line)),
                 Stop::Byte(b'\r') => _ = input.take(b'\n')?,
-                Stop::Byte(b'\n') | Stop::End => {}
+                Stop::Byte(b'\n') => {}
+                Stop::End => self.open_line = Some(self.line),
                 Stop::Byte(_) => continue,
             }
             self.line += 1;

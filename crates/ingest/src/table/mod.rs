@@ -16,7 +16,7 @@ use crate::input::Input;
 use crate::note::{Hint, Note};
 use crate::row::{Row, Rows};
 use crate::workbook::Workbook;
-use crate::{Delimiter, Format, Header, Options};
+use crate::{Delimiter, Format, Header, LeftOut, Options};
 use cells::{Cells, quoted};
 use delimited::Delimited;
 use keys::Keys;
@@ -39,6 +39,7 @@ pub(crate) struct Table {
     notes: Vec<Note>,
     /// What stands above the header, in words.
     titles: Vec<String>,
+    left_out: LeftOut,
     /// Rows with fewer cells than the header.
     short: Tally,
     /// Rows with a cell that the header does not name.
@@ -73,6 +74,7 @@ impl Table {
         top.read(options.header, |row| source.next(input, row), |row| titles.skip(row))?;
         let at = top.title_count(options.header);
         top.rows[..at].iter().for_each(|row| titles.skip(row));
+        let left_out = titles.lines.clone();
         let titles: Vec<Note> = titles.notes().collect();
         notes.extend_from_slice(&titles);
         let header = top.rows.get(at).filter(|_| options.header != Header::None);
@@ -106,6 +108,7 @@ impl Table {
             text: String::new(),
             notes,
             titles: titles.into_iter().map(|note| note.text).collect(),
+            left_out,
             short: Tally::default(),
             unnamed: Tally::default(),
             first_unnamed: None,
@@ -174,7 +177,25 @@ impl Rows for Table {
         found
     }
 
-    fn left_out(&self) -> Vec<String> {
+    fn left_out(&self) -> LeftOut {
+        let mut left_out = self.left_out.clone();
+        match &self.source {
+            Source::Sheet(workbook) => workbook.add_left_out(&mut left_out),
+            Source::Text(reader) => {
+                left_out.open_last_line = reader.open_line;
+                if reader.open_line == Some(reader.line) {
+                    left_out.add_lines(reader.line, reader.line);
+                }
+            }
+        }
+        left_out
+    }
+
+    fn differs_from_release(&self) -> bool {
+        matches!(&self.source, Source::Sheet(workbook) if workbook.differs_from_release())
+    }
+
+    fn left_out_in_words(&self) -> Vec<String> {
         match &self.source {
             Source::Sheet(workbook) => [self.titles.clone(), workbook.left_out()].concat(),
             Source::Text(_) => self.titles.clone(),
@@ -237,10 +258,14 @@ impl Tally {
 struct Titles {
     quoted: Vec<Note>,
     more: Tally,
+    lines: LeftOut,
 }
 
 impl Titles {
     fn skip(&mut self, row: &Cells) {
+        if !row.is_blank() {
+            self.lines.add_lines(row.line, row.line);
+        }
         if self.quoted.len() as u64 >= QUOTED_TITLES {
             self.more.add(!row.is_blank(), row.line);
         } else if !row.is_blank() {

@@ -15,6 +15,7 @@ mod xml;
 use std::io::{Read, Seek};
 
 use crate::note::{Hint, Note};
+use crate::{LeftOut, Options};
 use book::{Book, SheetEntry};
 pub use error::WorkbookError;
 use error::{Result, damaged};
@@ -31,11 +32,11 @@ pub(crate) struct Workbook {
 }
 
 impl Workbook {
-    /// Opens the sheet with this name or number (from 1), or else the only visible one with data.
-    pub(crate) fn open(file: impl Read + Seek + Send + 'static, sheet: Option<&str>) -> Result<Self> {
+    /// Opens the sheet that the options name or number (from 1), or else the only visible one with data.
+    pub(crate) fn open(file: impl Read + Seek + Send + 'static, options: &Options) -> Result<Self> {
         let mut package = Package::open(Box::new(file))?;
         let book = Book::read(&mut package)?;
-        let chosen = match sheet {
+        let chosen = match options.sheet.as_deref() {
             Some(wanted) => named_sheet(&book.sheets, wanted)?,
             None => only_sheet(&book, &mut package)?,
         };
@@ -63,6 +64,17 @@ impl Workbook {
             ));
         }
         notes
+    }
+
+    /// Adds the sheets and comments that are in no record.
+    pub(crate) fn add_left_out(&self, left_out: &mut LeftOut) {
+        let others = self.book.sheets.iter().enumerate().filter(|&(index, _)| index != self.chosen);
+        left_out.sheets = others.map(|(_, sheet)| sheet.name.clone()).collect();
+    }
+
+    /// Whether release 0.1.0 may have given another text for a cell that was read so far.
+    pub(crate) fn differs_from_release(&self) -> bool {
+        false
     }
 
     /// What the workbook may hold besides the values of this sheet.

@@ -39,7 +39,7 @@ fn sheet(rows: &str, strings: &str) -> Vec<u8> {
 }
 
 fn read(file: &[u8]) -> Result<Vec<(u64, Vec<String>)>> {
-    let mut workbook = Workbook::open(Cursor::new(file.to_vec()), None)?;
+    let mut workbook = Workbook::open(Cursor::new(file.to_vec()), &Options::default())?;
     let mut rows = Vec::new();
     while let Some((number, cells)) = workbook.next_row()? {
         rows.push((number, cells.to_vec()));
@@ -122,7 +122,8 @@ fn both_date_systems_have_every_month_up_to_9999() {
 fn sheets_are_chosen_or_listed() {
     let open = |first, wanted| {
         let sheets = [("A", "visible", first), ("B", "visible", ONE), ("C", "hidden", ONE)];
-        Workbook::open(Cursor::new(build(&sheets, "", CompressionMethod::Stored)), wanted)
+        let options = Options { sheet: Option::map(wanted, str::to_owned), ..Options::default() };
+        Workbook::open(Cursor::new(build(&sheets, "", CompressionMethod::Stored)), &options)
     };
     let only = open(r#"<row><c s="3"/></row>"#, None).unwrap();
     let only = std::thread::spawn(|| only).join().unwrap();
