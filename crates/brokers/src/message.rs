@@ -1,7 +1,7 @@
 //! What a message is to become, whichever broker brought it.
 
 use rootseal_receipt::{Canonicalizer, Digest, Record, StreamName};
-use rootseal_store::{StoreError, Submission, Ticket};
+use rootseal_store::{Store, StoreError, Submission, Ticket};
 use serde::Serialize;
 
 use crate::routes::Routes;
@@ -87,10 +87,14 @@ impl Message {
 }
 
 impl Content {
-    pub(crate) fn submission(&self, canonicalizer: &mut Canonicalizer) -> Result<Submission, StoreError> {
+    pub(crate) fn submission(
+        &self,
+        store: &Store,
+        canonicalizer: &mut Canonicalizer,
+    ) -> Result<Submission, StoreError> {
         let text = str::from_utf8(&self.payload).ok().and_then(|json| canonicalizer.canonicalize(json).ok());
         let record = text.map_or_else(|| Record::Digest(Digest::of(&self.payload)), Record::Text);
-        let submission = Submission::new(self.stream.clone(), [record])?;
+        let submission = store.submission(self.stream.clone(), [record], None)?;
         Ok(match &self.key {
             Some(key) => submission.with_key(key.as_bytes()),
             None => submission,

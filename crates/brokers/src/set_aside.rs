@@ -59,7 +59,7 @@ pub struct SetAside {
 impl SetAside {
     /// The reasons that this release gives.
     pub const REASONS: &[&str] =
-        &["too_large", "stream_name", "forgotten", "bad_key", "key_conflict", "unreadable"];
+        &["too_large", "stream_name", "forgotten", "bad_key", "key_conflict", "unreadable", "fields"];
 }
 
 /// Reads the counts of messages that were set aside.

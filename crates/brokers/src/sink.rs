@@ -91,16 +91,29 @@ impl Sink {
 
     fn append(&self, messages: &[Message]) -> Result<Vec<Outcome>, StoreError> {
         let mut canonicalizer = Canonicalizer::default();
-        let contents = messages.iter().filter_map(|message| message.content.as_ref().ok());
-        let submissions: Vec<_> =
-            contents.map(|content| content.submission(&mut canonicalizer)).collect::<Result<_, _>>()?;
+        let mut submissions = Vec::new();
+        let refusals = messages.iter().map(|message| {
+            match message
+                .content
+                .as_ref()
+                .map(|content| content.submission(self.log.store(), &mut canonicalizer))
+            {
+                Ok(Ok(submission)) => submissions.push(submission),
+                Ok(Err(StoreError::Fields { cause, .. })) => {
+                    return Ok(Some(Outcome::refusal("fields", cause.to_string())));
+                }
+                Ok(Err(error)) => return Err(error),
+                Err(outcome) => return Ok(Some(outcome.clone())),
+            }
+            Ok(None)
+        });
+        let refusals: Vec<Option<Outcome>> = refusals.collect::<Result<_, _>>()?;
         let appended =
             if submissions.is_empty() { Vec::new() } else { self.log.append_together(&submissions)? };
         let mut appended = appended.into_iter().map(outcome_of);
-        let outcomes = messages.iter().map(|message| {
-            let outcome = message.content.as_ref().err().cloned().or_else(|| appended.next());
-            outcome.expect("the store answers each submission")
-        });
+        let outcomes = refusals
+            .into_iter()
+            .map(|refusal| refusal.or_else(|| appended.next()).expect("the store answers each submission"));
         let outcomes: Vec<Outcome> = outcomes.collect();
         messages.iter().zip(&outcomes).for_each(|(message, outcome)| self.note(&message.origin, outcome));
         Ok(outcomes)

@@ -43,6 +43,22 @@ impl PolicyArgs {
     }
 }
 
+#[derive(Args)]
+pub(crate) struct FieldsArgs {
+    /// Commit each record field by field, so that a receipt can show some fields and hide the others
+    #[arg(long)]
+    fields: bool,
+    /// Commit each record as one text [default, unless the store has `config --fields`]
+    #[arg(long, conflicts_with = "fields")]
+    no_fields: bool,
+}
+
+impl FieldsArgs {
+    pub(crate) fn choice(&self) -> Option<bool> {
+        (self.fields || self.no_fields).then_some(self.fields)
+    }
+}
+
 const LONGEST: Duration = Duration::from_secs(3650 * 24 * 60 * 60);
 
 /// Parses `90s`, `10m`, `1h30m` or `1d`; a bare number is seconds.

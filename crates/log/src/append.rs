@@ -1,7 +1,7 @@
 //! Appending records. Appends that arrive together share one durable write.
 
 use rootseal_receipt::{Digest, Record, StreamName, canonicalize};
-use rootseal_store::{Appended, StoreError, Submission, Ticket};
+use rootseal_store::{Appended, Store, StoreError, Submission, Ticket};
 use serde::Serialize;
 
 use crate::{
@@ -37,6 +37,7 @@ pub struct Batch {
     entries: Vec<Entry>,
     bytes: usize,
     key: Option<Vec<u8>>,
+    fields: Option<bool>,
 }
 
 #[derive(Clone, Debug)]
@@ -64,7 +65,13 @@ impl Batch {
     ///
     /// If the name is empty, over 200 bytes, or holds a control character.
     pub fn new(stream: impl AsRef<str>) -> Result<Self> {
-        Ok(Self { stream: StreamName::new(stream.as_ref())?, entries: Vec::new(), bytes: 0, key: None })
+        Ok(Self {
+            stream: StreamName::new(stream.as_ref())?,
+            entries: Vec::new(),
+            bytes: 0,
+            key: None,
+            fields: None,
+        })
     }
 
     /// Makes the batch safe to append again: a stream stores one batch under each key.
@@ -72,6 +79,14 @@ impl Batch {
     pub fn with_key(mut self, key: impl AsRef<[u8]>) -> Self {
         // The prefix keeps these keys apart from those of HTTP, brokers and check-ins.
         self.key = Some([b"log:", key.as_ref()].concat());
+        self
+    }
+
+    /// Whether its values are committed field by field, so that a receipt can show some fields and hide the others.
+    /// The default is [the log's](crate::Config::fields).
+    #[must_use]
+    pub fn with_fields(mut self, fields: bool) -> Self {
+        self.fields = Some(fields);
         self
     }
 
@@ -121,12 +136,12 @@ impl Batch {
         self
     }
 
-    fn into_submission(self) -> Result<Submission> {
+    fn into_submission(self, store: &Store) -> Result<Submission> {
         let records = self.entries.iter().map(|entry| match entry {
             Entry::Text(text) => Record::Text(text),
             Entry::Digest(digest) => Record::Digest(*digest),
         });
-        let submission = Submission::new(self.stream, records)?;
+        let submission = store.submission(self.stream, records, self.fields)?;
         Ok(self.key.iter().fold(submission, |submission, key| submission.with_key(key)))
     }
 }
@@ -148,9 +163,9 @@ impl Log {
     pub async fn append<T: Serialize + ?Sized>(&self, stream: impl AsRef<str>, record: &T) -> Result<Ticket> {
         let (mut batch, json) = (Batch::new(stream)?, to_json(record)?);
         let bytes = json.len();
-        let prepare = move || {
+        let prepare = move |store: &Store| {
             batch.push_serialized(&json)?;
-            batch.into_submission()
+            batch.into_submission(store)
         };
         self.prepare_and_store(bytes, prepare).await?.tickets.pop().ok_or(Error::Interrupted)
     }
@@ -162,15 +177,20 @@ impl Log {
     /// [`Error::KeyConflict`] if its key was used for other records, [`Error::ForgottenBefore`] if one of its records
     /// was forgotten in that stream, and [`Error::Store`] if the store fails.
     pub async fn append_batch(&self, batch: Batch) -> Result<Stored> {
-        self.prepare_and_store(batch.bytes, move || batch.into_submission()).await
+        self.prepare_and_store(batch.bytes, move |store| batch.into_submission(store)).await
     }
 
     async fn prepare_and_store(
         &self,
         bytes: usize,
-        prepare: impl FnOnce() -> Result<Submission> + Send + 'static,
+        prepare: impl FnOnce(&Store) -> Result<Submission> + Send + 'static,
     ) -> Result<Stored> {
-        let submission = if bytes <= INLINE_BYTES { prepare()? } else { blocking(prepare).await? };
+        let submission = if bytes <= INLINE_BYTES {
+            prepare(self.store())?
+        } else {
+            let store = self.store().clone();
+            blocking(move || prepare(&store)).await?
+        };
         let intake = self.intake()?;
         let room = intake.reserve(submission.weight()).await?;
         match intake.submit(submission, room).await? {

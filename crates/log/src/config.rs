@@ -29,12 +29,15 @@ pub struct Config {
     pub name: Option<Option<PublisherName>>,
     /// Where customers reach the service, for links and QR codes. `Some(None)` removes it.
     pub public_url: Option<Option<PublicUrl>>,
+    /// Whether new records are committed field by field by default. It is the store's, so only
+    /// [`save_config`](Log::save_config) changes it.
+    pub fields: Option<bool>,
 }
 
 impl Config {
     /// Whether it changes nothing.
     pub fn is_empty(&self) -> bool {
-        matches!(self, Self { rpc, confirmations: None, max_fee: None, replace_after: None, keystore: None, name: None, public_url: None } if rpc.is_empty())
+        matches!(self, Self { rpc, confirmations: None, max_fee: None, replace_after: None, keystore: None, name: None, public_url: None, fields: None } if rpc.is_empty())
     }
 
     pub(crate) fn apply(&self, settings: &mut Settings) {
@@ -108,6 +111,7 @@ impl Log {
                     return Err(PublishError::from(Halt::WrongChain { expected, actual }).into());
                 }
             }
+            config.fields.iter().try_for_each(|&fields| store.set_fields_by_default(fields))?;
             // This handle may have settings of its own, which are not to be stored.
             let mut stored: Settings = store.settings()?;
             config.apply(&mut stored);

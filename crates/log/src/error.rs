@@ -5,7 +5,10 @@ use rootseal_ingest::IngestError;
 use rootseal_publisher::{
     CallOutcome, ParseGweiError, ParseKeyError, ParsePublicUrlError, PublishError, RegistryCall,
 };
-use rootseal_receipt::{CanonicalError, ReceiptError, StreamNameError};
+use rootseal_receipt::{
+    CanonicalError, ReceiptError, StreamNameError,
+    fields::{FieldsError, OnlyError},
+};
 use rootseal_registry::{NodeError, ParseConfirmationsError, ParseTimeError, PublisherNameError};
 use rootseal_store::{IndexRangeError, ParseConditionError, ParseLinkError, StoreError};
 use rootseal_tree::{Index, IndexError};
@@ -52,6 +55,20 @@ pub enum Error {
         /// What is wrong with the name.
         source: StreamNameError,
     },
+    /// A file's row is past a limit of fields. It is never stored plain instead.
+    #[error("{input}, line {line}: {cause}, so it cannot be committed field by field")]
+    #[non_exhaustive]
+    RowFields {
+        /// The file's name.
+        input: String,
+        /// The row's line.
+        line: u64,
+        /// The limit.
+        cause: FieldsError,
+    },
+    /// A text is not a list of fields' names.
+    #[error(transparent)]
+    Only(#[from] OnlyError),
     /// A text is not a receipt.
     #[error(transparent)]
     Receipt(#[from] ReceiptError),
@@ -223,6 +240,16 @@ impl Error {
             | Self::Unpublished(_)
             | Self::CallUnfinished { .. } => true,
             _ => false,
+        }
+    }
+
+    /// Names the row, if the store refused it.
+    pub(crate) fn at_line(self, input: &str, line: u64) -> Self {
+        match self {
+            Self::Store(StoreError::Fields { cause, .. }) => {
+                Self::RowFields { input: input.into(), line, cause }
+            }
+            other => other,
         }
     }
 

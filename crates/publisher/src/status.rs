@@ -51,6 +51,8 @@ pub struct Profile {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "openapi", schema(value_type = Option<String>))]
     pub public_url: Option<PublicUrl>,
+    /// Whether new records are committed field by field by default.
+    pub fields: bool,
 }
 
 /// A store's totals, as of the last time that a publisher looked at the chain.
@@ -243,6 +245,7 @@ impl Profile {
             replace_after: settings.replace_after,
             name: settings.name.clone(),
             public_url: settings.public_url.clone(),
+            fields: store.has_fields_by_default(),
         }
     }
 }

@@ -78,7 +78,11 @@ impl IntoResponse for Problem {
 /// The cause goes to the log alone, as it may name the machine's paths.
 impl From<StoreError> for Problem {
     fn from(error: StoreError) -> Self {
-        tracing::error!(%error, "the store failed");
+        match error {
+            StoreError::Fields { .. } => return Self::bad_request(error),
+            StoreError::NoFieldsInSingle => return Self::new(StatusCode::CONFLICT, error),
+            _ => tracing::error!(%error, "the store failed"),
+        }
         match error {
             StoreError::DiskFull => Self::new(StatusCode::INSUFFICIENT_STORAGE, "the store's disk is full"),
             StoreError::Damaged(_) => {
@@ -96,6 +100,7 @@ impl From<Error> for Problem {
             Error::QueueFull => Self::new(StatusCode::TOO_MANY_REQUESTS, error),
             Error::StreamColumn { ref source, .. } => Self::bad_request(format_args!("{error}: {source}")),
             Error::Input(_)
+            | Error::RowFields { .. }
             | Error::NothingToCheck(_)
             | Error::EmptySelector
             | Error::CannotGrow

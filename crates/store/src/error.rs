@@ -1,5 +1,6 @@
 use std::io::ErrorKind;
 
+use rootseal_receipt::fields::FieldsError;
 use rootseal_tree::Index;
 
 pub(crate) type Result<T, E = StoreError> = std::result::Result<T, E>;
@@ -38,6 +39,20 @@ pub enum StoreError {
     /// The single strategy has yet to send this record's digest.
     #[error("record {0} is not anchored yet, and its transaction needs its digest; publish, then forget it")]
     StillNeeded(Index),
+    /// A record is past a limit of fields. It is never stored plain instead.
+    #[error("{}{cause}, so it cannot be committed field by field", place.map(|place| format!("record {}: ", place + 1)).unwrap_or_default())]
+    #[non_exhaustive]
+    Fields {
+        /// Its place in a submission, from 0.
+        place: Option<usize>,
+        /// The limit.
+        cause: FieldsError,
+    },
+    /// The single strategy sends a record's plain digest.
+    #[error(
+        "the single strategy has no fields: it sends each record's plain digest, and has no registry to check a field against"
+    )]
+    NoFieldsInSingle,
     /// Another writer added from the same source meanwhile, so repeats could not be told from new rows.
     #[error("{0} was being added by another process at the same time; add it again")]
     SourceChanged(String),

@@ -3,6 +3,7 @@
 mod db;
 mod error;
 mod extras;
+mod fields;
 mod ledger;
 mod read;
 mod search;

@@ -10,6 +10,7 @@ use crate::{
     Lease, Location,
     db::{Db, Lock, Pool, Pooled, params},
     error::{Result, StoreError},
+    fields::FieldsState,
     version,
 };
 
@@ -55,6 +56,7 @@ pub struct Store {
     identity: Identity,
     secret: B256,
     pub(crate) fence: Option<Lease>,
+    pub(crate) fields: Arc<FieldsState>,
 }
 
 impl Store {
@@ -69,7 +71,7 @@ impl Store {
             put_meta(db, "secret", &secret)?;
             put_meta(db, "settings", settings)
         })?;
-        Ok(Self { pool: Arc::new(pool), identity, secret, fence: None })
+        Ok(Self { pool: Arc::new(pool), identity, secret, fence: None, fields: Arc::default() })
     }
 
     /// Opens a store that exists.
@@ -82,8 +84,9 @@ impl Store {
         version::read(&mut *db)?;
         let identity = required_meta(&mut *db, "identity")?;
         let secret = required_meta(&mut *db, "secret")?;
+        let fields = FieldsState::read(&mut *db)?.into();
         drop(db);
-        Ok(Self { pool: Arc::new(pool), identity, secret, fence: None })
+        Ok(Self { pool: Arc::new(pool), identity, secret, fence: None, fields })
     }
 
     /// Where the store lives.

@@ -11,6 +11,8 @@ const SCHEMAS: [&str; 2] = [include_str!("db/schema.sql"), include_str!("db/sche
 
 /// An earlier release would forget a record and leave its traces in the search index.
 pub(crate) const WITH_SEARCH: u64 = 2;
+/// An earlier release would take a fields record for a damaged one.
+pub(crate) const WITH_FIELDS: u64 = 2;
 
 /// The store's version. A newer one than this release knows is refused.
 pub(crate) fn read(db: &mut Db) -> Result<u64> {

@@ -9,10 +9,10 @@ use crate::{
     context::Context,
     exit::Exit,
     output::{Output, chain_name, count},
-    settings_args::{PolicyArgs, show_duration},
+    settings_args::{FieldsArgs, PolicyArgs, show_duration},
 };
 
-/// Show or change a store's nodes, fees, confirmations, name and public URL
+/// Show or change a store's nodes, fees, confirmations, name, public URL and fields
 #[derive(Args)]
 #[command(after_help = "\
 A store's chain, registry and publisher never change, as its receipts name them. Only flags are stored: nothing is taken
@@ -34,6 +34,8 @@ pub(crate) struct Config {
     #[arg(long, value_name = "URL", value_parser = or_none::<PublicUrl>)]
     public_url: Option<Setting<PublicUrl>>,
     #[command(flatten)]
+    fields: FieldsArgs,
+    #[command(flatten)]
     policy: PolicyArgs,
 }
 
@@ -49,11 +51,17 @@ impl Config {
         let (mut log, mut config) = (context.log().await?, self.policy.config());
         config.rpc = self.rpc;
         config.name = self.name;
+        config.fields = self.fields.choice();
         config.public_url = self.public_url;
         if context.keys.has_keystore_flag() {
             config.keystore = context.keys.keystore_to_remember()?;
         }
         log.save_config(config).await?;
+        if self.fields.choice().is_some() {
+            context.out.note(
+                "This holds for records that are added from now on. Restart a service that is running.",
+            );
+        }
         let profile = log.profile();
         context.out.line(format_args!("Store {}", profile.store))?;
         show_profile(&context.out, &profile)?;
@@ -75,6 +83,9 @@ pub(super) fn show_profile(out: &Output, profile: &Profile) -> io::Result<()> {
     out.field("publisher", profile.publisher)?;
     profile.name.iter().try_for_each(|name| out.field("name", name))?;
     profile.public_url.iter().try_for_each(|url| out.field("public URL", url))?;
+    if profile.fields {
+        out.field("new records", "committed field by field")?;
+    }
     out.field("confirmations", profile.confirmations)?;
     out.field("fee ceiling", profile.max_fee)?;
     out.field("replace after", show_duration(profile.replace_after))

@@ -20,6 +20,9 @@ pub struct Added {
     pub added: u64,
     /// Rows that the same source had given before.
     pub skipped: u64,
+    /// Those among them that were asked for field by field, and stay stored plain.
+    #[serde(rename = "skippedPlain")]
+    pub skipped_plain: u64,
     /// Rows that were left out because they were forgotten in their stream.
     pub forgotten: u64,
     /// Rows that were left out because an equal record was revoked in their stream.
@@ -37,8 +40,9 @@ pub struct Added {
 impl Added {
     /// What a staged input came to, once its import is committed.
     pub(crate) fn of(imported: Imported, reading: Reading) -> Self {
-        let Imported { added, skipped, forgotten, revoked, streams, first, last, .. } = imported;
-        Self { added, skipped, forgotten, revoked, streams, notes: reading.notes, first, last }
+        let Imported { added, skipped, skipped_plain, forgotten, revoked, streams, first, last, .. } =
+            imported;
+        Self { added, skipped, skipped_plain, forgotten, revoked, streams, notes: reading.notes, first, last }
     }
 }
 
@@ -106,7 +110,7 @@ pub(crate) fn stage<'a>(
 ) -> Result<(Import<'a>, Reading)> {
     let stream = options.named_stream()?.unwrap_or_default();
     let source = if options.source.is_some() { options.source.clone() } else { source_of(&input)? };
-    let mut import = store.import(source.as_deref())?;
+    let mut import = store.import(source.as_deref())?.with_fields(options.fields)?;
     let reading = input.for_each(options, cancellation, |row, routed| {
         Ok(import.push(routed.as_ref().unwrap_or(&stream), row.record)?)
     })?;

@@ -35,6 +35,7 @@ pub struct FileOptions {
     pub(super) stream: Option<String>,
     pub(super) source: Option<String>,
     pub(super) lists_certified: bool,
+    pub(super) fields: Option<bool>,
     note_wording: Option<fn(Note) -> String>,
     on_event: Option<Arc<OnEvent>>,
 }
@@ -127,7 +128,8 @@ impl Input {
                     line: row.line,
                     source,
                 })?,
-            )?;
+            )
+            .map_err(|error| error.at_line(&self.name, row.line))?;
             cancellation.check()?;
             if number.is_multiple_of(1024) {
                 options.tell(ReadEvent::Progress(reader.bytes_read()));
@@ -174,6 +176,12 @@ impl FileOptions {
     /// The format, encoding, header and the like, where they are not to be detected.
     pub fn reading(mut self, reading: Options) -> Self {
         self.reading = reading;
+        self
+    }
+
+    /// Whether added rows are committed field by field. The default is [the log's](crate::Config::fields).
+    pub fn fields(mut self, fields: bool) -> Self {
+        self.fields = Some(fields);
         self
     }
 

@@ -1,26 +1,19 @@
 //! Commits many records at once. One record has too few hashes to fill the SIMD lanes, so each step takes all records.
 
-use rootseal_tree::{Hash, Leaf, keccak, keccak_many};
+use rootseal_tree::{Hash, keccak, keccak_many};
 
+use super::Seed;
 use super::split::split;
 use super::tree::{marked, salt_of};
-use super::{FieldsError, Seed};
 use crate::leaf::preimage;
 use crate::{Digest, StreamName};
 
-/// The hashes that stand for a fields record.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Commitment {
-    /// The sealed root of its fields.
-    pub digest: Digest,
-    /// Its leaf in the stream.
-    pub leaf: Leaf,
-}
-
-/// The commitment of each text with its seed. The texts must have passed [`check`](super::check).
-pub fn commit_many(stream: &StreamName, records: &[(&str, Seed)]) -> Result<Vec<Commitment>, FieldsError> {
-    let (fields, sizes) = field_leaves(records)?;
+/// The leaf of each text with its seed. A text that fails [`check`](super::check) gets a hash that proves nothing.
+pub fn leaves(stream: &StreamName, records: &[(&str, Seed)]) -> Vec<Hash> {
+    if records.is_empty() {
+        return Vec::new();
+    }
+    let (fields, sizes) = field_leaves(records);
     let seals = roots(fields, sizes.clone()).into_iter().zip(sizes).map(|(root, size)| {
         // The last byte is the tier, 0.
         let mut bytes = [0; 37];
@@ -31,31 +24,29 @@ pub fn commit_many(stream: &StreamName, records: &[(&str, Seed)]) -> Result<Vec<
     let digests: Vec<_> = hash_each(seals).into_iter().map(Digest).collect();
     let salts = hash_each(records.iter().map(|(_, seed)| seed.salt_preimage(0)));
     let stream = marked(stream);
-    let leaves =
-        hash_each(digests.iter().zip(&salts).map(|(digest, salt)| preimage(&stream, digest, &salt_of(salt))));
-    Ok(digests
-        .into_iter()
-        .zip(leaves)
-        .map(|(digest, leaf)| Commitment { digest, leaf: Leaf(leaf) })
-        .collect())
+    hash_each(digests.iter().zip(&salts).map(|(digest, salt)| preimage(&stream, digest, &salt_of(salt))))
 }
 
 /// Returns the leaves of all records' fields, one record after another, and how many each record has.
-fn field_leaves(records: &[(&str, Seed)]) -> Result<(Vec<Hash>, Vec<usize>), FieldsError> {
+fn field_leaves(records: &[(&str, Seed)]) -> (Vec<Hash>, Vec<usize>) {
     let (mut paths, mut values, mut salts, mut sizes) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     let (mut buffer, mut known) = (String::new(), KnownPaths::default());
     for (text, seed) in records {
         let mut size = 0;
-        split(text, &mut buffer, |path, value| {
+        let mut add = |path: &str, value| {
             paths.push(known.hash(size, path));
             values.push(value);
             size += 1;
             salts.push(seed.salt_preimage(size as u32));
-        })?;
+        };
+        if split(text, &mut buffer, &mut add).is_err() {
+            // No real field has an empty path.
+            add("", text);
+        }
         sizes.push(size);
     }
     let parts = paths.iter().zip(keccak_many(&values)).zip(keccak_many(&salts));
-    Ok((hash_each(parts.map(|((path, value), salt)| preimage(path, &Digest(value), &salt_of(&salt)))), sizes))
+    (hash_each(parts.map(|((path, value), salt)| preimage(path, &Digest(value), &salt_of(&salt)))), sizes)
 }
 
 /// Returns the root of each tree. `nodes` has their leaves, one tree after another.

@@ -7,7 +7,7 @@ mod only;
 mod split;
 mod tree;
 
-pub use batch::{Commitment, commit_many};
+pub use batch::leaves;
 pub use only::{Only, OnlyError};
-pub use split::{FieldsError, MAX_FIELDS, MAX_PATH_BYTES, check};
+pub use split::{FieldsError, MAX_FIELDS, MAX_PATH_BYTES, check, paths};
 pub use tree::{Field, FieldTree, Seed, leaf};

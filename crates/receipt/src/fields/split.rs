@@ -37,6 +37,12 @@ pub fn check(text: &str, canonicalizer: &mut Canonicalizer) -> Result<(), Fields
     split(text, &mut String::new(), |_, _| {})
 }
 
+/// The paths of a canonical text's fields, in order.
+pub fn paths(text: &str) -> Result<Vec<String>, FieldsError> {
+    let mut paths = Vec::new();
+    split(text, &mut String::new(), |path, _| paths.push(path.to_owned())).map(|()| paths)
+}
+
 /// Visits each field's path and value, in order. `path` is only a buffer.
 ///
 /// The text is taken to be canonical. Any other gives some fields or an error, and no panic.

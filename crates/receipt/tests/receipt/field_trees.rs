@@ -1,7 +1,7 @@
 //! Splitting and hashing records field by field.
 
 use rand::{RngExt, SeedableRng, rngs::StdRng};
-use rootseal_receipt::fields::{FieldTree, FieldsError, Only, Seed, check, commit_many, leaf};
+use rootseal_receipt::fields::{FieldTree, FieldsError, Only, Seed, check, leaf, leaves};
 use rootseal_receipt::{Canonicalizer, StreamName};
 use serde_json::Value;
 
@@ -26,8 +26,8 @@ fn trees_and_batches_give_the_vectors_hashes() {
         assert!(tree.paths().eq(fields.iter().map(|field| field["path"].as_str().unwrap())));
         assert_eq!(tree.digest().to_string(), text("digest"));
         assert_eq!(leaf(&stream, &tree.digest(), &seed.salt(0)).to_string(), text("leaf"));
-        let batch = commit_many(&stream, &[(text("record"), seed)]).unwrap();
-        assert_eq!(batch[0].leaf.to_string(), text("leaf"));
+        let batch = leaves(&stream, &[(text("record"), seed)]);
+        assert_eq!(rootseal_tree::Leaf(batch[0]).to_string(), text("leaf"));
     }
 }
 
@@ -39,11 +39,11 @@ fn a_batch_of_mixed_shapes_equals_its_records_one_by_one() {
         .map(|_| format!(r#"{{"k{}":{}}}"#, random.random_range(0..3), list_of(random.random_range(0..20))))
         .collect();
     let records: Vec<_> = texts.iter().map(|text| (text.as_str(), Seed(random.random()))).collect();
-    let batch = commit_many(&stream, &records).unwrap();
+    let batch = leaves(&stream, &records);
     assert_eq!(batch.len(), records.len());
-    for ((text, seed), commitment) in records.iter().zip(batch) {
+    for ((text, seed), in_batch) in records.iter().zip(batch) {
         let digest = FieldTree::new(text, seed).unwrap().digest();
-        assert_eq!((commitment.digest, commitment.leaf), (digest, leaf(&stream, &digest, &seed.salt(0))));
+        assert_eq!(in_batch, leaf(&stream, &digest, &seed.salt(0)).0);
     }
 }
 
@@ -60,14 +60,14 @@ fn limits_are_exact() {
 }
 
 #[test]
-fn a_damaged_text_never_gives_the_sound_ones_leaf() {
+fn a_damaged_text_gets_another_leaf_and_leaves_its_neighbour_alone() {
     let stream = StreamName::new("s").unwrap();
     let text = r#"{"a\"é":[1,{"b":"ü\\"}],"c":{}}"#;
-    let sound = commit_many(&stream, &[(text, SEED)]);
-    for (cut, _) in text.char_indices() {
-        assert_ne!(commit_many(&stream, &[(&text[..cut], SEED)]), sound);
+    let (sound, deep) = (leaves(&stream, &[(text, SEED)])[0], "[".repeat(100_000));
+    for damaged in text.char_indices().map(|(cut, _)| &text[..cut]).chain([deep.as_str()]) {
+        let both = leaves(&stream, &[(damaged, SEED), (text, SEED)]);
+        assert!(both[0] != sound && both[1] == sound, "{damaged}");
     }
-    assert_eq!(commit_many(&stream, &[(&"[".repeat(100_000), SEED)]), Err(FieldsError::PathTooLong));
 }
 
 #[test]

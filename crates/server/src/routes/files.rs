@@ -7,7 +7,7 @@ use rootseal_log::{Added, FileOptions, Preview};
 use rootseal_receipt::StreamName;
 
 use super::{
-    parameters::{FileQuery, StreamQuery},
+    parameters::{FieldsQuery, FileQuery, StreamQuery},
     schemas,
 };
 use crate::{app::App, auth::Operator, problem::Problem, query::Params, upload::Upload};
@@ -17,7 +17,7 @@ const PREVIEWED_RECORDS: usize = 10;
 /// See how a file would be read
 ///
 /// It reads the whole file, and stores nothing.
-#[utoipa::path(post, path = "/v1/files/preview", tag = "files", security(("token" = [])), params(FileQuery, StreamQuery),
+#[utoipa::path(post, path = "/v1/files/preview", tag = "files", security(("token" = [])), params(FileQuery, StreamQuery, FieldsQuery),
     request_body(content = String, content_type = "application/octet-stream"),
     responses(
         (status = 200, description = "How it was read, and its first 10 records", body = schemas::Preview),
@@ -30,15 +30,15 @@ pub(super) async fn preview_file(
     params: Params,
     body: Body,
 ) -> Result<Json<Preview>, Problem> {
-    let (upload, stream) = destination(params)?;
-    let preview = |input, options| Preview::of(input, into(stream, options), PREVIEWED_RECORDS);
+    let (upload, destination) = Destination::take(params)?;
+    let preview = |input, options| Preview::of(input, destination.apply(options), PREVIEWED_RECORDS);
     upload.read(&app, body, preview).await.map(Json)
 }
 
 /// Add a file's records
 ///
 /// All of them are stored, or none. A file of the same name that comes again adds only what is new.
-#[utoipa::path(post, path = "/v1/files", tag = "files", security(("token" = [])), params(FileQuery, StreamQuery),
+#[utoipa::path(post, path = "/v1/files", tag = "files", security(("token" = [])), params(FileQuery, StreamQuery, FieldsQuery),
     request_body(content = String, content_type = "application/octet-stream"),
     responses(
         (status = 200, description = "Stored durably", body = schemas::Added),
@@ -52,20 +52,32 @@ pub(super) async fn add_file(
     params: Params,
     body: Body,
 ) -> Result<Json<Added>, Problem> {
-    let (upload, stream) = destination(params)?;
-    upload.read(&app, body, |input, options| app.log.add_file(input, into(stream, options))).await.map(Json)
+    let (upload, destination) = Destination::take(params)?;
+    upload
+        .read(&app, body, |input, options| app.log.add_file(input, destination.apply(options)))
+        .await
+        .map(Json)
 }
 
-fn destination(mut params: Params) -> Result<(Upload, Option<StreamName>), Problem> {
-    let upload = Upload::take(&mut params)?;
-    let stream = params.one_with("stream", StreamName::new)?;
-    params.finish()?;
-    if stream.is_some() && upload.routes_rows() {
-        return Err(Problem::bad_request("give stream or streamColumn, not both"));
+/// Where a file's records go, and in what form.
+struct Destination {
+    stream: Option<StreamName>,
+    fields: Option<bool>,
+}
+
+impl Destination {
+    fn take(mut params: Params) -> Result<(Upload, Self), Problem> {
+        let upload = Upload::take(&mut params)?;
+        let (stream, fields) = (params.one_with("stream", StreamName::new)?, params.one("fields")?);
+        params.finish()?;
+        if stream.is_some() && upload.routes_rows() {
+            return Err(Problem::bad_request("give stream or streamColumn, not both"));
+        }
+        Ok((upload, Self { stream, fields }))
     }
-    Ok((upload, stream))
-}
 
-fn into(stream: Option<StreamName>, options: FileOptions) -> FileOptions {
-    stream.into_iter().fold(options, |options, stream| options.stream(stream.as_str()))
+    fn apply(self, options: FileOptions) -> FileOptions {
+        let options = self.fields.into_iter().fold(options, FileOptions::fields);
+        self.stream.into_iter().fold(options, |options, stream| options.stream(stream.as_str()))
+    }
 }

@@ -34,6 +34,13 @@ pub(super) struct StreamQuery {
     stream: Option<String>,
 }
 
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct FieldsQuery {
+    /// Whether the records are committed field by field. The default is the store's.
+    fields: Option<bool>,
+}
+
 /// Conditions combine with "and".
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]

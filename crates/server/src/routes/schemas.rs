@@ -114,6 +114,9 @@ pub(super) struct Added {
     added: u64,
     /// Rows that a file of this name had given before.
     skipped: u64,
+    /// Those among them that were asked for field by field, and stay stored plain.
+    #[serde(rename = "skippedPlain")]
+    skipped_plain: u64,
     /// Rows that were left out because they were forgotten in their stream.
     forgotten: u64,
     /// Rows that were left out because an equal record was revoked in their stream.

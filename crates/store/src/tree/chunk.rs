@@ -2,7 +2,10 @@
 //!
 //! A row per record would cost more in B-tree upkeep than all the hashing does.
 
-use rootseal_receipt::{Digest, Record, Salt, StreamName};
+use rootseal_receipt::{
+    Canonicalizer, Digest, Record, Salt, StreamName,
+    fields::{self, FieldsError, Seed},
+};
 use rootseal_tree::{Hash, keccak_many};
 
 use crate::{
@@ -20,6 +23,8 @@ const TEXT: u8 = 0;
 const FILE_NAME: u8 = 1;
 const NOTHING: u8 = 2;
 const FORGOTTEN: u8 = 3;
+/// A text that is committed field by field. Its salt is the seed.
+const FIELDS: u8 = 4;
 
 /// What is kept of a record besides its digest, as stored: a kind, a little-endian `u32` length, the bytes.
 #[derive(Clone, Copy)]
@@ -31,7 +36,12 @@ pub(crate) struct Body<'a> {
 impl<'a> Body<'a> {
     /// The canonical text, if the record has one.
     pub(crate) fn text(&self) -> Option<&'a [u8]> {
-        (self.kind == TEXT).then_some(self.bytes)
+        matches!(self.kind, TEXT | FIELDS).then_some(self.bytes)
+    }
+
+    /// The canonical text, if the record is committed field by field. A garbled one is empty.
+    pub(crate) fn fields_text(&self) -> Option<&'a str> {
+        (self.kind == FIELDS).then(|| str::from_utf8(self.bytes).unwrap_or_default())
     }
 
     pub(crate) fn file_name(&self) -> Option<&'a [u8]> {
@@ -45,7 +55,7 @@ impl<'a> Body<'a> {
     /// Whether this release could have written it.
     pub(crate) fn is_well_formed(&self) -> bool {
         match self.kind {
-            TEXT | FILE_NAME => str::from_utf8(self.bytes).is_ok(),
+            TEXT | FIELDS | FILE_NAME => str::from_utf8(self.bytes).is_ok(),
             NOTHING => self.bytes.is_empty(),
             FORGOTTEN => self.bytes.iter().all(|&byte| byte == 0),
             _ => false,
@@ -78,17 +88,25 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
-    /// Returns the bytes of memory that the record took.
-    pub(crate) fn push(&mut self, record: Record) -> usize {
+    /// Returns the bytes of memory that the record took. With `fields`, a text is committed field by field.
+    pub(crate) fn push(
+        &mut self,
+        record: Record,
+        fields: Option<&mut Canonicalizer>,
+    ) -> Result<usize, FieldsError> {
         let before = self.weight();
         let (digest, kind, text) = match record {
-            Record::Text(text) => (Digest([0; 32]), TEXT, text),
+            Record::Text(text) => {
+                let kind =
+                    fields.map_or(Ok(TEXT), |checker| fields::check(text, checker).map(|()| FIELDS))?;
+                (Digest([0; 32]), kind, text)
+            }
             Record::File { digest, name } => (digest, FILE_NAME, name),
             Record::Digest(digest) => (digest, NOTHING, ""),
         };
         self.digests.push(digest);
         Body { kind, bytes: text.as_bytes() }.append_to(&mut self.bodies);
-        self.weight() - before
+        Ok(self.weight() - before)
     }
 
     pub(crate) fn weight(&self) -> usize {
@@ -121,10 +139,10 @@ impl Draft {
         }
         let mut random = vec![[0; 16]; digests.len()];
         fill_random(random.as_flattened_mut())?;
-        let salts: Vec<Salt> = random.iter().copied().map(Salt).collect();
-        let leaves = rootseal_receipt::leaves(stream, &digests, &salts);
         let digests = digests.into_iter().map(|digest| digest.0).collect();
-        Ok(Some(Chunk { digests, leaves, salts: random, bodies: kept }))
+        let mut chunk = Chunk { digests, leaves: Vec::new(), salts: random, bodies: kept };
+        chunk.leaves = chunk.compute_leaves(stream);
+        Ok(Some(chunk))
     }
 }
 
@@ -165,13 +183,34 @@ impl Chunk {
         packed
     }
 
+    pub(crate) fn has_fields(&self) -> bool {
+        bodies(&self.bodies).any(|body| body.kind == FIELDS)
+    }
+
+    /// The leaves that the other columns give.
+    fn compute_leaves(&self, stream: &StreamName) -> Vec<Hash> {
+        let with_fields = bodies(&self.bodies).zip(&self.salts).enumerate();
+        let (places, records): (Vec<usize>, Vec<_>) = with_fields
+            .filter_map(|(at, (body, &seed))| Some((at, (body.fields_text()?, Seed(seed)))))
+            .unzip();
+        let mut leaves = if places.len() == self.salts.len() {
+            vec![[0; 32]; places.len()]
+        } else {
+            let digests: Vec<Digest> = self.digests.iter().copied().map(Digest).collect();
+            let salts: Vec<Salt> = self.salts.iter().copied().map(Salt).collect();
+            rootseal_receipt::leaves(stream, &digests, &salts)
+        };
+        for (at, leaf) in places.into_iter().zip(fields::leaves(stream, &records)) {
+            leaves[at] = leaf;
+        }
+        leaves
+    }
+
     /// What is wrong with each record, if anything. Without the stream's name, leaves cannot be recomputed.
     pub(crate) fn flaws(&self, stream: Option<&StreamName>) -> Vec<Option<&'static str>> {
         let texts: Vec<&[u8]> = bodies(&self.bodies).filter_map(|body| body.text()).collect();
         let mut hashed = keccak_many(&texts).into_iter();
-        let digests: Vec<Digest> = self.digests.iter().copied().map(Digest).collect();
-        let salts: Vec<Salt> = self.salts.iter().copied().map(Salt).collect();
-        let leaves = stream.map(|stream| rootseal_receipt::leaves(stream, &digests, &salts));
+        let leaves = stream.map(|stream| self.compute_leaves(stream));
         let flaws = bodies(&self.bodies).enumerate().map(|(at, body)| {
             if body.is_forgotten() {
                 let is_blank =

@@ -2,13 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use rootseal_receipt::{Record, StreamName};
+use rootseal_receipt::{Canonicalizer, Record, StreamName};
 use rootseal_tree::{Hash, keccak};
 
 use crate::{
     Store, Ticket,
     db::{Db, Lock, params},
-    error::Result,
+    error::{Result, StoreError},
     read::link::tickets,
     tree::{
         chunk::{Chunk, Draft},
@@ -26,11 +26,21 @@ pub struct Submission {
 impl Submission {
     /// Hashes and salts the records now, so that the write holds its lock for less time.
     pub fn new<'a>(stream: StreamName, records: impl IntoIterator<Item = Record<'a>>) -> Result<Self> {
-        let mut chunks = Vec::new();
+        Self::prepare(stream, records, false)
+    }
+
+    fn prepare<'a>(
+        stream: StreamName,
+        records: impl IntoIterator<Item = Record<'a>>,
+        fields: bool,
+    ) -> Result<Self> {
+        let (mut chunks, mut checker) = (Vec::new(), fields.then(Canonicalizer::default));
         let mut draft = Draft::default();
-        let mut records = records.into_iter().peekable();
-        while let Some(record) = records.next() {
-            draft.push(record);
+        let mut records = records.into_iter().enumerate().peekable();
+        while let Some((place, record)) = records.next() {
+            draft
+                .push(record, checker.as_mut())
+                .map_err(|cause| StoreError::Fields { place: Some(place), cause })?;
             if draft.is_full() || records.peek().is_none() {
                 chunks.extend(std::mem::take(&mut draft).finish(&stream, |_| true)?);
             }
@@ -88,8 +98,23 @@ struct StoredSubmission {
 }
 
 impl Store {
+    /// As [`Submission::new`], but texts are committed field by field if `fields` says so, or else the store's default.
+    pub fn submission<'a>(
+        &self,
+        stream: StreamName,
+        records: impl IntoIterator<Item = Record<'a>>,
+        fields: Option<bool>,
+    ) -> Result<Submission> {
+        Submission::prepare(stream, records, self.uses_fields(fields)?)
+    }
+
     /// Stores submissions in one durable write, and says what became of each.
     pub fn append(&self, submissions: &[Submission]) -> Result<Vec<Appended>> {
+        if self.uses_fields(Some(
+            submissions.iter().flat_map(|submission| &submission.chunks).any(Chunk::has_fields),
+        ))? {
+            self.raise_for_fields()?;
+        }
         // For each stream, in order of first appearance, the positions of its submissions.
         let mut groups: Vec<Vec<usize>> = Vec::new();
         let mut group_of_stream = HashMap::new();

@@ -5,7 +5,7 @@ use std::{
     mem,
 };
 
-use rootseal_receipt::{Record, StreamName};
+use rootseal_receipt::{Canonicalizer, Record, StreamName};
 use rootseal_tree::{Hash, Index};
 
 use crate::{
@@ -39,6 +39,8 @@ pub struct Imported {
     pub added: u64,
     /// Rows that the same source had given before.
     pub skipped: u64,
+    /// Those among them that were asked for field by field, and stay stored plain.
+    pub skipped_plain: u64,
     /// Rows that were left out because they were forgotten in their stream.
     pub forgotten: u64,
     /// Rows that were left out because an equal record was revoked in their stream.
@@ -66,7 +68,10 @@ pub struct Import<'a> {
     ready_bytes: usize,
     /// The row in `imports`, once something is staged.
     staging: Option<u64>,
+    /// It is there if texts are committed field by field, and checks them for that.
+    fields: Option<Canonicalizer>,
     skipped: u64,
+    skipped_plain: u64,
     forgotten: u64,
     revoked: u64,
     /// A push failed, so some records are lost and the rest must not be committed.
@@ -76,8 +81,8 @@ pub struct Import<'a> {
 /// What an import holds for one stream.
 struct StreamImport {
     name: StreamName,
-    /// The digests that the source gave to this stream before.
-    repeats: Multiset<()>,
+    /// The digests that the source gave to this stream before, each with whether it is plain where fields are asked for.
+    repeats: Multiset<bool>,
     /// The markers of its forgotten records.
     forgotten_markers: HashSet<Hash>,
     /// The digests of its revoked records.
@@ -106,7 +111,9 @@ impl Store {
             ready: Vec::new(),
             ready_bytes: 0,
             staging: None,
+            fields: self.uses_fields(None)?.then(Canonicalizer::default),
             skipped: 0,
+            skipped_plain: 0,
             forgotten: 0,
             revoked: 0,
             failed: false,
@@ -115,6 +122,12 @@ impl Store {
 }
 
 impl Import<'_> {
+    /// Overrides the store's default: whether texts are committed field by field. Call it before the first record.
+    pub fn with_fields(mut self, fields: Option<bool>) -> Result<Self> {
+        self.fields = self.store.uses_fields(fields)?.then(Canonicalizer::default);
+        Ok(self)
+    }
+
     /// Takes the next record. After an error the import can only be dropped.
     pub fn push(&mut self, stream: &StreamName, record: Record) -> Result<()> {
         self.try_push(stream, record).inspect_err(|_| self.failed = true)
@@ -128,6 +141,7 @@ impl Import<'_> {
         self.finish_drafts()?;
         let mut imported = Imported {
             skipped: self.skipped,
+            skipped_plain: self.skipped_plain,
             forgotten: self.forgotten,
             revoked: self.revoked,
             ..Imported::default()
@@ -160,7 +174,9 @@ impl Import<'_> {
             self.current = self.position_of(stream)?;
         }
         let draft = &mut self.streams[self.current].draft;
-        self.draft_bytes += draft.push(record);
+        self.draft_bytes += draft
+            .push(record, self.fields.as_mut())
+            .map_err(|cause| StoreError::Fields { place: None, cause })?;
         if draft.is_full() {
             self.finish_draft(self.current)?;
         }
@@ -179,7 +195,7 @@ impl Import<'_> {
         let id = placement::stream_id(db, name)?;
         let revoked = if id.is_some() { revoked_records(db, id)? } else { Vec::new() };
         let repeats = match (&self.source, id) {
-            (Some(source), Some(stream)) => given_before(db, source, stream)?,
+            (Some(source), Some(stream)) => given_before(db, source, stream, self.fields.is_some())?,
             _ => Multiset::default(),
         };
         let forgotten_markers = self
@@ -213,13 +229,18 @@ impl Import<'_> {
                 self.forgotten += 1;
                 return false;
             }
-            let is_repeat = repeats.take(&digest.0).is_some();
+            let repeat = repeats.take(&digest.0);
+            let is_repeat = repeat.is_some();
+            self.skipped_plain += u64::from(repeat == Some(true));
             let is_revoked = !is_repeat && !revoked.is_empty() && revoked.contains(&digest.0);
             self.skipped += u64::from(is_repeat);
             self.revoked += u64::from(is_revoked);
             !is_repeat && !is_revoked
         })?;
         if let Some(chunk) = chunk {
+            if chunk.has_fields() {
+                self.store.raise_for_fields()?;
+            }
             self.ready_bytes += chunk.weight();
             self.ready.push((at, chunk));
         }

@@ -37,13 +37,28 @@ impl Source {
 /// The digests that one source has put in one stream, each as often as it occurred.
 ///
 /// They are read from the chunks when a source comes back, so a first import pays for no index.
-pub(crate) fn given_before(db: &mut Db, source: &Source, stream: u32) -> Result<Multiset<()>> {
-    let sql = "SELECT skip, size, digests FROM placements JOIN chunks ON id = chunk WHERE source = ?1 AND stream = ?2";
+/// With `marks_plain`, each says whether it is a text that is not committed field by field.
+pub(crate) fn given_before(
+    db: &mut Db,
+    source: &Source,
+    stream: u32,
+    marks_plain: bool,
+) -> Result<Multiset<bool>> {
+    let columns = if marks_plain { "digests, bodies" } else { "digests" };
+    let sql = &format!(
+        "SELECT skip, size, {columns} FROM placements JOIN chunks ON id = chunk WHERE source = ?1 AND stream = ?2"
+    );
     let mut entries = Vec::new();
     if let Some(source) = source.id {
         db.for_each(sql, params![source, stream], &mut |row| {
             let part = Part { skip: row.get::<u32>(0)? as usize, size: row.get::<u32>(1)? as usize };
-            entries.extend(part.of::<32>(row.get(2)?)?.iter().map(|&digest| (digest, ())));
+            let bodies = if marks_plain { part.bodies(row.get(3)?)? } else { Vec::new() };
+            let is_plain = |at: usize| {
+                bodies.get(at).is_some_and(|body| body.text().is_some() && body.fields_text().is_none())
+            };
+            entries.extend(
+                part.of::<32>(row.get(2)?)?.iter().enumerate().map(|(at, &digest)| (digest, is_plain(at))),
+            );
             Ok(())
         })?;
     }

@@ -13,6 +13,7 @@ use crate::{
     exit::Exit,
     inputs::{ReadArgs, input_of, is_standard_input, name_of},
     output::{Output, count},
+    settings_args::FieldsArgs,
 };
 
 /// Store records: all of a file, or none of it
@@ -63,6 +64,8 @@ pub(super) struct RecordArgs {
     /// How many records --dry-run shows of each file
     #[arg(long, value_name = "N", default_value = "5", requires = "dry_run")]
     limit: usize,
+    #[command(flatten)]
+    fields: FieldsArgs,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -116,7 +119,10 @@ impl RecordArgs {
     }
 
     fn options(&self, source: Option<String>, out: &Output) -> FileOptions {
-        source.into_iter().fold(self.read.options(*out).stream(self.stream.as_str()), FileOptions::source)
+        let options = self.read.options(*out).stream(self.stream.as_str());
+        source
+            .into_iter()
+            .fold(self.fields.choice().into_iter().fold(options, FileOptions::fields), FileOptions::source)
     }
 
     fn note(
@@ -177,6 +183,12 @@ impl RecordArgs {
         };
         if imported.skipped > 0 {
             text += &format!("; skipped {} already stored", count(imported.skipped, "row"));
+        }
+        if imported.skipped_plain > 0 {
+            text += &format!(
+                ", of which {} stored plain, without fields to disclose singly",
+                imported.skipped_plain
+            );
         }
         if imported.forgotten > 0 {
             text += &format!("; left out {} forgotten in this stream", count(imported.forgotten, "row"));

@@ -12,13 +12,13 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use rootseal_receipt::StreamName;
-use rootseal_store::{Appended, Submission};
+use rootseal_store::{Appended, Store, Submission};
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use self::parse::{Parsed, Shape};
-use super::schemas::Digests;
-use crate::{app::App, auth::Writer, body, problem::Problem};
+use super::{parameters::FieldsQuery, schemas::Digests};
+use crate::{app::App, auth::Writer, body, problem::Problem, query::Params};
 
 const MAX_BODY_BYTES: usize = 32 << 20;
 const MAX_KEY_BYTES: usize = 255;
@@ -56,6 +56,7 @@ enum Tickets {
     params(
         ("name" = String, Path, description = "The stream: 1 to 200 bytes"),
         ("Idempotency-Key" = Option<String>, Header, description = "Makes the request safe to repeat; per stream"),
+        FieldsQuery,
     ),
     request_body(content((Object = "application/json"), (String = "application/x-ndjson"))),
     responses(
@@ -69,11 +70,12 @@ pub(super) async fn add_records(
     writer: Writer,
     State(app): State<Arc<App>>,
     Path(name): Path<String>,
+    mut params: Params,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response, Problem> {
     let parse = if is_json_lines(&headers) { parse::json_lines } else { parse::json_or_lines };
-    add(&app, &writer, &name, &headers, body, parse).await
+    add(&app, &writer, &name, &headers, body, parse, params.one("fields")?).await
 }
 
 /// Add bare digests, for records that the service never sees
@@ -94,7 +96,7 @@ pub(super) async fn add_digests(
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response, Problem> {
-    add(&app, &writer, &name, &headers, body, parse::digests).await
+    add(&app, &writer, &name, &headers, body, parse::digests, None).await
 }
 
 fn is_json_lines(headers: &HeaderMap) -> bool {
@@ -111,6 +113,7 @@ async fn add(
     headers: &HeaderMap,
     body: Body,
     parse: fn(&str) -> Result<Parsed, Problem>,
+    fields: Option<bool>,
 ) -> Result<Response, Problem> {
     let stream = StreamName::new(name).map_err(Problem::bad_request)?;
     writer.may_write(&stream)?;
@@ -125,7 +128,8 @@ async fn add(
     let bytes = body::read(body, MAX_BODY_BYTES, |more| Ok(room.grow(more)?)).await?;
 
     let is_short = bytes.len() <= INLINE_BYTES;
-    let prepare = move || prepare(stream, key, &bytes, parse);
+    let store = app.log.store().clone();
+    let prepare = move || prepare(&store, stream, key, parse(parse::text(&bytes)?)?, fields);
     let (submission, shape) =
         if is_short { prepare()? } else { tokio::task::spawn_blocking(prepare).await?? };
     let (tickets, is_replay) = match app.log.submit(submission, room).await? {
@@ -151,13 +155,13 @@ async fn add(
 }
 
 fn prepare(
+    store: &Store,
     stream: StreamName,
     key: Option<HeaderValue>,
-    bytes: &[u8],
-    parse: fn(&str) -> Result<Parsed, Problem>,
+    parsed: Parsed,
+    fields: Option<bool>,
 ) -> Result<(Submission, Shape), Problem> {
-    let parsed = parse(parse::text(bytes)?)?;
-    let submission = Submission::new(stream, parsed.records())?;
+    let submission = store.submission(stream, parsed.records(), fields)?;
     // Prefixed, so that a producer's key cannot meet one that the service makes for a check-in or a broker's message.
     let keyed = key
         .into_iter()
