@@ -193,5 +193,5 @@ test("what a stream lacks is summed up", async (t) => {
     [{ "3.5.1": false }, { missing: "some", digests: 0, leaves: 0 }],
     [{ "3.1.3": false, "3.7.1": false, "3.7.3": false }, { missing: "some", digests: 0, leaves: 0 }],
   ];
-  for (const [forms, lack] of cases) assert.deepEqual((await lot(log.dossier({ show: ({ index }) => forms[index] ?? true }))).lack, lack);
+  for (const [forms, lack] of cases) assert.deepEqual((await lot(log.dossier({ show: ({ index }) => forms[index] ?? true }))).lack, { ...lack, partial: 0 });
 });

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { concat, encodeFunctionData, keccak256, numberToHex, stringToBytes, zeroHash } from "viem";
+import { concat, encodeFunctionData, keccak256, numberToHex, slice, stringToBytes, zeroHash } from "viem";
 import { STANDARD_REGISTRY, registryAbi } from "../../web/lib/index.js";
 import { ROOT, startAnvil, startHttp } from "./support.js";
 
@@ -65,6 +65,30 @@ function treeOf(leaves, tier, previous) {
   return { layers, seal, size: leaves.length, siblings };
 }
 
+/** Marks a value for `append`, which commits it field by field. Its keys must be in canonical order. */
+export class ByField {
+  constructor(value) {
+    this.value = value;
+  }
+}
+
+function fieldsIn(value, steps = []) {
+  const keys = value && typeof value === "object" ? Object.keys(value) : [];
+  if (!keys.length) return [{ path: JSON.stringify(steps), value: JSON.stringify(value) }];
+  return keys.flatMap((key) => fieldsIn(value[key], [...steps, Array.isArray(value) ? Number(key) : key]));
+}
+
+/** `texts` are paths and values. A dishonest publisher can commit any. */
+export function fieldsRecord(stream, texts, seed) {
+  const saltOf = (number) => slice(hashOf(seed, numberToHex(number, { size: 4 })), 0, 16);
+  const hashText = (text) => keccak256(stringToBytes(text));
+  const tree = treeOf(texts.map(({ path, value }, at) => hashOf(hashText(path), hashText(value), saltOf(at + 1))), 0);
+  const fields = texts.map((field, at) => ({ ...field, salt: saltOf(at + 1), proof: { index: [2 * at + 1], sizes: [tree.size], siblings: tree.siblings(at) } }));
+  return { seed, fields, digest: tree.seal, salt: saltOf(0), leaf: hashOf(hashText(`\0${stream}`), tree.seal, saltOf(0)) };
+}
+
+const under = (keys, fields) => fields.filter(({ path }) => keys.includes(JSON.parse(path)[0]));
+
 export class TestLog {
   /** Each has a `name` and `segments`. A test may change them, to play a dishonest publisher. */
   streams = [];
@@ -82,10 +106,15 @@ export class TestLog {
     const index = [2 * this.streams.indexOf(stream) + 1, 2 * stream.segments.length + 1];
     const nameHash = keccak256(stringToBytes(name));
     const records = values.map((value, position) => {
+      const place = { index: [...index, 2 * position + 1].join("."), stream: name };
+      if (value instanceof ByField) {
+        const seed = slice(keccak256(numberToHex(++this.#salts, { size: 16 })), 0, 16);
+        return { ...place, text: JSON.stringify(value.value), ...fieldsRecord(name, fieldsIn(value.value), seed) };
+      }
       const text = value instanceof Uint8Array ? undefined : typeof value === "string" ? value : JSON.stringify(value);
       const digest = keccak256(text === undefined ? value : stringToBytes(text));
       const salt = numberToHex(++this.#salts, { size: 16 });
-      return { index: [...index, 2 * position + 1].join("."), stream: name, text, digest, salt, leaf: hashOf(nameHash, digest, salt) };
+      return { ...place, text, digest, salt, leaf: hashOf(nameHash, digest, salt) };
     });
     stream.segments.push({ index, name, records, tree: treeOf(records.map(({ leaf }) => leaf), 0) });
     return this;
@@ -143,17 +172,18 @@ export class TestLog {
     return { chainId, registry, publisher };
   }
 
-  /** A record's receipt, as JSON text. */
-  receipt(index) {
+  /** A record's receipt, as JSON text. `only` lists the top-level keys that a partial one shows. */
+  receipt(index, only) {
     const { segment, position } = this.#find(index);
-    const { stream, text: record, digest, salt } = segment.records[position];
+    const { stream, text: record, digest, salt, seed, fields } = segment.records[position];
     const { sizes, siblings } = this.#upper(segment, segment.earliest);
     const proof = {
       index: index.split(".").map(Number),
       sizes: [...sizes, segment.tree.size],
       siblings: [...segment.tree.siblings(position), ...siblings],
     };
-    return JSON.stringify({ version: 1, stream, record, digest, salt, proof, anchor: { ...this.#source(), ...segment.earliest.anchor } });
+    const content = !seed ? { record, digest, salt } : only ? { digest, salt, fields: under(only, fields) } : { record, digest, seed };
+    return JSON.stringify({ version: 1, kind: seed && "fields", stream, ...content, proof, anchor: { ...this.#source(), ...segment.earliest.anchor } });
   }
 
   /** The receipts of all anchored records, as JSON Lines. */
@@ -163,7 +193,7 @@ export class TestLog {
   }
 
   /**
-   * A dossier's text. `show(record)` gives "record" (or true), "digest", "leaf", or false to leave it out.
+   * A dossier's text. `show(record)` gives "record" (or true), "digest", "leaf", the keys of a partial record, or false to leave it out.
    * `covering` is an anchor's sequence, by default the last.
    */
   dossier({ show = () => "record", covering = this.snapshots.length } = {}) {
@@ -192,8 +222,9 @@ export class TestLog {
   }
 }
 
-function entryLine({ leaf, digest, salt, text }, form) {
+function entryLine({ leaf, digest, salt, text, seed, fields }, form) {
   if (form === "leaf") return JSON.stringify({ leaf });
+  if (seed) return Array.isArray(form) ? JSON.stringify({ fields: under(form, fields), digest, salt }) : `["fields","${digest}","${seed}",${text}]`;
   return form === "digest" || text === undefined ? `["${digest}","${salt}"]` : `["${digest}","${salt}",${text}]`;
 }
 

@@ -9,7 +9,8 @@ import { utf8 } from "../../web/lib/bytes.js";
 import { STANDARD_REGISTRY, matchFile, parseReceipt, verify } from "../../web/lib/index.js";
 import { canonicalText, parseJson } from "../../web/lib/json.js";
 import { Keccak, keccak } from "../../web/lib/keccak.js";
-import { flawOf, leafOf, walk } from "../../web/lib/proof.js";
+import { leafOf } from "../../web/lib/item.js";
+import { flawOf, walk } from "../../web/lib/proof.js";
 import { encodeCheck } from "../../web/lib/registry.js";
 import { ROOT } from "./support.js";
 

@@ -6,6 +6,9 @@ const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStar
 /** @param {string} text */
 export const utf8 = (text) => encoder.encode(text);
 
+/** @type {(text: string, maxBytes: number) => boolean} As UTF-8, in which a UTF-16 unit takes one to three bytes. */
+export const isOver = (text, maxBytes) => text.length > maxBytes || (3 * text.length > maxBytes && utf8(text).length > maxBytes);
+
 /** @type {(bytes: Uint8Array) => Hex} */
 export const toHex = (bytes) => `0x${bytes.reduce((hex, byte) => hex + PAIRS[byte], "")}`;
 

@@ -1,19 +1,21 @@
 // Whether a dossier holds all of each stream, as of its covering anchor.
 
+import { showsAll } from "./field-names.js";
+
 /** @import { Hex } from "./bytes.js" */
 /** @import { Dossier } from "./dossier.js" */
 /** @import { Entry } from "./item.js" */
 /** @import { Pace } from "./pace.js" */
 /** @import { Segment } from "./segment.js" */
 /** @import { Verdict } from "./verify.js" */
-/** @typedef {{ from: string, to: string, reason: "missing" | "withheld" }} Gap An end with two numbers is a whole segment. */
+/** @typedef {{ from: string, to: string, reason: "missing" | "withheld" | "partial" }} Gap An end with two numbers is a whole segment. */
 /**
  * @typedef {object} StreamReport
  * @property {string} name
  * @property {true} [nameUnproved] The dossier has only its bare leaves, which bind no name.
  * @property {number} number As in an index.
  * @property {"contradicted" | "unproved" | "gaps" | "outdated" | "complete"} status
- * @property {number} records Those shown: with their text, or with a digest that one of the user's files has.
+ * @property {number} records Those shown: with their text, with the fields that the user needs, or with a digest that one of the user's files has.
  * @property {Gap[]} gaps The first 100.
  * @property {number} [moreGaps]
  * @property {string} [cause] Why it is contradicted or unproved.
@@ -26,18 +28,27 @@
  * @property {"none" | "later" | "some"} missing `later` is only whole segments after the dossier's last.
  * @property {number} digests Records that are there as a digest which none of the user's files has.
  * @property {number} leaves Records that are there as a bare leaf.
+ * @property {number} partial Records that show only some fields, and not all that the user named as needed.
  */
 /**
  * A path that is valid on the chain, in the dossier's log. `size` is its segment's, and `segments` its stream's.
  * @typedef {{ source: string, name: string, index: number[], segments: number, size: number, anchor: Verdict["anchor"], digest?: Hex }} Witness
  */
-/** @typedef {{ covering: Verdict, isOutdated: boolean, witnesses: Witness[], digests: Set<Hex> }} Facts */
+/** @typedef {{ digests: Set<Hex>, needed: string[] }} Wants The digests of the user's files, and the JSON Pointers of the fields needed. */
+/** @typedef {{ covering: Verdict, isOutdated: boolean, witnesses: Witness[], wants: Wants }} Facts */
 
 const MOST_GAPS = 100;
 /** The worst first. */
 export const COMPLETENESS = /** @type {const} */ (["contradicted", "unproved", "gaps", "outdated", "complete"]);
 /** What a lagging or odd node could explain. */
 export const UNDECIDED = ["pending", "unconfirmed", "node_behind", "unreachable"];
+
+/** @type {(entry: Entry, wants: Wants) => "digests" | "leaves" | "partial" | undefined} What it counts as, unless it is shown. */
+function lackOf({ kind, digest, fields }, { digests, needed }) {
+  if (fields) return needed.length && showsAll(fields, needed) ? undefined : "partial";
+  if (kind === "withheld") return "leaves";
+  return kind === "record" || (digest && digests.has(digest)) ? undefined : "digests";
+}
 
 /** Collects a stream's gaps in order, and joins neighbours of one reason. */
 class Gaps {
@@ -105,12 +116,12 @@ class Stream {
     else if (size > own) this.contradiction ??= `${source} shows ${size} records in segment ${index[0]}.${index[1]}, and the dossier ${own}`;
   }
 
-  /** @type {(digests: Set<Hex>, pace: Pace) => Promise<{ gaps: Gaps, records: number, lack: Lack, edited?: Entry }>} */
-  async survey(digests, pace) {
+  /** @type {(wants: Wants, pace: Pace) => Promise<{ gaps: Gaps, records: number, lack: Lack, edited?: Entry }>} */
+  async survey(wants, pace) {
     const gaps = new Gaps();
     let [records, nextSegment] = [0, 0];
     let edited;
-    const withheld = { digests: 0, leaves: 0 };
+    const withheld = { digests: 0, leaves: 0, partial: 0 };
     for (const [number, { head, items }] of this.segments) {
       gaps.miss(`${this.number}`, nextSegment, number >>> 1);
       nextSegment = (number >>> 1) + 1;
@@ -120,12 +131,13 @@ class Stream {
         gaps.miss(prefix, next, position);
         next = position + 1;
         if (refusal) edited ??= entry;
-        if (entry.kind === "record" || (entry.digest && digests.has(entry.digest))) {
+        const lack = lackOf(entry, wants);
+        if (!lack) {
           records++;
           gaps.open = undefined;
         } else {
-          withheld[entry.kind === "digest" ? "digests" : "leaves"]++;
-          gaps.add(`${entry.index}`, `${entry.index}`, "withheld");
+          withheld[lack]++;
+          gaps.add(`${entry.index}`, `${entry.index}`, lack === "partial" ? lack : "withheld");
         }
         if (position % 256 === 0 && pace.isDue) await pace.rest();
       }
@@ -138,7 +150,7 @@ class Stream {
 }
 
 /** @type {(dossier: Dossier, facts: Facts, pace: Pace) => Promise<StreamReport[]>} */
-export async function judgeStreams({ segments, inconsistent }, { covering, isOutdated, witnesses, digests }, pace) {
+export async function judgeStreams({ segments, inconsistent }, { covering, isOutdated, witnesses, wants }, pace) {
   /** @type {Map<number | string, Stream>} By number, and by name. */
   const streams = new Map();
   for (const segment of segments) {
@@ -154,7 +166,7 @@ export async function judgeStreams({ segments, inconsistent }, { covering, isOut
   const named = new Set(segments.filter(({ items }) => items.some(({ entry }) => entry.kind !== "withheld")).map(({ head }) => head.stream));
   const reports = [];
   for (const stream of new Set(streams.values())) {
-    const { gaps, records, lack, edited } = await stream.survey(digests, pace);
+    const { gaps, records, lack, edited } = await stream.survey(wants, pace);
     const fault = inconsistent ?? (edited && `line ${edited.line}: the text or path of record ${edited.index} is edited`);
     const doubt = covering.status === "valid" ? undefined : `the covering anchor's status is ${covering.status}`;
     const contradiction = stream.contradiction ?? stream.growth;

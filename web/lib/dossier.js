@@ -1,11 +1,11 @@
 // Reads a dossier, alone or inside its page, and checks it as far as it goes without a chain.
 
-import { utf8 } from "./bytes.js";
-import { ReceiptError, unreadable } from "./fields.js";
 import { checkCount } from "./item.js";
 import { parseLine } from "./layout.js";
 import { linesOf, textOf } from "./lines.js";
+import { openingOf } from "./opening.js";
 import { MAX_RECEIPT_BYTES } from "./receipt.js";
+import { ReceiptError, unreadable } from "./schema.js";
 import { Segment } from "./segment.js";
 
 /** @import { RootQuestion } from "./item.js" */
@@ -14,7 +14,6 @@ import { Segment } from "./segment.js";
 /** @typedef {{ line: number, text: string, end: number }} TextLine */
 /** @typedef {{ log: Log, covering: RootQuestion, segments: Segment[], inconsistent?: string }} Dossier */
 
-const PAGE_START = /^<(!doctype|html|script|!--)/i;
 const BLOCK_START = '<script type="text/plain" id="rootseal-dossier">';
 const BLOCK_END = "</script>";
 /** Escapes make a line longer. */
@@ -59,18 +58,8 @@ function* pageLines(bytes) {
  * @param {Uint8Array} bytes UTF-8.
  */
 export function dossierLines(bytes) {
-  const ignored = utf8(" \t\r\n\uFEFF");
-  const start = bytes.findIndex((byte) => !ignored.includes(byte));
-  const opening = String.fromCharCode(...bytes.subarray(start, start + 16));
-  if (PAGE_START.test(opening)) return pageLines(bytes);
-  if (!opening.startsWith("{")) return undefined;
-  const [first] = linesOf(bytes.subarray(start));
-  try {
-    return JSON.parse(textOf(first.bytes) ?? "").kind === "dossier" ? plainLines(bytes) : undefined;
-  } catch {
-    // A damaged header is better named once than every line after it.
-    return /^\{\s*"kind"\s*:\s*"dossier"/.test(textOf(first.bytes.subarray(0, 32)) ?? "") ? plainLines(bytes) : undefined;
-  }
+  const opening = openingOf(bytes);
+  return opening && (opening === "page" ? pageLines(bytes) : plainLines(bytes));
 }
 
 /** The rules that span lines. */

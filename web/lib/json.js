@@ -1,5 +1,8 @@
 // JSON without JSON.parse's losses: numbers keep their digits, and objects keep repeated keys.
 
+import { isOver } from "./bytes.js";
+
+const MAX_RECORD_BYTES = 16 << 20;
 const MAX_NESTING = 128;
 const MAX_EXPONENT = 999_999_999;
 const LITERAL = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
@@ -145,6 +148,29 @@ export function canonicalText(value) {
   }
   if (typeof value === "string" && hasLoneSurrogate(value)) throw new SyntaxError("a string has a lone surrogate");
   return JSON.stringify(value);
+}
+
+/**
+ * What `read` gives, or nothing if its JSON is damaged or has no canonical text.
+ * @template T
+ * @param {() => T} read
+ */
+export function unlessDamaged(read) {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
+  }
+}
+
+/** @param {string} text */
+export const tryParseJson = (text) => unlessDamaged(() => parseJson(text));
+
+/** @type {(text: string) => Json | undefined} Nothing, unless the text is its own canonical form and within a record's size. */
+export function parseCanonical(text) {
+  const value = isOver(text, MAX_RECORD_BYTES) ? undefined : tryParseJson(text);
+  return value !== undefined && unlessDamaged(() => canonicalText(value)) === text ? value : undefined;
 }
 
 /** @param {string} text */

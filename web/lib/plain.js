@@ -1,12 +1,12 @@
 // A receipt that is already an object, such as JSON.parse gives, as the JSON that the strict reader takes.
 
-import { unreadable } from "./fields.js";
 import { JsonNumber, JsonObject } from "./json.js";
+import { unreadable } from "./schema.js";
 
 /** @import { Json } from "./json.js" */
 
 /** No field of a receipt lies deeper, even in a list of one receipt. This also ends a cycle. */
-const DEEPEST = 4;
+const DEEPEST = 5;
 
 /** A number whose digits may be lost. Only a field that is read is refused for it. */
 class RoundedNumber extends JsonNumber {
@@ -34,6 +34,6 @@ function convert(value, path, depth) {
 
 /** @type {(value: any) => Json} It also takes what `parseReceipt` gave, which has no version and always has a kind. */
 export function jsonOfPlain(value) {
-  const isParsed = value?.version === undefined && ["tree", "single"].includes(value?.kind) && typeof value.anchor?.chainId === "bigint";
+  const isParsed = value?.version === undefined && ["tree", "single", "fields"].includes(value?.kind) && typeof value.anchor?.chainId === "bigint";
   return convert(isParsed ? { ...value, version: 1, kind: value.kind === "tree" ? undefined : value.kind } : value, "", 0);
 }

@@ -1,10 +1,10 @@
 // Reads whatever a user was sent.
 
 import { dossierLines, readDossier } from "./dossier.js";
-import { unreadable } from "./fields.js";
 import { asUtf8, bytesOfText } from "./lines.js";
 import { Pace } from "./pace.js";
 import { readReceipts } from "./receipts.js";
+import { unreadable } from "./schema.js";
 
 /** @import { Hex } from "./bytes.js" */
 /** @import { Dossier } from "./dossier.js" */

@@ -1,4 +1,3 @@
-import { utf8 } from "./bytes.js";
 import { keccak } from "./keccak.js";
 
 /** @import { Hex } from "./bytes.js" */
@@ -9,9 +8,6 @@ import { keccak } from "./keccak.js";
 
 const MAX_LEVELS = 8;
 const MAX_SIZE = 2 ** 31;
-
-/** @param {{ stream: string, digest: Hex, salt: Hex }} record */
-export const leafOf = ({ stream, digest, salt }) => keccak(keccak(utf8(stream)), digest, salt);
 
 /** @param {number[]} index */
 export const isIndex = (index) => index.length >= 1 && index.length <= MAX_LEVELS && index.every((n) => n % 2 === 1);

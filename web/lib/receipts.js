@@ -1,9 +1,9 @@
 // Reads a file of any number of receipts, and checks each as far as it goes without a chain.
 
-import { ReceiptError, unreadable } from "./fields.js";
-import { checkCount, refuseText } from "./item.js";
-import { leafOf, refusePath } from "./proof.js";
+import { checkCount, describe, leafOf, refuseContent } from "./item.js";
+import { refusePath } from "./proof.js";
 import { jsonOfPiece, pendingNote, receiptOf } from "./receipt.js";
+import { ReceiptError, unreadable } from "./schema.js";
 import { split } from "./split.js";
 
 /** @import { Item } from "./item.js" */
@@ -23,11 +23,10 @@ async function itemOfPiece(piece, pace) {
 
 /** @type {(receipt: import("./receipt.js").Receipt, line: number, pace: Pace) => Promise<Item>} */
 export async function itemOf(receipt, line, pace) {
-  const { stream, record: text, digest } = receipt;
-  const index = (receipt.kind === "tree" ? receipt.proof : receipt).index.join(".");
+  const index = (receipt.kind === "single" ? receipt : receipt.proof).index.join(".");
   /** @type {Item["entry"]} */
-  const entry = { line, kind: text === undefined ? "digest" : "record", index, stream, text, digest, receipt: () => receipt };
-  const edit = await refuseText(text, digest, pace);
+  const entry = { line, index, stream: receipt.stream, ...describe(receipt), receipt: () => receipt };
+  const edit = await refuseContent(receipt, pace);
   if (receipt.kind === "single") {
     return { entry: { ...entry, unproved: ["stream", "index"] }, refusal: edit, question: { claim: receipt.anchor, single: receipt } };
   }

@@ -5,18 +5,18 @@ import { logKey } from "./item.js";
 /** @import { Question } from "./item.js" */
 /** @import { Row } from "./report.js" */
 
-const FULLEST_FIRST = ["record", "digest", "withheld"];
+const FULLEST_FIRST = ["record", "partial", "digest", "withheld"];
 
 /** @type {(row: Row, question: Question) => string} Equal for rows that say the same of one record. */
-function keyOf({ status, digest, text }, question) {
+function keyOf({ status, digest, text, fields }, question) {
   const record = "leaf" in question ? question.leaf : `${question.claim.transaction} ${digest}`;
   // A leaf does not cover an edited text, and each edit must show.
-  return `${logKey(question.claim)} ${record} ${status} ${status === "record_edited" ? text : ""}`;
+  return `${logKey(question.claim)} ${record} ${status} ${status === "record_edited" ? (text ?? JSON.stringify(fields)) : ""}`;
 }
 
 /** @type {(row: Row, other: Row) => boolean} It shows more of the record, or else an earlier time. */
 function tellsMore(row, other) {
-  const lead = FULLEST_FIRST.indexOf(other.kind) - FULLEST_FIRST.indexOf(row.kind);
+  const lead = FULLEST_FIRST.indexOf(other.kind) - FULLEST_FIRST.indexOf(row.kind) || (row.fields?.length ?? 0) - (other.fields?.length ?? 0);
   return lead ? lead > 0 : Boolean(row.anchor && other.anchor && row.anchor.timestamp < other.anchor.timestamp);
 }
 

@@ -3,6 +3,8 @@
 import { Answers } from "./answers.js";
 import { asHex } from "./bytes.js";
 import { COMPLETENESS, UNDECIDED, judgeStreams } from "./completeness.js";
+import { asSha256, copyDigestOf } from "./copy-hashes.js";
+import { pointersOf } from "./field-names.js";
 import { logKey } from "./item.js";
 import { Pace } from "./pace.js";
 import { Policy } from "./policy.js";
@@ -10,14 +12,15 @@ import { findingsOf } from "./proof-file.js";
 import { Repeats } from "./repeats.js";
 
 /** @import { Hex } from "./bytes.js" */
-/** @import { StreamReport, Witness } from "./completeness.js" */
+/** @import { StreamReport, Wants, Witness } from "./completeness.js" */
 /** @import { Dossier } from "./dossier.js" */
 /** @import { ProofFile } from "./proof-file.js" */
 /** @import { Entry, Finding, Item, Question } from "./item.js" */
 /** @import { Reading } from "./chain.js" */
 /** @import { Trust, Verdict } from "./verify.js" */
 /**
- * `matched` says that one of the user's files has its digest. `repeat` says that another row has the same record and status.
+ * `matched` says that one of the user's files is this record, or has the SHA-256 that it states.
+ * `repeat` says that another row has the same record and status.
  * @typedef {Entry & Finding & { matched?: true, repeat?: true }} Row
  */
 /**
@@ -25,6 +28,8 @@ import { Repeats } from "./repeats.js";
  * @property {bigint} [asOf] Unix seconds. A covering anchor from then or later is new enough.
  * @property {ProofFile[]} [receipts] Other files to judge too. A valid receipt in them can contradict a dossier.
  * @property {string[]} [digests] Of the user's own files.
+ * @property {string[]} [sha256s] The SHA-256 of each of the user's own files.
+ * @property {string[]} [need] Names of fields. A partial record that shows them all is no gap.
  */
 /**
  * @typedef {object} DossierReport
@@ -33,6 +38,7 @@ import { Repeats } from "./repeats.js";
  * @property {bigint} [anchorCount] How many anchors the publisher has.
  * @property {boolean} [laterAnchors] Whether one after the covering anchor is not disowned.
  * @property {bigint} [asOf]
+ * @property {string[]} [need] The fields that `completeness` is limited to, for partial records.
  * @property {StreamReport["status"]} completeness The worst status of its streams.
  * @property {StreamReport[]} streams
  */
@@ -50,9 +56,11 @@ import { Repeats } from "./repeats.js";
  * @property {DossierReport} [dossier]
  */
 
+/** @typedef {{ digests: Set<Hex>, sha256s: Set<Hex> }} Files The hashes of the user's own files. */
+
 /** A whole file is worth a longer wait than one receipt. */
 const LONGEST_PAUSE_MS = 60_000;
-const OPTIONS = ["rpc", "publisher", "registry", "confirmations", "asOf", "receipts", "digests", "signal", "onProgress"];
+const OPTIONS = ["rpc", "publisher", "registry", "confirmations", "asOf", "receipts", "digests", "sha256s", "need", "signal", "onProgress"];
 const BROKEN = ["unreadable", "record_edited", "proof_malformed", "root_mismatch"];
 
 /** @param {Verdict[]} verdicts */
@@ -63,13 +71,19 @@ function oldestBlock(verdicts) {
   return oldest;
 }
 
-/** @type {(items: Item[], answers: Answers, digests: Set<Hex>, note: Repeats["add"], pace: Pace) => Promise<Row[]>} */
-async function rowsOf(items, answers, digests, note, pace) {
+/** @type {(entry: Entry, files: Files) => boolean} */
+function isMatched(entry, { digests, sha256s }) {
+  const digest = digests.size > 0 && copyDigestOf(entry);
+  return Boolean((digest && digests.has(digest)) || (entry.sha256 && sha256s.has(entry.sha256)));
+}
+
+/** @type {(items: Item[], answers: Answers, files: Files, note: Repeats["add"], pace: Pace) => Promise<Row[]>} */
+async function rowsOf(items, answers, files, note, pace) {
   const rows = [];
   for (const item of items) {
     /** @type {Row} */
     const row = Object.assign({}, item.entry, item.refusal ? item.refusal : answers.verdictOf(item.question));
-    if (row.digest && digests.has(row.digest)) row.matched = true;
+    if (isMatched(row, files)) row.matched = true;
     if (item.question) note(row, item.question);
     rows.push(row);
     if (pace.isDue) await pace.rest();
@@ -88,7 +102,7 @@ async function witnessesOf({ log, segments }, given, answers, pace) {
   }
   for (const row of given) {
     const receipt = row.status === "valid" ? row.receipt() : undefined;
-    if (receipt?.kind !== "tree" || receipt.proof.index.length !== 3 || logKey(receipt.anchor) !== logKey(log)) continue;
+    if (!receipt || receipt.kind === "single" || receipt.proof.index.length !== 3 || logKey(receipt.anchor) !== logKey(log)) continue;
     const { index, sizes } = receipt.proof;
     witnesses.push({ source: `the receipt of ${row.index}`, name: receipt.stream, index, size: sizes[2], segments: sizes[1], anchor: row.anchor, digest: row.digest });
     if (pace.isDue) await pace.rest();
@@ -96,17 +110,17 @@ async function witnessesOf({ log, segments }, given, answers, pace) {
   return witnesses;
 }
 
-/** @type {(dossier: Dossier, answers: Answers, user: { given: Row[], digests: Set<Hex>, asOf?: bigint }, pace: Pace) => Promise<DossierReport>} */
-async function judgeDossier(dossier, answers, { given, digests, asOf }, pace) {
+/** @type {(dossier: Dossier, answers: Answers, user: { given: Row[], wants: Wants, asOf?: bigint, need?: string[] }, pace: Pace) => Promise<DossierReport>} */
+async function judgeDossier(dossier, answers, { given, wants, asOf, need }, pace) {
   const { claim } = dossier.covering;
   const covering = answers.verdictOf(dossier.covering);
   const { anchor } = covering;
   const { later } = answers;
   const isOutdated = Boolean(later?.laterAnchors) && !(anchor && asOf !== undefined && anchor.timestamp >= asOf);
   const witnesses = await witnessesOf(dossier, given, answers, pace);
-  const streams = await judgeStreams(dossier, { covering, isOutdated, witnesses, digests }, pace);
+  const streams = await judgeStreams(dossier, { covering, isOutdated, witnesses, wants }, pace);
   const completeness = COMPLETENESS.find((status) => streams.some((stream) => stream.status === status)) ?? "unproved";
-  return { inconsistent: dossier.inconsistent, covering: { root: claim.root, ...covering }, ...later, asOf, completeness, streams };
+  return { inconsistent: dossier.inconsistent, covering: { root: claim.root, ...covering }, ...later, asOf, need, completeness, streams };
 }
 
 /**
@@ -132,10 +146,12 @@ export async function verifyAll(proofs, options = {}) {
   // A misspelled `publisher` would let any publisher pass.
   const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
   if (unknown !== undefined) throw new TypeError(`there is no option ${JSON.stringify(unknown)}; use ${OPTIONS.join(", ")}`);
-  const { asOf, signal } = options;
+  const { asOf, need, signal } = options;
   const policy = new Policy(options);
   if (asOf !== undefined && typeof asOf !== "bigint") throw new TypeError("asOf must be a bigint of Unix seconds");
   const digests = new Set(options.digests?.map(digestOf));
+  const files = { digests, sha256s: new Set(options.sha256s?.map(sha256Of)) };
+  const wants = { digests, needed: pointersOf(need ?? []) };
   const { items, dossier } = findingsOf(proofs);
   const others = (options.receipts ?? []).map(findingsOf);
   const givenItems = others.flatMap((other) => other.items);
@@ -153,15 +169,15 @@ export async function verifyAll(proofs, options = {}) {
 
   const repeats = new Repeats();
   // Each place in a dossier is a record of its stream, even if the publisher gave two places one leaf.
-  const rows = await rowsOf(items, answers, digests, (dossier ? repeats.keep : repeats.add).bind(repeats), pace);
+  const rows = await rowsOf(items, answers, files, (dossier ? repeats.keep : repeats.add).bind(repeats), pace);
   /** @type {Report["counts"]} */
   const counts = {};
   for (const { status, repeat } of rows) if (!repeat) counts[status] = (counts[status] ?? 0) + 1;
-  const given = await rowsOf(givenItems, answers, digests, repeats.add.bind(repeats), pace);
+  const given = await rowsOf(givenItems, answers, files, repeats.add.bind(repeats), pace);
   const inconsistent = dossier?.inconsistent ?? others.find((other) => other.dossier?.inconsistent)?.dossier?.inconsistent;
   /** @type {Report} */
   const report = { ...sumUp([...rows, ...given], inconsistent), rows, given, counts, repeats: repeats.count, block, voucher };
-  if (dossier) report.dossier = await judgeDossier(dossier, answers, { given, digests, asOf }, pace);
+  if (dossier) report.dossier = await judgeDossier(dossier, answers, { given, wants, asOf, need }, pace);
   pace.finish();
   return report;
 }
@@ -171,4 +187,11 @@ function digestOf(value) {
   const digest = asHex(value, 32);
   if (!digest) throw new TypeError("a digest must be 0x and 64 hex digits");
   return digest;
+}
+
+/** @param {string} value */
+function sha256Of(value) {
+  const hash = asSha256(value);
+  if (!hash) throw new TypeError("a SHA-256 must be 64 hex digits");
+  return hash;
 }

@@ -1,9 +1,10 @@
 // The rows of a user's file that may each be a record: the lines of JSON Lines, and the elements of JSON arrays.
 
 import { utf8 } from "./bytes.js";
+import { pointerStep } from "./field-names.js";
 import { MAX_JSON_BYTES } from "./file.js";
 import { MAX_FILE_RECORDS } from "./item.js";
-import { JsonObject, canonicalText, parseJson } from "./json.js";
+import { JsonObject, canonicalText, tryParseJson, unlessDamaged } from "./json.js";
 import { keccak } from "./keccak.js";
 import { asUtf8, textOf } from "./lines.js";
 import { Pace } from "./pace.js";
@@ -20,25 +21,12 @@ import { Pace } from "./pace.js";
  * @property {FileRow[]} rows
  */
 
-/**
- * @template T
- * @param {() => T} read
- */
-function unlessDamaged(read) {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof SyntaxError) return undefined;
-    throw error;
-  }
-}
-
 /** @type {(value: Json, pointer: string) => Generator<[place: string, value: Json | undefined]>} */
 function* elementsIn(value, pointer) {
   if (Array.isArray(value)) {
     for (const [at, element] of value.entries()) yield [`element ${at + 1}${pointer && ` of ${pointer}`}`, element];
   } else if (value instanceof JsonObject) {
-    for (const [key, member] of value.entries) yield* elementsIn(member, `${pointer}/${key.replaceAll("~", "~0").replaceAll("/", "~1")}`);
+    for (const [key, member] of value.entries) yield* elementsIn(member, pointer + pointerStep(key));
   }
 }
 
@@ -47,7 +35,7 @@ function* linesIn(text) {
   let line = 0;
   for (const [content] of text.matchAll(/[^\r\n]*(?:\r\n?|\n|$)/g)) {
     line++;
-    if (content.trim()) yield [`line ${line}`, unlessDamaged(() => parseJson(content.replace(/^\uFEFF/, "")))];
+    if (content.trim()) yield [`line ${line}`, tryParseJson(content.replace(/^\uFEFF/, ""))];
   }
 }
 
@@ -62,7 +50,7 @@ export async function rowsOf(file, { signal } = {}) {
   const pace = new Pace("reading", { signal });
   const text = textOf(await asUtf8(new Uint8Array(await file.arrayBuffer()), pace));
   if (text === undefined) return undefined;
-  const whole = unlessDamaged(() => parseJson(text));
+  const whole = tryParseJson(text);
   if (whole === undefined && !/^[ \t\uFEFF]*[{[].*[}\]][ \t]*$/m.test(text)) return undefined;
   /** @type {FileRow[]} */
   const rows = [];

@@ -1,10 +1,9 @@
 // A segment of a dossier: its tree, rebuilt from records, leaves and nodes.
 
-import { utf8 } from "./bytes.js";
-import { unreadable } from "./fields.js";
-import { refuseText } from "./item.js";
+import { describe, leafUnder, nameHashOf, refuseContent } from "./item.js";
 import { keccak } from "./keccak.js";
 import { heightOf, refusePath, sealOf } from "./proof.js";
+import { unreadable } from "./schema.js";
 
 /** @import { Hex } from "./bytes.js" */
 /** @import { Entry, Finding, Item, LeafQuestion } from "./item.js" */
@@ -15,7 +14,7 @@ import { heightOf, refusePath, sealOf } from "./proof.js";
 export class Segment {
   /** @type {Map<number, Hex>[]} The known nodes at each height, by position. */
   #layers;
-  #nameHash;
+  #nameHashes;
   #covered = 0;
   /** @type {(Item & { position: number })[]} Its records and leaves. */
   items = [];
@@ -34,7 +33,7 @@ export class Segment {
     this.head = head;
     /** Asks about its earliest anchor. */
     this.question = { claim: { ...log, ...head.anchor } };
-    this.#nameHash = keccak(utf8(head.stream));
+    this.#nameHashes = { tree: nameHashOf(head.stream, "tree"), fields: nameHashOf(head.stream, "fields") };
     this.#layers = Array.from({ length: heightOf(head.size) + 1 }, () => new Map());
   }
 
@@ -60,7 +59,7 @@ export class Segment {
   /** @type {(line: number, content: RecordLine | LeafLine | NodeLine, pace: Pace) => Promise<void>} */
   async add(line, content, pace) {
     if (content.type === "node") return void this.#place(content.hash, content.height);
-    const leaf = content.type === "leaf" ? content.hash : keccak(this.#nameHash, content.digest, content.salt);
+    const leaf = content.type === "leaf" ? content.hash : leafUnder(this.#nameHashes[content.disclosure.kind], content.disclosure);
     const position = this.#place(leaf, 0);
     const { stream } = this.head;
     const { claim } = this.question;
@@ -70,12 +69,12 @@ export class Segment {
     if (content.type === "leaf") {
       return void this.items.push({ position, question, entry: { line, kind: "withheld", index, stream, unproved: ["stream"], receipt: () => undefined } });
     }
-    const { text, digest, salt } = content;
+    const { disclosure } = content;
     /** @type {Entry["receipt"]} */
-    const receipt = () => ({ kind: "tree", stream, record: text, digest, salt, proof: question.proof(), anchor: { ...claim } });
+    const receipt = () => ({ stream, ...disclosure, proof: question.proof(), anchor: { ...claim } });
     /** @type {Entry} */
-    const entry = { line, kind: text === undefined ? "digest" : "record", index, stream, text, digest, receipt };
-    this.items.push({ position, question, entry, refusal: await refuseText(text, digest, pace) });
+    const entry = { line, index, stream, ...describe(disclosure), receipt };
+    this.items.push({ position, question, entry, refusal: await refuseContent(disclosure, pace) });
   }
 
   /**

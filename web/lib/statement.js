@@ -1,8 +1,8 @@
 // Who vouches: the publishers that a site states to be its own. A site can name any address.
 
-import { Fields, ReceiptError, bytes, checkVersion, list, malformed, text, uint64 } from "./fields.js";
 import { fetchBounded } from "./http.js";
 import { jsonOf } from "./receipt.js";
+import { Members, ReceiptError, bytes, checkVersion, list, malformed, text, uint64 } from "./schema.js";
 
 /** @import { Hex } from "./bytes.js" */
 /** @typedef {{ name?: string, publishers: { chainId: bigint, address: Hex }[] }} Statement */
@@ -15,7 +15,7 @@ const TOO_LARGE = `it is over the limit of ${MAX_STATEMENT_BYTES >> 10} KiB`;
 /** A site gave no usable statement. */
 export class StatementError extends Error {}
 
-/** @type {import("./fields.js").Type<string>} */
+/** @type {import("./schema.js").Type<string>} */
 function displayName(value, path) {
   const name = text(value, path);
   if (name.trim() && [...name].length <= MAX_NAME_CHARACTERS && !/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/u.test(name)) return name;
@@ -30,11 +30,11 @@ function displayName(value, path) {
 export function parseStatement(input) {
   try {
     if (new Blob([/** @type {BlobPart} */ (input)]).size > MAX_STATEMENT_BYTES) throw new ReceiptError("unreadable", TOO_LARGE);
-    const fields = new Fields(jsonOf(input), "", "version name publishers");
-    checkVersion(fields);
-    const name = fields.optional("name", displayName);
-    const publishers = fields.required("publishers", list).map((value) => {
-      const pair = new Fields(value, "publishers", "chainId address");
+    const members = new Members(jsonOf(input), "", "version name publishers");
+    checkVersion(members);
+    const name = members.optional("name", displayName);
+    const publishers = members.required("publishers", list).map((value) => {
+      const pair = new Members(value, "publishers", "chainId address");
       return { chainId: pair.required("chainId", uint64), address: pair.required("address", bytes(20)) };
     });
     return name === undefined ? { publishers } : { name, publishers };

@@ -1,11 +1,12 @@
 import { Answers } from "./answers.js";
 import { SANDBOX_CHAIN_ID } from "./chain.js";
-import { ReceiptError } from "./fields.js";
+import { leafOf } from "./item.js";
 import { Pace } from "./pace.js";
 import { Policy } from "./policy.js";
-import { flawOf, leafOf, walk } from "./proof.js";
+import { flawOf, walk } from "./proof.js";
 import { parseReceipt } from "./receipt.js";
 import { itemOf } from "./receipts.js";
+import { ReceiptError } from "./schema.js";
 
 /** @import { Receipt } from "./receipt.js" */
 /**
@@ -40,13 +41,13 @@ export const isSandbox = (receipt) => receipt.anchor.chainId === SANDBOX_CHAIN_I
  * @param {Receipt} receipt
  */
 export const pathOf = (receipt) =>
-  receipt.kind === "tree" && !flawOf(receipt.proof) ? walk(leafOf(receipt), receipt.proof) : undefined;
+  receipt.kind !== "single" && !flawOf(receipt.proof) ? walk(leafOf(receipt), receipt.proof) : undefined;
 
 /**
  * Judges one receipt, in any form that `parseReceipt` takes or gives. It throws only if an argument is not of its type.
  * @param {import("./receipt.js").ReceiptInput} input
  * @param {Trust} [trust]
- * @returns {Promise<Verdict & { voucher?: import("./statement.js").Voucher, unproved?: ("stream" | "index")[] }>}
+ * @returns {Promise<Verdict & { voucher?: import("./statement.js").Voucher, unproved?: ("stream" | "index")[], hiddenFields?: number }>}
  */
 export async function verify(input, trust = {}) {
   const policy = new Policy(trust);
@@ -63,6 +64,6 @@ export async function verify(input, trust = {}) {
   const voucher = await policy.askSite();
   const answers = new Answers(policy, pace);
   await answers.ask([item.question]);
-  const { unproved } = item.entry;
-  return { ...answers.verdictOf(item.question), ...(voucher && { voucher }), ...(unproved && { unproved }) };
+  const { unproved, hiddenFields } = item.entry;
+  return { ...answers.verdictOf(item.question), ...(voucher && { voucher }), ...(unproved && { unproved }), ...(hiddenFields !== undefined && { hiddenFields }) };
 }

@@ -36,14 +36,14 @@ function receiptFacts({ kind, record, digest, anchor: { chainId, transaction } }
   const isWorthShowing = kind === "single" || href !== undefined;
   return [
     transaction && isWorthShowing && fact(kind === "single" ? "Transaction" : "Transaction (an unproved hint)", explorable(transaction, href)),
-    record === undefined && fact("Digest", code(digest)),
+    record === undefined && kind !== "fields" && fact("Digest", code(digest)),
   ];
 }
 
 /** @type {(findings: Findings, receipt?: Receipt) => HTMLElement} */
 export function factsCard({ lines, vouching, dossiers, block, node }, receipt) {
   const anchor = receipt && lines[0].row.anchor;
-  const registry = receipt?.kind === "tree" ? receipt.anchor.registry : undefined;
+  const registry = receipt?.kind === "single" ? undefined : receipt?.anchor.registry;
   const claims = receipt ? [{ ...receipt.anchor, registry }] : vouching.claims.slice(0, MAX_PUBLISHERS);
   const facts = [
     ...claims.flatMap(claimFacts),

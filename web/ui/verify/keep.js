@@ -2,8 +2,6 @@
 
 import { byId, el } from "../dom.js";
 
-/** @import { Receipt } from "../../lib/index.js" */
-
 const link = byId("link");
 const qrCode = byId("qr", HTMLImageElement);
 const PATHS = { id: ["r", "receipts"], share: ["s", "shares"] };
@@ -26,13 +24,6 @@ export function save(content, name, type = "application/octet-stream") {
   const href = URL.createObjectURL(new Blob(content, { type }));
   el("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_LIFE_MS);
-}
-
-/** @param {Receipt} receipt */
-export function receiptText({ kind, anchor, ...content }) {
-  const fields = Object.entries(anchor).filter(([, value]) => value !== undefined);
-  const anchorText = fields.map(([name, value]) => `"${name}":${typeof value === "bigint" ? value : JSON.stringify(value)}`).join();
-  return `${JSON.stringify({ version: 1, kind: kind === "single" ? kind : undefined, ...content }).slice(0, -1)},"anchor":{${anchorText}}}\n`;
 }
 
 async function copyLink() {

@@ -5,7 +5,7 @@ import { number } from "../format.js";
 import { visible } from "./text.js";
 
 /** @import { Child } from "../dom.js" */
-/** @import { Field } from "./fields.js" */
+/** @import { NamedValue } from "./values.js" */
 
 /** @type {(tone: string, lead: Child, ...text: (Child | Child[])[]) => HTMLElement} */
 export const notice = (tone, lead, ...text) => el("p", { class: `notice ${tone}` }, el("strong", {}, lead), " ", ...text);
@@ -25,7 +25,7 @@ export const code = (text) => el("code", {}, text);
 /** @type {(text: string, limit?: number) => HTMLElement} Someone else's text, which cannot reorder ours. */
 export const quoted = (text, limit) => el("bdi", {}, visible(text, limit));
 
-/** @param {Field[]} fields */
+/** @param {NamedValue[]} fields */
 export const chips = (fields) =>
   el("ul", { class: "chips" }, fields.map(([name, value]) => el("li", {}, quoted(name, 40), " ", el("strong", {}, quoted(value, 60)))));
 

@@ -2,7 +2,7 @@
 
 import { pathOf } from "../../lib/index.js";
 import { el } from "../dom.js";
-import { fieldsOf } from "./fields.js";
+import { valuesOf } from "./values.js";
 import { card, quoted } from "./parts.js";
 import { pathView } from "./path.js";
 import { visible } from "./text.js";
@@ -19,7 +19,7 @@ function values(record) {
   if (record === undefined) {
     return el("p", {}, "This receipt holds only the digest of a file. To learn whether your copy is that file, choose it here.");
   }
-  const parsed = fieldsOf(record, MAX_ROWS);
+  const parsed = valuesOf(record, MAX_ROWS);
   if (!parsed) return el("pre", {}, visible(record));
   const rows = parsed.fields.map(([name, value]) => el("tr", {}, el("th", { scope: "row" }, quoted(name, 200)), el("td", {}, quoted(value))));
   const more = parsed.hasMore && el("tr", {}, el("td", { colspan: 2, class: "muted" }, "There is more. Download the receipt to see it all."));

@@ -5,7 +5,7 @@ import { chainOf } from "../../lib/index.js";
 import { el, svg } from "../dom.js";
 import { count, number } from "../format.js";
 import { copyView, isPartial } from "./compare.js";
-import { fieldsOf, headlineOf } from "./fields.js";
+import { valuesOf, headlineOf } from "./values.js";
 import { extentOf, withheldText } from "./lot/completeness.js";
 import { aside, chips, fact, notice, quoted, someOf } from "./parts.js";
 import { isDisputed, isHidden, provedStream } from "./standing.js";
@@ -31,7 +31,7 @@ function whatView({ lines, repeats, sheet, comparisons }) {
   const streams = [...new Set(lines.flatMap((line) => provedStream(line) ?? []))];
   const ofStreams = streams.length ? [streams.length > 1 ? " of streams " : " of stream ", ...someOf(streams, 2, (name) => el("strong", {}, quoted(name, 60)))] : [];
   const { text } = lines[0].row;
-  const headline = headlineOf(sheet ? sheet.constants : (fieldsOf(text ?? "", 50)?.fields ?? []));
+  const headline = headlineOf(sheet ? sheet.constants : (valuesOf(text ?? "", 50)?.fields ?? []));
   if (sheet) {
     const hidden = lines.filter(isHidden);
     const digests = hidden.filter(({ row }) => row.kind === "digest").length;

@@ -1,9 +1,10 @@
 // Shows the outcome of a check.
 
+import { receiptText } from "../../lib/index.js";
 import { byId } from "../dom.js";
 import { comparisonView } from "./compare.js";
 import { factsCard } from "./facts.js";
-import { offerLink, receiptText, save } from "./keep.js";
+import { offerLink, save } from "./keep.js";
 import { showChart } from "./lot/chart.js";
 import { completenessCard, withdrawalsCard } from "./lot/completeness.js";
 import { csvOf } from "./lot/csv.js";

@@ -1,9 +1,9 @@
 // A lot's records as columns and cells. It knows nothing of verdicts.
 
-import { fieldsOf } from "../fields.js";
+import { valuesOf } from "../values.js";
 import { eachInSlices } from "../slices.js";
 
-/** @import { Field } from "../fields.js" */
+/** @import { NamedValue } from "../values.js" */
 /**
  * @typedef {object} Column
  * @property {string} name
@@ -20,7 +20,7 @@ import { eachInSlices } from "../slices.js";
  * @typedef {object} Sheet
  * @property {Column[]} columns The time first, then numbers, then the rest.
  * @property {(SheetRow | undefined)[]} rows
- * @property {Field[]} constants What all records that have a text agree on.
+ * @property {NamedValue[]} constants What all records that have a text agree on.
  * @property {Column[]} shown The columns that tell records apart.
  * @property {Column[]} numeric Those that can be drawn, the likeliest first.
  * @property {Column | undefined} time The records' own time.
@@ -65,7 +65,7 @@ export const lacksZone = ({ first }) => DATE_TIME.test(first.trim()) && !DATE_TI
 
 /** @type {(columns: Map<string, Column>, text: string) => SheetRow} */
 function readRow(columns, text) {
-  const { fields, hasMore } = fieldsOf(text, MAX_COLUMNS) ?? { fields: [["value", text]], hasMore: false };
+  const { fields, hasMore } = valuesOf(text, MAX_COLUMNS) ?? { fields: [["value", text]], hasMore: false };
   /** @type {SheetRow} */
   const row = { cells: [], isCut: hasMore };
   for (const [path, value] of fields) {

@@ -3,7 +3,7 @@
 import { JsonNumber, JsonObject, canonicalText, parseJson } from "../../lib/json.js";
 
 /** @import { Json } from "../../lib/json.js" */
-/** @typedef {[name: string, value: string]} Field */
+/** @typedef {[name: string, value: string]} NamedValue */
 
 const MAX_PARSED_CHARACTERS = 1 << 20;
 
@@ -11,7 +11,7 @@ const MAX_PARSED_CHARACTERS = 1 << 20;
  * Each innermost value, under its path.
  * @param {Json} value
  * @param {string} path
- * @returns {Generator<Field>}
+ * @returns {Generator<NamedValue>}
  */
 function* walk(value, path) {
   if (value instanceof JsonObject && value.entries.length) {
@@ -27,9 +27,9 @@ function* walk(value, path) {
  * The first fields of a record, and whether it has more. A text that is not JSON, or is very long, has none.
  * @param {string} text
  * @param {number} limit
- * @returns {{ fields: Field[], hasMore: boolean } | undefined}
+ * @returns {{ fields: NamedValue[], hasMore: boolean } | undefined}
  */
-export function fieldsOf(text, limit) {
+export function valuesOf(text, limit) {
   if (text.length > MAX_PARSED_CHARACTERS) return undefined;
   const fields = [];
   try {
@@ -48,10 +48,10 @@ const NAMES_GOODS = [/(^|[^a-z])(lot|batch|serial)/i, /product|item|article|name
 
 /**
  * The few fields that best say what a record or a lot is about.
- * @param {Field[]} fields
+ * @param {NamedValue[]} fields
  */
 export function headlineOf(fields) {
-  /** @param {Field} field */
+  /** @param {NamedValue} field */
   const rank = ([name]) => (NAMES_GOODS.findIndex((pattern) => pattern.test(name)) + 1 || NAMES_GOODS.length + 1);
   return fields.filter(([, value]) => value.trim()).sort((a, b) => rank(a) - rank(b)).slice(0, 3);
 }

@@ -4,7 +4,9 @@ import { asHex, utf8 } from "./bytes.js";
 import { JsonNumber, JsonObject, hasLoneSurrogate } from "./json.js";
 
 /** @import { Hex } from "./bytes.js" */
+/** @import { Field } from "./field-tree.js" */
 /** @import { Json } from "./json.js" */
+/** @import { Proof } from "./proof.js" */
 /**
  * @template T
  * @typedef {(value: Json, path: string) => T} Type
@@ -12,10 +14,10 @@ import { JsonNumber, JsonObject, hasLoneSurrogate } from "./json.js";
 
 const MAX_STREAM_BYTES = 200;
 
-/** Why a text is not a receipt. `status` is the verdict that it deserves. */
+/** Why a text is not a receipt, or one cannot be narrowed. `status` is the verdict that it deserves. */
 export class ReceiptError extends Error {
   /**
-   * @param {"unreadable" | "proof_malformed" | "pending"} status
+   * @param {"unreadable" | "proof_malformed" | "pending" | "record_edited" | "root_mismatch"} status
    * @param {string} message
    * @param {number} [line] Where the fault is, in a file of many lines.
    */
@@ -75,8 +77,8 @@ export const hashes = (value, path) => list(value, path).map((entry) => bytes(32
 /** @type {Type<Json>} */
 export const any = (value) => value;
 
-/** An object's fields. Unknown ones are ignored, `null` is absent, and a known one may not repeat. */
-export class Fields {
+/** An object's members. Unknown ones are ignored, `null` is absent, and a known one may not repeat. */
+export class Members {
   /**
    * @param {Json} value
    * @param {string} path Empty for the outermost object.
@@ -103,17 +105,39 @@ export class Fields {
   required(name, type) {
     const value = this.optional(name, type);
     if (value !== undefined) return value;
-    const status = this.prefix === "proof." ? "proof_malformed" : "unreadable";
+    const status = /^(proof|fields)\./.test(this.prefix) ? "proof_malformed" : "unreadable";
     throw new ReceiptError(status, `it has no \`${this.prefix}${name}\``);
   }
 }
 
+/** @type {Type<Proof>} */
+export function proof(value, path) {
+  const members = new Members(value, path, "index sizes siblings");
+  return {
+    index: members.required("index", numbers),
+    sizes: members.required("sizes", numbers),
+    siblings: members.required("siblings", hashes),
+  };
+}
+
+/** @type {Type<Field[]>} */
+export const fieldList = (value, path) =>
+  list(value, path).map((entry) => {
+    const members = new Members(entry, path, "path value salt proof");
+    return {
+      path: members.required("path", text),
+      value: members.required("value", text),
+      salt: members.required("salt", bytes(16)),
+      proof: members.required("proof", proof),
+    };
+  });
+
 /**
  * Refuses a version that this verifier might misread.
- * @param {Fields} fields
+ * @param {Members} members
  */
-export function checkVersion(fields) {
-  const version = asUint(fields.required("version", any), 64n);
+export function checkVersion(members) {
+  const version = asUint(members.required("version", any), 64n);
   if (!version) throw unreadable("`version` is not a whole number from 1");
   if (version > 1n) throw unreadable(`it has version ${version}, and this verifier reads up to 1`);
 }
