@@ -13,6 +13,8 @@ export function asHex(value: unknown, length: number): `0x${string}` | undefined
  */
 export function decodeText(bytes: Uint8Array): string;
 export function utf8(text: string): Uint8Array<ArrayBuffer>;
+/** @type {(text: string, maxBytes: number) => boolean} As UTF-8, in which a UTF-16 unit takes one to three bytes. */
+export const isOver: (text: string, maxBytes: number) => boolean;
 /** @type {(bytes: Uint8Array) => Hex} */
 export const toHex: (bytes: Uint8Array) => Hex;
 /**

@@ -10,7 +10,7 @@ export const UNDECIDED: string[];
 export type Gap = {
     from: string;
     to: string;
-    reason: "missing" | "withheld";
+    reason: "missing" | "withheld" | "partial";
 };
 export type StreamReport = {
     name: string;
@@ -24,7 +24,7 @@ export type StreamReport = {
     number: number;
     status: "contradicted" | "unproved" | "gaps" | "outdated" | "complete";
     /**
-     * Those shown: with their text, or with a digest that one of the user's files has.
+     * Those shown: with their text, with the fields that the user needs, or with a digest that one of the user's files has.
      */
     records: number;
     /**
@@ -62,6 +62,10 @@ export type Lack = {
      * Records that are there as a bare leaf.
      */
     leaves: number;
+    /**
+     * Records that show only some fields, and not all that the user named as needed.
+     */
+    partial: number;
 };
 /**
  * A path that is valid on the chain, in the dossier's log. `size` is its segment's, and `segments` its stream's.
@@ -75,11 +79,18 @@ export type Witness = {
     anchor: Verdict["anchor"];
     digest?: Hex;
 };
+/**
+ * The digests of the user's files, and the JSON Pointers of the fields needed.
+ */
+export type Wants = {
+    digests: Set<Hex>;
+    needed: string[];
+};
 export type Facts = {
     covering: Verdict;
     isOutdated: boolean;
     witnesses: Witness[];
-    digests: Set<Hex>;
+    wants: Wants;
 };
 import type { Dossier } from "./dossier.js";
 import type { Pace } from "./pace.js";

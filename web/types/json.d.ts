@@ -15,6 +15,13 @@ export function parseJson(text: string, { skipsDeep }?: {
  * @throws {SyntaxError} For a repeated key, a lone surrogate or a vast exponent.
  */
 export function canonicalText(value: Json): string;
+/**
+ * What `read` gives, or nothing if its JSON is damaged or has no canonical text.
+ * @template T
+ * @param {() => T} read
+ */
+export function unlessDamaged<T>(read: () => T): T | undefined;
+export function parseCanonical(text: string): Json | undefined;
 /** @typedef {null | boolean | string | JsonNumber | JsonObject | JsonArray} Json */
 /** @typedef {Json[]} JsonArray */
 export class JsonNumber {
@@ -28,5 +35,6 @@ export class JsonObject {
     entries: [string, Json][];
 }
 export function hasLoneSurrogate(text: string): boolean;
+export function tryParseJson(text: string): Json | undefined;
 export type Json = null | boolean | string | JsonNumber | JsonObject | JsonArray;
 export type JsonArray = Json[];

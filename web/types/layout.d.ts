@@ -27,9 +27,7 @@ export type SegmentLine = {
 };
 export type RecordLine = {
     type: "record";
-    digest: Hex;
-    salt: Hex;
-    text?: string;
+    disclosure: import("./item.js").Disclosure;
 };
 export type LeafLine = {
     type: "leaf";

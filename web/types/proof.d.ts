@@ -24,11 +24,6 @@ export function refusePath(leaf: Hex, proof: Proof, root: Hex, firstTier?: numbe
     status: "proof_malformed" | "root_mismatch";
     cause?: string;
 } | undefined;
-export function leafOf({ stream, digest, salt }: {
-    stream: string;
-    digest: Hex;
-    salt: Hex;
-}): `0x${string}`;
 export function isIndex(index: number[]): boolean;
 export function heightOf(size: number): number;
 /** @type {(root: Hex, size: number, tier: number) => Hex} */

@@ -19,7 +19,13 @@ export function pendingNote(json: Json): {
     cause: string;
 } | undefined;
 export function receiptOf(json: Json): Receipt;
+/**
+ * A parsed receipt as one line of JSON, with its line feed. `JSON.stringify` refuses its bigints.
+ * @param {Receipt} receipt
+ */
+export function receiptText({ kind, anchor, ...content }: Receipt): string;
 /** @import { Hex } from "./bytes.js" */
+/** @import { SomeFields, WholeFields } from "./field-checks.js" */
 /** @import { Json } from "./json.js" */
 /** @import { Proof } from "./proof.js" */
 /** @typedef {{ stream: string, record?: string, digest: Hex }} Content */
@@ -28,7 +34,10 @@ export function receiptOf(json: Json): Receipt;
 /** @typedef {Claim & { transaction: Hex, block?: bigint }} SingleClaim */
 /** @typedef {Content & { kind: "tree", salt: Hex, proof: Proof, anchor: TreeClaim }} TreeReceipt */
 /** @typedef {Content & { kind: "single", index: number[], anchor: SingleClaim }} SingleReceipt */
-/** @typedef {TreeReceipt | SingleReceipt} Receipt */
+/** @typedef {{ kind: "fields", stream: string, digest: Hex, proof: Proof, anchor: TreeClaim }} FieldsFrame */
+/** @typedef {FieldsFrame & WholeFields} WholeReceipt */
+/** @typedef {FieldsFrame & SomeFields} PartialReceipt */
+/** @typedef {TreeReceipt | SingleReceipt | WholeReceipt | PartialReceipt} Receipt */
 /** @typedef {string | Uint8Array | ArrayBuffer | object} ReceiptInput Its text, its bytes, or an object such as JSON.parse gives. */
 export const MAX_RECEIPT_BYTES: number;
 export type Content = {
@@ -62,7 +71,16 @@ export type SingleReceipt = Content & {
     index: number[];
     anchor: SingleClaim;
 };
-export type Receipt = TreeReceipt | SingleReceipt;
+export type FieldsFrame = {
+    kind: "fields";
+    stream: string;
+    digest: Hex;
+    proof: Proof;
+    anchor: TreeClaim;
+};
+export type WholeReceipt = FieldsFrame & WholeFields;
+export type PartialReceipt = FieldsFrame & SomeFields;
+export type Receipt = TreeReceipt | SingleReceipt | WholeReceipt | PartialReceipt;
 /**
  * Its text, its bytes, or an object such as JSON.parse gives.
  */
@@ -70,3 +88,5 @@ export type ReceiptInput = string | Uint8Array | ArrayBuffer | object;
 import type { Json } from "./json.js";
 import type { Hex } from "./bytes.js";
 import type { Proof } from "./proof.js";
+import type { WholeFields } from "./field-checks.js";
+import type { SomeFields } from "./field-checks.js";

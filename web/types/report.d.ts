@@ -8,7 +8,8 @@
  */
 export function verifyAll(proofs: ProofFile, options?: Trust & Comparisons & import("./pace.js").Watch): Promise<Report>;
 /**
- * `matched` says that one of the user's files has its digest. `repeat` says that another row has the same record and status.
+ * `matched` says that one of the user's files is this record, or has the SHA-256 that it states.
+ * `repeat` says that another row has the same record and status.
  */
 export type Row = Entry & Finding & {
     matched?: true;
@@ -27,6 +28,14 @@ export type Comparisons = {
      * Of the user's own files.
      */
     digests?: string[] | undefined;
+    /**
+     * The SHA-256 of each of the user's own files.
+     */
+    sha256s?: string[] | undefined;
+    /**
+     * Names of fields. A partial record that shows them all is no gap.
+     */
+    need?: string[] | undefined;
 };
 export type DossierReport = {
     /**
@@ -45,6 +54,10 @@ export type DossierReport = {
      */
     laterAnchors?: boolean | undefined;
     asOf?: bigint | undefined;
+    /**
+     * The fields that `completeness` is limited to, for partial records.
+     */
+    need?: string[] | undefined;
     /**
      * The worst status of its streams.
      */
@@ -86,6 +99,13 @@ export type Report = {
      */
     voucher?: import("./statement.js").Voucher | undefined;
     dossier?: DossierReport | undefined;
+};
+/**
+ * The hashes of the user's own files.
+ */
+export type Files = {
+    digests: Set<Hex>;
+    sha256s: Set<Hex>;
 };
 import type { ProofFile } from "./proof-file.js";
 import type { Trust } from "./verify.js";

@@ -3,11 +3,12 @@
  * Judges one receipt, in any form that `parseReceipt` takes or gives. It throws only if an argument is not of its type.
  * @param {import("./receipt.js").ReceiptInput} input
  * @param {Trust} [trust]
- * @returns {Promise<Verdict & { voucher?: import("./statement.js").Voucher, unproved?: ("stream" | "index")[] }>}
+ * @returns {Promise<Verdict & { voucher?: import("./statement.js").Voucher, unproved?: ("stream" | "index")[], hiddenFields?: number }>}
  */
 export function verify(input: import("./receipt.js").ReceiptInput, trust?: Trust): Promise<Verdict & {
     voucher?: import("./statement.js").Voucher;
     unproved?: ("stream" | "index")[];
+    hiddenFields?: number;
 }>;
 export function isSandbox(receipt: Receipt): boolean;
 export function pathOf(receipt: Receipt): import("./proof.js").Path | undefined;
