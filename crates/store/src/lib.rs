@@ -9,6 +9,7 @@ mod read;
 mod search;
 mod select;
 mod single;
+mod sources;
 mod store;
 mod tree;
 mod upkeep;
@@ -30,10 +31,14 @@ pub use read::link::{Link, ParseLinkError, Ticket};
 pub use read::matches::{Match, Tally};
 pub use read::receipts::{Lookup, Omitted};
 pub use read::seals::{ExportedSeals, FeedCursor, SealPiece, SealRange};
+#[doc(hidden)]
+pub use read::sha256::Stating;
 pub use read::summary::{Spend, StreamSummary, Summary};
 pub use select::{
     Condition, FileContents, IndexRange, IndexRangeError, ParseConditionError, SavedSelector, Selector,
 };
+#[doc(hidden)]
+pub use sources::{Origin, Origins, Recalled, SourceDocument, SourceId};
 pub use store::{Identity, Store, Strategy, random_bytes};
 pub use tree::seal::Snapshot;
 pub use upkeep::fsck::{Checked, Fault, Finding};

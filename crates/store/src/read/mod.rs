@@ -7,6 +7,7 @@ pub(crate) mod link;
 pub(crate) mod matches;
 pub(crate) mod receipts;
 pub(crate) mod seals;
+pub(crate) mod sha256;
 pub(crate) mod summary;
 pub(crate) mod times;
 mod window;

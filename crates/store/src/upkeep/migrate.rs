@@ -29,8 +29,10 @@ impl Store {
 ///
 /// New records are not all: a copy that lacked an erasure or a token's revocation would undo it.
 fn write_marks(db: &mut Db) -> Result<impl PartialEq + use<>> {
-    let mut documents: Vec<(String, String)> =
-        db.all("SELECT kind, name FROM documents", &[], |row| Ok((row.get(0)?, row.get(1)?)))?;
+    let mut documents: Vec<(String, String, String)> =
+        db.all("SELECT kind, name, value FROM documents", &[], |row| {
+            Ok((row.get(0)?, row.get(1)?, row.get(2)?))
+        })?;
     documents.sort();
     let counts = [
         total_records(db)?,

@@ -5,11 +5,11 @@ use std::{
     mem,
 };
 
-use rootseal_receipt::{Canonicalizer, Record, StreamName};
+use rootseal_receipt::{Canonicalizer, Digest, Record, StreamName};
 use rootseal_tree::{Hash, Index};
 
 use crate::{
-    Store,
+    Recalled, SourceDocument, Store,
     db::{Db, Lock, params},
     error::{Result, StoreError},
     store::{now, put_meta, random_bytes},
@@ -57,6 +57,8 @@ pub struct Imported {
 pub struct Import<'a> {
     store: &'a Store,
     source: Option<Source>,
+    /// It is written in the same commit as the records.
+    document: Option<SourceDocument>,
     /// The streams, in the order of their first records.
     streams: Vec<StreamImport>,
     by_name: HashMap<StreamName, usize>,
@@ -104,6 +106,7 @@ impl Store {
             source: source
                 .map(|name| Source::read(db, name, self.keyed("source", name.as_bytes())))
                 .transpose()?,
+            document: None,
             streams: Vec::new(),
             by_name: HashMap::new(),
             current: 0,
@@ -133,6 +136,33 @@ impl Import<'_> {
         self.try_push(stream, record).inspect_err(|_| self.failed = true)
     }
 
+    /// Has the commit write the source's document too.
+    #[doc(hidden)]
+    pub fn remember(&mut self, document: SourceDocument) {
+        self.document = Some(document);
+    }
+
+    /// Counts a row that is not pushed, as the stream has it under another reading of the file.
+    #[doc(hidden)]
+    pub fn pass_over(&mut self, why: Recalled) {
+        match why {
+            Recalled::Given => {
+                self.skipped += 1;
+                self.skipped_plain += u64::from(self.fields.is_some());
+            }
+            Recalled::Forgotten(_) => self.forgotten += 1,
+            Recalled::Revoked(_) => self.revoked += 1,
+        }
+    }
+
+    /// Notes that a record of the source stands for rows that are passed over, so that no other row repeats it.
+    #[doc(hidden)]
+    pub fn account_for(&mut self, stream: &StreamName, digest: &Digest) -> Result<()> {
+        let at = self.position_of(stream)?;
+        self.streams[at].repeats.take(&digest.0);
+        Ok(())
+    }
+
     /// Gives every record its index, in one durable write.
     pub fn commit(mut self) -> Result<Imported> {
         if self.failed {
@@ -147,6 +177,9 @@ impl Import<'_> {
             ..Imported::default()
         };
         if self.ready.is_empty() && self.staging.is_none() {
+            if let Some(document) = self.document.as_ref().filter(|document| document.stands_alone) {
+                self.store.db()?.write(|db| document.write(db))?;
+            }
             return Ok(imported);
         }
         self.store.db()?.write(|db| {
@@ -158,6 +191,7 @@ impl Import<'_> {
             }
             self.insert_ready(db)?;
             let source = self.source.as_ref().map(|source| source.advance(db)).transpose()?;
+            self.document.iter().try_for_each(|document| document.write(db))?;
             let grown = self.streams.iter().filter(|stream| !stream.stored.is_empty());
             db.lock(Lock::Streams(&grown.clone().map(|stream| stream.name.as_str()).collect::<Vec<_>>()))?;
             for stream in grown {
