@@ -11,8 +11,8 @@ pub use rootseal_log::{
 #[cfg(feature = "log")]
 pub use rootseal_publisher::{GasPrice, Halt, Key, PublishError, Wait, Wei};
 pub use rootseal_receipt::{
-    AnyReceipt, Digest, Receipt, ReceiptEntry, ReceiptError, SANDBOX_CHAIN_ID, SingleReceipt, StreamName,
-    canonicalize, read_receipts,
+    AnyReceipt, Digest, FieldsReceipt, Receipt, ReceiptEntry, ReceiptError, RecordEntry, RecordReceipt,
+    SANDBOX_CHAIN_ID, SingleReceipt, StreamName, canonicalize, read_receipts, read_record_receipts,
 };
 pub use rootseal_registry::{
     Anchor, Confirmations, DatedVerdict, DossierOptions, DossierReport, Node, NodeError, Outcome, Trust,
@@ -28,17 +28,25 @@ pub use alloy;
 
 /// The parts of a receipt, and why one may be flawed.
 pub mod receipt {
-    pub use rootseal_receipt::{AnchorRef, Flaw, Salt, ToAnyReceipt};
+    pub use rootseal_receipt::{AnchorRef, Flaw, Inclusion, Salt, ToRecordReceipt};
     pub use rootseal_tree::{Leaf, Proof, Root};
+}
+
+/// Showing some fields of a record and hiding the others: see [`RecordReceipt::narrow`].
+pub mod fields {
+    pub use rootseal_receipt::fields::{
+        Excerpt, Field, FieldsError, NarrowError, Narrowing, Only, OnlyError, Seed, Shown, ShownField,
+    };
+    pub use rootseal_registry::{CalldataError, field_calldata};
 }
 
 /// Reading dossiers, and the parts of what [`Verifier::verify_dossier`] finds.
 pub mod dossier {
     pub use rootseal_receipt::dossier::{
-        AnchorClaim, DossierError, Gap, GapReason, Header, Reader, StreamReport, StreamStatus, Streams,
-        detect,
+        AnchorClaim, DossierError, Gap, GapReason, Header, NarrowDossierError, Narrowed, Partials, Reader,
+        StreamReport, StreamStatus, Streams, Witness, detect, narrow,
     };
-    pub use rootseal_registry::{BlockRead, CoveringAnchor, FileMatch, RecordVerdict, Records};
+    pub use rootseal_registry::{BlockRead, CoveringAnchor, FileMatch, RecordVerdict, Records, Sha256Match};
 }
 
 /// Who vouches for a publisher: see [`Verifier::vouched_by`].

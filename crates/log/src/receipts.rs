@@ -2,7 +2,7 @@
 
 use rootseal_audit::evidence::{Evidence, Finding, GatherError};
 use rootseal_publisher::connect;
-use rootseal_receipt::{AnyReceipt, Receipt, ToAnyReceipt};
+use rootseal_receipt::{RecordReceipt, ToRecordReceipt};
 use rootseal_registry::{Trust, Verdict, Verifier};
 use rootseal_store::{Link, Lookup, Omitted, Selector};
 use rootseal_tree::Index;
@@ -20,7 +20,7 @@ const PROOF_BYTES: usize = 1 << 10;
 
 /// The receipts of anchored records, in index order. They are read a little ahead, in bounded memory.
 #[derive(Debug)]
-pub struct Receipts(Feed<AnyReceipt, Omitted>);
+pub struct Receipts(Feed<RecordReceipt, Omitted>);
 
 impl Receipts {
     /// The next receipt, or `None` after the last.
@@ -28,7 +28,7 @@ impl Receipts {
     /// # Errors
     ///
     /// If the store fails. No receipt follows then.
-    pub async fn next(&mut self) -> Result<Option<AnyReceipt>> {
+    pub async fn next(&mut self) -> Result<Option<RecordReceipt>> {
         self.0.next().await
     }
 
@@ -46,7 +46,7 @@ impl Receipts {
 pub struct Proven {
     /// The receipt.
     #[serde(flatten)]
-    pub receipt: Receipt,
+    pub receipt: RecordReceipt,
     /// The header and the proofs.
     pub evidence: Evidence,
     /// What the evidence shows, and as of which block.
@@ -66,7 +66,7 @@ impl Log {
     ///
     /// [`Error::NotAnchored`] until the record is published, [`Error::Forgotten`] once it is erased, and
     /// [`Error::Store`] if no record has the index.
-    pub async fn receipt(&self, index: Index) -> Result<AnyReceipt> {
+    pub async fn receipt(&self, index: Index) -> Result<RecordReceipt> {
         found(index, self.with_store(move |store| store.receipt(index)).await?)
     }
 
@@ -75,7 +75,7 @@ impl Log {
     /// # Errors
     ///
     /// [`Error::NotAnchored`] until the record is published, and [`Error::Store`] if the store fails.
-    pub async fn receipt_by_link(&self, link: Link) -> Result<Option<AnyReceipt>> {
+    pub async fn receipt_by_link(&self, link: Link) -> Result<Option<RecordReceipt>> {
         let followed = self.with_store(move |store| store.follow(&link)).await?;
         followed
             .filter(|(_, lookup)| *lookup != Lookup::Forgotten)
@@ -110,7 +110,7 @@ impl Log {
         let store = self.store().clone();
         let feed = Feed::start(move |feeder| {
             store.receipts_of(&selector, |receipt| {
-                let bytes = PROOF_BYTES + receipt.record().map_or(0, str::len);
+                let bytes = PROOF_BYTES + receipt.shown_bytes();
                 feeder.push(receipt, bytes)
             })
         });
@@ -124,8 +124,8 @@ impl Log {
     /// # Errors
     ///
     /// If the log's URLs are not valid. A node that fails gives a [`Verdict`] that says so.
-    pub async fn verify(&self, receipt: &(impl ToAnyReceipt + ?Sized)) -> Result<Verdict> {
-        let (log, receipt) = (self.clone(), receipt.to_any_receipt());
+    pub async fn verify(&self, receipt: &(impl ToRecordReceipt + ?Sized)) -> Result<Verdict> {
+        let (log, receipt) = (self.clone(), receipt.to_record_receipt());
         on_own_thread(async move || {
             let identity = log.store().identity();
             let trust = Trust {
@@ -145,7 +145,8 @@ impl Log {
     ///
     /// As [`receipt`](Self::receipt), and if the node gives no proofs. The sandbox and the single strategy have none.
     pub async fn evidence(&self, index: Index, block: Option<u64>) -> Result<Proven> {
-        let receipt = self.receipt(index).await?.into_tree().ok_or(Error::NoEvidenceInSingle)?;
+        let receipt = self.receipt(index).await?;
+        receipt.anchor().ok_or(Error::NoEvidenceInSingle)?;
         let log = self.clone();
         on_own_thread(async move || {
             let node = connect(log.store(), &log.settings)?;
@@ -167,9 +168,9 @@ impl Log {
     }
 }
 
-fn found(index: Index, lookup: Lookup) -> Result<AnyReceipt> {
+fn found(index: Index, lookup: Lookup) -> Result<RecordReceipt> {
     match lookup {
-        Lookup::Anchored(receipt) => Ok(*receipt),
+        Lookup::Anchored(receipt) => Ok((*receipt).into()),
         Lookup::Forgotten => Err(Error::Forgotten(index)),
         _ => Err(Error::NotAnchored(index)),
     }

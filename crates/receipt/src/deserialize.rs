@@ -1,28 +1,30 @@
 //! `Deserialize` for receipts, from any self-describing format.
 //!
-//! The input is copied into JSON text and given to [`AnyReceipt::from_json`], so that one parser decides what a
+//! The input is copied into JSON text and given to [`RecordReceipt::from_json`], so that one parser decides what a
 //! receipt is. A `serde_json::Value` would not do, as it has no size limit and hides a repeated field.
 
 use std::fmt;
 
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-use crate::{AnyReceipt, MAX_RECEIPT_BYTES, Receipt, ReceiptError, SingleReceipt};
+use crate::{
+    AnyReceipt, FieldsReceipt, MAX_RECEIPT_BYTES, Receipt, ReceiptError, RecordReceipt, SingleReceipt,
+};
 
 /// The deepest nesting that is copied. Copying recurses, and not every format has a limit of its own.
 const MAX_DEPTH: usize = 128;
 
-impl<'de> Deserialize<'de> for AnyReceipt {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::from_json(&to_json(deserializer)?).map_err(Error::custom)
-    }
+macro_rules! deserialize_as_json {
+    ($($kind:ty),+) => {
+        $(impl<'de> Deserialize<'de> for $kind {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                Self::from_json(&to_json(deserializer)?).map_err(Error::custom)
+            }
+        })+
+    };
 }
 
-impl<'de> Deserialize<'de> for Receipt {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::from_json(&to_json(deserializer)?).map_err(Error::custom)
-    }
-}
+deserialize_as_json!(RecordReceipt, AnyReceipt, Receipt, FieldsReceipt);
 
 impl<'de> Deserialize<'de> for SingleReceipt {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

@@ -6,11 +6,13 @@ pub mod dossier;
 pub mod fields;
 mod hex;
 mod keys;
+mod kinds;
 mod leaf;
 mod parse;
 mod read;
 mod receipt;
 mod record;
+mod sha256;
 mod single;
 mod stream;
 mod utf8;
@@ -19,12 +21,17 @@ pub use canonical::{
     CanonicalCause, CanonicalError, Canonicalizer, Columns, MAX_EXPONENT, MAX_NESTING, MAX_RECORD_BYTES,
     canonicalize,
 };
+pub use fields::FieldsReceipt;
 pub use hex::HexError;
+pub use kinds::{AnyReceipt, Inclusion, RecordReceipt, ToRecordReceipt};
 pub use leaf::{Salt, leaf, leaves};
 pub use parse::{MAX_RECEIPT_BYTES, ReceiptError};
-pub use read::{ReceiptEntry, read_receipts, read_receipts_with_text};
+pub use read::{
+    ReceiptEntry, RecordEntry, read_receipts, read_receipts_with_text, read_record_receipts,
+    read_record_receipts_with_text,
+};
 pub use receipt::{AnchorRef, Flaw, MAX_SEGMENT_RECORDS, RECEIPT_VERSION, Receipt, SANDBOX_CHAIN_ID};
 pub use record::{Digest, Record};
-pub use single::{AnyReceipt, SingleReceipt, ToAnyReceipt};
+pub use single::SingleReceipt;
 pub use stream::{StreamName, StreamNameError};
 pub use utf8::as_utf8;

@@ -9,8 +9,8 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use crate::{
-    AnchorRef, AnyReceipt, Digest, MAX_RECORD_BYTES, RECEIPT_VERSION, Receipt, Salt, SingleReceipt,
-    StreamName, hex, keys, single,
+    AnchorRef, AnyReceipt, Digest, FieldsReceipt, MAX_RECORD_BYTES, RECEIPT_VERSION, Receipt, RecordReceipt,
+    Salt, SingleReceipt, StreamName, fields, hex, keys, single,
 };
 
 /// The size limit of one receipt's JSON. Escaping can double a record, and re-saving adds more.
@@ -63,6 +63,13 @@ impl ReceiptError {
     pub(crate) fn not_a_receipt(cause: impl ToString) -> Self {
         Self::NotAReceipt { cause: cause.to_string() }
     }
+
+    /// What the readers of plain records' receipts say of the other kind.
+    pub(crate) fn of_fields() -> Self {
+        Self::not_a_receipt(
+            "its `kind` is `fields`, which `RecordReceipt::from_json` and `read_record_receipts` read",
+        )
+    }
 }
 
 pub(crate) type Raw<'a> = Option<&'a RawValue>;
@@ -114,7 +121,24 @@ impl Receipt {
     }
 }
 
+impl FieldsReceipt {
+    /// As [`RecordReceipt::from_json`], for this kind alone. Go on with [`FieldsReceipt::check`].
+    pub fn from_json(json: &str) -> Result<Self, ReceiptError> {
+        match RecordReceipt::from_json(json)? {
+            RecordReceipt::Fields(receipt) => Ok(receipt),
+            _ => Err(ReceiptError::not_a_receipt("it is of a plain record, which has no fields to disclose")),
+        }
+    }
+}
+
 impl AnyReceipt {
+    /// As [`RecordReceipt::from_json`], but it refuses a receipt of fields.
+    pub fn from_json(json: &str) -> Result<Self, ReceiptError> {
+        RecordReceipt::from_json(json)?.try_into()
+    }
+}
+
+impl RecordReceipt {
     /// Reads one receipt. Unknown fields are ignored, and a repeated known one is refused.
     ///
     /// This checks types alone.
@@ -143,7 +167,7 @@ impl AnyReceipt {
         let stream = required("stream", raw.stream)?;
         let digest = required("digest", raw.digest)?;
         let stream = StreamName::new(&stream.text()?).map_err(|error| stream.malformed(error))?;
-        let record = optional("record", raw.record).map(Field::text).transpose()?.map(Cow::into_owned);
+        let record = optional("record", raw.record).map(Member::text).transpose()?.map(Cow::into_owned);
         let anchor = required("anchor", raw.anchor)?;
         let Some(kind) = optional("kind", raw.kind) else {
             let (salt, proof) = (required("salt", raw.salt)?, required("proof", raw.proof)?);
@@ -157,7 +181,18 @@ impl AnyReceipt {
                 anchor: anchor.anchor()?,
             }));
         };
-        if kind.text().ok().as_deref() != Some(single::KIND) {
+        let kind = kind.text().ok();
+        if kind.as_deref() == Some(fields::KIND) {
+            let proof = required("proof", raw.proof)?;
+            return Ok(Self::Fields(FieldsReceipt {
+                stream,
+                digest: Digest(digest.bytes()?),
+                shown: fields::parse::shown_by_receipt(json)?,
+                proof: proof.proof()?,
+                anchor: anchor.anchor()?,
+            }));
+        }
+        if kind.as_deref() != Some(single::KIND) {
             return Err(ReceiptError::not_a_receipt("its `kind` is unknown to this release"));
         }
         let index = required("index", raw.index)?;
@@ -170,8 +205,8 @@ impl AnyReceipt {
             chain_id: required("anchor.chainId", anchor.chain_id)?.integer()?,
             publisher: required("anchor.publisher", anchor.publisher)?.bytes::<20>()?.into(),
             transaction: required("anchor.transaction", anchor.transaction)?.bytes::<32>()?.into(),
-            block: optional("anchor.block", anchor.block).map(Field::integer).transpose()?,
-            timestamp: optional("anchor.timestamp", anchor.timestamp).map(Field::integer).transpose()?,
+            block: optional("anchor.block", anchor.block).map(Member::integer).transpose()?,
+            timestamp: optional("anchor.timestamp", anchor.timestamp).map(Member::integer).transpose()?,
         }))
     }
 }
@@ -204,22 +239,22 @@ pub(crate) fn cause_of(error: &serde_json::Error) -> String {
     if error.is_data() { cause.to_owned() } else { format!("its JSON is damaged: {cause}") }
 }
 
-pub(crate) fn optional<'a>(path: &'static str, raw: Raw<'a>) -> Option<Field<'a>> {
-    raw.map(|raw| Field { path, json: raw.get() })
+pub(crate) fn optional<'a>(path: &'static str, raw: Raw<'a>) -> Option<Member<'a>> {
+    raw.map(|raw| Member { path, json: raw.get() })
 }
 
-pub(crate) fn required<'a>(path: &'static str, raw: Raw<'a>) -> Result<Field<'a>, ReceiptError> {
+pub(crate) fn required<'a>(path: &'static str, raw: Raw<'a>) -> Result<Member<'a>, ReceiptError> {
     optional(path, raw).ok_or_else(|| ReceiptError::not_a_receipt(format_args!("it has no `{path}`")))
 }
 
-/// A field's JSON. Errors never quote it, as it may be huge or hostile to a terminal.
+/// A member's JSON. Errors never quote it, as it may be huge or hostile to a terminal.
 #[derive(Clone, Copy)]
-pub(crate) struct Field<'a> {
+pub(crate) struct Member<'a> {
     path: &'static str,
     pub(crate) json: &'a str,
 }
 
-impl<'a> Field<'a> {
+impl<'a> Member<'a> {
     pub(crate) fn malformed(self, cause: impl ToString) -> ReceiptError {
         ReceiptError::Malformed { field: self.path, cause: cause.to_string() }
     }
@@ -252,7 +287,7 @@ impl<'a> Field<'a> {
         texts.iter().map(|hash| hex::decode(&hash.0).map_err(|error| self.malformed(error))).collect()
     }
 
-    fn proof(self) -> Result<Proof, ReceiptError> {
+    pub(crate) fn proof(self) -> Result<Proof, ReceiptError> {
         let raw: RawProof = object(self.json).map_err(|cause| self.malformed(cause))?;
         let part =
             |path, raw| optional(path, raw).ok_or_else(|| self.malformed(format_args!("it has no `{path}`")));
@@ -266,14 +301,14 @@ impl<'a> Field<'a> {
 
     fn anchor(self) -> Result<AnchorRef, ReceiptError> {
         let raw: RawAnchor = object(self.json).map_err(|cause| self.malformed(cause))?;
-        let transaction = optional("anchor.transaction", raw.transaction).map(Field::bytes::<32>);
+        let transaction = optional("anchor.transaction", raw.transaction).map(Member::bytes::<32>);
         Ok(AnchorRef {
             chain_id: required("anchor.chainId", raw.chain_id)?.integer()?,
             registry: required("anchor.registry", raw.registry)?.bytes::<20>()?.into(),
             publisher: required("anchor.publisher", raw.publisher)?.bytes::<20>()?.into(),
             root: Root(required("anchor.root", raw.root)?.bytes()?),
-            sequence: optional("anchor.sequence", raw.sequence).map(Field::integer).transpose()?,
-            timestamp: optional("anchor.timestamp", raw.timestamp).map(Field::integer).transpose()?,
+            sequence: optional("anchor.sequence", raw.sequence).map(Member::integer).transpose()?,
+            timestamp: optional("anchor.timestamp", raw.timestamp).map(Member::integer).transpose()?,
             transaction: transaction.transpose()?.map(Into::into),
         })
     }

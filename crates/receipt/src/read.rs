@@ -2,9 +2,18 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use crate::{AnyReceipt, MAX_RECEIPT_BYTES, ReceiptError, as_utf8};
+use crate::{AnyReceipt, MAX_RECEIPT_BYTES, ReceiptError, RecordReceipt, as_utf8};
 
 /// One receipt of an input, or what stood in its place.
+#[derive(Debug)]
+pub struct RecordEntry {
+    /// The line where it starts, from 1.
+    pub line: u64,
+    /// The receipt, not yet checked.
+    pub receipt: Result<RecordReceipt, ReceiptError>,
+}
+
+/// As [`RecordEntry`], for a plain record's receipt.
 #[derive(Debug)]
 pub struct ReceiptEntry {
     /// The line where it starts, from 1.
@@ -18,19 +27,42 @@ pub struct ReceiptEntry {
 ///
 /// A bad receipt is one entry with an error, and the rest still follow. So is a run of lines that are not JSON objects.
 /// A failure to read is the last entry. An input may have no entries, which a verifier must not take for success.
-pub fn read_receipts(input: impl Read) -> impl Iterator<Item = ReceiptEntry> {
+pub fn read_record_receipts(input: impl Read) -> impl Iterator<Item = RecordEntry> {
     read_entries(input, |entry, _| entry)
 }
 
-/// As [`read_receipts`], with each receipt's JSON, for the fields that it ignores. For an error the text is empty.
-pub fn read_receipts_with_text(input: impl Read) -> impl Iterator<Item = (ReceiptEntry, String)> {
+/// As [`read_record_receipts`], with each receipt's JSON, for the members that it ignores. For an error the text is
+/// empty.
+pub fn read_record_receipts_with_text(input: impl Read) -> impl Iterator<Item = (RecordEntry, String)> {
     read_entries(input, |entry, text| {
-        let text = if entry.receipt.is_ok() { String::from_utf8_lossy(text).into() } else { String::new() };
+        let text = text_if(entry.receipt.is_ok(), text);
         (entry, text)
     })
 }
 
-fn read_entries<T>(input: impl Read, item: fn(ReceiptEntry, &[u8]) -> T) -> impl Iterator<Item = T> {
+/// As [`read_record_receipts`], but a receipt of fields is an entry with an error.
+pub fn read_receipts(input: impl Read) -> impl Iterator<Item = ReceiptEntry> {
+    read_entries(input, |entry, _| plain(entry))
+}
+
+/// As [`read_record_receipts_with_text`], but a receipt of fields is an entry with an error.
+pub fn read_receipts_with_text(input: impl Read) -> impl Iterator<Item = (ReceiptEntry, String)> {
+    read_entries(input, |entry, text| {
+        let entry = plain(entry);
+        let text = text_if(entry.receipt.is_ok(), text);
+        (entry, text)
+    })
+}
+
+fn plain(RecordEntry { line, receipt }: RecordEntry) -> ReceiptEntry {
+    ReceiptEntry { line, receipt: receipt.and_then(AnyReceipt::try_from) }
+}
+
+fn text_if(is_receipt: bool, text: &[u8]) -> String {
+    if is_receipt { String::from_utf8_lossy(text).into() } else { String::new() }
+}
+
+fn read_entries<T>(input: impl Read, item: fn(RecordEntry, &[u8]) -> T) -> impl Iterator<Item = T> {
     let mut input = BufReader::with_capacity(64 << 10, as_utf8(input));
     let mut splitter = Splitter::new();
     let mut finished = false;
@@ -53,7 +85,7 @@ fn read_entries<T>(input: impl Read, item: fn(ReceiptEntry, &[u8]) -> T) -> impl
                 Err(error) => {
                     finished = true;
                     let receipt = Err(ReceiptError::Io(error));
-                    return Some(item(ReceiptEntry { line: splitter.line, receipt }, &[]));
+                    return Some(item(RecordEntry { line: splitter.line, receipt }, &[]));
                 }
             }
         }
@@ -117,7 +149,7 @@ impl Splitter {
     }
 
     /// Reads up to the end of an entry or of the chunk, and says how many bytes that took.
-    fn feed(&mut self, chunk: &[u8]) -> (usize, Option<ReceiptEntry>) {
+    fn feed(&mut self, chunk: &[u8]) -> (usize, Option<RecordEntry>) {
         let mut at = 0;
         while let Some(&byte) = chunk.get(at) {
             let plain = self.plain_run(&chunk[at..]);
@@ -151,7 +183,7 @@ impl Splitter {
     }
 
     /// Ends the entry at its doubtful brace, if that has turned out to start a receipt.
-    fn close_before_next_receipt(&mut self) -> Option<ReceiptEntry> {
+    fn close_before_next_receipt(&mut self) -> Option<RecordEntry> {
         let frame = self.frame.as_ref()?;
         let brace = frame.doubtful_brace.filter(|&brace| self.text[brace..] == *RECEIPT_START)?;
         let next = Frame::starting_with(b'{', self.line, frame.indent);
@@ -220,25 +252,25 @@ impl Splitter {
         }
     }
 
-    fn close(&mut self) -> Option<ReceiptEntry> {
+    fn close(&mut self) -> Option<RecordEntry> {
         let frame = self.frame.take()?;
         let receipt = match str::from_utf8(&self.text) {
             _ if self.text.len() > MAX_RECEIPT_BYTES => Err(ReceiptError::TooLarge),
-            Ok(json) => AnyReceipt::from_json(json),
+            Ok(json) => RecordReceipt::from_json(json),
             Err(_) => {
                 Err(ReceiptError::not_a_receipt("the text is neither UTF-8 nor UTF-16; save it as UTF-8"))
             }
         };
-        Some(ReceiptEntry { line: frame.line, receipt })
+        Some(RecordEntry { line: frame.line, receipt })
     }
 
     /// Reports what the end of the input cut short.
-    fn finish(&mut self) -> Option<ReceiptEntry> {
+    fn finish(&mut self) -> Option<RecordEntry> {
         let in_array = std::mem::take(&mut self.in_array);
         self.close().or_else(|| {
             let cause = "the array is never closed, so receipts may be missing";
             in_array
-                .then(|| ReceiptEntry { line: self.line, receipt: Err(ReceiptError::not_a_receipt(cause)) })
+                .then(|| RecordEntry { line: self.line, receipt: Err(ReceiptError::not_a_receipt(cause)) })
         })
     }
 }

@@ -75,6 +75,12 @@ pub enum Flaw {
         /// The root that its proof leads to.
         actual: Root,
     },
+    /// A partial record's list of fields breaks this rule.
+    #[error("the list of fields is malformed: {0}")]
+    FieldsMalformed(String),
+    /// A disclosed field, or a text that has no fields' digest at all, does not fit the record's digest.
+    #[error("the record was edited: {0}")]
+    FieldsEdited(String),
 }
 
 impl Receipt {
@@ -113,15 +119,7 @@ impl Serialize for Receipt {
             digest: Hex(&digest.0),
             salt: Hex(&salt.0),
             proof: proof.into(),
-            anchor: AnchorJson {
-                chain_id: anchor.chain_id,
-                registry: Hex(&anchor.registry.0.0),
-                publisher: Hex(&anchor.publisher.0.0),
-                root: Hex(&anchor.root.0),
-                sequence: anchor.sequence,
-                timestamp: anchor.timestamp,
-                transaction: anchor.transaction.as_ref().map(|hash| Hex(&hash.0)),
-            },
+            anchor: anchor.into(),
         }
         .serialize(serializer)
     }
@@ -155,7 +153,7 @@ impl<'a> From<&'a Proof> for ProofJson<'a> {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct AnchorJson<'a> {
+pub(crate) struct AnchorJson<'a> {
     chain_id: u64,
     registry: Hex<'a, 20>,
     publisher: Hex<'a, 20>,
@@ -166,6 +164,20 @@ struct AnchorJson<'a> {
     timestamp: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     transaction: Option<Hex<'a, 32>>,
+}
+
+impl<'a> From<&'a AnchorRef> for AnchorJson<'a> {
+    fn from(anchor: &'a AnchorRef) -> Self {
+        Self {
+            chain_id: anchor.chain_id,
+            registry: Hex(&anchor.registry.0.0),
+            publisher: Hex(&anchor.publisher.0.0),
+            root: Hex(&anchor.root.0),
+            sequence: anchor.sequence,
+            timestamp: anchor.timestamp,
+            transaction: anchor.transaction.as_ref().map(|hash| Hex(&hash.0)),
+        }
+    }
 }
 
 pub(crate) fn hashes<S: Serializer>(hashes: &[Hash], serializer: S) -> Result<S::Ok, S::Error> {

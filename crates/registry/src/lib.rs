@@ -4,6 +4,7 @@ pub mod abi;
 mod attribution;
 mod bulk;
 mod call;
+mod calldata;
 mod code;
 mod complaint;
 mod confirmations;
@@ -29,6 +30,7 @@ mod verifier;
 pub use attribution::{Attribution, StatedBy};
 pub use bulk::BulkReader;
 pub use call::Call;
+pub use calldata::{CalldataError, field_calldata};
 pub use code::{BULK_READER_CODE, runtime_code, standard_address};
 pub use confirmations::{Confirmations, ParseConfirmationsError};
 pub use error::{NodeError, Revert};
@@ -46,7 +48,7 @@ pub use trust::Trust;
 pub use verdict::{Outcome, Verdict};
 pub use verifier::{
     BlockRead, CoveringAnchor, DatedVerdict, DossierOptions, DossierReport, FileMatch, RecordVerdict,
-    Records, Verifier,
+    Records, Sha256Match, Verifier,
 };
 
 /// For the other crates that ask a server which they do not trust.

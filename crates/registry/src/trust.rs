@@ -24,10 +24,8 @@ impl Trust {
         self.admit_log(&receipt.anchor).map(|()| leaf)
     }
 
-    pub(crate) fn admit_log(
-        &self,
-        &AnchorRef { registry, publisher, .. }: &AnchorRef,
-    ) -> Result<(), Verdict> {
+    /// Checks that the user accepts an anchor's registry and publisher.
+    pub fn admit_log(&self, &AnchorRef { registry, publisher, .. }: &AnchorRef) -> Result<(), Verdict> {
         if registry != standard_address() && Some(registry) != self.registry {
             return Err(Verdict::WrongRegistry { receipt: registry });
         }

@@ -42,6 +42,8 @@ pub enum Verdict {
     Unconfirmed { anchor: Anchor, needed: Confirmations },
     /// The node gave no usable answer.
     Unreachable(NodeError),
+    /// A disclosed field, or the text of a fields record, does not fit the receipt's digest, for this reason.
+    FieldsEdited(String),
 }
 
 /// A verdict, reduced to what a script needs.
@@ -67,7 +69,7 @@ impl Verdict {
     pub fn code(&self) -> &'static str {
         match self {
             Self::Valid(_) => "valid",
-            Self::RecordEdited { .. } => "record_edited",
+            Self::RecordEdited { .. } | Self::FieldsEdited(_) => "record_edited",
             Self::ProofMalformed(_) => "proof_malformed",
             Self::RootMismatch { .. } => "root_mismatch",
             Self::NotAnchored => "not_anchored",
@@ -165,6 +167,8 @@ impl From<Flaw> for Verdict {
             Flaw::RecordEdited { expected, actual } => Self::RecordEdited { expected, actual },
             Flaw::RootMismatch { expected, actual } => Self::RootMismatch { expected, actual },
             Flaw::Malformed(cause) => Self::ProofMalformed(cause.to_string()),
+            Flaw::FieldsEdited(cause) => Self::FieldsEdited(cause),
+            Flaw::FieldsMalformed(cause) => Self::ProofMalformed(cause),
             other => Self::ProofMalformed(other.to_string()),
         }
     }
@@ -185,6 +189,7 @@ impl fmt::Display for Worded<'_> {
                 f,
                 "the record was edited: its digest is {actual}, and the {input} is for {expected}; {ask_again}"
             ),
+            Verdict::FieldsEdited(cause) => write!(f, "the record was edited: {cause}; {ask_again}"),
             Verdict::ProofMalformed(cause) => write!(f, "the proof is malformed: {cause}; {ask_again}"),
             Verdict::RootMismatch { .. } => write!(
                 f,

@@ -77,4 +77,6 @@ pub enum GatherError {
     Receipt(Verdict),
     #[error("the node's proofs do not verify; try another node")]
     Unsound(#[from] EvidenceError),
+    #[error("the single strategy has no registry, so it can give no evidence")]
+    Single,
 }

@@ -4,7 +4,7 @@ use alloy::eips::BlockNumberOrTag;
 use alloy::primitives::{B256, Bytes, U64, U256, keccak256};
 use alloy::providers::Provider;
 use alloy::rpc::json_rpc::RpcSend;
-use rootseal_receipt::{Receipt, SANDBOX_CHAIN_ID};
+use rootseal_receipt::{Inclusion, RecordReceipt, SANDBOX_CHAIN_ID, ToRecordReceipt};
 use rootseal_registry::{Node, NodeError, Trust, Verdict};
 use rootseal_sandbox::Fork;
 use serde::Deserialize;
@@ -42,11 +42,16 @@ struct FetchedBlock {
 
 impl Evidence {
     /// Gathers the evidence for `receipt` as of `block`, and verifies it. The record may turn out to be withdrawn.
-    pub async fn gather(node: &Node, receipt: &Receipt, block: u64) -> Result<(Self, Finding), GatherError> {
-        check_chain(node, receipt).await?;
+    pub async fn gather(
+        node: &Node,
+        receipt: &(impl ToRecordReceipt + ?Sized),
+        block: u64,
+    ) -> Result<(Self, Finding), GatherError> {
+        let receipt = &receipt.to_record_receipt();
+        let asked = check_chain(node, receipt).await?;
         let block = find_block(node, block.into()).await?.ok_or(GatherError::NoSuchBlock(block))?;
-        let keys = keys_read(node, receipt, &block).await?;
-        let proofs = prove(node, receipt, &keys, block.number.into(), block.number).await?;
+        let keys = keys_read(node, asked, &block).await?;
+        let proofs = prove(node, asked, &keys, block.number.into(), block.number).await?;
         assemble(node, receipt, &block, proofs).await
     }
 
@@ -58,9 +63,10 @@ impl Evidence {
     /// If the node proves neither block, or the receipt is not anchored there.
     pub async fn gather_or_latest(
         node: &Node,
-        receipt: &Receipt,
+        receipt: &(impl ToRecordReceipt + ?Sized),
         block: u64,
     ) -> Result<(Self, Finding), GatherError> {
+        let receipt = &receipt.to_record_receipt();
         match Self::gather(node, receipt, block).await {
             Err(GatherError::NoProofs { .. } | GatherError::Node(_)) => gather_latest(node, receipt).await,
             gathered => gathered,
@@ -70,14 +76,14 @@ impl Evidence {
 
 /// On a fast chain any numbered block is old by the time that it is asked for. So this asks for the latest
 /// proofs, and then looks for the block that has their state root.
-async fn gather_latest(node: &Node, receipt: &Receipt) -> Result<(Evidence, Finding), GatherError> {
-    check_chain(node, receipt).await?;
+async fn gather_latest(node: &Node, receipt: &RecordReceipt) -> Result<(Evidence, Finding), GatherError> {
+    let asked = check_chain(node, receipt).await?;
     let head = find_block(node, BlockNumberOrTag::Latest).await?;
     let head = head.ok_or(NodeError::Garbled("eth_getBlockByNumber"))?;
-    let keys = keys_read(node, receipt, &head).await?;
+    let keys = keys_read(node, asked, &head).await?;
     for _ in 0..LATEST_ATTEMPTS {
         let first = node.head().await?.number;
-        let proofs = prove(node, receipt, &keys, BlockNumberOrTag::Latest, first).await?;
+        let proofs = prove(node, asked, &keys, BlockNumberOrTag::Latest, first).await?;
         let state_root = keccak256(proofs.account_proof.first().ok_or(EvidenceError::BadAccountProof)?);
         for number in (first..=u64::MAX).take(MAX_SEARCHED) {
             let Some(block) = find_block(node, number.into()).await? else { break };
@@ -89,15 +95,17 @@ async fn gather_latest(node: &Node, receipt: &Receipt) -> Result<(Evidence, Find
     Err(NodeError::Unreachable("its latest proofs are of none of its latest blocks".into()).into())
 }
 
-async fn check_chain(node: &Node, receipt: &Receipt) -> Result<(), GatherError> {
-    let (claimed, actual) = (receipt.anchor.chain_id, node.chain_id().await?);
+/// Returns what the receipt asks of the registry.
+async fn check_chain<'a>(node: &Node, receipt: &'a RecordReceipt) -> Result<Inclusion<'a>, GatherError> {
+    let asked = receipt.inclusion().ok_or(GatherError::Single)?;
+    let (claimed, actual) = (asked.anchor.chain_id, node.chain_id().await?);
     if claimed == SANDBOX_CHAIN_ID {
         return Err(GatherError::Sandbox);
     }
     if claimed != actual {
         return Err(GatherError::Receipt(Verdict::WrongChain { receipt: claimed, node: actual }));
     }
-    Ok(())
+    Ok(asked)
 }
 
 async fn ask(node: &Node, method: &'static str, params: impl RpcSend) -> Result<Value, NodeError> {
@@ -118,10 +126,14 @@ async fn find_block(node: &Node, which: BlockNumberOrTag) -> Result<Option<Fetch
 }
 
 /// The trie's keys of the slots that `check` reads.
-async fn keys_read(node: &Node, receipt: &Receipt, block: &FetchedBlock) -> Result<Vec<B256>, GatherError> {
-    let ran = Fork::new(node.provider().clone(), block.number).run(&check_message(receipt)).await;
+async fn keys_read(
+    node: &Node,
+    asked: Inclusion<'_>,
+    block: &FetchedBlock,
+) -> Result<Vec<B256>, GatherError> {
+    let ran = Fork::new(node.provider().clone(), block.number).run(&check_message(asked)).await;
     let ran = ran.map_err(|error| NodeError::from_rpc("eth_getStorageAt", error))?;
-    let slots = ran.map_err(|_| NodeError::NoRegistry(receipt.anchor.registry))?.slots;
+    let slots = ran.map_err(|_| NodeError::NoRegistry(asked.anchor.registry))?.slots;
     // A call to an account without code reads nothing.
     if slots.is_empty() {
         return Err(GatherError::NotAnchored(block.number));
@@ -133,13 +145,13 @@ async fn keys_read(node: &Node, receipt: &Receipt, block: &FetchedBlock) -> Resu
 /// `block` is the number that an error gives for `at`.
 async fn prove(
     node: &Node,
-    receipt: &Receipt,
+    asked: Inclusion<'_>,
     keys: &[B256],
     at: BlockNumberOrTag,
     block: u64,
 ) -> Result<Proofs, GatherError> {
     const METHOD: &str = "eth_getProof";
-    match ask(node, METHOD, (receipt.anchor.registry, keys.to_vec(), at)).await {
+    match ask(node, METHOD, (asked.anchor.registry, keys.to_vec(), at)).await {
         Ok(proofs) => Ok(Proofs::deserialize(&proofs).map_err(|_| NodeError::Garbled(METHOD))?),
         Err(error) if error.is_method_missing() => Err(GatherError::NoProofMethod),
         Err(source) => Err(GatherError::NoProofs { block, source }),
@@ -149,7 +161,7 @@ async fn prove(
 /// Puts the evidence together, and returns it only if it verifies.
 async fn assemble(
     node: &Node,
-    receipt: &Receipt,
+    receipt: &RecordReceipt,
     block: &FetchedBlock,
     Proofs { account_proof, storage_proof }: Proofs,
 ) -> Result<(Evidence, Finding), GatherError> {
@@ -159,7 +171,7 @@ async fn assemble(
         .collect();
     let header = hashed_header(node, block).await?;
     let evidence = Evidence { version: VERSION, block: block.number, header, account_proof, storage_proof };
-    let trust = Trust { registry: Some(receipt.anchor.registry), ..Trust::default() };
+    let trust = Trust { registry: receipt.anchor().map(|anchor| anchor.registry), ..Trust::default() };
     match evidence.verify(receipt, block.hash, &trust)? {
         finding if finding.verdict.anchor().is_some() => Ok((evidence, finding)),
         Finding { verdict: Verdict::NotAnchored, .. } => Err(GatherError::NotAnchored(block.number)),

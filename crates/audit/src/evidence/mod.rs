@@ -9,7 +9,7 @@ mod trie;
 use alloy::primitives::{Address, B256, Bytes, U256, keccak256};
 use alloy::sol_types::SolCall;
 use alloy_rlp::{Decodable, decode_exact};
-use rootseal_receipt::Receipt;
+use rootseal_receipt::{Inclusion, ToRecordReceipt};
 use rootseal_registry::{Anchor, Trust, Verdict, abi, runtime_code};
 use rootseal_sandbox::{Message, PartialState, RunError, StateKey};
 use serde::{Deserialize, Serialize};
@@ -90,18 +90,21 @@ impl Evidence {
 
     /// Judges `receipt` as of the block with `block_hash`, which must come from a source that the user trusts.
     ///
-    /// The confirmations in `trust` play no part.
+    /// The confirmations in `trust` play no part. A receipt of the single strategy can have no evidence.
     pub fn verify(
         &self,
-        receipt: &Receipt,
+        receipt: &(impl ToRecordReceipt + ?Sized),
         block_hash: B256,
         trust: &Trust,
     ) -> Result<Finding, EvidenceError> {
+        let receipt = receipt.to_record_receipt();
+        let asked = receipt.inclusion().ok_or(EvidenceError::Absent)?;
         let (as_of, state_root) = self.open_header(block_hash)?;
-        let verdict = match trust.admit(receipt) {
-            Ok(_) => check(&self.proved_state(state_root, receipt.anchor.registry)?, receipt)?,
-            Err(verdict) => verdict,
-        };
+        let verdict =
+            match receipt.check().map_err(Verdict::from).and_then(|()| trust.admit_log(asked.anchor)) {
+                Ok(()) => check(&self.proved_state(state_root, asked.anchor.registry)?, asked)?,
+                Err(verdict) => verdict,
+            };
         Ok(Finding { verdict, as_of })
     }
 
@@ -156,15 +159,14 @@ fn field<T: Decodable>(items: &[&[u8]], position: usize) -> Option<T> {
 }
 
 /// `check` reads nothing of its sender or its block.
-fn check_message(receipt: &Receipt) -> Message {
-    let (publisher, leaf) = (receipt.anchor.publisher, receipt.leaf().0.into());
-    let data = abi::checkCall { publisher, leaf, proof: (&receipt.proof).into() }.abi_encode().into();
-    Message { to: receipt.anchor.registry, data, ..Message::default() }
+fn check_message(Inclusion { leaf, proof, anchor, .. }: Inclusion<'_>) -> Message {
+    let call = abi::checkCall { publisher: anchor.publisher, leaf: leaf.0.into(), proof: proof.into() };
+    Message { to: anchor.registry, data: call.abi_encode().into(), ..Message::default() }
 }
 
-fn check(state: &PartialState, receipt: &Receipt) -> Result<Verdict, EvidenceError> {
+fn check(state: &PartialState, asked: Inclusion<'_>) -> Result<Verdict, EvidenceError> {
     let no_answer = || EvidenceError::Malformed("the registry gives no answer on this state");
-    let execution = state.run(&check_message(receipt)).map_err(|error| match error {
+    let execution = state.run(&check_message(asked)).map_err(|error| match error {
         RunError::Missing(keys) => match keys.first() {
             Some(StateKey::Slot(_, key)) => EvidenceError::MissingSlot(*key),
             _ => no_answer(),

@@ -1,5 +1,5 @@
 use rootseal::{
-    AnyReceipt, Config, Confirmations, Error, GasPrice, Index, Log, StoreError, Strategy, Verifier,
+    Config, Confirmations, Error, GasPrice, Index, Log, RecordReceipt, StoreError, Strategy, Verifier,
 };
 use rootseal_tests::{Anvil, Postgres, Proxy, repo_root};
 use serde_json::json;
@@ -19,7 +19,7 @@ async fn a_few_lines_certify_a_record_and_run_a_second_time() {
 
         let kept = serde_json::to_string(&(ticket.index, &receipt)).unwrap();
         assert_eq!(
-            serde_json::from_str::<(Index, AnyReceipt)>(&kept).unwrap(),
+            serde_json::from_str::<(Index, RecordReceipt)>(&kept).unwrap(),
             (expected.parse().unwrap(), receipt)
         );
     }

@@ -12,8 +12,10 @@ use crate::{AnchorRef, Flaw};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Form {
-    /// Its text, digest and salt.
+    /// All of its text.
     Text,
+    /// Some of its fields.
+    Partial,
     /// Its digest and salt.
     Digest,
     /// Only its leaf.
@@ -29,16 +31,19 @@ pub struct Entry {
     pub leaf: Leaf,
     /// What the line gave.
     pub form: Form,
-    /// The place of its digest among those given to [`Reader::look_for`](super::Reader::look_for).
+    /// The place of the Keccak-256 of its bytes among the [`Wanted`](super::Wanted) files and digests.
     pub matches: Option<u32>,
+    /// The place of the SHA-256 that it states among the wanted ones.
+    pub states_sha256: Option<u32>,
+    pub(super) is_shown: bool,
     pub(super) position: u32,
     pub(super) edit: Option<Box<Flaw>>,
 }
 
 impl Entry {
-    /// Whether the user can see what the record is: by its text, or by a file of their own.
+    /// Whether the user can see what the record is: by its text, by a file of their own, or by the fields they need.
     pub fn is_shown(&self) -> bool {
-        self.form == Form::Text || self.matches.is_some()
+        self.is_shown
     }
 }
 
@@ -111,7 +116,7 @@ impl CheckedSegment {
         Index::new(&[stream, segment, 2 * entry.position + 1]).expect("the reader refuses an even index")
     }
 
-    /// What [`Receipt::check`](crate::Receipt::check) would find in an entry's receipt.
+    /// What [`RecordReceipt::check`](crate::RecordReceipt::check) would find in an entry's receipt.
     pub fn flaw_of<'a>(&'a self, entry: &'a Entry) -> Option<&'a Flaw> {
         entry.edit.as_deref().or(self.earliest_flaw.as_ref())
     }

@@ -20,7 +20,7 @@ pub enum StreamStatus {
     Contradicted,
     /// Something was edited, or the covering anchor is not valid.
     Unproved,
-    /// Some of its records are missing or withheld.
+    /// Some of its records are missing, withheld or partial.
     Gaps,
     /// It is whole under the covering anchor, but the log has gone on.
     Outdated,
@@ -42,7 +42,7 @@ pub struct StreamReport {
     pub number: u32,
     /// How complete it is.
     pub status: StreamStatus,
-    /// The records that are shown: by their text, or by a digest that one of the user's files has.
+    /// The records that are shown: by their text, by one of the user's files, or by the fields that the user needs.
     pub records: u64,
     /// The first 100 gaps. An inconsistent dossier shows none.
     pub gaps: Vec<Gap>,
@@ -265,7 +265,9 @@ impl OpenStream {
                 self.shown += 1;
                 self.gaps.record_is_shown();
             } else {
-                self.gaps.add(&index, entry.position..next, GapReason::Withheld);
+                let reason =
+                    if entry.form == Form::Partial { GapReason::Partial } else { GapReason::Withheld };
+                self.gaps.add(&index, entry.position..next, reason);
             }
             if self.edit.is_none() && checked.flaw_of(entry).is_some() {
                 let (line, index) = (entry.line, checked.index_of(entry));

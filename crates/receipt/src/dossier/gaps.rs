@@ -28,6 +28,8 @@ pub enum GapReason {
     Missing,
     /// It has only their leaves or digests. Nothing proves that they are forgotten, or files.
     Withheld,
+    /// It has only some of their fields, and the user has not named those as all that they need.
+    Partial,
 }
 
 /// Collects gaps in order, and joins neighbours of one reason.

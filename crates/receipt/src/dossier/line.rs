@@ -1,17 +1,19 @@
 //! Reads one line of a dossier, with the field types of a receipt.
 
 use rootseal_tree::Hash;
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, de::IgnoredAny};
 use serde_json::value::RawValue;
 
+use super::content::Content;
 use super::{AnchorClaim, DOSSIER_VERSION, DossierError, Earliest, Header, Segment, UpperPath};
-use crate::parse::{Field, Raw, cause_of, object, optional, required};
+use crate::fields::{self, Seed, Shown};
+use crate::parse::{Member, Raw, cause_of, object, optional, required};
 use crate::{Digest, ReceiptError, Salt, StreamName};
 
 pub(super) enum Line<'a> {
     Header(Box<Header>),
     Segment(Box<Segment>),
-    Record { digest: Digest, salt: Salt, text: Option<&'a str> },
+    Record(Content<'a>),
     Leaf(Hash),
     Node { hash: Hash, height: u32 },
     Trailer { segments: u64, entries: u64 },
@@ -33,6 +35,9 @@ struct RawLine<'a> {
     leaf: Raw<'a>,
     node: Raw<'a>,
     height: Raw<'a>,
+    fields: Raw<'a>,
+    digest: Raw<'a>,
+    salt: Raw<'a>,
     end: Raw<'a>,
     segments: Raw<'a>,
     entries: Raw<'a>,
@@ -54,13 +59,21 @@ struct RawWay<'a> {
 #[serde(bound(deserialize = "'de: 'a"), expecting = "[digest, salt] or [digest, salt, record]")]
 struct RawRecord<'a>(&'a RawValue, &'a RawValue, #[serde(default, deserialize_with = "present")] Raw<'a>);
 
+#[derive(Deserialize)]
+#[serde(bound(deserialize = "'de: 'a"), expecting = "[\"fields\", digest, seed, record]")]
+struct RawWhole<'a>(IgnoredAny, &'a RawValue, &'a RawValue, &'a RawValue);
+
 /// `null` is a record like any other.
 fn present<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Raw<'de>, D::Error> {
     Deserialize::deserialize(deserializer).map(Some)
 }
 
 pub(super) fn parse(line: u64, json: &str) -> Result<Line<'_>, DossierError> {
-    let parsed = if json.starts_with('[') { record(json) } else { keyed(json) };
+    let parsed = match json.strip_prefix('[') {
+        Some(items) if says_fields(items) => whole_fields(json).map(Line::Record),
+        Some(_) => plain(json).map(Line::Record),
+        None => keyed(json),
+    };
     parsed.map_err(|error| match error {
         ReceiptError::NewerVersion { found } => DossierError::NewerVersion { line, found },
         ReceiptError::NotAReceipt { cause } => DossierError::Malformed { line, cause },
@@ -68,27 +81,51 @@ pub(super) fn parse(line: u64, json: &str) -> Result<Line<'_>, DossierError> {
     })
 }
 
-fn record(json: &str) -> Result<Line<'_>, ReceiptError> {
-    let RawRecord(digest, salt, text) =
-        serde_json::from_str(json).map_err(|error| ReceiptError::not_a_receipt(cause_of(&error)))?;
-    Ok(Line::Record {
-        digest: Digest(required("digest", Some(digest))?.bytes()?),
+/// Whether the first of a list's items is the string `fields`, however it is spelled.
+fn says_fields(items: &str) -> bool {
+    let first = || String::deserialize(&mut serde_json::Deserializer::from_str(items));
+    !items.starts_with("\"0x") && first().is_ok_and(|first| first == fields::KIND)
+}
+
+fn list<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, ReceiptError> {
+    serde_json::from_str(json).map_err(|error| ReceiptError::not_a_receipt(cause_of(&error)))
+}
+
+fn digest(raw: Raw<'_>) -> Result<Digest, ReceiptError> {
+    required("digest", raw)?.bytes().map(Digest)
+}
+
+fn plain(json: &str) -> Result<Content<'_>, ReceiptError> {
+    let RawRecord(hash, salt, text) = list(json)?;
+    Ok(Content::Plain {
+        digest: digest(Some(hash))?,
         salt: Salt(required("salt", Some(salt))?.bytes()?),
-        text: text.map(RawValue::get),
+        text: text.map(|text| text.get().into()),
     })
+}
+
+fn whole_fields(json: &str) -> Result<Content<'_>, ReceiptError> {
+    let RawWhole(_, hash, seed, text) = list(json)?;
+    let (digest, seed) = (digest(Some(hash))?, Seed(required("seed", Some(seed))?.bytes()?));
+    Ok(Content::Fields { digest, shown: Shown::Whole { record: text.get().to_owned(), seed } })
 }
 
 fn keyed(json: &str) -> Result<Line<'_>, ReceiptError> {
     let raw: RawLine = object(json).map_err(ReceiptError::not_a_receipt)?;
-    Ok(match (raw.kind, raw.segment, raw.leaf, raw.node, raw.end) {
-        (Some(_), None, None, None, None) => Line::Header(header(&raw)?.into()),
-        (None, Some(_), None, None, None) => Line::Segment(segment(&raw)?.into()),
-        (None, None, Some(_), None, None) => Line::Leaf(required("leaf", raw.leaf)?.bytes()?),
-        (None, None, None, Some(_), None) => Line::Node {
+    let keys = [raw.kind, raw.segment, raw.fields, raw.leaf, raw.node, raw.end];
+    Ok(match keys.map(|key| key.is_some()) {
+        [true, false, false, false, false, false] => Line::Header(header(&raw)?.into()),
+        [false, true, false, false, false, false] => Line::Segment(segment(&raw)?.into()),
+        [false, false, true, false, false, false] => Line::Record(Content::Fields {
+            digest: digest(raw.digest)?,
+            shown: fields::parse::partial(required("salt", raw.salt)?, required("fields", raw.fields)?)?,
+        }),
+        [false, false, false, true, false, false] => Line::Leaf(required("leaf", raw.leaf)?.bytes()?),
+        [false, false, false, false, true, false] => Line::Node {
             hash: required("node", raw.node)?.bytes()?,
             height: required("height", raw.height)?.typed("a uint32")?,
         },
-        (None, None, None, None, Some(_)) => {
+        [false, false, false, false, false, true] => {
             says_dossier(required("end", raw.end)?)?;
             Line::Trailer {
                 segments: required("segments", raw.segments)?.integer()?,
@@ -96,13 +133,14 @@ fn keyed(json: &str) -> Result<Line<'_>, ReceiptError> {
             }
         }
         _ => {
-            let cause = "it must have exactly one of the keys `kind`, `segment`, `leaf`, `node` and `end`";
+            let cause =
+                "it must have exactly one of the keys `kind`, `segment`, `fields`, `leaf`, `node` and `end`";
             return Err(ReceiptError::not_a_receipt(cause));
         }
     })
 }
 
-fn says_dossier(field: Field<'_>) -> Result<(), ReceiptError> {
+fn says_dossier(field: Member<'_>) -> Result<(), ReceiptError> {
     if field.text()? == "dossier" { Ok(()) } else { Err(field.malformed("expected \"dossier\"")) }
 }
 
@@ -140,16 +178,16 @@ fn segment(raw: &RawLine<'_>) -> Result<Segment, ReceiptError> {
 }
 
 impl<'a> RawWay<'a> {
-    fn of(field: Field<'a>) -> Result<Self, ReceiptError> {
+    fn of(field: Member<'a>) -> Result<Self, ReceiptError> {
         object(field.json).map_err(|cause| field.malformed(cause))
     }
 
     fn anchor(&self, [root, sequence, timestamp]: [&'static str; 3]) -> Result<AnchorClaim, ReceiptError> {
-        let transaction = optional("earliest.transaction", self.transaction).map(Field::bytes::<32>);
+        let transaction = optional("earliest.transaction", self.transaction).map(Member::bytes::<32>);
         Ok(AnchorClaim {
             root: rootseal_tree::Root(required(root, self.root)?.bytes()?),
-            sequence: optional(sequence, self.sequence).map(Field::integer).transpose()?,
-            timestamp: optional(timestamp, self.timestamp).map(Field::integer).transpose()?,
+            sequence: optional(sequence, self.sequence).map(Member::integer).transpose()?,
+            timestamp: optional(timestamp, self.timestamp).map(Member::integer).transpose()?,
             transaction: transaction.transpose()?.map(Into::into),
         })
     }

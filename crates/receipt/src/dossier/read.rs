@@ -1,28 +1,32 @@
 //! Reads a dossier one segment at a time.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::io::Read;
 
 use rootseal_tree::{Hash, Leaf};
 
+use super::content::Content;
 use super::coverage::{Coverage, Misfit};
 use super::line::{Line, parse};
 use super::siblings::Subtree;
 use super::source::Source;
-use super::{CheckedSegment, DossierError, Entry, Form, Header, Segment};
-use crate::receipt::check_record;
-use crate::{Digest, Receipt, Salt, leaf::leaf_of_digests};
+use super::wanted::{Marks, Search};
+use super::{CheckedSegment, DossierError, Entry, Form, Header, Partials, Segment, Wanted};
+use crate::RecordReceipt;
+
+const HAS_SEGMENT: &str = "the coverage refuses an entry before the first segment";
 
 /// Streams a dossier from untrusted text: UTF-8 or UTF-16, alone or inside its page.
 ///
-/// It holds one line, 64 bytes for each entry of one segment, and a hash of each name so far. A dossier is readable
+/// It holds one line, 72 bytes for each entry of one segment, and a hash of each name so far. A dossier is readable
 /// only if it can be read to its end.
 pub struct Reader<R> {
     source: Source<R>,
     header: Header,
     coverage: Coverage,
     names: Names,
-    sought: HashMap<Digest, u32>,
+    search: Search,
+    partials: Partials,
     open: Option<OpenSegment>,
     last_line: u64,
     has_ended: bool,
@@ -69,7 +73,8 @@ impl<R: Read> Reader<R> {
             header: *header,
             coverage: Coverage::default(),
             names: Names::default(),
-            sought: HashMap::new(),
+            search: Search::default(),
+            partials: Partials::default(),
             open: None,
             last_line: line,
             has_ended: false,
@@ -81,27 +86,33 @@ impl<R: Read> Reader<R> {
         &self.header
     }
 
-    /// Has the entries with these digests marked, in [`Entry::matches`]. A repeated digest has its first place.
-    pub fn look_for(&mut self, digests: &[Digest]) {
-        self.sought.clear();
-        for (digest, place) in digests.iter().zip(0..) {
-            self.sought.entry(*digest).or_insert(place);
-        }
+    /// Has the entries marked that the user looks for.
+    pub fn look_for(&mut self, wanted: Wanted<'_>) {
+        self.search = Search::new(wanted);
+    }
+
+    /// What the partial records show that have been read so far.
+    pub fn partials(&self) -> &Partials {
+        &self.partials
     }
 
     /// The next segment. After the last one, or an error, there is none.
     pub fn next_segment(&mut self) -> Result<Option<CheckedSegment>, DossierError> {
-        self.next_with(|_, _, _| {})
+        self.next_with(|_, _| Ok(()))
     }
 
     /// Expands the dossier to one ordinary receipt for each record, not yet checked. A bare leaf has none.
     ///
     /// This holds the texts of one segment. An error is the last item.
-    pub fn receipts(mut self) -> impl Iterator<Item = Result<Receipt, DossierError>> {
+    pub fn receipts(mut self) -> impl Iterator<Item = Result<RecordReceipt, DossierError>> {
         let segments = std::iter::from_fn(move || {
             let mut records = Vec::new();
-            let next =
-                self.next_with(|digest, salt, text| records.push((digest, salt, text.map(String::from))));
+            let next = self.next_with(|_, line| {
+                if let Line::Record(content) = line {
+                    records.push(content.to_owned());
+                }
+                Ok(())
+            });
             next.transpose().map(|segment| segment.map(|segment| expand(segment, records)))
         });
         segments.flat_map(|receipts| {
@@ -111,28 +122,27 @@ impl<R: Read> Reader<R> {
         })
     }
 
-    fn next_with(
+    /// As [`next_segment`](Self::next_segment). Each line that fits is shown to `on_line`, with its number.
+    pub(super) fn next_with<E: From<DossierError>>(
         &mut self,
-        on_record: impl FnMut(Digest, Salt, Option<&str>),
-    ) -> Result<Option<CheckedSegment>, DossierError> {
+        on_line: impl FnMut(u64, &Line<'_>) -> Result<(), E>,
+    ) -> Result<Option<CheckedSegment>, E> {
         if self.has_ended {
             return Ok(None);
         }
-        let closed = self.read_segment(on_record).inspect_err(|_| self.has_ended = true)?;
+        let closed = self.read_segment(on_line).inspect_err(|_| self.has_ended = true)?;
         Ok(closed.map(|it| CheckedSegment::new(&self.header, it.line, it.segment, it.entries, it.nodes)))
     }
 
     /// Reads up to the line that closes the open segment.
-    fn read_segment(
+    fn read_segment<E: From<DossierError>>(
         &mut self,
-        mut on_record: impl FnMut(Digest, Salt, Option<&str>),
-    ) -> Result<Option<OpenSegment>, DossierError> {
+        mut on_line: impl FnMut(u64, &Line<'_>) -> Result<(), E>,
+    ) -> Result<Option<OpenSegment>, E> {
         loop {
             let Some((line, text)) = self.source.next_line()? else {
-                return Err(DossierError::at(
-                    self.last_line,
-                    "no trailer follows, so the dossier is cut short",
-                ));
+                let cause = "no trailer follows, so the dossier is cut short";
+                return Err(DossierError::at(self.last_line, cause).into());
             };
             self.last_line = line;
             let opened_at = self.open.as_ref().map_or(line, |open| open.line);
@@ -140,45 +150,41 @@ impl<R: Read> Reader<R> {
                 Misfit::Short { .. } | Misfit::OnlyNodes => DossierError::at(opened_at, misfit),
                 _ => DossierError::at(line, misfit),
             };
-            let entry = match parse(line, text)? {
-                Line::Header(_) => return Err(DossierError::at(line, "it is a second header")),
+            let (parsed, mut closed) = (parse(line, text)?, None);
+            match &parsed {
+                Line::Header(_) => return Err(DossierError::at(line, "it is a second header").into()),
+                &Line::Trailer { segments, entries } => {
+                    self.coverage.end().map_err(misfit)?;
+                    return Ok(self.end(line, segments, entries)?);
+                }
                 Line::Segment(segment) => {
                     self.coverage.segment(segment.index, segment.size).map_err(misfit)?;
-                    self.names.admit(&segment).map_err(|cause| DossierError::at(line, cause))?;
-                    let next =
-                        OpenSegment { line, segment: *segment, entries: Vec::new(), nodes: Vec::new() };
-                    match self.open.replace(next) {
-                        None => continue,
-                        closed => return Ok(closed),
-                    }
+                    self.names.admit(segment).map_err(|cause| DossierError::at(line, cause))?;
+                    let (segment, entries, nodes) = ((**segment).clone(), Vec::new(), Vec::new());
+                    closed = self.open.replace(OpenSegment { line, segment, entries, nodes });
                 }
-                Line::Trailer { segments, entries } => {
-                    self.coverage.end().map_err(misfit)?;
-                    return self.end(line, segments, entries);
-                }
-                Line::Node { hash, height } => {
+                &Line::Node { hash, height } => {
                     let position = self.coverage.node(height).map_err(misfit)?;
                     self.open.iter_mut().for_each(|open| open.nodes.push(Subtree { position, height, hash }));
-                    continue;
                 }
-                Line::Leaf(hash) => {
+                &Line::Leaf(hash) => {
                     let position = self.coverage.entry(false).map_err(misfit)?;
-                    Entry { line, leaf: Leaf(hash), form: Form::Leaf, matches: None, position, edit: None }
+                    let entry = entry_at(line, position, Leaf(hash), Form::Leaf, Marks::default());
+                    self.open.as_mut().expect(HAS_SEGMENT).entries.push(entry);
                 }
-                Line::Record { digest, salt, text } => {
-                    on_record(digest, salt, text);
-                    Entry {
-                        line,
-                        position: self.coverage.entry(true).map_err(misfit)?,
-                        leaf: leaf_of_digests(&self.names.current.1, &digest, &salt),
-                        form: if text.is_some() { Form::Text } else { Form::Digest },
-                        matches: self.sought.get(&digest).copied(),
-                        edit: check_record(text, digest).err().map(Box::new),
-                    }
+                Line::Record(content) => {
+                    let position = self.coverage.entry(true).map_err(misfit)?;
+                    let open = self.open.as_mut().expect(HAS_SEGMENT);
+                    let leaf = content.leaf(&open.segment.stream, &self.names.current.1);
+                    let edit = content.check().err().map(Box::new);
+                    content.fields().into_iter().for_each(|fields| self.partials.add(fields, edit.is_none()));
+                    let entry = entry_at(line, position, leaf, content.form(), self.search.mark(content));
+                    open.entries.push(Entry { edit, ..entry });
                 }
-            };
-            if let Some(open) = &mut self.open {
-                open.entries.push(entry);
+            }
+            on_line(line, &parsed)?;
+            if closed.is_some() {
+                return Ok(closed);
             }
         }
     }
@@ -200,15 +206,16 @@ impl<R: Read> Reader<R> {
     }
 }
 
-fn expand(
-    checked: CheckedSegment,
-    records: Vec<(Digest, Salt, Option<String>)>,
-) -> impl Iterator<Item = Receipt> {
+fn entry_at(line: u64, position: u32, leaf: Leaf, form: Form, marks: Marks) -> Entry {
+    let Marks { matches, states_sha256, is_shown } = marks;
+    Entry { line, leaf, form, matches, states_sha256, is_shown, position, edit: None }
+}
+
+fn expand(checked: CheckedSegment, records: Vec<Content<'static>>) -> impl Iterator<Item = RecordReceipt> {
     let mut records = records.into_iter();
     (0..checked.entries().len()).filter_map(move |place| {
         let entry = Some(&checked.entries()[place]).filter(|entry| entry.form != Form::Leaf)?;
-        let (digest, salt, record) = records.next()?;
         let (stream, anchor) = (checked.segment.stream.clone(), checked.anchor.clone());
-        Some(Receipt { stream, record, digest, salt, proof: checked.proof_of(entry), anchor })
+        Some(records.next()?.into_receipt(stream, checked.proof_of(entry), anchor))
     })
 }

@@ -2,7 +2,37 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::{Receipt, StreamName};
+use rootseal_tree::{Leaf, Proof};
+
+use crate::{AnchorRef, Inclusion, RecordReceipt, StreamName};
+
+/// A receipt without its record: all that it shows of its stream.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Witness {
+    /// The leaf was derived from it, and so binds it.
+    stream: StreamName,
+    leaf: Leaf,
+    proof: Proof,
+    anchor: AnchorRef,
+}
+
+impl Witness {
+    /// `None` for the single strategy, which has no tree.
+    pub fn of(receipt: &RecordReceipt) -> Option<Self> {
+        let Inclusion { leaf, proof, anchor } = receipt.inclusion()?;
+        Some(Self { stream: receipt.stream().clone(), leaf, proof: proof.clone(), anchor: anchor.clone() })
+    }
+
+    /// The stream that it is of.
+    pub fn stream(&self) -> &StreamName {
+        &self.stream
+    }
+
+    /// What to ask the registry.
+    pub fn inclusion(&self) -> Inclusion<'_> {
+        Inclusion { leaf: self.leaf, proof: &self.proof, anchor: &self.anchor }
+    }
+}
 
 /// The names and sizes that valid receipts show, which a dossier must not contradict.
 #[derive(Debug, Default)]
@@ -14,8 +44,8 @@ pub struct Witnesses {
 }
 
 impl Witnesses {
-    /// Takes a receipt that the caller has found valid, and of the dossier's chain, registry and publisher.
-    pub fn add(&mut self, Receipt { stream, proof, .. }: &Receipt) {
+    /// Takes a witness that the caller has found valid, and of the dossier's chain, registry and publisher.
+    pub fn add(&mut self, Witness { stream, proof, .. }: &Witness) {
         let (&[number, segment, _], &[_, count, size]) = (&proof.index[..], &proof.sizes[..]) else { return };
         self.numbers.entry(stream.clone()).or_default().insert(number);
         self.names.entry(number).or_default().insert(stream.clone());

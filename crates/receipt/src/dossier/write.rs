@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::coverage::{Coverage, Misfit};
 use super::{AnchorClaim, DOSSIER_VERSION, Header, Segment, UpperPath};
+use crate::fields::{Field, Seed};
 use crate::hex::Hex;
 use crate::receipt::hashes;
 use crate::{Digest, Salt};
@@ -53,9 +54,7 @@ impl<W: Write> Writer<W> {
 
     /// Writes the record at the next position. `text` is its canonical text, if it has any.
     pub fn record(&mut self, digest: &Digest, salt: &Salt, text: Option<&str>) -> io::Result<()> {
-        if text.is_some_and(|text| text.is_empty() || text.contains('\n')) {
-            return Err(io::Error::new(io::ErrorKind::InvalidInput, "a record's text is one line of JSON"));
-        }
+        text.map_or(Ok(()), require_one_line)?;
         self.coverage.entry(true)?;
         self.pieces(&[
             "[\"",
@@ -66,6 +65,22 @@ impl<W: Write> Writer<W> {
             text.unwrap_or_default(),
             "]\n",
         ])
+    }
+
+    /// Writes all of the fields record at the next position. `digest` is the sealed root of its fields.
+    pub fn whole_fields(&mut self, digest: &Digest, seed: &Seed, text: &str) -> io::Result<()> {
+        require_one_line(text)?;
+        self.coverage.entry(true)?;
+        writeln!(self.out, r#"["fields","{digest}","{seed}",{text}]"#)
+    }
+
+    /// Writes some fields of the record at the next position: at least one. `salt` is its salt 0.
+    pub fn partial(&mut self, digest: &Digest, salt: &Salt, fields: &[Field]) -> io::Result<()> {
+        if fields.is_empty() {
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, "a partial record shows a field"));
+        }
+        self.coverage.entry(true)?;
+        self.line(&PartialJson { fields, digest: Hex(&digest.0), salt: Hex(&salt.0) })
     }
 
     /// Writes the leaf of the record at the next position, which is withheld.
@@ -99,6 +114,13 @@ impl<W: Write> Writer<W> {
     }
 }
 
+fn require_one_line(text: &str) -> io::Result<()> {
+    if text.is_empty() || text.contains('\n') {
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, "a record's text is one line of JSON"));
+    }
+    Ok(())
+}
+
 impl From<Misfit> for io::Error {
     fn from(misfit: Misfit) -> Self {
         Self::new(io::ErrorKind::InvalidInput, misfit)
@@ -114,6 +136,13 @@ struct HeaderJson<'a> {
     registry: Hex<'a, 20>,
     publisher: Hex<'a, 20>,
     covering: AnchorJson<'a>,
+}
+
+#[derive(Serialize)]
+struct PartialJson<'a> {
+    fields: &'a [Field],
+    digest: Hex<'a, 32>,
+    salt: Hex<'a, 16>,
 }
 
 #[derive(Serialize)]

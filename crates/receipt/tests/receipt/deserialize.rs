@@ -1,7 +1,7 @@
 use std::{fmt::Debug, rc::Rc};
 
 use rootseal_receipt::{
-    AnyReceipt, Digest, MAX_RECEIPT_BYTES, Receipt, SingleReceipt, StreamName, ToAnyReceipt,
+    AnyReceipt, Digest, MAX_RECEIPT_BYTES, Receipt, RecordReceipt, SingleReceipt, StreamName, ToRecordReceipt,
 };
 use rootseal_tree::Index;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -113,10 +113,10 @@ fn nesting_is_limited_even_if_the_format_has_no_limit() {
 
 #[test]
 fn a_pointer_to_a_receipt_stands_for_the_receipt() {
-    fn any(receipt: &impl ToAnyReceipt) -> AnyReceipt {
-        receipt.to_any_receipt()
+    fn any(receipt: &impl ToRecordReceipt) -> RecordReceipt {
+        receipt.to_record_receipt()
     }
 
-    assert_eq!(any(&&Box::new(tree())), AnyReceipt::Tree(tree()));
-    assert_eq!(any(&Rc::new(single())), AnyReceipt::Single(single()));
+    assert_eq!(any(&&Box::new(tree())), RecordReceipt::Tree(tree()));
+    assert_eq!(any(&Rc::new(single())), RecordReceipt::Single(single()));
 }

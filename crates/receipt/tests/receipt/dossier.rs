@@ -21,8 +21,8 @@ fn offline(input: impl Read) -> Result<(Vec<Value>, Streams), DossierError> {
         completeness.add(&segment, Completeness::needs_earliest(&segment));
         for entry in segment.entries() {
             let flaw = segment.flaw_of(entry).map(|flaw| match flaw {
-                Flaw::RecordEdited { .. } => "record_edited",
-                Flaw::Malformed(_) => "proof_malformed",
+                Flaw::RecordEdited { .. } | Flaw::FieldsEdited(_) => "record_edited",
+                Flaw::Malformed(_) | Flaw::FieldsMalformed(_) => "proof_malformed",
                 _ => "root_mismatch",
             });
             records.push(json!({ "index": segment.index_of(entry), "flaw": flaw }));
@@ -46,7 +46,7 @@ fn summary(input: impl Read) -> Value {
 }
 
 fn receipts(dossier: &str) -> Vec<Receipt> {
-    Reader::open(dossier.as_bytes()).unwrap().receipts().map(Result::unwrap).collect()
+    Reader::open(dossier.as_bytes()).unwrap().receipts().map(|it| it.unwrap().into_tree().unwrap()).collect()
 }
 
 fn model() -> ModelLog {

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::io::Read;
 
 use rootseal_receipt::dossier::{
-    CheckedSegment, Completeness, Covering, DossierError, Entry, Reader, Witnesses,
+    CheckedSegment, Completeness, Covering, DossierError, Entry, Reader, Wanted, Witness, Witnesses,
 };
-use rootseal_receipt::{AnchorRef, Digest, Receipt};
+use rootseal_receipt::{AnchorRef, Digest, fields::Only};
 
 use super::dossier_report::{CoveringAnchor, DossierReport, Records};
 use super::panel::Panel;
@@ -30,9 +30,15 @@ pub struct DossierOptions {
     /// A covering anchor of this time or later is not outdated by later anchors. In Unix seconds.
     pub as_of: Option<u64>,
     /// Receipts from elsewhere. Those that are valid in the dossier's log can contradict its completeness.
-    pub receipts: Vec<Receipt>,
+    pub receipts: Vec<Witness>,
     /// The digests of the user's files. A record that has one of them counts as shown.
     pub files: Vec<Digest>,
+    /// Digests that the user has without their records. They are looked for too, but show nothing.
+    pub digests: Vec<Digest>,
+    /// The SHA-256 of the user's files, to be looked for in records that state one.
+    pub sha256: Vec<[u8; 32]>,
+    /// The fields that the user needs. A partial record that shows each of them is no gap.
+    pub need: Option<Only>,
 }
 
 impl DossierOptions {
@@ -41,9 +47,9 @@ impl DossierOptions {
     /// It takes the last few records of each of the first 10,000 streams, as far as the file can be read.
     pub fn compare_with(&mut self, dossier: impl Read) {
         let receipts = Reader::open(dossier).into_iter().flat_map(Reader::receipts).map_while(Result::ok);
-        let (mut last, mut streams) = (VecDeque::<Receipt>::new(), 0);
-        for receipt in receipts {
-            if last.back().is_some_and(|before| before.stream != receipt.stream) {
+        let (mut last, mut streams) = (VecDeque::<Witness>::new(), 0);
+        for witness in receipts.filter_map(|receipt| Witness::of(&receipt)) {
+            if last.back().is_some_and(|before| before.stream() != witness.stream()) {
                 self.receipts.extend(last.drain(..));
                 streams += 1;
             }
@@ -54,7 +60,7 @@ impl DossierOptions {
             if last.len() == COMPARED_RECORDS {
                 last.pop_front();
             }
-            last.push_back(Receipt { record: None, ..receipt });
+            last.push_back(witness);
         }
         self.receipts.extend(last);
     }
@@ -74,14 +80,17 @@ impl Verifier {
         options: &DossierOptions,
     ) -> Result<DossierReport, DossierError> {
         let mut reader = Reader::open(input)?;
-        reader.look_for(&options.files);
+        let DossierOptions { files, digests, sha256, need, .. } = options;
+        reader.look_for(Wanted { files, digests, sha256, need: need.as_ref() });
         let claim = reader.header().anchor_ref(&reader.header().covering);
         let mut panel = self.panel();
-        let receipts = undated(self.verify_in(&mut panel, &options.receipts).await);
+        let asked =
+            options.receipts.iter().map(Witness::inclusion).map(|it| it.check().map(|()| it)).collect();
+        let receipts = undated(self.verify_in(&mut panel, asked).await);
         let mut pass = Pass {
             panel,
             refusal: self.admit_log(&claim).err(),
-            records: Records::new(&options.files),
+            records: Records::new(options),
             completeness: Completeness::new(witnesses(&claim, &options.receipts, &receipts)),
         };
 
@@ -95,6 +104,7 @@ impl Verifier {
             }
         }
         pass.judge(&waiting).await;
+        pass.records.partial = reader.partials().clone();
 
         // Asked last, so that a node that failed on the way leaves completeness unproved.
         let covering = pass.covering(&claim).await;
@@ -104,11 +114,11 @@ impl Verifier {
     }
 }
 
-fn witnesses(log: &AnchorRef, receipts: &[Receipt], verdicts: &[Verdict]) -> Witnesses {
+fn witnesses(log: &AnchorRef, receipts: &[Witness], verdicts: &[Verdict]) -> Witnesses {
     let name = |it: &AnchorRef| (it.chain_id, it.registry, it.publisher);
     let mut witnesses = Witnesses::default();
     for (receipt, verdict) in receipts.iter().zip(verdicts) {
-        if verdict.is_valid() && name(&receipt.anchor) == name(log) {
+        if verdict.is_valid() && name(receipt.inclusion().anchor) == name(log) {
             witnesses.add(receipt);
         }
     }

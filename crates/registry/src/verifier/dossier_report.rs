@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use alloy::primitives::{Address, B256};
-use rootseal_receipt::dossier::{CheckedSegment, Entry, Form, StreamStatus, Streams};
-use rootseal_receipt::{AnchorRef, Digest};
+use rootseal_receipt::dossier::{CheckedSegment, Entry, Form, Partials, StreamStatus, Streams};
+use rootseal_receipt::{AnchorRef, Digest, fields::Only};
 use rootseal_tree::Index;
 use serde::Serialize;
 
-use crate::{Attribution, Block, Outcome, Verdict, old_head_warning};
+use crate::{Attribution, Block, DossierOptions, Outcome, Verdict, old_head_warning};
 
 /// Records listed of the revoked, and of the others that are not valid. Further ones are counted.
 const LISTED: usize = 100;
@@ -42,7 +42,7 @@ pub struct DossierReport {
     /// What it shows of each stream.
     #[serde(flatten)]
     pub streams: Streams,
-    /// The verdicts of [`DossierOptions::receipts`](crate::DossierOptions::receipts), in order.
+    /// The verdicts of [`DossierOptions::receipts`], in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub receipts: Vec<Verdict>,
 }
@@ -90,6 +90,12 @@ pub struct Records {
     pub entries: u64,
     /// Those that are not shown: bare leaves, and digests that none of the user's files has.
     pub withheld: u64,
+    /// What those show of which the dossier has only some fields. They are not among the withheld.
+    #[serde(skip_serializing_if = "Partials::is_empty")]
+    pub partial: Partials,
+    /// The fields that a partial record had to show, so as not to be a gap.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub need: Option<Only>,
     /// How many entries have each [`Verdict::code`].
     pub counts: BTreeMap<&'static str, u64>,
     /// The times of the first and the last anchor of a valid entry, in Unix seconds.
@@ -98,9 +104,15 @@ pub struct Records {
     pub revoked: Vec<RecordVerdict>,
     /// The first 100 that are neither valid nor revoked.
     pub failures: Vec<RecordVerdict>,
-    /// One for each of [`DossierOptions::files`](crate::DossierOptions::files).
+    /// One for each of [`DossierOptions::files`].
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub files: Vec<FileMatch>,
+    /// One for each of [`DossierOptions::digests`].
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub digests: Vec<FileMatch>,
+    /// One for each of [`DossierOptions::sha256`].
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sha256: Vec<Sha256Match>,
     /// The code and outcome of the first entry with the gravest outcome, if any is not valid.
     #[serde(skip)]
     gravest: Option<(&'static str, Outcome)>,
@@ -132,10 +144,28 @@ pub struct FileMatch {
     pub record: Option<RecordVerdict>,
 }
 
+/// Where the dossier states the SHA-256 of one of the user's files.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Sha256Match {
+    /// The file's SHA-256.
+    pub sha256: B256,
+    /// The first valid record that states it, or else the first.
+    pub record: Option<RecordVerdict>,
+}
+
 impl Records {
-    pub(super) fn new(files: &[Digest]) -> Self {
+    pub(super) fn new(options: &DossierOptions) -> Self {
+        let unfound = |all: &[Digest]| all.iter().map(|&digest| FileMatch { digest, record: None }).collect();
         Self {
-            files: files.iter().map(|&digest| FileMatch { digest, record: None }).collect(),
+            files: unfound(&options.files),
+            digests: unfound(&options.digests),
+            sha256: options
+                .sha256
+                .iter()
+                .map(|hash| Sha256Match { sha256: hash.into(), record: None })
+                .collect(),
+            need: options.need.clone(),
             ..Self::default()
         }
     }
@@ -147,7 +177,7 @@ impl Records {
 
     pub(super) fn add(&mut self, segment: &CheckedSegment, entry: &Entry, verdict: Verdict) {
         self.entries += 1;
-        self.withheld += u64::from(!entry.is_shown());
+        self.withheld += u64::from(!entry.is_shown() && entry.form != Form::Partial);
         *self.counts.entry(verdict.code()).or_default() += 1;
         let record = || RecordVerdict {
             line: entry.line,
@@ -155,10 +185,15 @@ impl Records {
             is_bare_leaf: entry.form == Form::Leaf,
             verdict: verdict.clone(),
         };
-        if let Some(file) = entry.matches.map(|place| &mut self.files[place as usize])
-            && file.record.as_ref().is_none_or(|known| verdict.is_valid() && !known.verdict.is_valid())
-        {
-            file.record = Some(record());
+        let by_digest = entry.matches.map(|place| match (place as usize).checked_sub(self.files.len()) {
+            None => &mut self.files[place as usize].record,
+            Some(place) => &mut self.digests[place].record,
+        });
+        let by_sha256 = entry.states_sha256.map(|place| &mut self.sha256[place as usize].record);
+        for known in by_digest.into_iter().chain(by_sha256) {
+            if known.as_ref().is_none_or(|known| verdict.is_valid() && !known.verdict.is_valid()) {
+                *known = Some(record());
+            }
         }
         let list = match verdict {
             Verdict::Valid(anchor) => {
@@ -177,11 +212,20 @@ impl Records {
         }
     }
 
-    /// The reader marks only the first place of a digest that is given twice.
+    /// The reader marks only the first place of a hash that is given twice.
     fn share_among_equal_files(&mut self) {
-        let found: BTreeMap<_, _> =
-            self.files.iter().filter_map(|file| Some((file.digest, file.record.clone()?))).collect();
-        self.files.iter_mut().for_each(|file| file.record = found.get(&file.digest).cloned());
+        share(self.files.iter_mut().chain(&mut self.digests).map(|it| (it.digest.0, &mut it.record)));
+        share(self.sha256.iter_mut().map(|it| (it.sha256.0, &mut it.record)));
+    }
+}
+
+fn share<'a>(matches: impl Iterator<Item = ([u8; 32], &'a mut Option<RecordVerdict>)>) {
+    let mut found = BTreeMap::new();
+    for (hash, record) in matches {
+        match record {
+            Some(record) => drop(found.insert(hash, record.clone())),
+            None => *record = found.get(&hash).cloned(),
+        }
     }
 }
 

@@ -9,11 +9,13 @@ mod panel;
 mod question;
 
 use alloy::primitives::Address;
-use rootseal_receipt::{AnchorRef, AnyReceipt, Receipt, ToAnyReceipt};
+use rootseal_receipt::{AnchorRef, AnyReceipt, Flaw, Inclusion, Receipt, RecordReceipt, ToRecordReceipt};
 
 pub use self::dated::DatedVerdict;
 pub use self::dossier::DossierOptions;
-pub use self::dossier_report::{BlockRead, CoveringAnchor, DossierReport, FileMatch, RecordVerdict, Records};
+pub use self::dossier_report::{
+    BlockRead, CoveringAnchor, DossierReport, FileMatch, RecordVerdict, Records, Sha256Match,
+};
 use self::panel::Panel;
 use self::question::Question;
 use crate::{Attribution, Node, NodeError, Site, Trust, Verdict, single};
@@ -52,11 +54,11 @@ impl Verifier {
         Ok(Self::new(Node::http(&[url.to_owned()])?, Trust::default()))
     }
 
-    /// Checks one [`Receipt`], [`SingleReceipt`](rootseal_receipt::SingleReceipt) or [`AnyReceipt`].
-    pub fn verify(&self, receipt: &(impl ToAnyReceipt + ?Sized)) -> impl Future<Output = Verdict> {
+    /// Checks one receipt of any kind. A partial one's verdict is about the fields that it shows, and no others.
+    pub fn verify(&self, receipt: &(impl ToRecordReceipt + ?Sized)) -> impl Future<Output = Verdict> {
         // Copied before the future begins, which is then `Send` even if the receipt is behind an `Rc`.
-        let receipts = [receipt.to_any_receipt()];
-        async move { self.verify_any(&receipts).await.remove(0) }
+        let receipts = [receipt.to_record_receipt()];
+        async move { self.verify_dated(&receipts).await.remove(0).verdict }
     }
 
     /// Checks receipts against the node's head, and gives their verdicts in order.
@@ -65,24 +67,27 @@ impl Verifier {
     /// If the node drops that block's state meanwhile, the rest are checked against its new head. Once the
     /// node fails it is asked no more, and the receipts that still need it are [`Verdict::Unreachable`].
     pub async fn verify_all(&self, receipts: &[Receipt]) -> Vec<Verdict> {
-        undated(self.verify_in(&mut self.panel(), receipts).await)
+        let checked = receipts.iter().map(|receipt| receipt.check().map(|_| receipt.inclusion())).collect();
+        undated(self.verify_in(&mut self.panel(), checked).await)
     }
 
     /// As [`verify_all`](Self::verify_all), for receipts of both strategies.
     ///
     /// The single strategy has no registry, so the anchor in its verdicts has sequence 0.
     pub async fn verify_any(&self, receipts: &[AnyReceipt]) -> Vec<Verdict> {
-        undated(self.verify_dated(receipts).await)
+        let receipts: Vec<_> = receipts.iter().cloned().map(RecordReceipt::from).collect();
+        undated(self.verify_dated(&receipts).await)
     }
 
-    /// As [`verify_any`](Self::verify_any), with the block that each verdict holds for.
-    pub async fn verify_dated(&self, receipts: &[AnyReceipt]) -> Vec<DatedVerdict> {
-        let trees: Vec<Receipt> = receipts.iter().cloned().filter_map(AnyReceipt::into_tree).collect();
+    /// As [`verify_any`](Self::verify_any), for receipts of any kind, with the block that each verdict holds for.
+    pub async fn verify_dated(&self, receipts: &[RecordReceipt]) -> Vec<DatedVerdict> {
+        let trees =
+            receipts.iter().filter_map(|it| it.inclusion().map(|asked| it.check().map(|()| asked))).collect();
         let mut panel = self.panel();
-        let mut of_trees = self.verify_in(&mut panel, &trees).await.into_iter();
+        let mut of_trees = self.verify_in(&mut panel, trees).await.into_iter();
         let mut verdicts = Vec::with_capacity(receipts.len());
         for receipt in receipts {
-            let AnyReceipt::Single(receipt) = receipt else {
+            let RecordReceipt::Single(receipt) = receipt else {
                 verdicts.extend(of_trees.next());
                 continue;
             };
@@ -100,12 +105,16 @@ impl Verifier {
         Panel::new(&self.node, self.trust.confirmations)
     }
 
-    async fn verify_in(&self, panel: &mut Panel, receipts: &[Receipt]) -> Vec<DatedVerdict> {
-        let (mut questions, mut refusals) = (Vec::new(), Vec::with_capacity(receipts.len()));
-        for receipt in receipts {
-            let leaf = receipt.check().map_err(Verdict::from);
-            let admitted = leaf.and_then(|leaf| self.admit_log(&receipt.anchor).map(|()| leaf));
-            refusals.push(admitted.map(|leaf| questions.push(Question::Receipt(receipt, leaf))).err());
+    /// Takes what each receipt asks of the registry, or the flaw that its offline check has found.
+    async fn verify_in(
+        &self,
+        panel: &mut Panel,
+        checked: Vec<Result<Inclusion<'_>, Flaw>>,
+    ) -> Vec<DatedVerdict> {
+        let (mut questions, mut refusals) = (Vec::new(), Vec::with_capacity(checked.len()));
+        for asked in checked {
+            let admitted = asked.map_err(Verdict::from).and_then(|it| self.admit_log(it.anchor).map(|()| it));
+            refusals.push(admitted.map(|asked| questions.push(Question::Receipt(asked))).err());
         }
         let mut answers = panel.answer(&questions).await.into_iter();
         refusals

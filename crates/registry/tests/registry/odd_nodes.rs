@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use alloy::hex;
 use alloy::sol_types::SolCall;
 use futures_util::{StreamExt, stream};
-use rootseal_receipt::AnyReceipt;
+use rootseal_receipt::RecordReceipt;
 use rootseal_registry::{Trust, Verifier, abi, old_head_warning};
 use serde_json::{Value, json};
 
@@ -107,7 +107,7 @@ async fn difference(table: &Value, case: &Value, copies: usize) -> Option<String
     }
     let confirmations = case.get("confirmations").map(|it| it.to_string().trim_matches('"').parse().unwrap());
     let trust = Trust { confirmations: confirmations.unwrap_or_default(), ..Trust::default() };
-    let receipt = AnyReceipt::from_json(&setting["receipt"].to_string()).unwrap();
+    let receipt = RecordReceipt::from_json(&setting["receipt"].to_string()).unwrap();
     let verifier = Verifier::new(connect(&mocks.iter().collect::<Vec<_>>()), trust);
     verifier.verify_dated(&vec![receipt.clone(); copies]).await.into_iter().find_map(|found| {
         let block =

@@ -66,7 +66,7 @@ pub(crate) async fn publish(registry: &Registry, log: &mut ModelLog) {
 }
 
 pub(crate) fn expand(dossier: &str) -> Vec<Receipt> {
-    Reader::open(dossier.as_bytes()).unwrap().receipts().map(Result::unwrap).collect()
+    Reader::open(dossier.as_bytes()).unwrap().receipts().map(|it| it.unwrap().into_tree().unwrap()).collect()
 }
 
 /// The oracle: a lone receipt is always judged by the contract's `check`.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use alloy_primitives::B256;
-use rootseal_receipt::{AnchorRef, AnyReceipt, Digest, Receipt, Salt, StreamName};
+use rootseal_receipt::{AnchorRef, AnyReceipt, Digest, Receipt, RecordReceipt, Salt, StreamName};
 use rootseal_tree::{Hash, Index, Leaf, Root};
 
 use crate::{
@@ -66,11 +66,19 @@ impl Store {
         &self,
         each: impl FnMut(AnyReceipt) -> Result<(), E>,
     ) -> Result<Omitted, E> {
-        self.receipts_of(&Selector::default(), each)
+        self.prove_each(&Selector::default(), each)
     }
 
     /// As [`receipts`](Self::receipts), for the selected records.
     pub fn receipts_of<E: From<StoreError>>(
+        &self,
+        selector: &Selector,
+        mut each: impl FnMut(RecordReceipt) -> Result<(), E>,
+    ) -> Result<Omitted, E> {
+        self.prove_each(selector, |receipt| each(receipt.into()))
+    }
+
+    fn prove_each<E: From<StoreError>>(
         &self,
         selector: &Selector,
         mut each: impl FnMut(AnyReceipt) -> Result<(), E>,

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use alloy::primitives::B256;
 use clap::{Args, builder::Resettable};
 use eyre::{Result, bail, ensure, eyre};
-use rootseal_receipt::{AnyReceipt, ReceiptEntry, read_receipts};
+use rootseal_receipt::{RecordEntry, RecordReceipt, read_record_receipts};
 use rootseal_registry::{Confirmations, DossierOptions, Trust, Verifier, parse_time};
 
 use self::{dossiers::Dossiers, input::Input, record_file::RecordFile, report::Report};
@@ -173,7 +173,7 @@ async fn judge_receipts(verifier: &Verifier, inputs: Vec<Input>, report: &mut Re
     let (mut batch, mut bytes) = (Vec::new(), 0);
     for mut input in inputs {
         let mut entries = match input.open() {
-            Ok(bytes) => read_receipts(bytes).peekable(),
+            Ok(bytes) => read_record_receipts(bytes).peekable(),
             Err(error) => {
                 report.bad_file(&error);
                 continue;
@@ -183,7 +183,7 @@ async fn judge_receipts(verifier: &Verifier, inputs: Vec<Input>, report: &mut Re
             report.bad_file(&eyre!("{} holds no receipt", input.name));
         }
         for entry in entries {
-            bytes += entry.receipt.as_ref().ok().and_then(AnyReceipt::record).map_or(0, str::len);
+            bytes += entry.receipt.as_ref().map_or(0, RecordReceipt::shown_bytes);
             batch.push((input.name.clone(), entry));
             if batch.len() >= BATCH || bytes >= BATCH_BYTES {
                 judge(verifier, std::mem::take(&mut batch), report).await?;
@@ -196,13 +196,13 @@ async fn judge_receipts(verifier: &Verifier, inputs: Vec<Input>, report: &mut Re
 
 async fn judge(
     verifier: &Verifier,
-    batch: Vec<(String, ReceiptEntry)>,
+    batch: Vec<(String, RecordEntry)>,
     report: &mut Report<'_>,
 ) -> Result<()> {
-    let receipts: Vec<AnyReceipt> =
+    let receipts: Vec<RecordReceipt> =
         batch.iter().filter_map(|(_, entry)| entry.receipt.as_ref().ok().cloned()).collect();
     let mut verdicts = verifier.verify_dated(&receipts).await.into_iter();
-    for (file, ReceiptEntry { line, receipt }) in batch {
+    for (file, RecordEntry { line, receipt }) in batch {
         match receipt {
             Ok(receipt) => report.verdict(
                 &file,

@@ -5,7 +5,7 @@ use std::io::Read;
 use alloy::primitives::B256;
 use eyre::Result;
 use rootseal_audit::evidence::{Evidence, EvidenceError};
-use rootseal_receipt::{AnyReceipt, ReceiptEntry, read_receipts_with_text};
+use rootseal_receipt::{RecordEntry, read_record_receipts_with_text};
 use rootseal_registry::Trust;
 
 use super::report::Report;
@@ -19,15 +19,13 @@ pub(super) fn judge(
     report: &mut Report<'_>,
 ) -> Result<bool> {
     let mut saw_any = false;
-    for (ReceiptEntry { line, receipt }, text) in read_receipts_with_text(input) {
+    for (RecordEntry { line, receipt }, text) in read_record_receipts_with_text(input) {
         saw_any = true;
         match receipt {
             Ok(receipt) => {
-                let found = match &receipt {
-                    AnyReceipt::Tree(tree) => Evidence::of_receipt(&text)
-                        .and_then(|evidence| evidence.verify(tree, block_hash, trust)),
-                    AnyReceipt::Single(_) => Err(EvidenceError::Absent),
-                };
+                let evidence =
+                    receipt.anchor().ok_or(EvidenceError::Absent).and_then(|_| Evidence::of_receipt(&text));
+                let found = evidence.and_then(|evidence| evidence.verify(&receipt, block_hash, trust));
                 report.offline(file, line, receipt, found)?;
             }
             Err(error) => report.unreadable(file, line, &error)?,

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use alloy::primitives::{B256, keccak256};
-use rootseal_receipt::AnyReceipt;
+use rootseal_receipt::RecordReceipt;
 
 /// Past this many groups, further ones are not remembered. They take about 100 MB.
 const MAX_GROUPS: usize = 1 << 20;
@@ -17,17 +17,15 @@ pub(super) struct Repeats {
 
 impl Repeats {
     /// Takes a valid receipt, and says whether an earlier one had its place in the same log, or its transaction.
-    pub(super) fn note(&mut self, receipt: &AnyReceipt) -> bool {
+    pub(super) fn note(&mut self, receipt: &RecordReceipt) -> bool {
         let mut group = [&receipt.chain_id().to_be_bytes()[..], receipt.publisher().as_slice()].concat();
         let mut bit = 1;
-        match receipt {
-            AnyReceipt::Single(single) => group.extend(single.transaction),
-            AnyReceipt::Tree(tree) => {
-                let Some((record, above)) = tree.proof.index.split_last() else { return false };
-                group.extend(tree.anchor.registry);
-                group.extend(above.iter().chain(&[record / 128]).flat_map(|entry| entry.to_be_bytes()));
-                bit <<= record / 2 % 64;
-            }
+        if let RecordReceipt::Single(single) = receipt {
+            group.extend(single.transaction);
+        } else if let Some((anchor, (record, above))) = receipt.anchor().zip(receipt.index().split_last()) {
+            group.extend(anchor.registry);
+            group.extend(above.iter().chain(&[record / 128]).flat_map(|entry| entry.to_be_bytes()));
+            bit <<= record / 2 % 64;
         }
         let group = keccak256(group);
         if self.seen.len() >= MAX_GROUPS && !self.seen.contains_key(&group) {

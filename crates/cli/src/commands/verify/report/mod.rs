@@ -1,5 +1,6 @@
 //! Tells what `verify` finds of each receipt, and keeps what the summary needs.
 
+mod fields;
 mod summary;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -8,7 +9,7 @@ use alloy::primitives::Address;
 use eyre::Result;
 use indicatif::ProgressBar;
 use rootseal_audit::evidence::{self, AsOf, EvidenceError};
-use rootseal_receipt::{AnyReceipt, Digest, Receipt, ReceiptError};
+use rootseal_receipt::{Digest, ReceiptError, RecordReceipt, dossier::Witness};
 use rootseal_registry::{Anchor, BlockRead, DatedVerdict, Verdict, old_head_warning};
 
 use super::{
@@ -38,14 +39,14 @@ pub(super) struct Report<'a> {
     /// The registries of the valid receipts.
     registries: BTreeSet<Address>,
     /// The valid receipts without their texts, if a dossier is to be held against them.
-    pub(super) kept: Option<Vec<Receipt>>,
+    pub(super) kept: Option<Vec<Witness>>,
     exit: Exit,
     /// Receipts by exit status.
     tally: [u64; 4],
     /// Valid receipts by chain and publisher.
     publishers: BTreeMap<(u64, Address), u64>,
     repeats: Repeats,
-    last_valid: Option<(AnyReceipt, Anchor)>,
+    last_valid: Option<(RecordReceipt, Anchor)>,
     saw_sandbox: bool,
     saw_not_compared: bool,
     /// Offline, the block whose hash the user gave, once a header has matched it.
@@ -98,7 +99,7 @@ impl<'a> Report<'a> {
         &mut self,
         file: &str,
         line: u64,
-        receipt: AnyReceipt,
+        receipt: RecordReceipt,
         found: Result<evidence::Finding, EvidenceError>,
     ) -> Result<()> {
         match found {
@@ -121,7 +122,7 @@ impl<'a> Report<'a> {
         &mut self,
         file: &str,
         line: u64,
-        receipt: AnyReceipt,
+        receipt: RecordReceipt,
         DatedVerdict { verdict, block, .. }: DatedVerdict,
     ) -> Result<()> {
         let compared = self.record.and_then(|record| record.compare([receipt.digest()]));
@@ -129,7 +130,7 @@ impl<'a> Report<'a> {
         let dated = block.map(|block| (block, receipt.chain_id()));
         self.oldest = self.oldest.into_iter().chain(dated).min_by_key(|(block, _)| block.number);
         // No hash covers a single receipt's place, and a proof binds one only to an anchored root.
-        let is_tree = matches!(receipt, AnyReceipt::Tree(_));
+        let is_tree = receipt.anchor().is_some();
         let is_placed = is_tree && verdict.anchor().is_some();
         let (index, unproved) =
             (is_tree.then(|| index_of(&receipt)), (!is_placed).then(|| claimed_place(&receipt)));
@@ -154,15 +155,13 @@ impl<'a> Report<'a> {
             *self.publishers.entry((receipt.chain_id(), receipt.publisher())).or_default() += 1;
             self.matched.extend(self.record.map(|_| receipt.digest()));
             self.registries.extend(registry_of(&receipt));
-            if let (Some(kept), AnyReceipt::Tree(tree)) = (&mut self.kept, &receipt) {
-                kept.push(Receipt { record: None, ..tree.clone() });
-            }
+            self.kept.iter_mut().for_each(|kept| kept.extend(Witness::of(&receipt)));
             self.last_valid = Some((receipt, anchor));
         }
         self.tell(judgement, Subject { file, line, index, unproved, details: Some(details) })
     }
 
-    fn judge(&self, receipt: &AnyReceipt, verdict: &Verdict, is_in_file: bool) -> Judgement {
+    fn judge(&self, receipt: &RecordReceipt, verdict: &Verdict, is_in_file: bool) -> Judgement {
         let of_chain =
             Judgement { exit: verdict.outcome().into(), code: verdict.code(), message: verdict.to_string() };
         let Some(file) = self.record.filter(|_| !is_in_file) else { return of_chain };
@@ -197,7 +196,7 @@ impl<'a> Report<'a> {
 }
 
 /// As the receipt gives it, which may be malformed.
-fn index_of(receipt: &AnyReceipt) -> String {
+fn index_of(receipt: &RecordReceipt) -> String {
     receipt
         .index()
         .iter()
@@ -207,13 +206,10 @@ fn index_of(receipt: &AnyReceipt) -> String {
         .join(".")
 }
 
-fn claimed_place(receipt: &AnyReceipt) -> Unproved {
+fn claimed_place(receipt: &RecordReceipt) -> Unproved {
     Unproved { stream: Some(receipt.stream().clone()), index: index_of(receipt) }
 }
 
-fn registry_of(receipt: &AnyReceipt) -> Option<Address> {
-    match receipt {
-        AnyReceipt::Tree(tree) => Some(tree.anchor.registry),
-        AnyReceipt::Single(_) => None,
-    }
+fn registry_of(receipt: &RecordReceipt) -> Option<Address> {
+    receipt.anchor().map(|anchor| anchor.registry)
 }

@@ -6,10 +6,10 @@ use alloy::primitives::Address;
 use eyre::Result;
 use indicatif::HumanCount;
 use rootseal_audit::evidence::AsOf;
-use rootseal_receipt::AnyReceipt;
+use rootseal_receipt::{RecordReceipt, fields::Excerpt};
 use rootseal_registry::{Anchor, old_head_warning};
 
-use super::{Report, index_of};
+use super::{Report, fields, index_of};
 use crate::{
     exit::Exit,
     output::{count, excerpt, time},
@@ -61,15 +61,22 @@ impl Report<'_> {
         sources.and_then(Sources::caution).iter().try_for_each(|caution| out.line(caution))
     }
 
-    fn show_valid(&self, receipt: &AnyReceipt, anchor: &Anchor) -> Result<()> {
+    fn show_valid(&self, receipt: &RecordReceipt, anchor: &Anchor) -> Result<()> {
         let out = self.out;
-        out.line(format_args!("VALID: this record existed, unchanged, at {}.", time(anchor.timestamp)))?;
-        self.warn(receipt.publisher())?;
-        match receipt.record() {
-            Some(text) => out.field("record", excerpt(text, 400))?,
-            None => out.field("digest", receipt.digest())?,
+        let (partial, at) = (receipt.fields().map(Excerpt::of), time(anchor.timestamp));
+        match &partial {
+            Some(partial) => {
+                out.line(format_args!("VALID: {}, unchanged, at {at}.", fields::claim(partial)))?
+            }
+            None => out.line(format_args!("VALID: this record existed, unchanged, at {at}."))?,
         }
-        if self.record.is_none() && receipt.record().is_none() {
+        self.warn(receipt.publisher())?;
+        match (&partial, receipt.record()) {
+            (Some(partial), _) => fields::show(out, partial)?,
+            (None, Some(text)) => out.field("record", excerpt(text, 400))?,
+            (None, None) => out.field("digest", receipt.digest())?,
+        }
+        if self.record.is_none() && receipt.record().is_none() && partial.is_none() {
             out.field("", "no file was compared with it; see --record")?;
         }
         let log = self.expectation.describe(receipt.chain_id(), receipt.publisher());
@@ -77,14 +84,11 @@ impl Report<'_> {
         out.field("", self.expectation.check(log.chain_id, log.publisher))?;
         let unchecked = if self.as_of.is_some() { ", by the receipt's word" } else { "" };
         let chain = log.chain() + unchecked;
-        match receipt {
-            AnyReceipt::Tree(tree) => {
-                out.field("index", format_args!("{} in stream \"{}\"", index_of(receipt), tree.stream))?;
-                out.field("anchor", format_args!("{} on {chain}", anchor.sequence))?;
-            }
-            AnyReceipt::Single(single) => {
-                out.field("transaction", format_args!("{} on {chain}", single.transaction))?
-            }
+        if let RecordReceipt::Single(single) = receipt {
+            out.field("transaction", format_args!("{} on {chain}", single.transaction))?;
+        } else {
+            out.field("index", format_args!("{} in stream \"{}\"", index_of(receipt), receipt.stream()))?;
+            out.field("anchor", format_args!("{} on {chain}", anchor.sequence))?;
         }
         Ok(log.explorer.iter().try_for_each(|url| out.field("explorer", url))?)
     }
