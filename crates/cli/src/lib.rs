@@ -83,8 +83,8 @@ pub mod calls {
 #[cfg(feature = "log")]
 pub mod lots {
     pub use rootseal_log::{
-        Condition, Dossier, DossierTotals, IndexRange, Match, Matches, Page, Selection, Share, ShareId,
-        ShareOptions, Standing, Tally,
+        Condition, Dossier, DossierTotals, Handout, IndexRange, Match, Matches, Page, Selection, Share,
+        ShareId, ShareOptions, Standing, Tally,
     };
     pub use rootseal_publisher::PublicUrl;
 }

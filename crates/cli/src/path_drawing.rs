@@ -2,21 +2,21 @@
 
 use alloy::hex;
 use eyre::Result;
-use rootseal_receipt::Receipt;
-use rootseal_tree::{Hash, Side, Step};
+use rootseal_receipt::{Inclusion, StreamName};
+use rootseal_tree::{Hash, Proof, Side, Step};
 
 use crate::output::count;
 
 /// One line for each node on the path and each sibling, labelled with the paper's indexes.
-pub(crate) fn draw(receipt: &Receipt) -> Result<Vec<String>> {
-    let leaf = receipt.leaf();
-    let mut drawing = Drawing { receipt, leaf: leaf.0, lines: Vec::new() };
-    drawing.descend(&receipt.proof.steps(&leaf)?, "", "");
+pub(crate) fn draw(stream: &StreamName, Inclusion { leaf, proof, .. }: Inclusion) -> Result<Vec<String>> {
+    let mut drawing = Drawing { stream, proof, leaf: leaf.0, lines: Vec::new() };
+    drawing.descend(&proof.steps(&leaf)?, "", "");
     Ok(drawing.lines)
 }
 
 struct Drawing<'a> {
-    receipt: &'a Receipt,
+    stream: &'a StreamName,
+    proof: &'a Proof,
     leaf: Hash,
     lines: Vec<String>,
 }
@@ -28,7 +28,7 @@ impl Drawing<'_> {
         let (beside, below) = (format!("{indent}│ "), format!("{indent}  "));
         match steps.split_last() {
             None => {
-                let index = self.label(self.receipt.proof.index.len(), None);
+                let index = self.label(self.proof.index.len(), None);
                 self.line(self.leaf, format!("{branch}● {index}  the record's leaf"));
             }
             Some((&Step::Seal { level, size, hash, .. }, rest)) => {
@@ -37,7 +37,7 @@ impl Drawing<'_> {
                     0 => format!("root  seals {}", count(size.into(), "stream")),
                     1 => format!(
                         "{index}  stream \"{}\", seals {}",
-                        self.receipt.stream,
+                        self.stream,
                         count(size.into(), "segment")
                     ),
                     _ => format!("{index}  segment, seals {}", count(size.into(), "record")),
@@ -65,7 +65,7 @@ impl Drawing<'_> {
 
     /// The index of `node` in the tree at `level` of the path, or of that tree itself.
     fn label(&self, level: usize, node: Option<u32>) -> String {
-        let entries = self.receipt.proof.index.iter().take(level).chain(&node);
+        let entries = self.proof.index.iter().take(level).chain(&node);
         entries.map(u32::to_string).collect::<Vec<_>>().join(".")
     }
 

@@ -12,6 +12,8 @@ use eyre::{Result, bail, ensure};
 use rootseal::{
     Digest, Error, Index, Log, Selector, StreamName,
     causes::IndexRangeError,
+    fields::Only,
+    lots::Handout,
     lots::{Condition, IndexRange, Selection},
 };
 use rootseal_registry::parse_time;
@@ -180,5 +182,22 @@ impl ConfirmArgs {
         io::stdin().read_line(&mut answer)?;
         ensure!(answer.trim() == total.to_string(), "not confirmed; nothing was changed");
         Ok(())
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct OnlyArgs {
+    /// Show only these fields, such as time,temp_c, of records that were added with --fields
+    #[arg(long, value_name = "NAMES")]
+    only: Vec<Only>,
+}
+
+impl OnlyArgs {
+    pub(crate) fn names(&self) -> Option<Only> {
+        Only::join(self.only.iter().cloned())
+    }
+
+    pub(crate) fn of(&self, selector: Selector) -> Handout {
+        Handout::new(selector, self.names())
     }
 }

@@ -7,7 +7,7 @@ use rootseal_publisher::{
 };
 use rootseal_receipt::{
     CanonicalError, ReceiptError, StreamNameError,
-    fields::{FieldsError, OnlyError},
+    fields::{FieldsError, NarrowError, OnlyError},
 };
 use rootseal_registry::{NodeError, ParseConfirmationsError, ParseTimeError, PublisherNameError};
 use rootseal_store::{IndexRangeError, ParseConditionError, ParseLinkError, StoreError};
@@ -193,6 +193,9 @@ pub enum Error {
     /// Every selected record was erased.
     #[error("all of the matching records were forgotten")]
     AllForgotten,
+    /// No anchored record has any of the named fields.
+    #[error("none of the matching records has any of the named fields")]
+    NothingToShow,
     /// The single strategy has no tree.
     #[error(
         "a dossier shares one tree among its records, and the single strategy has none; hand over their receipts"
@@ -264,6 +267,12 @@ const _: () = assert!(size_of::<Error>() < 128);
 impl From<IngestError> for Error {
     fn from(error: IngestError) -> Self {
         Self::Input(Box::new(error))
+    }
+}
+
+impl From<NarrowError> for Error {
+    fn from(error: NarrowError) -> Self {
+        Self::Store(error.into())
     }
 }
 

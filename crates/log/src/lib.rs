@@ -43,6 +43,6 @@ pub use receipts::{Proven, Receipts};
 pub use record_text::RecordError;
 #[doc(hidden)]
 pub use rootseal_audit::ExportError;
-pub use rootseal_store::{Condition, DossierTotals, IndexRange, Match, Selector, Standing, Tally};
+pub use rootseal_store::{Condition, DossierTotals, Handout, IndexRange, Match, Selector, Standing, Tally};
 pub use shares::{ParseShareIdError, Share, ShareId, ShareOptions};
 pub use web::WEB_FILES;

@@ -4,7 +4,7 @@ use rootseal_audit::evidence::{Evidence, Finding, GatherError};
 use rootseal_publisher::connect;
 use rootseal_receipt::{RecordReceipt, ToRecordReceipt};
 use rootseal_registry::{Trust, Verdict, Verifier};
-use rootseal_store::{Link, Lookup, Omitted, Selector};
+use rootseal_store::{Handout, Link, Lookup, Omitted, Selector};
 use rootseal_tree::Index;
 use serde::Serialize;
 
@@ -101,15 +101,15 @@ impl Log {
         self.receipts_of(Selector::default())
     }
 
-    /// Starts to read the receipts of the selected records that are anchored.
+    /// Starts to read the receipts of the selected records that are anchored. [`Selector::only`] hides fields.
     ///
     /// # Errors
     ///
     /// If no thread can be started.
-    pub fn receipts_of(&self, selector: Selector) -> Result<Receipts> {
-        let store = self.store().clone();
+    pub fn receipts_of(&self, records: impl Into<Handout>) -> Result<Receipts> {
+        let (store, handout) = (self.store().clone(), records.into());
         let feed = Feed::start(move |feeder| {
-            store.receipts_of(&selector, |receipt| {
+            store.receipts_of(&handout, |receipt| {
                 let bytes = PROOF_BYTES + receipt.shown_bytes();
                 feeder.push(receipt, bytes)
             })
@@ -139,13 +139,12 @@ impl Log {
         .await
     }
 
-    /// A record's receipt with offline evidence: as of `block`, or else of the newest confirmed block.
+    /// Adds offline evidence to a receipt, whole or narrowed: as of `block`, or else of the newest confirmed block.
     ///
     /// # Errors
     ///
-    /// As [`receipt`](Self::receipt), and if the node gives no proofs. The sandbox and the single strategy have none.
-    pub async fn evidence(&self, index: Index, block: Option<u64>) -> Result<Proven> {
-        let receipt = self.receipt(index).await?;
+    /// If the node gives no proofs. The sandbox and the single strategy have none.
+    pub async fn evidence(&self, receipt: RecordReceipt, block: Option<u64>) -> Result<Proven> {
         receipt.anchor().ok_or(Error::NoEvidenceInSingle)?;
         let log = self.clone();
         on_own_thread(async move || {
@@ -171,6 +170,7 @@ impl Log {
 fn found(index: Index, lookup: Lookup) -> Result<RecordReceipt> {
     match lookup {
         Lookup::Anchored(receipt) => Ok((*receipt).into()),
+        Lookup::Fields(receipt) => Ok(RecordReceipt::Fields(*receipt)),
         Lookup::Forgotten => Err(Error::Forgotten(index)),
         _ => Err(Error::NotAnchored(index)),
     }

@@ -3,7 +3,8 @@
 use std::{fmt, str::FromStr, time::SystemTime};
 
 use alloy::hex;
-use rootseal_store::{IndexRange, SavedSelector, Selector, Standing, random_bytes};
+use rootseal_receipt::fields::Only;
+use rootseal_store::{Handout, IndexRange, SavedSelector, Selector, Standing, random_bytes};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -44,6 +45,9 @@ pub struct Share {
     pub selects: String,
     /// Whether records that match later join it.
     pub growing: bool,
+    /// The only fields that it shows, if it hides others.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub only: Option<Only>,
     /// How many records it had when it was made.
     pub records: u64,
     /// When it was made, in Unix seconds.
@@ -82,16 +86,18 @@ struct Stored<T> {
 impl Log {
     /// Makes a share of the selected records. A growing one may have none yet, so its code can be printed first.
     ///
+    /// With [`Selector::only`] it shows only some fields. A plain record that joins it later is withheld.
+    ///
     /// # Errors
     ///
     /// If the selector is empty or chooses over 100,000 records; if a fixed share would be empty, or a growing one selects
     /// by a hash; if the label is too long; or under the single strategy.
-    pub async fn share(&self, selector: Selector, options: ShareOptions) -> Result<Share> {
+    pub async fn share(&self, records: impl Into<Handout>, options: ShareOptions) -> Result<Share> {
         self.require_dossiers()?;
-        let ShareOptions { label, growing } = options;
-        if selector.is_empty() {
+        let (handout, ShareOptions { label, growing }) = (records.into(), options);
+        if handout.selector.is_empty() {
             return Err(Error::EmptySelector);
-        } else if growing && selector.to_saved().is_none() {
+        } else if growing && handout.selector.to_saved().is_none() {
             return Err(Error::CannotGrow);
         } else if label.as_ref().is_some_and(|label| label.chars().count() > MAX_LABEL_CHARS) {
             return Err(Error::LabelTooLong);
@@ -99,7 +105,7 @@ impl Log {
         let store = self.store().clone();
         cancellable(move |cancellation| {
             let (mut ranges, mut records) = (Vec::new(), 0);
-            store.standings(&selector, |index, standing| {
+            store.standings(&handout.selector, |index, standing| {
                 records += u64::from(standing != Standing::Forgotten);
                 IndexRange::push_record(&mut ranges, index);
                 if records > MAX_SHARED_RECORDS { Err(Error::TooManyToShare) } else { cancellation.check() }
@@ -107,10 +113,13 @@ impl Log {
             if records == 0 && !growing {
                 return Err(if ranges.is_empty() { Error::NothingSelected } else { Error::AllForgotten });
             }
+            store.check_handout(&handout)?;
+            let Handout { selector, only, .. } = handout;
             let kept = if growing { selector } else { selector.fixed_to(ranges) };
             let created = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs());
             let selects = kept.to_saved().map(ToString::to_string).unwrap_or_default();
-            let share = Share { id: ShareId(random_bytes()?), label, selects, growing, records, created };
+            let share =
+                Share { id: ShareId(random_bytes()?), label, selects, growing, only, records, created };
             // A link works only while both documents are there, and only the first is listed. So none works unlisted.
             store.insert_document(SHARE, &share.id.to_string(), &share)?;
             store.insert_document(
@@ -134,12 +143,12 @@ impl Log {
         Ok(shares)
     }
 
-    /// The share with this id and its selector, to be given to [`dossier`](Self::dossier); or `None` if there is none.
+    /// The share with this id and what it shows, to be given to [`dossier`](Self::dossier); or `None` if there is none.
     ///
     /// # Errors
     ///
     /// If the store fails, or a later release made the share.
-    pub async fn shared(&self, id: ShareId) -> Result<Option<(Share, Selector)>> {
+    pub async fn shared(&self, id: ShareId) -> Result<Option<(Share, Handout)>> {
         let name = id.to_string();
         let read = self.with_store(move |store| {
             Ok(store.document(SHARE, &name)?.zip(store.document(SELECTION, &name)?))
@@ -148,7 +157,9 @@ impl Log {
             return Ok(None);
         };
         let selector = serde_json::from_value::<SavedSelector>(selector).ok().filter(|_| version <= VERSION);
-        Ok(Some((share, selector.ok_or(Error::NewerShare)?.into())))
+        let Share { only, .. } = &share;
+        let handout = Handout::of_share(selector.ok_or(Error::NewerShare)?.into(), only.clone());
+        Ok(Some((share, handout)))
     }
 
     /// Ends a share, and says whether there was one. Dossiers that were downloaded stay valid.

@@ -79,7 +79,7 @@ impl IntoResponse for Problem {
 impl From<StoreError> for Problem {
     fn from(error: StoreError) -> Self {
         match error {
-            StoreError::Fields { .. } => return Self::bad_request(error),
+            StoreError::Fields { .. } | StoreError::Narrow { .. } => return Self::bad_request(error),
             StoreError::NoFieldsInSingle => return Self::new(StatusCode::CONFLICT, error),
             _ => tracing::error!(%error, "the store failed"),
         }
@@ -106,7 +106,7 @@ impl From<Error> for Problem {
             | Error::CannotGrow
             | Error::TooManyToShare
             | Error::LabelTooLong => Self::bad_request(error),
-            Error::NothingSelected => Self::new(StatusCode::NOT_FOUND, error),
+            Error::NothingSelected | Error::NothingToShow => Self::new(StatusCode::NOT_FOUND, error),
             Error::NoDossierInSingle | Error::Export(ExportError::NothingToWatch) => {
                 Self::new(StatusCode::CONFLICT, error)
             }

@@ -7,6 +7,8 @@ use axum::{
     http::request::Parts,
 };
 
+use rootseal_receipt::fields::Only;
+
 use crate::problem::Problem;
 
 /// The parameters that are not taken yet.
@@ -39,6 +41,11 @@ impl Params {
 
     pub(crate) fn one<T: FromStr<Err: Display>>(&mut self, name: &str) -> Result<Option<T>, Problem> {
         self.one_with(name, str::parse)
+    }
+
+    /// Takes the names of the fields to show, if there are any.
+    pub(crate) fn only(&mut self) -> Result<Option<Only>, Problem> {
+        self.all_with("only", str::parse).map(Only::join)
     }
 
     /// Refuses a parameter that nothing took.

@@ -1,6 +1,6 @@
 use std::io::ErrorKind;
 
-use rootseal_receipt::fields::FieldsError;
+use rootseal_receipt::fields::{FieldsError, NarrowError};
 use rootseal_tree::Index;
 
 pub(crate) type Result<T, E = StoreError> = std::result::Result<T, E>;
@@ -48,6 +48,18 @@ pub enum StoreError {
         /// The limit.
         cause: FieldsError,
     },
+    /// The named fields cannot be shown alone.
+    #[error("{}{cause}", index.map(|index| format!("record {index}: ")).unwrap_or_default())]
+    #[non_exhaustive]
+    Narrow {
+        /// The record, if the cause lies in one.
+        index: Option<Index>,
+        /// Why.
+        cause: Box<NarrowError>,
+    },
+    /// A method that predates fields has met such a record. This is the method to use in its place.
+    #[error("some records are committed field by field; read them with `{0}`")]
+    HasFields(&'static str),
     /// The single strategy sends a record's plain digest.
     #[error(
         "the single strategy has no fields: it sends each record's plain digest, and has no registry to check a field against"
@@ -85,6 +97,12 @@ pub enum StoreError {
         /// What the system answered.
         cause: std::io::Error,
     },
+}
+
+impl From<NarrowError> for StoreError {
+    fn from(cause: NarrowError) -> Self {
+        Self::Narrow { index: None, cause: cause.into() }
+    }
 }
 
 impl StoreError {

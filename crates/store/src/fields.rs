@@ -14,6 +14,7 @@ use crate::{
 };
 
 const BY_DEFAULT: &str = "fields";
+const EVER_STORED: &str = "has_fields";
 
 /// What the handles on one store know of its fields.
 #[derive(Default)]
@@ -26,6 +27,11 @@ impl FieldsState {
     pub(crate) fn read(db: &mut Db) -> Result<Self> {
         Ok(Self { is_default: meta(db, BY_DEFAULT)?.unwrap_or(false).into(), ..Self::default() })
     }
+}
+
+/// False is certain, and spares a reader the search for one.
+pub(crate) fn were_ever_stored(db: &mut Db) -> Result<bool> {
+    Ok(meta(db, EVER_STORED)?.unwrap_or(false))
 }
 
 impl Store {
@@ -57,7 +63,8 @@ impl Store {
         if !self.fields.is_version_raised.load(Relaxed) {
             self.db()?.write(|db| {
                 db.lock(Lock::Bookkeeping)?;
-                version::raise(db, version::WITH_FIELDS)
+                version::raise(db, version::WITH_FIELDS)?;
+                put_meta(db, EVER_STORED, &true)
             })?;
             self.fields.is_version_raised.store(true, Relaxed);
         }

@@ -25,8 +25,9 @@ pub use ledger::{
     Anchor, Attempt, CallKey, Change, Doubt, Fate, Inclusion, Ledger, Marks, PoolMark, Purpose, Question,
 };
 pub use read::dossier::{DossierPlan, DossierTotals};
-pub use read::export::{Exported, Piece};
+pub use read::export::{ExportStep, Exported, Piece};
 pub use read::find::{Found, Standing};
+pub use read::handout::Handout;
 pub use read::link::{Link, ParseLinkError, Ticket};
 pub use read::matches::{Match, Tally};
 pub use read::receipts::{Lookup, Omitted};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use alloy_primitives::B256;
-use rootseal_receipt::{AnyReceipt, Digest, SingleReceipt};
+use rootseal_receipt::{Digest, RecordReceipt, SingleReceipt};
 
 use crate::{
     Identity, Snapshot, Store,
@@ -55,7 +55,7 @@ pub(crate) fn receipts(
     segment: &Segment,
     wanted: Range<u32>,
     picks: &[u32],
-) -> Result<Vec<AnyReceipt>> {
+) -> Result<Vec<RecordReceipt>> {
     let sql = "SELECT mined_as, block, anchored_at FROM singles JOIN anchors ON sequence = number
                WHERE stream = ?1 AND segment = ?2 AND record >= ?3 AND record < ?4 ORDER BY record";
     let anchors: Vec<(B256, _, _)> =
@@ -72,7 +72,7 @@ pub(crate) fn receipts(
     let receipts = entries
         .filter(|(((record, _), body), _)| picks.binary_search(record).is_ok() && !body.is_forgotten())
         .map(|(((record, (transaction, block, timestamp)), body), digest)| {
-            Ok(AnyReceipt::Single(SingleReceipt {
+            Ok(RecordReceipt::Single(SingleReceipt {
                 stream: stream.clone(),
                 index: segment.at(record).index()?,
                 record: body.text().map(|text| String::from_utf8_lossy(text).into_owned()),

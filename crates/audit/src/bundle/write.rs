@@ -5,9 +5,9 @@ use std::path::Path;
 
 use alloy::hex;
 use rootseal_receipt::StreamName;
-use rootseal_store::{Exported, Identity, Piece, Store, Strategy};
+use rootseal_store::{ExportStep, Exported, Identity, Piece, Store, Strategy};
 
-use super::constants::{MAGIC, VERSION};
+use super::constants::{MAGIC, SEALS_VERSION, VERSION};
 use crate::{ExportError, replace_file};
 
 const LEAVES_PER_LINE: usize = 1024;
@@ -42,8 +42,19 @@ pub fn export(store: &Store, disclosure: &Disclosure, out: impl Write) -> Result
         Disclosure::Streams(names) => names.contains(name),
     };
     let mut out = BufWriter::with_capacity(1 << 18, out);
-    writeln!(out, "{MAGIC}{VERSION}\nlog {chain_id} {registry} {publisher}")?;
-    let totals = store.export(discloses, |piece| write(&mut out, piece).map_err(ExportError::Io))?;
+    let totals = store.export_with_fields(discloses, |step| {
+        let written = match step {
+            ExportStep::Start { has_fields } => {
+                let version = if has_fields { SEALS_VERSION } else { VERSION };
+                writeln!(out, "{MAGIC}{version}\nlog {chain_id} {registry} {publisher}")
+            }
+            ExportStep::Plain(piece) => write(&mut out, piece),
+            ExportStep::Fields { index, leaf, digest, seed, text } => {
+                writeln!(out, "fields {index} {leaf} {digest} {seed} {}", serde_json::Value::from(text))
+            }
+        };
+        written.map_err(ExportError::Io)
+    })?;
     writeln!(out, "end {} {} {}", totals.snapshots, totals.records, totals.last_sequence)?;
     out.flush()?;
     Ok(totals)

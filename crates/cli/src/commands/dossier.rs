@@ -2,13 +2,16 @@ use std::{io::Write, path::PathBuf};
 
 use clap::Args;
 use eyre::{Result, ensure};
-use rootseal::{Error, Log, Selector, lots::DossierTotals};
+use rootseal::{
+    Error, Log,
+    lots::{DossierTotals, Handout},
+};
 
 use crate::{
     context::Context,
     exit::Exit,
     output::{Lines, SANDBOX_WARNING, Work, count, progress},
-    select_args::SelectArgs,
+    select_args::{OnlyArgs, SelectArgs},
 };
 
 /// Write many records and their proofs as one file for a customer
@@ -20,10 +23,13 @@ complete, and never that a --where or a time is: to prove whole lots, add them w
 Examples:
   rootseal dossier --stream L-0042 --out lot.jsonl
   rootseal dossier --where lot=L-0042 --out lot.html      A page that opens from disk
+  rootseal dossier --stream L-0042 --only time,temp_c --out lot.jsonl
   rootseal verify lot.jsonl --complete")]
 pub(crate) struct Dossier {
     #[command(flatten)]
     select: SelectArgs,
+    #[command(flatten)]
+    only: OnlyArgs,
     /// Every record of the log
     #[arg(long)]
     all: bool,
@@ -39,11 +45,11 @@ impl Dossier {
             "say which records, as with --stream or --where; or else give --all"
         );
         let (log, out) = (context.log().await?, &context.out);
-        let selector = self.select.selector_of_existing(&log, *out).await?;
+        let handout = self.only.of(self.select.selector_of_existing(&log, *out).await?);
         let (is_piped, bar) = (self.out.as_os_str() == "-", progress("Writing the dossier", Work::Unknown));
         let written = match is_piped {
-            true => print(&log, selector).await,
-            false => log.save_dossier(selector, &self.out).await.map_err(Into::into),
+            true => print(&log, handout).await,
+            false => log.save_dossier(handout, &self.out).await.map_err(Into::into),
         };
         drop(bar);
         let totals = match written {
@@ -60,6 +66,7 @@ impl Dossier {
         let remarks = [
             (totals.revoked, "revoked record", "It holds", ", so it will not verify as valid"),
             (totals.forgotten, "forgotten record", "It withholds", ""),
+            (totals.withheld, "record", "It withholds", " without any of the named fields"),
             (
                 totals.waiting,
                 "waiting record",
@@ -77,8 +84,8 @@ impl Dossier {
     }
 }
 
-async fn print(log: &Log, selector: Selector) -> Result<DossierTotals> {
-    let mut dossier = log.dossier(selector).await?;
+async fn print(log: &Log, handout: Handout) -> Result<DossierTotals> {
+    let mut dossier = log.dossier(handout).await?;
     Lines::print(async |lines| {
         // An escape would change a record's bytes, and so its digest.
         ensure!(!lines.is_terminal(), "a dossier is not written to a terminal; name a file with --out");

@@ -13,7 +13,7 @@ use crate::{
     context::Context,
     exit::Exit,
     output::{Output, count, time},
-    select_args::SelectArgs,
+    select_args::{OnlyArgs, SelectArgs},
 };
 
 const NO_URL: &str = "say where customers reach the service: rootseal config --public-url URL";
@@ -59,6 +59,8 @@ enum Action {
 struct Create {
     #[command(flatten)]
     select: SelectArgs,
+    #[command(flatten)]
+    only: OnlyArgs,
     /// Let records that match later join it [default: only those that match now]
     #[arg(long)]
     growing: bool,
@@ -124,7 +126,8 @@ impl Create {
         ensure!(self.qr.is_none() || log.public_url().is_some(), "for a QR code, {NO_URL}");
         let options =
             self.label.iter().fold(ShareOptions::default().growing(self.growing), ShareOptions::label);
-        let share = match log.share(self.select.selector_of_existing(log, *out).await?, options).await {
+        let handout = self.only.of(self.select.selector_of_existing(log, *out).await?);
+        let share = match log.share(handout, options).await {
             Err(Error::NothingSelected) => {
                 self.select.tell_no_match(out);
                 return Ok(Exit::Invalid);
@@ -140,8 +143,9 @@ impl Create {
         out.json(&listed)?;
         let later = if self.growing { ", and those that match later" } else { "" };
         out.note(format_args!(
-            "Anyone who has this link can read {}{later}.",
-            count(listed.share.records, "record")
+            "Anyone who has this link can read {}{later}{}.",
+            count(listed.share.records, "record"),
+            listed.fields()
         ));
         if listed.url.is_none() {
             out.note(format_args!("The service shows it at /s/ID. For a whole link, {NO_URL}"));
@@ -161,6 +165,10 @@ fn write_qr(log: &Log, id: ShareId, path: &PathBuf) -> Result<()> {
 }
 
 impl Listed {
+    fn fields(&self) -> String {
+        self.share.only.as_ref().map(|only| format!("; only the fields {only}")).unwrap_or_default()
+    }
+
     fn link(&self) -> String {
         self.url.clone().unwrap_or_else(|| self.share.id.to_string())
     }
@@ -171,6 +179,6 @@ impl std::fmt::Display for Listed {
         let lots::Share { label, selects, growing, records, created, .. } = &self.share;
         let size = if *growing { "growing".into() } else { count(*records, "record") };
         let label = label.as_ref().map(|label| format!("  {label}")).unwrap_or_default();
-        write!(f, "{}  {}  {size}{label}  ({selects})", self.link(), time(*created))
+        write!(f, "{}  {}  {size}{label}  ({selects}{})", self.link(), time(*created), self.fields())
     }
 }

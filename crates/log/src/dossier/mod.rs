@@ -9,7 +9,7 @@ use std::{
 
 use rootseal_audit::replace_file;
 use rootseal_publisher::PublicUrl;
-use rootseal_store::{DossierPlan, DossierTotals, Selector, Store, Strategy};
+use rootseal_store::{DossierPlan, DossierTotals, Handout, Store, Strategy};
 
 use crate::{
     Log,
@@ -75,14 +75,14 @@ impl Log {
     /// Starts to read a dossier of the selected records, as JSON Lines, in bounded memory.
     ///
     /// It holds the records and their salts, so give it only to those who may read them. Records that wait for an anchor
-    /// are left out, and forgotten ones are given as bare leaves.
+    /// are left out, and forgotten ones are given as bare leaves. [`Selector::only`](crate::Selector::only) hides fields.
     ///
     /// # Errors
     ///
     /// [`Error::NothingSelected`], [`Error::NoneAnchored`] or [`Error::AllForgotten`] if it would show no record, and
     /// [`Error::NoDossierInSingle`] under the single strategy.
-    pub async fn dossier(&self, selector: Selector) -> Result<Dossier> {
-        self.plan_dossier(selector, false).await?.start()
+    pub async fn dossier(&self, records: impl Into<Handout>) -> Result<Dossier> {
+        self.plan_dossier(records.into(), false).await?.start()
     }
 
     /// As [`dossier`](Self::dossier), inside a web page that opens from disk and shows it.
@@ -90,8 +90,8 @@ impl Log {
     /// # Errors
     ///
     /// As [`dossier`](Self::dossier).
-    pub async fn dossier_page(&self, selector: Selector) -> Result<Dossier> {
-        self.plan_dossier(selector, true).await?.start()
+    pub async fn dossier_page(&self, records: impl Into<Handout>) -> Result<Dossier> {
+        self.plan_dossier(records.into(), true).await?.start()
     }
 
     /// Writes a dossier to a file that appears whole or not at all. A path that ends in `.html` gets the page.
@@ -99,12 +99,16 @@ impl Log {
     /// # Errors
     ///
     /// As [`dossier`](Self::dossier), and if the path holds anything but another dossier or cannot be written.
-    pub async fn save_dossier(&self, selector: Selector, path: impl Into<PathBuf>) -> Result<DossierTotals> {
+    pub async fn save_dossier(
+        &self,
+        records: impl Into<Handout>,
+        path: impl Into<PathBuf>,
+    ) -> Result<DossierTotals> {
         let path = path.into();
         let is_page = path
             .extension()
             .is_some_and(|end| ["html", "htm"].iter().any(|html| end.eq_ignore_ascii_case(html)));
-        let job = self.plan_dossier(selector, is_page).await?;
+        let job = self.plan_dossier(records.into(), is_page).await?;
         blocking(move || {
             let start = if is_page { page::START } else { r#"{"kind":"dossier""# };
             let written = replace_file(&path, start, |file| job.write(file));
@@ -116,14 +120,15 @@ impl Log {
         .await
     }
 
-    async fn plan_dossier(&self, selector: Selector, is_page: bool) -> Result<Job> {
+    async fn plan_dossier(&self, handout: Handout, is_page: bool) -> Result<Job> {
         self.require_dossiers()?;
         let (store, site) = (self.store().clone(), self.public_url().cloned());
         blocking(move || {
-            let plan = store.plan_dossier(selector)?;
+            let plan = store.plan_dossier(handout)?;
             match plan.totals {
                 DossierTotals { records: 1.., .. } => Ok(Job { store, plan, is_page, site }),
                 DossierTotals { waiting: waiting @ 1.., .. } => Err(Error::NoneAnchored(waiting)),
+                DossierTotals { withheld: 1.., .. } => Err(Error::NothingToShow),
                 DossierTotals { forgotten: 1.., .. } => Err(Error::AllForgotten),
                 _ => Err(Error::NothingSelected),
             }

@@ -16,7 +16,7 @@ pub use batch::leaves;
 pub use excerpt::{Excerpt, ShownField};
 pub use narrow::{NarrowError, Narrowing};
 pub use only::{Only, OnlyError};
-pub use split::{FieldsError, MAX_FIELDS, MAX_PATH_BYTES, check, paths};
+pub use split::{FieldsError, MAX_FIELDS, MAX_PATH_BYTES, check};
 pub use tree::{Field, FieldTree, Seed, leaf};
 
 pub use self::receipt::{FieldsReceipt, Shown};

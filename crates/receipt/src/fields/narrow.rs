@@ -1,6 +1,6 @@
 //! Hides all fields but the named ones. It needs neither the store nor a node.
 
-use super::{Field, FieldsReceipt, Only, Shown, rules};
+use super::{Field, FieldsReceipt, Only, Shown, rules, split::paths};
 use crate::{Digest, Flaw, RecordReceipt};
 
 /// So many of the names that exist are kept for an error's message.
@@ -58,6 +58,13 @@ impl<'a> Narrowing<'a> {
     pub fn receipt(&mut self, receipt: &RecordReceipt) -> Result<Option<RecordReceipt>, NarrowError> {
         let RecordReceipt::Fields(receipt) = receipt else { return Err(NarrowError::Plain) };
         Ok(self.fields_receipt(receipt)?.map(RecordReceipt::Fields))
+    }
+
+    /// Whether a fields record with this text has any of the named fields. It counts as seen, and nothing is hashed.
+    pub fn finds_any_in(&mut self, text: &str) -> bool {
+        let paths = paths(text).unwrap_or_default();
+        self.note(paths.iter().map(String::as_str));
+        paths.iter().any(|path| self.only.covers(path))
     }
 
     /// Fails if a name has covered no field of any record.

@@ -38,7 +38,7 @@ pub fn check(text: &str, canonicalizer: &mut Canonicalizer) -> Result<(), Fields
 }
 
 /// The paths of a canonical text's fields, in order.
-pub fn paths(text: &str) -> Result<Vec<String>, FieldsError> {
+pub(super) fn paths(text: &str) -> Result<Vec<String>, FieldsError> {
     let mut paths = Vec::new();
     split(text, &mut String::new(), |path, _| paths.push(path.to_owned())).map(|()| paths)
 }

@@ -10,7 +10,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use futures_util::stream;
-use rootseal_log::{Dossier, Error};
+use rootseal_log::{Dossier, Error, Handout};
 use serde::Serialize;
 use tokio::{
     sync::Semaphore,
@@ -19,7 +19,7 @@ use tokio::{
 use utoipa::ToSchema;
 
 use super::{
-    parameters::{DossierQuery, FileQuery, SelectorQuery},
+    parameters::{DossierQuery, FileQuery, OnlyQuery, SelectorQuery},
     shares::{share_in, unknown},
 };
 use crate::{
@@ -72,7 +72,7 @@ struct PendingDossier {
 }
 
 /// Download a dossier of the selected records
-#[utoipa::path(get, path = "/v1/dossier", tag = "operator", security(("token" = [])), params(SelectorQuery, DossierQuery), responses(
+#[utoipa::path(get, path = "/v1/dossier", tag = "operator", security(("token" = [])), params(SelectorQuery, OnlyQuery, DossierQuery), responses(
     (status = 200, description = "The dossier", content(("application/x-ndjson"), ("text/html")),
         headers(("Rootseal-Waiting" = u64, description = "Selected records that are not anchored yet, and so left out"))),
     (status = 202, description = "None is anchored yet", body = PendingDossier),
@@ -88,7 +88,7 @@ pub(super) async fn dossier(
 }
 
 /// Download a dossier of a file's records
-#[utoipa::path(post, path = "/v1/dossier", tag = "operator", security(("token" = [])), params(SelectorQuery, FileQuery, DossierQuery),
+#[utoipa::path(post, path = "/v1/dossier", tag = "operator", security(("token" = [])), params(SelectorQuery, FileQuery, OnlyQuery, DossierQuery),
     request_body(content = Option<String>, content_type = "application/octet-stream"),
     responses(
         (status = 200, description = "The dossier", content(("application/x-ndjson"), ("text/html"))),
@@ -110,11 +110,12 @@ async fn download(app: &App, mut params: Params, body: Option<Body>) -> Result<R
         "jsonl" | "html" => Ok(kind == "html"),
         _ => Err("expected jsonl or html"),
     })?;
-    let selector = Selection::take(params, body)?.selector(app).await?;
+    let only = params.only()?;
+    let handout = Handout::new(Selection::take(params, body)?.selector(app).await?, only);
     let (dossier, media_type, name) = if as_page == Some(true) {
-        (app.log.dossier_page(selector).await, "text/html; charset=utf-8", "dossier.html")
+        (app.log.dossier_page(handout).await, "text/html; charset=utf-8", "dossier.html")
     } else {
-        (app.log.dossier(selector).await, JSON_LINES, "dossier.jsonl")
+        (app.log.dossier(handout).await, JSON_LINES, "dossier.jsonl")
     };
     let Some(dossier) = unless_pending(dossier)? else { return Ok(pending()) };
     let disposition = [(header::CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\""))];
@@ -141,13 +142,13 @@ pub(super) async fn shared_dossier(
 ) -> Result<Response, Problem> {
     let id = share_in(&id)?;
     let place = limits.admit(client).await?;
-    let (share, selector) = app.log.shared(id).await?.ok_or_else(unknown)?;
+    let (share, handout) = app.log.shared(id).await?.ok_or_else(unknown)?;
     // The search goes on if the client hangs up, so it keeps the place.
-    let (dossier, place) = tokio::spawn(async move { (app.log.dossier(selector).await, place) }).await?;
+    let (dossier, place) = tokio::spawn(async move { (app.log.dossier(handout).await, place) }).await?;
     let dossier = match dossier {
         // A forgotten record matches no value. And a growing share's code can be printed before its first record.
         Err(Error::NothingSelected) if share.records > 0 => Err(Error::AllForgotten),
-        Err(Error::NothingSelected) => Err(Error::NoneAnchored(0)),
+        Err(Error::NothingSelected | Error::NothingToShow) => Err(Error::NoneAnchored(0)),
         other => other,
     };
     let Some(dossier) = unless_pending(dossier)? else { return Ok(pending()) };

@@ -41,6 +41,13 @@ pub(super) struct FieldsQuery {
     fields: Option<bool>,
 }
 
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct OnlyQuery {
+    /// Shows only these fields, such as `time,temp_c`. The records must have been added with `fields`.
+    only: Option<Vec<String>>,
+}
+
 /// Conditions combine with "and".
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]

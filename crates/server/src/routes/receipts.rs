@@ -13,8 +13,8 @@ use rootseal_store::Link;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::schemas::Receipt;
-use crate::{app::App, problem::Problem, qr};
+use super::{parameters::OnlyQuery, schemas::Receipt};
+use crate::{app::App, problem::Problem, qr, query::Params};
 
 /// A record that is stored, and not yet anchored.
 #[derive(Serialize, ToSchema)]
@@ -34,18 +34,25 @@ fn link_in(id: &str) -> Result<Link, Problem> {
 }
 
 /// Get a record's receipt
-#[utoipa::path(get, path = "/v1/receipts/{id}", tag = "receipts", params(("id" = String, Path)), responses(
+///
+/// `only` gives a partial receipt, to be passed on as a file. The id itself always opens the whole record.
+#[utoipa::path(get, path = "/v1/receipts/{id}", tag = "receipts", params(("id" = String, Path), OnlyQuery), responses(
     (status = 200, description = "The receipt", body = Receipt),
+    (status = 400, description = "It has no such fields to show", body = Problem, content_type = "application/problem+json"),
     (status = 202, description = "Not anchored yet", body = Pending),
     (status = 404, description = "No record has this id", body = Problem, content_type = "application/problem+json"),
 ))]
 pub(super) async fn receipt(
     State(app): State<Arc<App>>,
     Path(id): Path<String>,
+    mut params: Params,
 ) -> Result<Response, Problem> {
-    let link = link_in(&id)?;
+    let (link, only) = (link_in(&id)?, params.only()?);
     match app.log.receipt_by_link(link).await {
-        Ok(Some(receipt)) => Ok(Json(receipt).into_response()),
+        Ok(Some(receipt)) => {
+            let partial = only.map(|only| receipt.narrow(&only)).transpose().map_err(Problem::bad_request)?;
+            Ok(Json(partial.unwrap_or(receipt)).into_response())
+        }
         Err(Error::NotAnchored(index)) => {
             let pending = Pending { status: "pending", index: index.to_string() };
             Ok((StatusCode::ACCEPTED, [(header::RETRY_AFTER, "5")], Json(pending)).into_response())

@@ -6,12 +6,39 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-/// A record's receipt. Which kind it is depends on the store's strategy.
+/// A record's receipt. Which kind it is depends on the store's strategy, and on how the record was added.
 #[derive(Serialize, ToSchema)]
 #[serde(untagged)]
 pub(super) enum Receipt {
     Tree(TreeReceipt),
     Single(SingleReceipt),
+    Fields(FieldsReceipt),
+}
+
+/// The receipt of a record that is committed field by field: whole, with `record` and `seed`, or with `fields` and `salt`.
+#[derive(Serialize, ToSchema)]
+pub(super) struct FieldsReceipt {
+    version: u64,
+    /// Always `fields`.
+    kind: String,
+    stream: String,
+    record: Option<String>,
+    /// The sealed root of its fields, in hex.
+    digest: String,
+    seed: Option<String>,
+    salt: Option<String>,
+    fields: Option<Vec<Field>>,
+    proof: Proof,
+    anchor: AnchorRef,
+}
+
+/// A disclosed field. Its path and value are canonical JSON text.
+#[derive(Serialize, ToSchema)]
+pub(super) struct Field {
+    path: String,
+    value: String,
+    salt: String,
+    proof: Proof,
 }
 
 /// The claim that one record is under an anchored root.
@@ -143,6 +170,8 @@ pub(super) struct Match {
     time: Option<u64>,
     /// Its canonical text. Whole files and bare digests have none.
     record: Option<String>,
+    /// True if it is committed field by field.
+    fields: Option<bool>,
     digest: Option<String>,
     /// The name that a whole file had when it was added. No hash covers it.
     unproved_file_name: Option<String>,
@@ -160,6 +189,8 @@ pub(super) struct Share {
     selects: String,
     /// Whether records that match later join it.
     growing: bool,
+    /// The only fields that it shows, if it hides others.
+    only: Option<Vec<String>>,
     /// How many records it had when it was made.
     records: u64,
     /// When it was made, in Unix seconds.

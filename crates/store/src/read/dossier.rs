@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use rootseal_receipt::{
     Digest, Salt,
     dossier::{self, AnchorClaim, Earliest, Header, UpperPath, Writer},
+    fields::{FieldTree, Only, Seed},
 };
 use rootseal_tree::{Hash, Root};
 use serde::Serialize;
 
 use crate::{
-    Identity, Selector, Standing, Store, Strategy,
+    Handout, Identity, Standing, Store, Strategy,
     db::Db,
     error::{Result, StoreError},
     read::{
@@ -19,7 +20,7 @@ use crate::{
         window::Window,
     },
     tree::{
-        chunk::bodies,
+        chunk::{Body, bodies},
         nodes::{StoredTree, WINDOW_HEIGHT, by_window},
         placement::{Segment, stream_name},
     },
@@ -35,6 +36,8 @@ pub struct DossierTotals {
     pub revoked: u64,
     /// Those that were erased. It gives only their leaves.
     pub forgotten: u64,
+    /// Those that have none of the named fields to show. It gives only their leaves.
+    pub withheld: u64,
     /// Those that it leaves out, as no confirmed anchor covers them.
     pub waiting: u64,
 }
@@ -43,22 +46,25 @@ pub struct DossierTotals {
 #[doc(hidden)]
 pub struct DossierPlan {
     pub totals: DossierTotals,
-    selector: Selector,
+    handout: Handout,
     covering: Option<Anchored>,
 }
 
 impl Store {
     #[doc(hidden)]
-    pub fn plan_dossier(&self, selector: Selector) -> Result<DossierPlan> {
+    pub fn plan_dossier(&self, handout: Handout) -> Result<DossierPlan> {
         let db = &mut *self.db()?;
         let covering = if self.identity().strategy == Strategy::Tree { Anchored::largest(db)? } else { None };
         let (standings, mut totals) = (Standings::read(self, db)?, DossierTotals::default());
-        self.walk(db, &selector, None, |db, segment, picks| {
-            let forgotten = forgotten_in(db, segment)?;
+        let mut sieve = handout.sieve();
+        self.walk(db, &handout.selector, None, |db, segment, picks| {
+            let (forgotten, withheld) = (forgotten_in(db, segment)?, sieve.withheld(db, segment, picks)?);
             let is_covered = covering.is_some_and(|covering| segment.snapshot <= covering.snapshot);
             for &record in picks {
                 if forgotten.contains(&record) {
                     totals.forgotten += 1;
+                } else if is_covered && withheld.contains(&record) {
+                    totals.withheld += 1;
                 } else if is_covered {
                     totals.records += 1;
                     totals.revoked += u64::from(standings.of(segment, record) == Standing::Revoked);
@@ -68,7 +74,8 @@ impl Store {
             }
             Ok::<(), StoreError>(())
         })?;
-        Ok(DossierPlan { totals, selector, covering })
+        sieve.finish()?;
+        Ok(DossierPlan { totals, handout, covering })
     }
 
     /// Writes the dossier in bounded memory. The plan must have a record to show.
@@ -78,12 +85,13 @@ impl Store {
         let Identity { chain_id, registry, publisher, .. } = self.identity();
         let header = Header { chain_id, registry, publisher, covering: claim_of(&covering) };
         let mut out = Writer::new(out, &header).map_err(cannot_write)?;
-        self.walk(&mut *self.db()?, &plan.selector, None, |db, segment, picks| {
+        self.walk(&mut *self.db()?, &plan.handout.selector, None, |db, segment, picks| {
             if segment.snapshot > covering.snapshot {
                 return Ok(());
             }
             let line = db.read(|db| segment_line(db, segment, &covering))?;
-            SegmentWriter { out: &mut out, segment, next: 0 }.write(db, &line, &covering.root, picks)
+            let only = plan.handout.only.as_ref();
+            SegmentWriter { out: &mut out, segment, only, next: 0 }.write(db, &line, &covering.root, picks)
         })?;
         out.finish().map(drop).map_err(cannot_write)
     }
@@ -120,6 +128,7 @@ fn segment_line(db: &mut Db, segment: &Segment, covering: &Anchored) -> Result<d
 struct SegmentWriter<'a, W: Write> {
     out: &'a mut Writer<W>,
     segment: &'a Segment,
+    only: Option<&'a Only>,
     /// The first position that no line covers yet.
     next: u32,
 }
@@ -157,15 +166,26 @@ impl<W: Write> SegmentWriter<'_, W> {
             self.skip_to(record, node)?;
             self.next = record + 1;
             let at = (record - window.start) as usize;
-            let written = if bodies[at].is_forgotten() {
-                self.out.leaf(&records.leaves[at])
-            } else {
-                let text = bodies[at].text().map(String::from_utf8_lossy);
-                self.out.record(&Digest(records.digests[at]), &Salt(records.salts[at]), text.as_deref())
-            };
-            written.map_err(cannot_write)?;
+            self.write_record(bodies[at], records.digests[at], records.salts[at], &records.leaves[at])?;
         }
         self.skip_to(window.start + records.size(), node)
+    }
+
+    fn write_record(&mut self, body: Body, digest: Hash, salt: [u8; 16], leaf: &Hash) -> Result<()> {
+        let written = if let Some(text) = body.fields_text() {
+            let seed = Seed(salt);
+            let tree = FieldTree::new(text, &seed).map_err(StoreError::damaged)?;
+            match self.only.map(|only| tree.disclose(only)) {
+                None => self.out.whole_fields(&tree.digest(), &seed, text),
+                Some(fields) if fields.is_empty() => self.out.leaf(leaf),
+                Some(fields) => self.out.partial(&tree.digest(), &seed.salt(0), &fields),
+            }
+        } else if body.is_forgotten() || self.only.is_some() {
+            self.out.leaf(leaf)
+        } else {
+            self.out.record(&Digest(digest), &Salt(salt), body.text().map(String::from_utf8_lossy).as_deref())
+        };
+        written.map_err(cannot_write)
     }
 
     /// `node` gives the hash at a height whose first leaf is at a position.

@@ -1,12 +1,16 @@
 //! The anchored log in the order of sealing, as of one moment: what an auditor's bundle is made from.
 
-use rootseal_receipt::{Digest, Salt, StreamName};
+use rootseal_receipt::{
+    Digest, Salt, StreamName,
+    fields::{FieldTree, Seed},
+};
 use rootseal_tree::{Hash, Index, IndexedTree, Leaf};
 
 use crate::{
     Snapshot, Store,
     db::{Db, params},
     error::{Result, StoreError},
+    fields,
     read::summary::total_records,
     tree::{
         chunk::bodies,
@@ -32,6 +36,25 @@ pub enum Piece<'a> {
     Snapshot { snapshot: Snapshot, anchor: Option<(u64, u64, bool)> },
 }
 
+/// One step of [`Store::export_with_fields`].
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum ExportStep<'a> {
+    /// First: whether any [`Fields`](Self::Fields) follow.
+    Start {
+        has_fields: bool,
+    },
+    Plain(Piece<'a>),
+    /// A disclosed record that is committed field by field.
+    Fields {
+        index: Index,
+        leaf: Leaf,
+        digest: Digest,
+        seed: Seed,
+        text: &'a str,
+    },
+}
+
 /// What an export came to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -53,10 +76,25 @@ pub struct Exported {
 
 impl Store {
     /// Visits the log up to its newest snapshot with a confirmed anchor. Writers go on meanwhile, unseen.
+    ///
+    /// It fails before the first piece if it would disclose a record that is committed field by field.
     pub fn export<E: From<StoreError>>(
         &self,
         discloses: impl Fn(&StreamName) -> bool,
         mut each: impl FnMut(Piece) -> Result<(), E>,
+    ) -> Result<Exported, E> {
+        self.export_with_fields(discloses, |step| match step {
+            ExportStep::Plain(piece) => each(piece),
+            ExportStep::Start { has_fields: false } => Ok(()),
+            _ => Err(StoreError::HasFields("rootseal_audit::export").into()),
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn export_with_fields<E: From<StoreError>>(
+        &self,
+        discloses: impl Fn(&StreamName) -> bool,
+        mut each: impl FnMut(ExportStep) -> Result<(), E>,
     ) -> Result<Exported, E> {
         self.db()?.read(|db| Ok(walk(db, &discloses, &mut each)))?
     }
@@ -65,27 +103,28 @@ impl Store {
 fn walk<E: From<StoreError>>(
     db: &mut Db,
     discloses: &impl Fn(&StreamName) -> bool,
-    each: &mut impl FnMut(Piece) -> Result<(), E>,
+    each: &mut impl FnMut(ExportStep) -> Result<(), E>,
 ) -> Result<Exported, E> {
     let mut totals = Exported {
         snapshots: db.number("SELECT MAX(snapshot) FROM anchors WHERE confirmed = 1", &[])?,
         last_sequence: db.number("SELECT MAX(sequence) FROM anchors WHERE confirmed = 1", &[])?,
         ..Exported::default()
     };
+    each(ExportStep::Start { has_fields: discloses_fields(db, discloses, totals.snapshots)? })?;
     for number in 1..=totals.snapshots {
         let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE snapshot = ?1 ORDER BY stream, segment";
         for segment in db.all(sql, params![number], Segment::read)? {
             let Segment { stream, size, .. } = segment;
             let name = Some(stream_name(db, stream)?).filter(discloses);
             if let Some(name) = name.as_ref().filter(|_| segment.number == 0) {
-                each(Piece::Stream { stream, name })?;
+                each(ExportStep::Plain(Piece::Stream { stream, name }))?;
             }
             let seal = StoredTree::stream(db, stream, number)?.leaf(db, segment.number)?;
-            each(Piece::Segment { stream, number: segment.number, size, seal })?;
+            each(ExportStep::Plain(Piece::Segment { stream, number: segment.number, size, seal }))?;
             let leaves = segment.leaves(db)?;
             match name {
                 Some(name) => disclose_records(db, &segment, &name, &mut totals, each)?,
-                None => each(Piece::Leaves(&leaves))?,
+                None => each(ExportStep::Plain(Piece::Leaves(&leaves)))?,
             }
             check_seal(&segment, leaves, &seal)?;
             totals.records += u64::from(size);
@@ -97,10 +136,32 @@ fn walk<E: From<StoreError>>(
         snapshot.check(db)?;
         let sql = "SELECT sequence, anchored_at, disowned FROM anchors WHERE snapshot = ?1 AND confirmed = 1";
         let anchor = db.optional(sql, params![number], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)))?;
-        each(Piece::Snapshot { snapshot, anchor })?;
+        each(ExportStep::Plain(Piece::Snapshot { snapshot, anchor }))?;
     }
     totals.waiting = total_records(db)?.saturating_sub(totals.records);
     Ok(totals)
+}
+
+/// A bundle's version depends on this, and comes first.
+fn discloses_fields(
+    db: &mut Db,
+    discloses: &impl Fn(&StreamName) -> bool,
+    last_snapshot: u64,
+) -> Result<bool> {
+    let mut has_fields = false;
+    if !fields::were_ever_stored(db)? {
+        return Ok(false);
+    }
+    Segment::for_each(db, None, |db, segment| {
+        if has_fields || segment.snapshot > last_snapshot || !discloses(&stream_name(db, segment.stream)?) {
+            return Ok(());
+        }
+        segment.read_parts(db, "bodies", 0..segment.size, |row, part| {
+            has_fields |= part.bodies(row.get(3)?)?.iter().any(|body| body.fields_text().is_some());
+            Ok(())
+        })
+    })?;
+    Ok(has_fields)
 }
 
 /// An auditor would take a damaged leaf for a forgery.
@@ -119,7 +180,7 @@ fn disclose_records<E: From<StoreError>>(
     segment: &Segment,
     name: &StreamName,
     totals: &mut Exported,
-    each: &mut impl FnMut(Piece) -> Result<(), E>,
+    each: &mut impl FnMut(ExportStep) -> Result<(), E>,
 ) -> Result<(), E> {
     for start in (0..segment.size).step_by(WINDOW as usize) {
         let chunk = segment.records(db, start..segment.size.min(start + WINDOW))?;
@@ -127,17 +188,24 @@ fn disclose_records<E: From<StoreError>>(
         for (at, body) in bodies(&chunk.bodies).enumerate() {
             if body.is_forgotten() {
                 totals.forgotten += 1;
-                each(Piece::Leaves(&chunk.leaves[at..=at]))?;
+                each(ExportStep::Plain(Piece::Leaves(&chunk.leaves[at..=at])))?;
                 continue;
             }
             totals.disclosed += 1;
-            each(Piece::Record {
-                index: segment.at(start + at as u32).index()?,
-                leaf: Leaf(chunk.leaves[at]),
+            let (index, leaf) = (segment.at(start + at as u32).index()?, Leaf(chunk.leaves[at]));
+            if let Some(text) = body.fields_text() {
+                let seed = Seed(chunk.salts[at]);
+                let digest = FieldTree::new(text, &seed).map_err(StoreError::damaged)?.digest();
+                each(ExportStep::Fields { index, leaf, digest, seed, text })?;
+                continue;
+            }
+            each(ExportStep::Plain(Piece::Record {
+                index,
+                leaf,
                 digest: Digest(chunk.digests[at]),
                 salt: Salt(chunk.salts[at]),
                 text: body.text().map(str::from_utf8).transpose().map_err(StoreError::damaged)?,
-            })?;
+            }))?;
         }
     }
     Ok(())

@@ -36,7 +36,10 @@ pub struct Match {
     /// Its canonical text, unless it is a whole file or a bare digest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub record: Option<String>,
-    /// Its digest.
+    /// Whether it is committed field by field.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub fields: bool,
+    /// The Keccak-256 of its text or file. The receipt of a fields record has another digest, the root of its fields.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub digest: Option<Digest>,
     /// The name that a whole file had when it was added. No hash covers it.
@@ -138,6 +141,7 @@ impl Store {
                         standing: if is_kept { standings.of(segment, record) } else { Standing::Forgotten },
                         time: time.filter(|_| standings.is_anchored(segment, record)),
                         record: body.text().map(text),
+                        fields: body.fields_text().is_some(),
                         digest: is_kept.then(|| Digest(chunk.digests[place(record)])),
                         unproved_file_name: body.file_name().map(text),
                         link: is_kept.then_some(ticket.link),

@@ -3,6 +3,7 @@
 pub(crate) mod dossier;
 pub(crate) mod export;
 pub(crate) mod find;
+pub(crate) mod handout;
 pub(crate) mod link;
 pub(crate) mod matches;
 pub(crate) mod receipts;

@@ -3,11 +3,14 @@
 use std::ops::Range;
 
 use alloy_primitives::B256;
-use rootseal_receipt::{AnchorRef, AnyReceipt, Digest, Receipt, RecordReceipt, Salt, StreamName};
+use rootseal_receipt::{
+    AnchorRef, AnyReceipt, Digest, FieldsReceipt, Receipt, RecordReceipt, Salt, StreamName,
+    fields::{NarrowError, Narrowing, Seed},
+};
 use rootseal_tree::{Hash, Index, Leaf, Root};
 
 use crate::{
-    Identity, Selector, Store, Strategy,
+    Handout, Identity, Selector, Store, Strategy,
     db::{Db, params},
     error::{Result, StoreError},
     read::{matches::forgotten_in, window::Window},
@@ -26,6 +29,8 @@ use crate::{
 pub enum Lookup {
     /// The record is anchored.
     Anchored(Box<AnyReceipt>),
+    /// The record is anchored, and committed field by field. The receipt shows all of it.
+    Fields(Box<FieldsReceipt>),
     /// The record is stored, and no confirmed anchor covers it yet.
     Pending,
     /// The record was erased.
@@ -40,6 +45,8 @@ pub struct Omitted {
     pub pending: u64,
     /// Erased.
     pub forgotten: u64,
+    /// Without any of the fields that were named.
+    pub withheld: u64,
 }
 
 impl Store {
@@ -57,34 +64,32 @@ impl Store {
                 return Ok(if is_forgotten { Lookup::Forgotten } else { Lookup::Pending });
             };
 
-            Ok(Lookup::Anchored(Box::new(receipt)))
+            Ok(match receipt {
+                RecordReceipt::Fields(receipt) => Lookup::Fields(receipt.into()),
+                other => Lookup::Anchored(plain(other)?.into()),
+            })
         })
     }
 
     /// Every anchored record's receipt, in index order and constant memory. Each is checked, and damage ends it.
+    ///
+    /// So does a record that is committed field by field: [`receipts_of`](Self::receipts_of) gives those too.
     pub fn receipts<E: From<StoreError>>(
         &self,
-        each: impl FnMut(AnyReceipt) -> Result<(), E>,
+        mut each: impl FnMut(AnyReceipt) -> Result<(), E>,
     ) -> Result<Omitted, E> {
-        self.prove_each(&Selector::default(), each)
+        self.receipts_of(&Selector::default().into(), |receipt| each(plain(receipt)?))
     }
 
     /// As [`receipts`](Self::receipts), for the selected records.
     pub fn receipts_of<E: From<StoreError>>(
         &self,
-        selector: &Selector,
+        handout: &Handout,
         mut each: impl FnMut(RecordReceipt) -> Result<(), E>,
     ) -> Result<Omitted, E> {
-        self.prove_each(selector, |receipt| each(receipt.into()))
-    }
-
-    fn prove_each<E: From<StoreError>>(
-        &self,
-        selector: &Selector,
-        mut each: impl FnMut(AnyReceipt) -> Result<(), E>,
-    ) -> Result<Omitted, E> {
-        let mut omitted = Omitted::default();
-        self.walk(&mut *self.db()?, selector, None, |db, segment, picks| {
+        self.check_handout(handout)?;
+        let (mut omitted, mut narrowing) = (Omitted::default(), handout.only.as_ref().map(Narrowing::new));
+        self.walk(&mut *self.db()?, &handout.selector, None, |db, segment, picks| {
             let (prover, anchored) = Prover::new(db, self.identity(), *segment)?;
             let (anchored, waiting) = picks.split_at(picks.partition_point(|&record| record < anchored));
             if !waiting.is_empty() {
@@ -97,7 +102,14 @@ impl Store {
             for (range, picks) in by_window(anchored) {
                 let receipts = prover.prove(db, range, picks)?;
                 omitted.forgotten += (picks.len() - receipts.len()) as u64;
-                receipts.into_iter().try_for_each(&mut each)?;
+                for receipt in receipts {
+                    match narrowing.as_mut().map(|narrowing| narrowing.receipt(&receipt)) {
+                        None => each(receipt)?,
+                        Some(Ok(Some(partial))) => each(partial)?,
+                        Some(Ok(None) | Err(NarrowError::Plain)) => omitted.withheld += 1,
+                        Some(Err(error)) => return Err(StoreError::from(error).into()),
+                    }
+                }
             }
             Ok::<(), E>(())
         })?;
@@ -110,6 +122,10 @@ impl Store {
         let (segment, record) = Segment::holding(db, index)?;
         Ok(Leaf(segment.records(db, record..record + 1)?.leaves[0]))
     }
+}
+
+fn plain(receipt: RecordReceipt) -> Result<AnyReceipt> {
+    receipt.try_into().map_err(|_| StoreError::HasFields("Store::receipts_of"))
 }
 
 /// A snapshot under a confirmed anchor that is not disowned.
@@ -179,7 +195,7 @@ impl Prover {
     }
 
     /// Returns a receipt for each of the `picks` that is not forgotten. They lie in `range`, and that in one window.
-    fn prove(&self, db: &mut Db, range: Range<u32>, picks: &[u32]) -> Result<Vec<AnyReceipt>> {
+    fn prove(&self, db: &mut Db, range: Range<u32>, picks: &[u32]) -> Result<Vec<RecordReceipt>> {
         match self {
             Self::Tree(prover) => prover.prove(db, picks),
             Self::Single(identity, segment) => single::receipts(db, *identity, segment, range, picks),
@@ -213,19 +229,25 @@ impl TreeProver {
         }))
     }
 
-    fn prove(&self, db: &mut Db, picks: &[u32]) -> Result<Vec<AnyReceipt>> {
+    fn prove(&self, db: &mut Db, picks: &[u32]) -> Result<Vec<RecordReceipt>> {
         let window = Window::read(db, &self.segment, &self.stream, picks)?;
         window.check_path(picks[0], self.sizes, &self.above, &self.anchor.root)?;
         let bodies: Vec<_> = bodies(&window.records.bodies).collect();
         let places = picks.iter().map(|&record| (record, (record - window.start) as usize));
         let receipts = places.filter(|&(_, at)| !bodies[at].is_forgotten()).map(|(record, at)| {
-            Ok(AnyReceipt::Tree(Receipt {
-                stream: self.stream.clone(),
+            let (stream, anchor) = (self.stream.clone(), self.anchor.clone());
+            let (salt, proof) = (window.records.salts[at], window.proof(record, self.sizes, &self.above)?);
+            if let Some(text) = bodies[at].fields_text() {
+                let whole = FieldsReceipt::whole(stream, text.into(), Seed(salt), proof, anchor);
+                return whole.map(RecordReceipt::Fields).map_err(StoreError::damaged);
+            }
+            Ok(RecordReceipt::Tree(Receipt {
+                stream,
                 record: bodies[at].text().map(|text| String::from_utf8_lossy(text).into_owned()),
                 digest: Digest(window.records.digests[at]),
-                salt: Salt(window.records.salts[at]),
-                proof: window.proof(record, self.sizes, &self.above)?,
-                anchor: self.anchor.clone(),
+                salt: Salt(salt),
+                proof,
+                anchor,
             }))
         });
         receipts.collect()

@@ -3,7 +3,7 @@
 use std::{fmt, io::Write};
 
 use eyre::Result;
-use rootseal::{Error, Index, Link, Log, Selector};
+use rootseal::{Error, Index, Link, Log, Selector, lots::Handout};
 use serde::Serialize;
 
 use crate::{
@@ -52,13 +52,13 @@ pub(super) async fn print_links(log: &Log, out: &Output, selector: Selector) -> 
     conclude(out, is_all, printed, 0, forgotten)
 }
 
-pub(super) async fn print_receipts(log: &Log, out: &Output, selector: Selector) -> Result<Option<Exit>> {
-    let is_all = selector.is_empty();
+pub(super) async fn print_receipts(log: &Log, out: &Output, handout: Handout) -> Result<Option<Exit>> {
+    let is_all = handout.selector.is_empty();
     let work = match is_all {
         true => log.totals().await.map(|totals| Work::Items(totals.records - totals.waiting))?,
         false => Work::Unknown,
     };
-    let (mut receipts, mut printed) = (log.receipts_of(selector)?, 0_u64);
+    let (mut receipts, mut printed) = (log.receipts_of(handout)?, 0_u64);
     Lines::print(async |lines| {
         let bar = (!lines.is_terminal()).then(|| progress("Writing receipts", work));
         while let Some(receipt) = receipts.next().await? {
@@ -72,6 +72,12 @@ pub(super) async fn print_receipts(log: &Log, out: &Output, selector: Selector) 
     })
     .await?;
     let omitted = receipts.omitted().unwrap_or_default();
+    if omitted.withheld > 0 {
+        out.note(format_args!(
+            "Left out {} without any of the named fields.",
+            count(omitted.withheld, "record")
+        ));
+    }
     conclude(out, is_all, printed, omitted.pending, omitted.forgotten)
 }
 

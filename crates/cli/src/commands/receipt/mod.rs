@@ -2,8 +2,8 @@ mod many;
 
 use alloy::{primitives::Bytes, sol_types::SolCall};
 use clap::Args;
-use eyre::{OptionExt, Result, ensure};
-use rootseal::{Address, Error, Index, Log, Outcome, upkeep::Proven};
+use eyre::{OptionExt, Result, WrapErr, bail, ensure};
+use rootseal::{Address, Error, Index, Log, Outcome, RecordReceipt, fields::field_calldata, upkeep::Proven};
 use rootseal_registry::abi;
 use serde::Serialize;
 
@@ -13,7 +13,7 @@ use crate::{
     exit::Exit,
     output::{Output, chain_name, excerpt, time},
     path_drawing,
-    select_args::SelectArgs,
+    select_args::{OnlyArgs, SelectArgs},
 };
 
 /// Print a record's receipt, or those of many
@@ -24,6 +24,7 @@ Lines in index order, and exits 1 if nothing matches.
 
 Examples:
   rootseal receipt 1.1.13 > receipt.json
+  rootseal receipt 1.1.13 --only time,temp_c    Hide the other fields
   rootseal receipt 1.1.13 --explain
   rootseal receipt 1.1.13 --evidence > receipt.json
   cast call REGISTRY $(rootseal receipt 1.1.13 --calldata) --rpc-url URL
@@ -33,6 +34,8 @@ Examples:
 pub(crate) struct Receipt {
     #[command(flatten)]
     select: SelectArgs,
+    #[command(flatten)]
+    only: OnlyArgs,
     /// Every anchored record's receipt, as JSON Lines in index order
     #[arg(long)]
     all: bool,
@@ -40,9 +43,9 @@ pub(crate) struct Receipt {
     #[arg(long, conflicts_with = "all")]
     explain: bool,
     /// Print the record's link instead; or, without `config --public-url`, the ID of /r/ID
-    #[arg(long, conflicts_with = "explain")]
+    #[arg(long, conflicts_with_all = ["explain", "only"])]
     id: bool,
-    /// Print the calldata of the registry's `verifyRecord` instead, for `cast call REGISTRY DATA`
+    /// Print the calldata of the registry's `verifyRecord` instead, for `cast call REGISTRY DATA`; with --only, one field's arguments
     #[arg(long, conflicts_with_all = ["all", "explain", "id"])]
     calldata: bool,
     /// Add a block header and state proofs, for `verify --offline`
@@ -59,7 +62,8 @@ pub(crate) struct Receipt {
 enum Instead<'a> {
     Pending { status: &'a str, index: Index },
     Call { chain_id: u64, to: Address, data: &'a Bytes },
-    Drawing { receipt: &'a rootseal::Receipt, drawing: &'a [String], unproved: serde_json::Value },
+    Arguments { chain_id: u64, arguments: &'a Bytes },
+    Drawing { receipt: &'a RecordReceipt, drawing: &'a [String], unproved: serde_json::Value },
 }
 
 impl Receipt {
@@ -83,7 +87,7 @@ impl Receipt {
         } else if self.id {
             many::print_links(&log, out, selector).await?
         } else {
-            many::print_receipts(&log, out, selector).await?
+            many::print_receipts(&log, out, self.only.of(selector)).await?
         };
         if self.all {
             return Ok(Exit::Done);
@@ -111,15 +115,20 @@ impl Receipt {
             }
             receipt => receipt?,
         };
+        let receipt = match self.only.names() {
+            Some(only) => receipt.narrow(&only).wrap_err_with(|| format!("record {index}"))?,
+            None => receipt,
+        };
         if self.explain {
-            explain(out, index, &receipt.into_tree().ok_or_eyre("the single strategy has no tree to draw")?)?;
+            explain(out, index, &receipt)?;
         } else if self.calldata {
-            print_calldata(
-                out,
-                &receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")?,
-            )?;
+            match &receipt {
+                RecordReceipt::Tree(plain) => print_calldata(out, plain)?,
+                RecordReceipt::Fields(_) => print_field_arguments(out, &receipt)?,
+                _ => bail!("the single strategy has no registry to call"),
+            }
         } else if self.evidence {
-            print_with_evidence(out, &log.evidence(index, self.block).await?)?;
+            print_with_evidence(out, &log.evidence(receipt, self.block).await?)?;
         } else {
             out.document(&receipt)?;
         }
@@ -169,16 +178,31 @@ fn print_calldata(out: &Output, receipt: &rootseal::Receipt) -> Result<()> {
     Ok(())
 }
 
-fn explain(out: &Output, index: Index, receipt: &rootseal::Receipt) -> Result<()> {
-    let (anchor, drawing) = (&receipt.anchor, path_drawing::draw(receipt)?);
+fn print_field_arguments(out: &Output, receipt: &RecordReceipt) -> Result<()> {
+    ensure!(receipt.fields().is_some(), "a contract checks one field of this record; name it with --only");
+    let arguments = field_calldata(receipt)?;
+    out.line(&arguments)?;
+    Ok(out.json(&Instead::Arguments { chain_id: receipt.chain_id(), arguments: &arguments })?)
+}
+
+fn explain(out: &Output, index: Index, receipt: &RecordReceipt) -> Result<()> {
+    let inclusion = receipt.inclusion().ok_or_eyre("the single strategy has no tree to draw")?;
+    let (anchor, drawing) = (inclusion.anchor, path_drawing::draw(receipt.stream(), inclusion)?);
     let unproved = serde_json::json!({
         "sequence": anchor.sequence, "timestamp": anchor.timestamp, "transaction": anchor.transaction,
     });
     out.json(&Instead::Drawing { receipt, drawing: &drawing, unproved })?;
     out.line(format_args!("Record {index}"))?;
-    out.field("record", excerpt(receipt.record.as_deref().unwrap_or("a file or a bare digest"), 400))?;
-    out.field("digest", receipt.digest)?;
-    out.field("leaf", format_args!("{} = keccak(keccak(stream) ‖ digest ‖ salt)", receipt.leaf()))?;
+    let without_text =
+        if receipt.fields().is_some() { "only some fields" } else { "a file or a bare digest" };
+    out.field("record", excerpt(receipt.record().unwrap_or(without_text), 400))?;
+    let (origin, mark) = if matches!(receipt, RecordReceipt::Fields(_)) {
+        (", the sealed root of its fields", "0x00 ‖ ")
+    } else {
+        ("", "")
+    };
+    out.field("digest", format_args!("{}{origin}", receipt.digest()))?;
+    out.field("leaf", format_args!("{} = keccak(keccak({mark}stream) ‖ digest ‖ salt)", inclusion.leaf))?;
     out.field("root", anchor.root)?;
     if let Some((sequence, timestamp)) = anchor.sequence.zip(anchor.timestamp) {
         out.field(
