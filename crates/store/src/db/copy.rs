@@ -75,8 +75,6 @@ fn copy_table(source: &mut Db, target: &mut Db, table: &str) -> Result<()> {
 }
 
 fn insert(target: &mut Db, table: &str, batch: &[Vec<Owned>]) -> Result<()> {
-    let Some(first) = batch.first() else { return Ok(()) };
-    let places: Vec<String> = (1..=first.len()).map(|number| format!("?{number}")).collect();
     let rows: Vec<Vec<Value>> = batch.iter().map(|row| row.iter().map(Owned::value).collect()).collect();
-    target.execute_many(&format!("INSERT INTO {table} VALUES ({})", places.join(", ")), &rows)
+    target.insert_many(table, &rows, "")
 }

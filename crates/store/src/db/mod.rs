@@ -33,6 +33,9 @@ pub(crate) enum Lock<'a> {
     Bookkeeping,
 }
 
+/// For [`Connection::insert_many`]: a row whose key is taken is left out.
+pub(crate) const SKIP_CONFLICTS: &str = "ON CONFLICT DO NOTHING";
+
 /// What a database must offer. Parameters are written `?1`, `?2`, …
 pub(crate) trait Connection: Send {
     /// Starts a transaction that writes; its commit is durable.
@@ -57,8 +60,24 @@ pub(crate) trait Connection: Send {
     fn has_table(&mut self, name: &str) -> Result<bool>;
     /// Returns the number of rows changed.
     fn execute(&mut self, sql: &str, params: &[Value]) -> Result<u64>;
-    /// Runs one statement for each row of parameters, in order.
+    /// Runs one statement for each row of parameters, in order. To insert, [`Self::insert_many`] is far faster.
     fn execute_many(&mut self, sql: &str, rows: &[Vec<Value>]) -> Result<()>;
+    /// Inserts rows in order; a server gets them in one statement. Call it inside a write.
+    ///
+    /// `table` may list its columns. `on_conflict` is empty, [`SKIP_CONFLICTS`] or another `ON CONFLICT` clause, which
+    /// must not update one row twice. A failure may be reported only by the write's next statement, or its commit.
+    fn insert_many(&mut self, table: &str, rows: &[Vec<Value>], on_conflict: &str) -> Result<()>;
+    /// As [`Self::insert_many`], into a table whose `{id}` the rows leave out. Returns their ids, in order.
+    fn insert_numbered(&mut self, table: &str, rows: &[Vec<Value>]) -> Result<Vec<u64>>;
+    /// Runs a query for each row of parameters; a server gets them in one statement.
+    ///
+    /// `each` gets what is found, in the order of `keys`, with the place in `keys` of the row that found it.
+    fn look_up_many(
+        &mut self,
+        sql: &str,
+        keys: &[Vec<Value>],
+        each: &mut dyn FnMut(usize, &dyn Row) -> Result<()>,
+    ) -> Result<()>;
     fn for_each(
         &mut self,
         sql: &str,
@@ -91,6 +110,18 @@ impl Db {
         read: impl FnMut(&dyn Row) -> Result<T>,
     ) -> Result<Option<T>> {
         Ok(self.all(sql, params, read)?.pop())
+    }
+
+    /// For each row of parameters, the row of a query that yields at most one.
+    pub(crate) fn optional_many<T>(
+        &mut self,
+        sql: &str,
+        keys: &[Vec<Value>],
+        mut read: impl FnMut(&dyn Row) -> Result<T>,
+    ) -> Result<Vec<Option<T>>> {
+        let mut found: Vec<Option<T>> = keys.iter().map(|_| None).collect();
+        self.look_up_many(sql, keys, &mut |at, row| read(row).map(|item| found[at] = Some(item)))?;
+        Ok(found)
     }
 
     /// The first column of a query that yields at most one row.

@@ -125,6 +125,10 @@ fn empty_write_ahead_log(connection: &rusqlite::Connection) -> Result<()> {
     Ok(())
 }
 
+fn insert(table: &str, width: usize, on_conflict: &str) -> String {
+    format!("INSERT INTO {table} VALUES ({}) {on_conflict}", vec!["?"; width].join(", "))
+}
+
 impl Connection for Sqlite {
     fn begin(&mut self) -> Result<()> {
         self.execute("BEGIN IMMEDIATE", &[]).map(drop)
@@ -201,6 +205,32 @@ impl Connection for Sqlite {
     fn execute_many(&mut self, sql: &str, rows: &[Vec<Value>]) -> Result<()> {
         let mut statement = self.0.prepare_cached(sql)?;
         Ok(rows.iter().try_for_each(|row| statement.execute(params_from_iter(row)).map(drop))?)
+    }
+
+    fn insert_many(&mut self, table: &str, rows: &[Vec<Value>], on_conflict: &str) -> Result<()> {
+        rows.first().map_or(Ok(()), |first| self.execute_many(&insert(table, first.len(), on_conflict), rows))
+    }
+
+    fn insert_numbered(&mut self, table: &str, rows: &[Vec<Value>]) -> Result<Vec<u64>> {
+        let Some(first) = rows.first() else { return Ok(Vec::new()) };
+        let mut statement = self.0.prepare_cached(&insert(table, first.len(), ""))?;
+        rows.iter().map(|row| Ok(statement.insert(params_from_iter(row))? as u64)).collect()
+    }
+
+    fn look_up_many(
+        &mut self,
+        sql: &str,
+        keys: &[Vec<Value>],
+        each: &mut dyn FnMut(usize, &dyn Row) -> Result<()>,
+    ) -> Result<()> {
+        let mut statement = self.0.prepare_cached(sql)?;
+        for (at, key) in keys.iter().enumerate() {
+            let mut rows = statement.query(params_from_iter(key))?;
+            while let Some(row) = rows.next()? {
+                each(at, row)?;
+            }
+        }
+        Ok(())
     }
 
     fn for_each(

@@ -85,17 +85,16 @@ impl Filters {
     }
 
     pub(super) fn insert(&self, db: &mut Db, run: u64) -> Result<()> {
-        self.write(db, run, "INSERT INTO search_words VALUES (?1, ?2)")
+        db.insert_many("search_words", &self.rows(run), "")
     }
 
     /// Every row keeps its size and is written, so nothing shows which words a forgotten record had.
     pub(super) fn overwrite(&self, db: &mut Db, run: u64) -> Result<()> {
-        self.write(db, run, "UPDATE search_words SET bits = ?2 WHERE id = ?1")
+        db.execute_many("UPDATE search_words SET bits = ?2 WHERE id = ?1", &self.rows(run))
     }
 
-    fn write(&self, db: &mut Db, run: u64, sql: &str) -> Result<()> {
-        let rows = (run * IDS_PER_RUN..).zip(&self.0).map(|(id, bits)| params![id, bits.as_slice()].to_vec());
-        db.execute_many(sql, &rows.collect::<Vec<_>>())
+    fn rows(&self, run: u64) -> Vec<Vec<crate::db::Value<'_>>> {
+        (run * IDS_PER_RUN..).zip(&self.0).map(|(id, bits)| params![id, bits.as_slice()].to_vec()).collect()
     }
 }
 

@@ -246,8 +246,5 @@ pub(crate) fn insert(db: &mut Db, nodes: &[NewNode]) -> Result<()> {
         }
         row
     });
-    db.execute_many(
-        "INSERT INTO nodes VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT DO NOTHING",
-        &rows.collect::<Vec<_>>(),
-    )
+    db.insert_many("nodes", &rows.collect::<Vec<_>>(), crate::db::SKIP_CONFLICTS)
 }

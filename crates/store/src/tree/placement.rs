@@ -201,6 +201,20 @@ pub(crate) struct Run {
     pub(crate) size: u32,
 }
 
+/// Chunks, of which there is at least one, that join a stream.
+pub(crate) struct Growth<'a> {
+    pub(crate) name: &'a StreamName,
+    pub(crate) chunks: &'a [UnplacedChunk],
+}
+
+/// Where a stream ends.
+#[derive(Clone, Copy)]
+struct Tip {
+    /// The place of its next record.
+    next: Position,
+    records: u64,
+}
+
 /// Appends `chunks`, of which there is at least one, to a stream. Call it under the stream's lock.
 pub(crate) fn place(
     db: &mut Db,
@@ -208,59 +222,84 @@ pub(crate) fn place(
     chunks: &[UnplacedChunk],
     source: Option<u64>,
 ) -> Result<Vec<Run>> {
-    let records: u64 = chunks.iter().map(|chunk| u64::from(chunk.size)).sum();
-    let stream = grow_stream(db, name, records)?;
-    let snapshot = db.number("SELECT MAX(number) FROM snapshots", &[])? + 1;
-    let sql = "SELECT stream, segment, size, snapshot FROM segments WHERE stream = ?1 ORDER BY segment DESC LIMIT 1";
-    let (mut segment, mut record) = match db.optional(sql, params![stream], Segment::read)? {
-        Some(last) if last.snapshot == snapshot => (last.number, last.size),
-        Some(last) => (last.number + 1, 0),
-        None => (0, 0),
-    };
-    let mut runs = Vec::<Run>::new();
-    let mut placements = Vec::new();
-    for chunk in chunks {
-        let mut skip = 0;
-        while skip < chunk.size {
-            if record == SEGMENT_CAPACITY {
-                (segment, record) = (segment + 1, 0);
-            }
-            if u64::from(segment) >= MAX_TREE_SIZE {
-                return Err(StoreError::LogFull("segments in a stream"));
-            }
-            let size = (chunk.size - skip).min(SEGMENT_CAPACITY - record);
-            placements.push(params![stream, segment, record, size, chunk.chunk, skip, source].to_vec());
-            match runs.last_mut() {
-                Some(run) if run.first.segment == segment => run.size += size,
-                _ => runs.push(Run { first: Position { stream, segment, record }, size }),
-            }
-            skip += size;
-            record += size;
-        }
-    }
-    db.execute_many("INSERT INTO placements VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)", &placements)?;
-    for Run { first, size } in &runs {
-        db.execute(
-            "INSERT INTO segments VALUES (?1, ?2, ?3, ?4, ?5)
-             ON CONFLICT (stream, segment) DO UPDATE SET size = excluded.size",
-            params![stream, first.segment, first.record + size, snapshot, now()],
-        )?;
-    }
-    Ok(runs)
+    Ok(place_many(db, &[Growth { name, chunks }], source)?.concat())
 }
 
-/// Counts `records` into a stream, creating it if these are its first, and returns its id.
-fn grow_stream(db: &mut Db, name: &StreamName, records: u64) -> Result<u32> {
-    let sql = "UPDATE streams SET records = records + ?2 WHERE name = ?1 RETURNING id";
-    if let Some(id) = db.value(sql, params![name.as_str(), records])? {
-        return Ok(id);
+/// Appends to distinct streams, and returns the runs of each. Call it under their locks.
+///
+/// It takes four statements however many streams grow, and waits only for the first.
+pub(crate) fn place_many(db: &mut Db, growths: &[Growth], source: Option<u64>) -> Result<Vec<Vec<Run>>> {
+    let (tips, snapshot) = tips(db, growths)?;
+    let (mut placements, mut segments, mut streams) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut all_runs, now) = (Vec::with_capacity(growths.len()), now());
+    for (Growth { name, chunks }, Tip { mut next, mut records }) in growths.iter().zip(tips) {
+        let mut runs = Vec::<Run>::new();
+        for chunk in *chunks {
+            let mut skip = 0;
+            while skip < chunk.size {
+                if next.record == SEGMENT_CAPACITY {
+                    next = Position { segment: next.segment + 1, record: 0, ..next };
+                }
+                if u64::from(next.segment) >= MAX_TREE_SIZE {
+                    return Err(StoreError::LogFull("segments in a stream"));
+                }
+                let size = (chunk.size - skip).min(SEGMENT_CAPACITY - next.record);
+                placements.push(
+                    params![next.stream, next.segment, next.record, size, chunk.chunk, skip, source].to_vec(),
+                );
+                match runs.last_mut() {
+                    Some(run) if run.first.segment == next.segment => run.size += size,
+                    _ => runs.push(Run { first: next, size }),
+                }
+                skip += size;
+                next.record += size;
+            }
+            records += u64::from(chunk.size);
+        }
+        for Run { first, size } in &runs {
+            segments.push(params![first.stream, first.segment, first.record + size, snapshot, now].to_vec());
+        }
+        streams.push(params![next.stream, name.as_str(), records].to_vec());
+        all_runs.push(runs);
     }
-    let id = stream_count(db)?;
-    if id >= MAX_TREE_SIZE {
-        return Err(StoreError::LogFull("streams"));
-    }
-    db.execute("INSERT INTO streams VALUES (?1, ?2, ?3)", params![id, name.as_str(), records])?;
-    Ok(id as u32)
+    db.insert_many("placements", &placements, "")?;
+    db.insert_many(
+        "segments",
+        &segments,
+        "ON CONFLICT (stream, segment) DO UPDATE SET size = excluded.size",
+    )?;
+    db.insert_many("streams", &streams, "ON CONFLICT (id) DO UPDATE SET records = excluded.records")?;
+    Ok(all_runs)
+}
+
+/// Returns where each stream ends, with the next ids for new ones, and the snapshot that will hold new records.
+fn tips(db: &mut Db, growths: &[Growth]) -> Result<(Vec<Tip>, u64)> {
+    let sql =
+        "SELECT stream, segment, size, snapshot, id, streams.records, (SELECT MAX(number) FROM snapshots)
+               FROM streams LEFT JOIN segments ON stream = id
+                   AND segment = (SELECT MAX(segment) FROM segments WHERE stream = id)
+               WHERE name = ?1";
+    let names: Vec<_> = growths.iter().map(|growth| params![growth.name.as_str()].to_vec()).collect();
+    let mut open = None;
+    let known = db.optional_many(sql, &names, |row| {
+        let snapshot = *open.insert(row.get::<Option<u64>>(6)?.unwrap_or(0) + 1);
+        let (segment, record) = match row.get::<Option<u32>>(0)?.map(|_| Segment::read(row)).transpose()? {
+            Some(last) if last.snapshot == snapshot => (last.number, last.size),
+            Some(last) => (last.number + 1, 0),
+            None => (0, 0),
+        };
+        Ok(Tip { next: Position { stream: row.get(4)?, segment, record }, records: row.get(5)? })
+    })?;
+    let snapshot = match open {
+        Some(snapshot) => snapshot,
+        None => db.number("SELECT MAX(number) FROM snapshots", &[])? + 1,
+    };
+    let mut ids = if known.iter().any(Option::is_none) { stream_count(db)? } else { 0 }..MAX_TREE_SIZE;
+    let mut new = || {
+        let stream = ids.next().ok_or(StoreError::LogFull("streams"))? as u32;
+        Ok(Tip { next: Position { stream, segment: 0, record: 0 }, records: 0 })
+    };
+    Ok((known.into_iter().map(|tip| tip.map_or_else(&mut new, Ok)).collect::<Result<_>>()?, snapshot))
 }
 
 pub(crate) fn stream_count(db: &mut Db) -> Result<u64> {

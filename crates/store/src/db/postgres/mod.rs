@@ -1,5 +1,6 @@
 //! A connection to PostgreSQL. Writers run side by side, and take the locks that SQLite's single writer does without.
 
+mod arrays;
 mod session;
 mod target;
 mod tls;
@@ -14,6 +15,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use arrays::{Columns, ROWS_PER_STATEMENT};
 use futures_util::{TryStreamExt, future::try_join_all};
 use rootseal_tree::keccak;
 pub(crate) use target::Target;
@@ -66,6 +68,20 @@ impl Postgres {
         let statement = self.waits.on(self.client.prepare(&sql.replace('?', "$")))?;
         self.statements.insert(sql.to_owned(), statement.clone());
         Ok(statement)
+    }
+
+    fn for_each_with(
+        &mut self,
+        sql: &str,
+        columns: &Columns,
+        each: &mut dyn FnMut(&dyn Row) -> Result<()>,
+    ) -> Result<()> {
+        let (statement, arrays) = (self.prepare(sql)?, columns.arrays.iter().map(|(array, _)| array));
+        let mut rows = pin!(self.waits.on(self.client.query_raw(&statement, arrays))?);
+        while let Some(row) = self.waits.on(rows.try_next())? {
+            each(&row)?;
+        }
+        Ok(())
     }
 
     fn run(&mut self, script: &str) -> Result<()> {
@@ -228,6 +244,39 @@ impl Connection for Postgres {
         let statement = self.prepare(sql)?;
         for rows in rows.chunks(PIPELINE) {
             self.waits.on(try_join_all(rows.iter().map(|row| self.client.execute_raw(&statement, row))))?;
+        }
+        Ok(())
+    }
+
+    fn insert_many(&mut self, table: &str, rows: &[Vec<Value>], on_conflict: &str) -> Result<()> {
+        for columns in rows.chunks(ROWS_PER_STATEMENT).map(Columns::of) {
+            self.for_each_with(&columns.insert(table, on_conflict), &columns, &mut |_| Ok(()))?;
+        }
+        Ok(())
+    }
+
+    fn insert_numbered(&mut self, table: &str, rows: &[Vec<Value>]) -> Result<Vec<u64>> {
+        let mut ids = Vec::with_capacity(rows.len());
+        for columns in rows.chunks(ROWS_PER_STATEMENT).map(Columns::of) {
+            let sql = columns.insert(table, "RETURNING id");
+            self.for_each_with(&sql, &columns, &mut |row| row.get(0).map(|id| ids.push(id)))?;
+        }
+        // The ids are drawn in the rows' order, but RETURNING promises none.
+        ids.sort_unstable();
+        Ok(ids)
+    }
+
+    fn look_up_many(
+        &mut self,
+        sql: &str,
+        keys: &[Vec<Value>],
+        each: &mut dyn FnMut(usize, &dyn Row) -> Result<()>,
+    ) -> Result<()> {
+        for (part, columns) in keys.chunks(ROWS_PER_STATEMENT).map(Columns::of).enumerate() {
+            self.for_each_with(&columns.look_up(sql), &columns, &mut |row| {
+                let place: u32 = row.get(row.width() - 1)?;
+                each(part * ROWS_PER_STATEMENT + place as usize - 1, row)
+            })?;
         }
         Ok(())
     }
