@@ -94,6 +94,9 @@ pub enum Cause {
     /// A line is not a digest.
     #[error("expected a digest: 0x and 64 hex digits")]
     NotADigest,
+    /// A line is not one of a list of SHA-256 hashes.
+    #[error("{0}")]
+    NotSha256(crate::NotSha256),
     /// A quoted cell runs to the end of the input or past the size limit.
     #[error(
         "a quote opens here and is never closed; close it, and write a quote inside a quoted cell as \"\""

@@ -7,23 +7,42 @@ use crate::error::Fault;
 use crate::input::Input;
 use crate::note::{Hint, Note};
 use crate::row::{Row, Rows};
+use crate::{Change, Format, Options, Remedy};
+
+/// What standard input is called.
+const UNNAMED: [&str; 3] = ["", "-", "standard input"];
 
 /// All of the bytes as one record.
 pub(crate) struct WholeFile {
     name: String,
+    /// Unless this format was asked for, a file of no bytes is most likely a failed export, and not worth a transaction.
+    takes_empty: bool,
+    /// Known once the file is read.
+    is_empty: Option<bool>,
 }
 
 impl WholeFile {
-    pub(crate) fn new(path: &str) -> Self {
+    pub(crate) fn new(path: &str, options: &Options) -> Self {
         let name = Path::new(path).file_name().and_then(|name| name.to_str()).unwrap_or(path);
-        Self { name: name.to_owned() }
+        let is_named = !UNNAMED.contains(&path);
+        let takes_empty = is_named && options.format == Some(Format::File) && !options.as_released;
+        Self { name: name.to_owned(), takes_empty, is_empty: None }
     }
 }
 
 impl Rows for WholeFile {
     fn notes(&self) -> Vec<Note> {
         const WHOLE: &str = "the file is taken whole";
-        match Path::new(&self.name).extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        let name = self.name.to_ascii_lowercase();
+        let is_list = name.starts_with("sha256sum") && !name.ends_with(".exe")
+            || [".sha256", ".sha256sum", ".sha256sums", ".sha256.txt"].iter().any(|end| name.ends_with(end));
+        let is_signature = [".asc", ".gpg", ".sig", ".sign"].iter().any(|end| name.ends_with(end));
+        if is_list && !is_signature {
+            let purpose = "for a record of each hash in it".into();
+            let remedy = Remedy { purpose, changes: vec![Change::Format(Format::Sha256sum)] };
+            return vec![Note::hinting(Hint::Remedy(remedy), format!("{WHOLE}, not as a sha256sum list"))];
+        }
+        match name.rsplit_once('.').map(|(_, extension)| extension) {
             Some("xls" | "xlsb" | "ods" | "numbers") => vec![Note::plain(format!(
                 "{WHOLE}; if it is a table and you want a record for each row, save it as .xlsx or .csv"
             ))],
@@ -32,9 +51,15 @@ impl Rows for WholeFile {
         }
     }
 
+    fn differs_from_release(&self) -> bool {
+        self.takes_empty && self.is_empty == Some(true)
+    }
+
     fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
-        // This also leaves out a file of no bytes: most likely a failed export, and not worth a transaction.
-        if input.peek()?.is_none() {
+        if self.is_empty.is_some() {
+            return Ok(None);
+        }
+        if *self.is_empty.insert(input.peek()?.is_none()) && !self.takes_empty {
             return Ok(None);
         }
         let mut hasher = Hasher::new();

@@ -18,6 +18,8 @@ pub enum Format {
     File,
     /// `digest`: a record for the `0x` hex digest on each line.
     Digests,
+    /// `sha256sum`: a record of the hash and the name on each line of a list that `sha256sum` wrote.
+    Sha256sum,
 }
 
 /// The text names no [`Format`].
@@ -27,8 +29,16 @@ pub enum Format {
 pub struct UnknownFormat;
 
 impl Format {
-    const ALL: [Self; 7] =
-        [Self::Csv, Self::Tsv, Self::Xlsx, Self::Json, Self::JsonLines, Self::File, Self::Digests];
+    const ALL: [Self; 8] = [
+        Self::Csv,
+        Self::Tsv,
+        Self::Xlsx,
+        Self::Json,
+        Self::JsonLines,
+        Self::File,
+        Self::Digests,
+        Self::Sha256sum,
+    ];
 
     fn name(self) -> &'static str {
         match self {
@@ -39,6 +49,7 @@ impl Format {
             Self::JsonLines => "jsonl",
             Self::File => "file",
             Self::Digests => "digest",
+            Self::Sha256sum => "sha256sum",
         }
     }
 

@@ -11,6 +11,7 @@ use crate::json::{Json, Routed};
 use crate::lines::{Digests, JsonLines};
 use crate::note::{Note, Setting};
 use crate::row::{Row, Rows};
+use crate::sha256sum::Sha256sum;
 use crate::table::Table;
 use crate::unpack::{Bytes, Counter, peek, unpack};
 use crate::workbook::{Workbook, WorkbookError};
@@ -96,11 +97,12 @@ impl Reader {
             }
             (Format::Json, key) => Routed::wrap(Json::new(options.each.as_deref())?, key),
             (Format::JsonLines, key) => Routed::wrap(JsonLines::default(), key),
-            (Format::Digests | Format::File, Some(name)) => {
+            (Format::Digests | Format::Sha256sum | Format::File, Some(name)) => {
                 return Err(Cause::NoStreamColumn(name.clone()).into());
             }
             (Format::Digests, None) => Box::<Digests>::default(),
-            (Format::File, None) => Box::new(WholeFile::new(name)),
+            (Format::Sha256sum, None) => Box::<Sha256sum>::default(),
+            (Format::File, None) => Box::new(WholeFile::new(name, options)),
         };
         let unused_settings = unused_settings(format, options);
         Ok(Self { name: name.to_owned(), format, input, rows, counter, gzip, unused_settings, failed: false })

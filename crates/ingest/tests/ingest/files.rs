@@ -31,16 +31,29 @@ fn the_extension_picks_the_format_and_an_option_overrides_it() {
 }
 
 #[test]
-fn an_empty_input_has_no_rows_in_any_format() {
-    for name in ["csv", "tsv", "json", "jsonl", "file", "digest"] {
+fn an_empty_input_has_no_rows() {
+    for name in ["csv", "tsv", "json", "jsonl", "digest", "sha256sum"] {
         let format: Format = name.parse().unwrap();
         assert_eq!(format.to_string(), name);
         assert_rows(format, "", &[]);
-        if format != Format::File {
-            assert_rows(format, "\u{feff}\r\n", &[]);
-        }
+        assert_rows(format, "\u{feff}\r\n", &[]);
     }
     assert_rows(Format::Csv, "a,b\n", &[]);
+}
+
+#[test]
+fn an_empty_file_is_a_record_only_if_it_is_named_and_asked_for_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("done.flag");
+    fs::write(&path, "").unwrap();
+    let mut whole = options(Format::File);
+    let mut reader = Reader::open(&path, &whole).unwrap();
+    assert_eq!(drain(&mut reader).unwrap(), [(1, Digest::of(b"").to_string())]);
+    assert!(reader.differs_from_release());
+    assert_eq!(drain(&mut Reader::open(&path, &Options::default()).unwrap()).unwrap(), []);
+    assert_eq!(drain(&mut Reader::from_reader("-", &b""[..], &whole).unwrap()).unwrap(), []);
+    whole.as_released = true;
+    assert_eq!(drain(&mut Reader::open(&path, &whole).unwrap()).unwrap(), []);
 }
 
 #[test]

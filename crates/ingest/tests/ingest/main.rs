@@ -4,6 +4,7 @@ mod encodings;
 mod files;
 mod json;
 mod layout;
+mod sha256sum;
 mod table;
 
 use std::io::{self, Cursor, Read};
