@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr, time::SystemTime};
 
 use alloy::hex;
 use rootseal_receipt::fields::Only;
-use rootseal_store::{Handout, IndexRange, SavedSelector, Selector, Standing, random_bytes};
+use rootseal_store::{Handout, IndexRange, SavedSelector, Standing, random_bytes};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -86,7 +86,7 @@ struct Stored<T> {
 impl Log {
     /// Makes a share of the selected records. A growing one may have none yet, so its code can be printed first.
     ///
-    /// With [`Selector::only`] it shows only some fields. A plain record that joins it later is withheld.
+    /// With [`Selector::only`](crate::Selector::only) it shows only some fields. A plain record that joins it later is withheld.
     ///
     /// # Errors
     ///

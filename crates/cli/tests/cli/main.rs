@@ -6,6 +6,7 @@ mod certify;
 mod cost;
 mod evidence;
 mod faults;
+mod fields;
 mod fixtures;
 mod forks;
 mod hardhat;

@@ -141,3 +141,18 @@ async fn a_key_stores_one_batch_and_a_forgotten_record_stays_out() {
     assert!(matches!(log.receipt(ticket.index).await, Err(Error::Forgotten(_))));
     assert!(log.receipt_by_link(ticket.link).await.unwrap().is_none());
 }
+
+#[tokio::test]
+async fn a_batch_with_fields_gives_receipts_that_can_be_narrowed() {
+    let place = Place::new();
+    let log = place.on_the_sandbox().await;
+    let mut batch = Batch::new("a").unwrap().with_fields(true);
+    batch.push(&json!({ "price": 12, "temp": 7 })).unwrap();
+    let index = log.append_batch(batch).await.unwrap().tickets[0].index;
+    log.publish().await.unwrap();
+    let partial = log.receipt(index).await.unwrap().narrow(&"temp".parse().unwrap()).unwrap();
+    assert_eq!(partial.fields().unwrap()[0].value, "7");
+    assert!(log.verify(&partial).await.unwrap().is_valid());
+    let mut narrowed = log.receipts_of(rootseal::Selector::default().only("temp".parse().unwrap())).unwrap();
+    assert_eq!(narrowed.next().await.unwrap(), Some(partial));
+}

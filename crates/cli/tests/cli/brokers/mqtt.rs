@@ -166,3 +166,15 @@ fn two_instances_share_a_subscription() {
     }
     assert_eq!(numbers(&user), Vec::from_iter(0..200));
 }
+
+#[test]
+fn the_store_s_default_gives_messages_fields_and_one_past_a_limit_is_set_aside() {
+    let (broker, _) = Broker::mosquitto();
+    let (mut producer, user) = (Producer::new(&broker), user_of(&broker));
+    user.run(&["init"]).exits(0);
+    user.run(&["config", "--fields"]).exits(0);
+    let served = connected(&user, &["--every", "50ms", "--mqtt-topic", "plant/+/temp"]);
+    let long_key = format!(r#"{{"{}":1}}"#, "k".repeat(1024));
+    assert_eq!(producer.ask("plant/4/temp", None, long_key.as_bytes())["error"], "fields");
+    assert_eq!(served.receipt(&producer.ask("plant/4/temp", None, br#"{"a":2}"#))["kind"], "fields");
+}
