@@ -72,6 +72,13 @@ export class ByField {
   }
 }
 
+/** Marks a hash for `append`, which takes it as a record's digest. */
+export class BareDigest {
+  constructor(digest) {
+    this.digest = digest;
+  }
+}
+
 function fieldsIn(value, steps = []) {
   const keys = value && typeof value === "object" ? Object.keys(value) : [];
   if (!keys.length) return [{ path: JSON.stringify(steps), value: JSON.stringify(value) }];
@@ -111,8 +118,8 @@ export class TestLog {
         const seed = slice(keccak256(numberToHex(++this.#salts, { size: 16 })), 0, 16);
         return { ...place, text: JSON.stringify(value.value), ...fieldsRecord(name, fieldsIn(value.value), seed) };
       }
-      const text = value instanceof Uint8Array ? undefined : typeof value === "string" ? value : JSON.stringify(value);
-      const digest = keccak256(text === undefined ? value : stringToBytes(text));
+      const text = value instanceof Uint8Array || value instanceof BareDigest ? undefined : typeof value === "string" ? value : JSON.stringify(value);
+      const digest = value instanceof BareDigest ? value.digest : keccak256(text === undefined ? value : stringToBytes(text));
       const salt = numberToHex(++this.#salts, { size: 16 });
       return { ...place, text, digest, salt, leaf: hashOf(nameHash, digest, salt) };
     });

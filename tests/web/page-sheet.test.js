@@ -6,7 +6,7 @@ import { cell } from "../../web/ui/verify/lot/csv.js";
 import { thinned, ticksOf } from "../../web/ui/verify/lot/series.js";
 import { readSheet, timeOf } from "../../web/ui/verify/lot/sheet.js";
 
-const sheetOf = (...records) => readSheet(records.map((record) => (typeof record === "string" ? record : JSON.stringify(record))));
+const sheetOf = (...records) => readSheet(records.map((record) => ({ text: typeof record === "string" ? record : JSON.stringify(record) })));
 const names = (columns) => columns.map(({ name }) => name);
 
 test("no CSV cell can be a formula, and numbers stay numbers", () => {

@@ -6,7 +6,7 @@ import test from "node:test";
 import { compareFile, digestsOf, readProofFile, sha256Of, verifyAll } from "../../web/lib/index.js";
 import { Sha256 } from "../../web/lib/sha256.js";
 import { seeded } from "./corruptions.js";
-import { ByField, TestLog } from "./dossier-support.js";
+import { BareDigest, ByField, TestLog } from "./dossier-support.js";
 
 const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
 const REPORT = "%PDF a report";
@@ -26,15 +26,15 @@ test("a file against each kind of record", async () => {
   const log = new TestLog({ chainId: 1, registry: `0x${"1a".repeat(20)}`, publisher: `0x${"2b".repeat(20)}` });
   const records = [
     { name: "report.pdf", sha256: hash }, { sha256: `0x${hash.toUpperCase()}` }, new ByField({ name: "report.pdf", sha256: hash }),
-    { file: { sha256: hash } }, `{"sha256":"${hash}","sha256":"${sha256("")}"}`, new Uint8Array(1),
+    { file: { sha256: hash } }, `{"sha256":"${hash}","sha256":"${sha256("")}"}`, new BareDigest(`0x${hash}`),
   ];
   await log.append("papers", records).publish({ send: false });
   const compare = (content, receipt) => compareFile(new Blob([content]), receipt).then(({ matches, by, cause }) => (matches ? by : `no: ${cause}`));
   for (const receipt of [log.receipt("1.1.1"), log.receipt("1.1.3"), log.receipt("1.1.5"), log.receipt("1.1.5", ["sha256"])]) {
     assert.deepEqual([await compare(REPORT, receipt), await compare("%PDF edited", receipt)], ["sha256", "no: differs"]);
   }
-  for (const index of ["1.1.7", "1.1.9", "1.1.11"]) assert.equal(await compare(REPORT, log.receipt(index)), "no: differs");
-  assert.equal(await compare(REPORT, { ...JSON.parse(log.receipt("1.1.11")), digest: `0x${hash}` }), "no: digest_is_sha256");
+  for (const index of ["1.1.7", "1.1.9"]) assert.equal(await compare(REPORT, log.receipt(index)), "no: differs");
+  assert.deepEqual([await compare(REPORT, log.receipt("1.1.11")), await compare("other", log.receipt("1.1.11"))], ["no: digest_is_sha256", "no: differs"]);
 
   const copy = JSON.stringify({ sha256: hash, name: "report.pdf" }, null, 2);
   assert.equal(await compare(copy, log.receipt("1.1.5")), "canonical");

@@ -1,5 +1,6 @@
 // The records that a search finds, a page at a time, and what can be done with them.
 
+import { joinNames, splitNames } from "../../lib/field-names.js";
 import { readSearch } from "./conditions.js";
 import { byId, el, fill } from "../dom.js";
 import { count, number, time } from "../format.js";
@@ -20,6 +21,7 @@ import { createShare, fileNameOf } from "./shares.js";
  * @property {string} [digest]
  * @property {string} [unprovedFileName]
  * @property {string} [id]
+ * @property {boolean} [fields] It was added field by field.
  */
 /** @typedef {{ after: string, before: number }} Start The index that a later page follows, and how many records precede it. */
 
@@ -28,6 +30,7 @@ const PAGE = 25;
 const TONES = { anchored: "good", pending: "wait", revoked: "bad" };
 const [form, shareForm] = [byId("search", HTMLFormElement), byId("share", HTMLFormElement)];
 const [problem, outcome, labelField] = [byId("search-problem"), byId("found-outcome"), byId("share-label", HTMLInputElement)];
+const onlyField = byId("only", HTMLInputElement);
 /**
  * What is on show, which the buttons act on whatever the form says by now.
  * @type {{ search: Search, starts: Start[], records: Match[], next?: string } | undefined}
@@ -51,9 +54,18 @@ function hideFound() {
 
 export const clearSearch = () => form.reset();
 
+/** @type {(search: Search) => Search} What a link or a dossier gives away: those records, with only the fields that are named. */
+const disclosed = (search) => ({ ...search, query: [...search.query, ...given({ only: joinNames(splitNames(onlyField.value)) })] });
+
+function sayWhatIsShown() {
+  const names = splitNames(onlyField.value);
+  fill(byId("share-shows"), names.length ? ["It shows only ", el("strong", {}, el("bdi", {}, names.join(", "))), "."] : "It shows every field of each record.");
+}
+
 /** @param {boolean} isOpen */
 function showShareForm(isOpen) {
   shareForm.hidden = !isOpen;
+  sayWhatIsShown();
   byId("share-these").setAttribute("aria-expanded", String(isOpen));
   tell(byId("share-problem"));
 }
@@ -107,6 +119,8 @@ function show({ search, starts, records, next }) {
   byId("growing", HTMLInputElement).checked ||= isEmpty;
   fill(byId("share-these"), isEmpty ? "Share in advance" : "Share these");
   byId("share-these").hidden = !search.words;
+  // Names that were typed stay in view and in force: dropping them unseen would disclose every field.
+  byId("only-field").hidden = !onlyField.value && !isEmpty && !isPaged && !records.some(({ fields }) => fields);
   byId("pages").hidden = !isPaged;
   byId("previous", HTMLButtonElement).disabled = !starts.length;
   byId("next", HTMLButtonElement).disabled = !next;
@@ -117,7 +131,7 @@ function show({ search, starts, records, next }) {
 const row = (match) => [
   el("span", { class: "muted" }, match.index),
   el("bdi", {}, match.stream),
-  brief(match),
+  match.fields ? el("div", { class: "pairs" }, brief(match), el("span", { class: "badge unsure" }, "field by field")) : brief(match),
   el("span", { class: `badge ${TONES[match.standing] ?? "unsure"}` }, match.standing),
   match.time ? time(match.time * 1000) : "",
   match.id && el("a", { href: `r/${match.id}`, target: "_blank", "aria-label": `Open record ${match.index}` }, "Open"),
@@ -128,7 +142,11 @@ form.addEventListener("submit", (event) => {
   hideFound();
   void turnTo(readSearch(), []);
 });
-form.addEventListener("reset", hideFound);
+form.addEventListener("reset", () => {
+  onlyField.value = "";
+  hideFound();
+});
+onlyField.addEventListener("input", sayWhatIsShown);
 byId("next").addEventListener("click", () => {
   if (!shown?.next) return;
   const { search, starts, records, next } = shown;
@@ -136,7 +154,7 @@ byId("next").addEventListener("click", () => {
 });
 byId("previous").addEventListener("click", () => shown && turnTo(shown.search, shown.starts.slice(0, -1)));
 for (const as of ["jsonl", "html"]) {
-  byId(`download-${as}`).addEventListener("click", () => shown && download(outcome, fileNameOf(shown.search.words, as), ...about("v1/dossier", shown.search, ["as", as])));
+  byId(`download-${as}`).addEventListener("click", () => shown && download(outcome, fileNameOf(shown.search.words, as), ...about("v1/dossier", disclosed(shown.search), ["as", as])));
 }
 byId("share-these").addEventListener("click", () => {
   showShareForm(Boolean(shareForm.hidden));
@@ -148,7 +166,7 @@ shareForm.addEventListener("submit", async (event) => {
   if (!shown) return;
   shareForm.inert = true;
   try {
-    await createShare(shown.search, labelField.value.trim(), byId("growing", HTMLInputElement).checked);
+    await createShare(disclosed(shown.search), labelField.value.trim(), byId("growing", HTMLInputElement).checked);
     showShareForm(false);
   } catch (error) {
     tell(byId("share-problem"), error);

@@ -43,7 +43,7 @@ export function clearUpload() {
 async function preview() {
   const file = fileField.files?.[0];
   if (!file) return;
-  const destination = given({ stream: streamField.disabled ? "" : streamField.value, streamColumn: columnField.value });
+  const destination = given({ stream: streamField.disabled ? "" : streamField.value, streamColumn: columnField.value, fields: byId("by-field", HTMLInputElement).checked ? "true" : "" });
   const upload = { file, query: [...destination, ...reading()] };
   const { signal } = (pending = new AbortController());
   tell(outcome, `Reading ${file.name}…`, "wait");
@@ -86,10 +86,11 @@ async function add(upload) {
   tell(outcome, `Adding ${upload.file.name}…`, "wait");
   try {
     await requireSendable(upload.file);
-    const { added, skipped, forgotten } = await call(...about("v1/files", upload));
+    const { added, skipped, skippedPlain, forgotten } = await call(...about("v1/files", upload));
     clearUpload();
     const parts = [`Added ${count(added, "record")} from ${upload.file.name}`, skipped && `${number(skipped)} given before`, forgotten && `${number(forgotten)} left out as forgotten`];
-    tell(outcome, `${parts.filter(Boolean).join("; ")}.`, "good");
+    const plain = skippedPlain ? ` ${number(skippedPlain)} of those given before ${skippedPlain === 1 ? "stays" : "stay"} as first added, and can only be shown whole.` : "";
+    tell(outcome, `${parts.filter(Boolean).join("; ")}.${plain}`, plain ? "warn" : "good");
   } catch (error) {
     tell(outcome);
     tell(problem, error);

@@ -1,12 +1,15 @@
 // One round of checking: from a link or files to an outcome.
 
+import { copyDigestOf } from "../../lib/copy-hashes.js";
 import { ReceiptError, verifyAll } from "../../lib/index.js";
-import { compare, readCopy } from "./compare.js";
+import { compare, readCopy, wantedOf } from "./compare.js";
+import { neededNames } from "./lot/need.js";
 import { withoutSuperseded } from "./lot/newest.js";
 import { openFiles, openSource } from "./open.js";
 import { isPreview } from "./preview.js";
 import { fetchLinked } from "./service.js";
 import { trustFor } from "./settings.js";
+import { eachInSlices } from "./slices.js";
 import { overallOf, standingOf } from "./standing.js";
 
 /** @import { Report } from "../../lib/index.js" */
@@ -50,19 +53,28 @@ async function sortFiles(subject, watch) {
   subject.dropped = undefined;
 }
 
-/** @type {(comparisons: Comparison[], status: Outcome["status"]) => Outcome["status"]} A file that was not searched hides no worse news. */
-function statusWith(comparisons, status) {
-  if (comparisons.some(({ how }) => how === "none")) return "file_differs";
-  return status === "valid" && comparisons.some(({ how }) => how === "unsearched") ? "file_unsearched" : status;
+/** @type {(comparisons: Comparison[], status: Outcome["status"], lines: Line[]) => Outcome["status"]} A file in doubt hides no worse news. */
+function statusWith(comparisons, status, lines) {
+  const hows = new Set(comparisons.map(({ how }) => how));
+  // Such a record is compared by what it shows, so once that is edited the true file differs too.
+  const isRecordAtFault = lines.some(({ row }) => row.status === "record_edited" && (row.byField || row.sha256));
+  if (hows.has("none") && !isRecordAtFault) return "file_differs";
+  if (status !== "valid") return status;
+  return hows.has("mistaken") ? "file_mistaken" : hows.has("uncompared") ? "file_uncompared" : hows.has("unsearched") ? "file_unsearched" : status;
 }
 
 /** @type {(subject: Subject, opened: Opened, watch: Watch) => Promise<Outcome>} */
 async function judgeOpened({ copies, growth }, { proofs, claims, sheet, download }, watch) {
-  const wanted = new Set(copies.length ? proofs.flatMap(({ entries }) => entries.flatMap(({ digest }) => digest ?? [])) : []);
+  const entries = copies.length ? proofs.flatMap((each) => each.entries) : [];
+  /** @type {Line["copyDigest"][]} */
+  const copyDigests = [];
+  await eachInSlices(entries, watch.signal, (entry) => copyDigests.push(copyDigestOf(entry)));
+  const wanted = wantedOf(entries, copyDigests);
   const read = [];
   for (const copy of copies) read.push(await readCopy(copy, wanted, watch));
   const hashed = new Set(read.flatMap(({ raw, canonical, parts }) => [raw, canonical, ...(parts?.rows ?? []).map(({ digest }) => digest)]));
-  const digests = [...wanted].filter((digest) => hashed.has(digest));
+  const digests = [...wanted.digests].flatMap((digest) => (digest && hashed.has(digest) ? digest : []));
+  const own = { digests, sha256s: read.flatMap(({ sha256 }) => sha256 ?? []), need: neededNames() };
   const distinct = [...new Set(claims)].filter((claim) => claim !== undefined);
   const { trust, node, site } = await trustFor(distinct.map((claim) => claim.chainId));
 
@@ -70,7 +82,7 @@ async function judgeOpened({ copies, growth }, { proofs, claims, sheet, download
   const reports = [];
   const found = [];
   for (const main of proofs.filter(({ kind }, at) => at === 0 || kind === "dossier")) {
-    const verifying = verifyAll(main, { ...trust, ...watch, digests, receipts: proofs.filter((other) => other !== main) });
+    const verifying = verifyAll(main, { ...trust, ...watch, ...own, receipts: proofs.filter((other) => other !== main) });
     const report = await verifying.catch((error) => (error instanceof TypeError ? error : Promise.reject(error)));
     if (report instanceof TypeError) return { status: "bad_setting", cause: report.message };
     reports.push(report);
@@ -79,14 +91,14 @@ async function judgeOpened({ copies, growth }, { proofs, claims, sheet, download
   const [{ rows, given, repeats, block, voucher }] = reports;
   const vouching = { site, expected: trust.publisher, voucher, claims: distinct, isPreview };
   const lines = [...rows, ...given]
-    .map((row, at) => ({ row, at, claim: claims[at], standing: standingOf(row, claims[at], vouching, Boolean(node)) }))
+    .map((row, at) => ({ row, at, claim: claims[at], copyDigest: copyDigests[at], standing: standingOf(row, claims[at], vouching, Boolean(node)) }))
     .filter(({ row }) => !row.repeat);
   const comparisons = read.map((each) => compare(each, lines));
 
   const dossiers = withoutSuperseded(found);
   const overall = overallOf(reports, lines, dossiers.flatMap(({ streams }) => streams));
   if (!sheet && lines[0].row.kind === "damaged") return { status: lines[0].standing, cause: lines[0].row.cause };
-  const status = statusWith(comparisons.filter(({ row }) => row === undefined), overall.status);
+  const status = statusWith(comparisons.filter(({ row }) => row === undefined), overall.status, lines);
   return { ...(status === overall.status ? overall : { status }), findings: { lines, repeats, sheet, download, dossiers, block, node, vouching, comparisons, growth } };
 }
 
@@ -120,7 +132,7 @@ export function outcomeOfRow(findings, line) {
     .filter(({ row, matches }) => row === line.at || matches.length);
   const vouching = { ...findings.vouching, claims: line.claim ? [line.claim] : [] };
   return {
-    status: statusWith(comparisons, line.standing),
+    status: statusWith(comparisons, line.standing, [line]),
     cause: line.standing === line.row.status ? line.row.cause : undefined,
     findings: { ...findings, lines: [line], repeats: 0, block: line.row.block, sheet: undefined, download: undefined, growth: undefined, dossiers: [], vouching, comparisons },
   };

@@ -3,6 +3,7 @@
 import { byId } from "../dom.js";
 import { onChosen, onDropped } from "./inputs.js";
 import { judge, outcomeOfRow } from "./judge.js";
+import { onNeedNamed } from "./lot/need.js";
 import { focusRow, onRowOpened } from "./lot/table.js";
 import { embedded, isPreview, startPreview } from "./preview.js";
 import { applySettings, askForNode, chooseNode } from "./settings.js";
@@ -79,7 +80,7 @@ const checkAgain = () => (current.link || current.source || current.opened || cu
 /** A lot keeps the files that matched, as each may close a gap. A file that did not is replaced by the next. */
 function keptCopies() {
   const { sheet, comparisons = [] } = latest.findings ?? {};
-  return sheet ? current.copies.filter((_, at) => comparisons[at]?.matches.length).map(({ file, digests }) => ({ file, digests })) : [];
+  return sheet ? current.copies.filter((_, at) => comparisons[at]?.matches.length).map(({ file, digests, sha256 }) => ({ file, digests, sha256 })) : [];
 }
 
 /** @param {File[]} files */
@@ -117,6 +118,7 @@ onChosen("receipt-file", open);
 onChosen("record-file", compare);
 onChosen("lot-files", compare);
 onDropped(open);
+onNeedNamed(checkAgain);
 onRowOpened((at) => {
   // So that a phone's back button returns to the lot.
   history.pushState({ row: at }, "");

@@ -78,7 +78,7 @@ async function combine(found, signal) {
   return {
     proofs,
     claims: await claimsOf(proofs, signal),
-    sheet: isLot ? await readSheet(entries.map((entry) => entry.text), signal) : undefined,
+    sheet: isLot ? await readSheet(entries, signal) : undefined,
     download: found.size === 1 && !(await headOf(source)).startsWith("<") ? source : undefined,
   };
 }

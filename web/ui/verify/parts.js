@@ -25,9 +25,9 @@ export const code = (text) => el("code", {}, text);
 /** @type {(text: string, limit?: number) => HTMLElement} Someone else's text, which cannot reorder ours. */
 export const quoted = (text, limit) => el("bdi", {}, visible(text, limit));
 
-/** @param {NamedValue[]} fields */
-export const chips = (fields) =>
-  el("ul", { class: "chips" }, fields.map(([name, value]) => el("li", {}, quoted(name, 40), " ", el("strong", {}, quoted(value, 60)))));
+/** @param {NamedValue[]} values */
+export const chips = (values) =>
+  el("ul", { class: "chips" }, values.map(([name, value]) => el("li", {}, quoted(name, 40), " ", el("strong", {}, quoted(value, 60)))));
 
 /**
  * The first few items with commas between, and how many more there are.

@@ -1,12 +1,16 @@
 // What this page may say of each record, and of all together, given the verifier's report and who vouches.
 
 import { vouchesFor } from "../../lib/index.js";
+import { hasValues } from "./values.js";
 
 /** @import { Report, Row, StreamReport, Voucher } from "../../lib/index.js" */
 /** @import { Site } from "./service.js" */
 /** @import { Standing, State } from "./wording.js" */
 /** @typedef {{ chainId: bigint, publisher: string, registry?: string }} Claim */
-/** @typedef {{ row: Row, at: number, standing: Standing, claim?: Claim }} Line `at` is its place among all that were given. */
+/**
+ * `at` is its place among all that were given. `copyDigest` is what a copy of it hashes to, if the visitor gave files to compare.
+ * @typedef {{ row: Row, at: number, standing: Standing, claim?: Claim, copyDigest?: string }} Line
+ */
 /**
  * @typedef {object} Vouching
  * @property {Site} site What the page's own site states.
@@ -59,11 +63,11 @@ export function overallOf(reports, lines, streams) {
 }
 
 /**
- * The standing whose values are drawn and exported: the best that any text has. Worse rows never mix with those.
+ * The standing whose values are drawn and exported: the best that any row with values has. Worse rows never mix with those.
  * @param {Line[]} lines
  */
 export function leadingStanding(lines) {
-  const present = new Set(lines.filter(({ row }) => row.text !== undefined).map((line) => line.standing));
+  const present = new Set(lines.filter(({ row }) => hasValues(row)).map((line) => line.standing));
   return UNREFUTED.find((standing) => present.has(standing));
 }
 
@@ -71,7 +75,10 @@ export function leadingStanding(lines) {
 export const isRefuted = (standing) => !UNREFUTED.includes(standing);
 
 /** @param {Line} line Whether its text is left out, with nothing of the visitor's in its place. */
-export const isHidden = ({ row }) => row.kind === "withheld" || (row.kind === "digest" && !row.matched);
+export const isWithheld = ({ row }) => row.kind === "withheld" || (row.kind === "digest" && !row.matched);
+
+/** @param {Line} line */
+export const hidesFields = ({ row }) => Boolean(row.hiddenFields);
 
 /** @param {Line} line */
 export const provedStream = ({ row }) => (row.unproved?.includes("stream") ? undefined : row.stream);

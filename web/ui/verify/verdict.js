@@ -4,14 +4,14 @@ import { SANDBOX_CHAIN_ID } from "../../lib/chain.js";
 import { chainOf } from "../../lib/index.js";
 import { el, svg } from "../dom.js";
 import { count, number } from "../format.js";
-import { copyView, isPartial } from "./compare.js";
-import { valuesOf, headlineOf } from "./values.js";
+import { copyView, matchesInPart } from "./compare.js";
 import { extentOf, withheldText } from "./lot/completeness.js";
 import { aside, chips, fact, notice, quoted, someOf } from "./parts.js";
-import { isDisputed, isHidden, provedStream } from "./standing.js";
+import { hidesFields, isDisputed, isWithheld, provedStream } from "./standing.js";
 import { sentence, shortTimeText, timeText } from "./text.js";
+import { headlineOf, valuesOf } from "./values.js";
 import { whoView } from "./who.js";
-import { lotWordingOf, wordingOf } from "./wording.js";
+import { FOR_PARTS, lotWordingOf, wordingOf } from "./wording.js";
 
 /** @import { Child } from "../dom.js" */
 /** @import { Findings, Outcome } from "./judge.js" */
@@ -30,21 +30,27 @@ const isInSandbox = ({ vouching }) => vouching.claims.some(({ chainId }) => chai
 function whatView({ lines, repeats, sheet, comparisons }) {
   const streams = [...new Set(lines.flatMap((line) => provedStream(line) ?? []))];
   const ofStreams = streams.length ? [streams.length > 1 ? " of streams " : " of stream ", ...someOf(streams, 2, (name) => el("strong", {}, quoted(name, 60)))] : [];
-  const { text } = lines[0].row;
-  const headline = headlineOf(sheet ? sheet.constants : (valuesOf(text ?? "", 50)?.fields ?? []));
+  const [{ row }] = lines;
+  const headline = headlineOf(sheet ? sheet.constants : (valuesOf(row, 50)?.values ?? []));
   if (sheet) {
-    const hidden = lines.filter(isHidden);
-    const digests = hidden.filter(({ row }) => row.kind === "digest").length;
+    const withheld = lines.filter(isWithheld);
+    const digests = withheld.filter((line) => line.row.kind === "digest").length;
+    const lack = withheldText({ digests, leaves: withheld.length - digests, partial: lines.filter(hidesFields).length });
     return [
       count(lines.length, "record"),
       ...ofStreams,
-      hidden.length > 0 && `, ${withheldText({ digests, leaves: hidden.length - digests })}`,
+      lack && `, ${lack}`,
       repeats > 0 && aside(`${count(repeats, "repeat")} ${repeats === 1 ? "is" : "are"} not counted.`),
       headline.length > 0 && chips(headline),
     ];
   }
-  if (text !== undefined) return ["A record", ...ofStreams, headline.length > 0 && chips(headline)];
   const match = comparisons.find(({ matches }) => matches.length);
+  if (row.kind === "record" || row.fields) {
+    const shown = row.fields?.length ?? 0;
+    const extent = row.hiddenFields ? `${number(shown)} of the ${number(shown + row.hiddenFields)} fields of a record` : "A record";
+    const file = match?.how === "sha256" && aside(copyView(match), " has the SHA-256 that it states. The name was not compared.");
+    return [extent, ...ofStreams, headline.length > 0 && chips(headline), file];
+  }
   return match ? copyView(match) : ["A file, known by its digest", !comparisons.length && aside("Your copy has not been compared yet.")];
 }
 
@@ -60,7 +66,7 @@ function whenView({ lines, sheet }) {
 /** @param {Findings} findings */
 function summary(findings) {
   const when = whenView(findings);
-  const partial = findings.comparisons.filter(isPartial);
+  const partial = findings.comparisons.filter(matchesInPart);
   const isProved = findings.lines.every(({ row }) => row.anchor);
   return el(
     "dl",
@@ -80,7 +86,8 @@ export function headingOf({ status, findings }) {
   if (status === "contradicted" && !dossiers.some(({ streams }) => streams.some(isDisputed))) return wordingOf("grown");
   const affected = lines.filter((line) => line.standing === status).length;
   const share = affected === lines.length ? count(affected, "record") : `${number(affected)} of ${count(lines.length, "record")}`;
-  const wording = sheet ? lotWordingOf(status, share) : wordingOf(status);
+  const isOfParts = status === "valid" && lines.some(hidesFields);
+  const wording = { ...(sheet ? lotWordingOf(status, share) : wordingOf(status)), ...(isOfParts && FOR_PARTS) };
   return status === "valid" && isInSandbox(findings) ? { ...wording, title: `${wording.title} in the sandbox` } : wording;
 }
 

@@ -8,7 +8,9 @@ import { offerLink, save } from "./keep.js";
 import { showChart } from "./lot/chart.js";
 import { completenessCard, withdrawalsCard } from "./lot/completeness.js";
 import { csvOf } from "./lot/csv.js";
+import { offerNeed } from "./lot/need.js";
 import { showTable } from "./lot/table.js";
+import { offerNarrowing } from "./narrowing.js";
 import { update } from "./parts.js";
 import { isPreview } from "./preview.js";
 import { pathCard, recordView } from "./record.js";
@@ -27,7 +29,7 @@ const concernsLot = ({ row, matches }) => row === undefined || matches.length > 
 /** @type {(findings: Findings, receipt: Receipt) => void} */
 function showRecord(findings, receipt) {
   const { lines: [line], comparisons, download } = findings;
-  update("record-body", recordView(receipt, line), comparisons.map((each) => comparisonView(each, false)));
+  update("record-body", recordView(receipt, line), comparisons.map((each) => comparisonView(each, [line], false)));
   update("evidence", factsCard(findings, receipt), pathCard(receipt, line));
   byId("download").onclick = () => save([download ?? receiptText(receipt)], download ? "receipt.json" : `receipt-${line.row.index}.json`);
 }
@@ -52,12 +54,13 @@ function showLink({ status, link, findings }) {
   byId("keep").hidden = !isShown;
   if (!isShown) return;
   const [records, file] = link.kind === "share" ? ["these records", "dossier"] : ["this record", "receipt"];
+  const isNarrowable = findings?.lines.some(({ row }) => row.byField && row.kind === "record");
   offerLink(link);
   byId("copy").classList.toggle("primary", !findings);
   update(
     "keep-why",
     findings
-      ? `Anyone who has it can see ${records}. Download the ${file} too: it still works if this site closes.`
+      ? `Anyone who has it can see ${records}${isNarrowable ? ", with every field" : ""}. Download the ${file} too: it still works if this site closes.`
       : `It is your only way back to ${records}. Bookmark it, copy it or take a screenshot.`,
   );
 }
@@ -70,11 +73,13 @@ export function show(outcome) {
   document.title = `${headingOf(outcome).title} · Rootseal`;
   update("verdict", verdictView(outcome));
   update("caveats", findings ? caveatsView(findings) : []);
-  update("comparisons", sheet && findings.comparisons.filter(concernsLot).map((each) => comparisonView(each, true)));
+  update("comparisons", sheet && findings.comparisons.filter(concernsLot).map((each) => comparisonView(each, findings.lines, true)));
   update("paper-title", outcome.status === "valid" ? "Certificate" : "Report of a check");
   if (sheet) showLot(findings, sheet);
   else if (findings && receipt) showRecord(findings, receipt);
   else update("evidence");
+  offerNarrowing(receipt);
+  offerNeed(findings);
   showLink(outcome);
   document.body.classList.toggle("lot", Boolean(sheet));
   byId("start").hidden = true;

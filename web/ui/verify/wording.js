@@ -9,7 +9,7 @@
 /**
  * A verdict, or a state that comes before one.
  * @typedef {Standing | "checking" | "pending" | "unknown_link" | "service_down" | "file_differs" | "file_unsearched" | "file_unreadable"
- *   | "bad_setting" | "inconsistent" | "contradicted" | "grown" | "share_pending" | "share_unknown" | "share_cut" | "share_forgotten"} State
+ *   | "file_uncompared" | "file_mistaken" | "bad_setting" | "inconsistent" | "contradicted" | "grown" | "share_pending" | "share_unknown" | "share_cut" | "share_forgotten"} State
  */
 /** @typedef {"good" | "bad" | "warn" | "wait" | "unsure"} Tone */
 
@@ -48,6 +48,8 @@ const WORDING = {
   grown: ["wait", "clock", "On the chain, but the lot has grown", "This dossier is older, and the lot has had more records since. Ask for a newer one."],
   record_edited: ["bad", "pencil", "This record was edited", `It is not the record that the receipt was made for. ${ASK}`],
   file_differs: ["bad", "pencil", "This file does not match", "It was edited, or it is not the file that the receipt was made for."],
+  file_mistaken: ["warn", "alert", "Its SHA-256 was recorded as a digest", "That is the publisher's mistake, and no sign of an edit: a digest must be the file's Keccak-256. Ask the publisher to add it again with “rootseal add --sha256”."],
+  file_uncompared: ["unsure", "question", "Cannot compare your file", "What is shown is certified. But a record with hidden fields cannot be compared with a file: compare the fields yourself, or ask for the whole receipt."],
   file_unsearched: ["unsure", "question", "Cannot search your file here", "What the receipt or dossier holds is certified, and may be among your file's rows. This page looks only in JSON and JSON Lines, up to 64 MiB. “rootseal verify --record” also looks in tables."],
   root_mismatch: ["bad", "pencil", "This receipt was edited", `Its record, stream or proof was changed, so the proof no longer leads to its root. ${ASK}`],
   inconsistent: ["bad", "pencil", "This dossier was edited", `Its parts do not fit together. ${ASK}`],
@@ -107,6 +109,9 @@ const FOR_LOTS = {
   other_publisher: ["# on the chain, but not this site's"],
   file_differs: ["A file does not match", "It was edited, or it is not one of these records."],
 };
+
+/** In place of "Certified", which would read as the whole record. */
+export const FOR_PARTS = { title: "Shown fields certified", explanation: "Other fields are hidden. This says nothing of what they hold." };
 
 /** @param {State} state */
 export function wordingOf(state) {

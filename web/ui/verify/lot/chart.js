@@ -7,7 +7,7 @@ import { provedStream } from "../standing.js";
 import { visible } from "../text.js";
 import { wordingOf } from "../wording.js";
 import { extremesOf, seriesOf, thinned, ticksOf } from "./series.js";
-import { lacksZone } from "./sheet.js";
+import { isUnshown, lacksZone } from "./sheet.js";
 
 /** @import { Line } from "../standing.js" */
 /** @import { Axis, Point } from "./series.js" */
@@ -104,10 +104,12 @@ function figure(lines, sheet, column) {
     order: ["In the order of the records, as they have no time column and no anchor times that differ."],
   };
   const leftOut = lines.length - points.length;
+  const unshown = lines.filter(({ at }) => [column, sheet.time].some((each) => each && isUnshown(sheet.rows[at], each))).length;
   return el(
     "figure",
     { class: standing === "valid" ? "stack" : "stack uncertified" },
     standing !== "valid" && notice("unsure", "This page does not vouch for these values.", `Their standing: ${wordingOf(standing).label.toLowerCase()}.`),
+    unshown > 0 && notice("warn", `${count(unshown, "record")} with hidden fields cannot be drawn.`, "What is not shown may be lower or higher than these."),
     el("ul", { class: "chips" }, extreme("Lowest", lowest), extreme("Highest", highest)),
     el("div", { class: "frame" }, drawing(points, [...streams.values()], xText, label)),
     streams.size > 1 &&

@@ -3,7 +3,8 @@
 import { el } from "../../dom.js";
 import { count, number } from "../../format.js";
 import { card, quoted, someOf } from "../parts.js";
-import { sentence, shortTimeText } from "../text.js";
+import { hidesFields } from "../standing.js";
+import { sentence, shortTimeText, visible } from "../text.js";
 
 /** @import { Gap, StreamReport } from "../../../lib/index.js" */
 /** @import { Child } from "../../dom.js" */
@@ -37,11 +38,17 @@ const streamsOf = ({ dossiers }) =>
     .flatMap((dossier) => dossier.streams.map((stream) => ({ dossier, stream })))
     .sort((a, b) => WORST_FIRST.indexOf(caseOf(a.stream)) - WORST_FIRST.indexOf(caseOf(b.stream)));
 
-/** @param {{ digests: number, leaves: number }} lack Such as "2 only as digests and 1 withheld". */
-export function withheldText({ digests, leaves }) {
+/** @param {{ digests: number, leaves: number, partial: number }} lack Such as "2 only as digests and 1 withheld". */
+export function withheldText({ digests, leaves, partial }) {
   const asDigests = `${number(digests)} only as ${digests === 1 ? "a digest" : "digests"}`;
-  return [digests && asDigests, leaves && `${number(leaves)} withheld`].filter(Boolean).join(" and ");
+  return [partial && `${number(partial)} shown only in part`, digests && asDigests, leaves && `${number(leaves)} withheld`].filter(Boolean).join(" and ");
 }
+
+/** @type {(dossier: Dossier) => string} The fields that the visitor needs, or nothing if none is named. */
+const needText = ({ need = [] }) => visible(need.join(", "), 120);
+
+/** @type {(findings: Findings, stream: StreamReport) => boolean} */
+const hasParts = ({ lines }, { name }) => lines.some((line) => hidesFields(line) && line.row.stream === name);
 
 /** @param {Dossier} dossier */
 const asOf = ({ covering: { anchor } }) => (anchor ? `as of ${shortTimeText(anchor.timestamp)}` : "");
@@ -55,17 +62,20 @@ export function extentOf(findings) {
   if (!isCovered && streams[0]?.stream.status !== "contradicted") return "Unknown: other records may exist";
   const [{ dossier, stream }] = streams;
   const whole = streams.length > 1 ? "these streams" : "the stream";
+  const needed = needText(dossier);
+  const limit = needed && streams.some((each) => hasParts(findings, each.stream)) ? ` for ${needed}` : "";
+  const lacks = streams.map((each) => each.stream.lack);
+  const unshown = lacks.some((lack) => lack?.partial) && (needed ? `not every record shows ${needed}` : "some are shown only in part");
+  const shortfall = lacks.some((lack) => lack?.leaves) ? "not every content is shown" : unshown;
   return {
     contradicted: "No: the publisher's proofs contradict each other",
     unproved: "Not proved: other records may exist",
     gaps: `No: other records of ${whole} are missing`,
     grown: "No: the lot has had more records since this dossier",
     beginning: "The first part: the lot has later records, which are not here",
-    withheld: streams.some((each) => each.stream.lack?.leaves)
-      ? `None is missing ${asOf(dossier)}, but not every content is shown`
-      : `None is missing ${asOf(dossier)}. Add your files to check the digests`,
-    outdated: `Every record of ${whole} ${asOf(dossier)}; later ones may exist`,
-    complete: `Yes, all that ${streams.length > 1 ? "these streams have" : "the stream has"} on the chain`,
+    withheld: `None is missing ${asOf(dossier)}${shortfall ? `, but ${shortfall}` : ". Add your files to check the digests"}`,
+    outdated: `Every record of ${whole} ${asOf(dossier)}${limit && `,${limit}`}; later ones may exist`,
+    complete: `Yes${limit}, all that ${streams.length > 1 ? "these streams have" : "the stream has"} on the chain`,
   }[caseOf(stream)];
 }
 
@@ -75,9 +85,10 @@ function gapText({ from, to }) {
   return from === to ? unit + from : `${unit}${from} to ${to}`;
 }
 
-/** @param {StreamReport} stream */
-function gapsView({ gaps, moreGaps, lack }) {
-  const names = { missing: lack?.missing === "later" ? "Later, and not here" : "Missing", withheld: "Here without their content" };
+/** @type {(stream: StreamReport, dossier: Dossier) => Child[]} */
+function gapsView({ gaps, moreGaps, lack }, dossier) {
+  const partial = needText(dossier) ? `Not showing all of ${needText(dossier)}` : "Shown only in part";
+  const names = { missing: lack?.missing === "later" ? "Later, and not here" : "Missing", withheld: "Here without their content", partial };
   const lists = Object.entries(names).map(([reason, name]) => {
     const listed = gaps.filter((gap) => gap.reason === reason);
     return listed.length > 0 && el("p", { class: "small muted" }, `${name}: `, someOf(listed, MAX_LISTED, gapText), ".");
@@ -94,7 +105,7 @@ function statement({ name, nameUnproved, number: streamNumber, status, records, 
     return [records === 1 ? "The only record" : `All ${number(records)} records`, ...of, ` ${asOf(dossier)}, ${anchor}.`, later];
   }
   if (lack) {
-    const present = records + lack.digests + lack.leaves;
+    const present = records + lack.digests + lack.leaves + lack.partial;
     const hidden = present > records && `, with ${withheldText(lack)}`;
     const advice = lack.digests > 0 && " If a digest is of a file that you have, add the file to check it.";
     const all = present === 1 ? "The only record" : `All ${number(present)} records`;
@@ -115,8 +126,10 @@ export function completenessCard(findings) {
   const isVouched = findings.lines.every(({ standing, row }) => standing === "valid" || row.status !== "valid");
   const items = streams.slice(0, MAX_STREAMS).map(({ stream, dossier }) => {
     const [tone, label] = LOOKS[caseOf(stream)];
-    const badge = el("span", { class: `badge ${tone === "good" && !isVouched ? "unsure" : tone}` }, label);
-    return el("li", { "data-completeness": stream.status }, el("p", {}, badge, " ", statement(stream, dossier)), gapsView(stream));
+    const isLimited = ["complete", "outdated"].includes(stream.status) && needText(dossier) !== "" && hasParts(findings, stream);
+    const badge = el("span", { class: `badge ${tone === "good" && !isVouched ? "unsure" : tone}` }, isLimited ? `${label} for your fields` : label);
+    const limit = isLimited && ` Those with hidden fields all show ${needText(dossier)}.`;
+    return el("li", { "data-completeness": stream.status }, el("p", {}, badge, " ", statement(stream, dossier), limit), gapsView(stream, dossier));
   });
   const more = streams.length - MAX_STREAMS;
   return card(

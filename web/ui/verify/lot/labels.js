@@ -1,4 +1,4 @@
-import { isHidden } from "../standing.js";
+import { hidesFields, isWithheld } from "../standing.js";
 import { wordingOf } from "../wording.js";
 
 /**
@@ -8,6 +8,7 @@ import { wordingOf } from "../wording.js";
  */
 export function labelOf(line) {
   const { label, tone } = wordingOf(line.standing);
-  if (!isHidden(line)) return { label, tone };
+  if (line.standing === "valid" && hidesFields(line)) return { label: "Certified part", tone };
+  if (!isWithheld(line)) return { label, tone };
   return line.standing === "valid" ? { label: "Withheld", tone: "unsure" } : { label: `Withheld, ${label.toLowerCase()}`, tone };
 }

@@ -1,9 +1,9 @@
 // A lot's records as columns and cells. It knows nothing of verdicts.
 
-import { valuesOf } from "../values.js";
 import { eachInSlices } from "../slices.js";
+import { hasValues, valuesOf } from "../values.js";
 
-/** @import { NamedValue } from "../values.js" */
+/** @import { Content, NamedValue } from "../values.js" */
 /**
  * @typedef {object} Column
  * @property {string} name
@@ -15,12 +15,12 @@ import { eachInSlices } from "../slices.js";
  * @property {number} numbers
  * @property {number} times
  */
-/** @typedef {{ cells: (string | undefined)[], isCut: boolean }} SheetRow It is cut if some of its values have no column. */
+/** @typedef {{ cells: (string | undefined)[], isCut: boolean, hidesFields: boolean }} SheetRow It is cut if some of its values have no column. */
 /**
  * @typedef {object} Sheet
  * @property {Column[]} columns The time first, then numbers, then the rest.
  * @property {(SheetRow | undefined)[]} rows
- * @property {NamedValue[]} constants What all records that have a text agree on.
+ * @property {NamedValue[]} constants What all records that have values agree on.
  * @property {Column[]} shown The columns that tell records apart.
  * @property {Column[]} numeric Those that can be drawn, the likeliest first.
  * @property {Column | undefined} time The records' own time.
@@ -36,6 +36,9 @@ const NUMBER = /^[+-]?(?:(?:0|[1-9]\d{0,24})(?:\.\d{0,40})?|\.\d{1,40})(?:e[+-]?
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?) ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$/i;
 const NAMES_A_TIME = /(^|[^a-z])(time|timestamp|datetime|date|ts|when|at|epoch)($|[^a-z])/i;
 const NAMES_A_TEMPERATURE = /temp|celsius|fahrenheit|°/i;
+
+/** @type {(row: SheetRow | undefined, column: Column) => boolean} Such a cell may be hidden, or absent: nothing tells which. */
+export const isUnshown = (row, { at }) => Boolean(row?.hidesFields) && row?.cells[at] === undefined;
 
 /** @param {string | undefined} cell */
 export function numberOf(cell) {
@@ -63,12 +66,12 @@ export function timeOf(cell = "", { name }) {
 /** @param {Column} column Whether its times are local ones, of a zone that it does not name. */
 export const lacksZone = ({ first }) => DATE_TIME.test(first.trim()) && !DATE_TIME.exec(first.trim())?.[3];
 
-/** @type {(columns: Map<string, Column>, text: string) => SheetRow} */
-function readRow(columns, text) {
-  const { fields, hasMore } = valuesOf(text, MAX_COLUMNS) ?? { fields: [["value", text]], hasMore: false };
+/** @type {(columns: Map<string, Column>, content: Content) => SheetRow} */
+function readRow(columns, content) {
+  const { values, hasMore } = valuesOf(content, MAX_COLUMNS) ?? { values: [["value", content.text ?? ""]], hasMore: false };
   /** @type {SheetRow} */
-  const row = { cells: [], isCut: hasMore };
-  for (const [path, value] of fields) {
+  const row = { cells: [], isCut: hasMore, hidesFields: Boolean(content.hiddenFields) };
+  for (const [path, value] of values) {
     const name = path.length > MAX_NAME ? `${path.slice(0, MAX_NAME)}…` : path;
     if (!columns.has(name) && columns.size < MAX_COLUMNS) {
       columns.set(name, { name, at: columns.size, first: value, varies: false, present: 0, filled: 0, numbers: 0, times: 0 });
@@ -94,13 +97,13 @@ function readRow(columns, text) {
 const preferring = (columns, ...preferences) =>
   [...columns].sort((a, b) => preferences.map((holds) => Number(holds(b)) - Number(holds(a))).find(Boolean) ?? 0);
 
-/** @type {(texts: (string | undefined)[], signal?: AbortSignal) => Promise<Sheet>} */
-export async function readSheet(texts, signal) {
+/** @type {(contents: Content[], signal?: AbortSignal) => Promise<Sheet>} */
+export async function readSheet(contents, signal) {
   /** @type {Map<string, Column>} */
   const byName = new Map();
   /** @type {Sheet["rows"]} */
   const rows = [];
-  await eachInSlices(texts, signal, (text) => rows.push(text === undefined ? undefined : readRow(byName, text)));
+  await eachInSlices(contents, signal, (content) => rows.push(hasValues(content) ? readRow(byName, content) : undefined));
 
   const records = rows.filter(Boolean).length;
   const all = [...byName.values()];

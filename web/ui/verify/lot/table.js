@@ -4,10 +4,11 @@ import { byId, el } from "../../dom.js";
 import { count, number } from "../../format.js";
 import { copyView } from "../compare.js";
 import { chips, code, quoted, update } from "../parts.js";
-import { hasSeveralPublishers, indexText, isHidden, isRefuted, provedStream } from "../standing.js";
+import { hasSeveralPublishers, hidesFields, indexText, isWithheld, isRefuted, provedStream } from "../standing.js";
 import { sentence, shortTimeText, visible } from "../text.js";
+import { hasValues } from "../values.js";
 import { labelOf } from "./labels.js";
-import { numberOf, timeOf } from "./sheet.js";
+import { isUnshown, numberOf, timeOf } from "./sheet.js";
 
 /** @import { Child } from "../../dom.js" */
 /** @import { Findings } from "../judge.js" */
@@ -27,12 +28,12 @@ let order = { id: "index", isDescending: false };
 let page = 0;
 
 /** @param {Line} line Failures first, then doubts, then what is withheld. */
-const urgency = (line) => (isRefuted(line.standing) ? 0 : line.standing !== "valid" ? 1 : isHidden(line) ? 2 : 3);
+const urgency = (line) => (isRefuted(line.standing) ? 0 : line.standing !== "valid" ? 1 : isWithheld(line) ? 2 : 3);
 
 /** @param {Line} line */
 function indexView({ row, at }) {
   const name = visible(indexText(row) ?? `line ${row.line}`, 100);
-  return row.kind === "record" || row.kind === "digest" ? el("button", { type: "button", class: "link", "data-row": at }, name) : name;
+  return hasValues(row) || row.kind === "digest" ? el("button", { type: "button", class: "link", "data-row": at }, name) : name;
 }
 
 /** @param {Line} line */
@@ -53,7 +54,15 @@ function dataHeading({ rows, time, numeric }, column, characters) {
     column === time && /^[\d-]{10}[T ][\w:.+ -]{5,30}$/.test(cell)
       ? el("bdi", {}, cell.slice(0, 10), el("span", { class: "clock" }, cell.slice(10)))
       : quoted(cell, characters);
-  return { id: `cell-${column.at}`, name: column.name, style, key: (line) => keyOf(cellOf(line)), view: (line) => view(cellOf(line) ?? "") };
+  /** @param {Line} line */
+  const cellView = (line) => (isUnshown(rows[line.at], column) ? el("span", { class: "veiled" }, "not shown") : view(cellOf(line) ?? ""));
+  return { id: `cell-${column.at}`, name: column.name, style, key: (line) => keyOf(cellOf(line)), view: cellView };
+}
+
+/** @param {Line} line */
+function hiddenView({ row }) {
+  const { fields, hiddenFields } = row;
+  return fields && hiddenFields ? `${number(hiddenFields)} of ${number(fields.length + hiddenFields)}` : hasValues(row) && "none";
 }
 
 /** @type {(findings: Findings, sheet: Sheet, limits: typeof SCREEN) => Heading[]} */
@@ -66,6 +75,7 @@ function headingsOf({ lines, vouching }, sheet, { columns, characters }) {
     { id: "standing", name: "Standing", key: urgency, view: standingView },
     streams.size > 1 && { id: "stream", name: "Stream", key: provedStream, view: (line) => quoted(provedStream(line) ?? "", characters) },
     ...(data.length ? data : [{ id: "content", name: "Content", style: "data", key: () => undefined, view: () => "" }]),
+    lines.some(hidesFields) && { id: "hidden", name: "Hidden fields", style: "number", key: ({ row }) => row.hiddenFields, view: hiddenView },
     hasSeveralPublishers(vouching.claims) && { id: "publisher", name: "Publisher", key: ({ claim }) => claim?.publisher, view: ({ claim }) => claim && code(claim.publisher) },
     { id: "anchor", name: "On the chain since", style: "time", key: ({ row }) => row.anchor && Number(row.anchor.timestamp), view: ({ row }) => row.anchor && shortTimeText(row.anchor.timestamp) },
   ];
@@ -97,7 +107,7 @@ function rowView(line, headings, findings) {
   const data = headings.filter(({ style }) => style?.startsWith("data"));
   const cells = headings.map((heading) => {
     if (heading.id === "index") return el("th", { scope: "row" }, heading.view(line));
-    if (line.row.text !== undefined || !data.includes(heading)) return el("td", { class: heading.style }, heading.view(line));
+    if (hasValues(line.row) || !data.includes(heading)) return el("td", { class: heading.style }, heading.view(line));
     return heading === data[0] && el("td", { colspan: data.length, class: "muted" }, absence(line, findings));
   });
   return el("tr", { class: isRefuted(line.standing) && `refuted ${labelOf(line).tone}` }, cells);
@@ -118,12 +128,14 @@ function draw(limits = SCREEN) {
   const start = limits === PAPER ? 0 : page * limits.rows;
   const lines = all.slice(start, start + limits.rows);
   const unshown = sheet.shown.length - limits.columns;
+  const hasUnshown = lines.some(({ at }) => sheet.shown.some((column) => isUnshown(sheet.rows[at], column)));
   const head = el("tr", {}, headings.map((heading) => headingView(heading, limits === PAPER)));
   update("table", el("thead", {}, head), el("tbody", {}, lines.map((line) => rowView(line, headings, findings))));
   update(
     "table-limits",
     limits === PAPER && lines.length < all.length && `Only the first ${number(lines.length)} of ${count(all.length, "record")} are printed. The verdict covers them all. `,
-    (unshown > 0 || sheet.isCut) && `Only the first ${count(Math.min(limits.columns, sheet.shown.length), "column")} are shown. The CSV file has every value.`,
+    hasUnshown && "“not shown”: that record hides some fields. This may be one of them, or the record may lack it. ",
+    (unshown > 0 || sheet.isCut) && `Only the first ${count(Math.min(limits.columns, sheet.shown.length), "column")} are shown. The CSV file has every value that the records show.`,
   );
   update("position", `${number(start + 1)} to ${number(start + lines.length)} of ${number(all.length)}`);
   byId("pager").hidden = all.length <= SCREEN.rows;
