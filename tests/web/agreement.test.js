@@ -4,23 +4,23 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "node:test";
-import { ReceiptError, readProofFile, verifyAll } from "../../web/lib/index.js";
-import { corrupt, seeded } from "./corruptions.js";
+import { ReceiptError, narrow, readProofFile, receiptText, verify, verifyAll } from "../../web/lib/index.js";
+import { corrupt, corruptFields, seeded } from "./corruptions.js";
 import { startProxy } from "./dossier-support.js";
 import { ANVIL_KEY, newStore, startAnvil, startServer } from "./support.js";
 
 const withoutCause = (stream) => Object.fromEntries(Object.entries(stream).filter(([name]) => !["cause", "undecided", "grown", "lack"].includes(name)));
 const numberOf = (value) => (value === undefined ? undefined : Number(value));
 
-/** A store on anvil with two streams under three anchors. */
-async function setUp(t) {
+/** A store on anvil with two streams under three anchors. `certifyFlags` say how its records are added. */
+async function setUp(t, ...certifyFlags) {
   const anvil = await startAnvil(t);
   const store = newStore(t, { ROOTSEAL_PRIVATE_KEY: ANVIL_KEY });
   let count = 0;
   const certify = (stream, rows) => {
     const lines = Array.from({ length: rows }, () => `${JSON.stringify({ n: count++, odd: count % 2, note: "<é & 🧀>" })}\n`);
     writeFileSync(join(store.dir, "rows.jsonl"), lines.join(""));
-    return store.cli("certify", "rows.jsonl", "--stream", stream);
+    return store.cli("certify", "rows.jsonl", "--stream", stream, ...certifyFlags);
   };
   await store.cli("init", "--rpc", anvil.url);
   for (const [stream, rows] of [["lot", 5], ["other", 2], ["lot", 3]]) await certify(stream, rows);
@@ -35,9 +35,9 @@ async function setUp(t) {
   };
 
   /** Checks a dossier both ways, and gives its status and completeness. */
-  async function agreeOnDossier(text, { receipts = [], asOf, confirmations = 1 } = {}) {
+  async function agreeOnDossier(text, { receipts = [], asOf, need, confirmations = 1 } = {}) {
     const flags = ["--complete", "--confirmations", `${confirmations}`, ...(asOf ? ["--as-of", new Date(asOf * 1000).toISOString()] : [])];
-    const { lines, status: exit } = await binary([text, ...receipts], flags);
+    const { lines, status: exit } = await binary([text, ...receipts], need ? [...flags, "--need", need.join()] : flags);
     // An empty file has no line of its own.
     const theirs = lines.at(-1) ?? { status: "unreadable" };
     const evidence = await readProofFile(text).catch((error) => (assert.ok(error instanceof ReceiptError, error), error));
@@ -48,7 +48,7 @@ async function setUp(t) {
     if (evidence.kind === "receipts") return (await agreeOnReceipts(text), "no dossier");
     assert.equal(theirs.kind, "dossier", `${JSON.stringify(theirs)}\n${text}`);
     const given = await Promise.all(receipts.map((each) => readProofFile(each)));
-    const { status, counts, block, dossier } = await verifyAll(evidence, { rpc: anvil.url, receipts: given, asOf: asOf && BigInt(asOf), confirmations });
+    const { status, counts, block, dossier } = await verifyAll(evidence, { rpc: anvil.url, receipts: given, asOf: asOf && BigInt(asOf), need, confirmations });
     assert.deepEqual(
       [status, counts, dossier.completeness, dossier.streams.map(withoutCause), dossier.covering.status],
       [theirs.status, theirs.counts, theirs.completeness, theirs.streams.map(withoutCause), theirs.covering.status],
@@ -74,7 +74,7 @@ async function setUp(t) {
     assert.equal(exit === 0, status === "valid");
     return rows.map((row) => row.status);
   }
-  return { anvil, store, certify, dossier, agreeOnDossier, agreeOnReceipts };
+  return { anvil, store, certify, dossier, binary, agreeOnDossier, agreeOnReceipts };
 }
 
 test("real dossiers", async (t) => {
@@ -112,7 +112,7 @@ test("corrupted dossiers", async (t) => {
 });
 
 test("files of many receipts, whole and corrupted", async (t) => {
-  const { store, agreeOnReceipts } = await setUp(t);
+  const { store, binary, agreeOnReceipts } = await setUp(t);
   await store.cli("revoke", "1.1.3");
   const lines = `${(await store.cli("receipt", "--all")).stdout}{"status":"pending","index":"1.5.1"}\n`;
   const parsed = lines.trim().split("\n").map((line) => JSON.parse(line));
@@ -121,6 +121,36 @@ test("files of many receipts, whole and corrupted", async (t) => {
     assert.deepEqual(await agreeOnReceipts(text), ["valid", "revoked", ...Array(8).fill("valid"), "pending"]);
   }
   for (let round = 0, random = seeded(6); round < 60; round++) await agreeOnReceipts(corrupt(sources[round % 3], random));
+
+  // A first line that says "dossier" decides what a file is, even if it is also a pending note.
+  const note = { status: "pending", index: "1.5.1", kind: "dossier" };
+  for (const [text, status] of [[JSON.stringify(note), "unreadable"], [JSON.stringify(note, null, 2), "pending"]]) {
+    const ofFile = await readProofFile(text).then(verifyAll, (error) => error);
+    assert.deepEqual([(await binary([text], [])).lines[0].status, (await verify(text)).status, ofFile.status], [status, status, status]);
+  }
+});
+
+test("records added field by field, whole, narrowed and corrupted", async (t) => {
+  const { store, dossier, agreeOnDossier, agreeOnReceipts } = await setUp(t, "--fields");
+  const receiptOf = async (...args) => (await store.cli("receipt", ...args)).stdout;
+  const [whole, partial] = [await receiptOf("1.1.3"), await receiptOf("1.1.3", "--only", "n,note")];
+  assert.deepEqual(JSON.parse(receiptText(narrow(whole, ["n", "note"]))), JSON.parse(partial));
+
+  const dossiers = [await dossier("whole.jsonl", "--stream", "lot"), await dossier("part.jsonl", "--stream", "lot", "--only", "n,note")];
+  assert.equal(await agreeOnDossier(dossiers[0]), "valid complete");
+  assert.equal(await agreeOnDossier(dossiers[1]), "valid gaps");
+  assert.equal(await agreeOnDossier(dossiers[1], { need: ["n", "odd"] }), "valid gaps");
+  assert.equal(await agreeOnDossier(await dossier("part.html", "--stream", "lot", "--only", "n"), { need: ["n"], receipts: [partial] }), "valid complete");
+
+  const random = seeded(15);
+  const damage = (text, round) => (round % 4 < 2 ? corruptFields : corrupt)(text, random);
+  const outcomes = [];
+  for (let round = 0; round < 60; round++) outcomes.push(await agreeOnDossier(damage(dossiers[round % 2], round), { need: ["n"] }));
+  for (const outcome of ["unreadable", "record_edited unproved", "proof_malformed unproved"]) assert.ok(outcomes.includes(outcome), outcome);
+  // Each line is judged by itself, so one run of the binary takes them all.
+  const receipts = Array.from({ length: 600 }, (_, round) => damage(round % 2 ? partial : whole, round));
+  const statuses = await agreeOnReceipts(receipts.join(""));
+  for (const status of ["valid", "unreadable", "record_edited", "proof_malformed", "root_mismatch"]) assert.ok(statuses.includes(status), status);
 });
 
 test("a file of single receipts", async (t) => {

@@ -44,3 +44,35 @@ export function corrupt(text, random) {
   ];
   return `${pick(faults)().join("\n")}\n`;
 }
+
+const PATHS = ["[]", '["n"]', '["n",0]', '[ "n"]', '["\\u006e"]', "[-1]", "[1e+21]", "[100000000000000000000]", "[[]]", '"n"', "", `["${"é".repeat(510)}"]`, `["${"é".repeat(511)}"]`];
+const VALUES = ["1", "1.0", "-0", "1e+21", "1e21", "[]", "{}", "[1]", "{ }", '"\\u001f"', '"\\u001F"', '"\\ud800"', "null", " null", ""];
+
+/** The text with one fault in a record that is committed field by field. */
+export function corruptFields(text, random) {
+  const lines = text.trimEnd().split("\n");
+  const pick = (list) => list[random(list.length)];
+  const at = pick([...lines.keys()].filter((n) => lines[n].includes('"fields"')));
+  const json = JSON.parse(lines[at]);
+  const { fields, record, digest } = json;
+  const half = digest?.slice(0, 34);
+  const faults = [
+    Array.isArray(json) && [() => (json[3] = pick([null, [], { b: 1, a: 2 }, { ...json[3], n: 99 }])), () => json.splice(random(4), 1), () => json.push(1)],
+    !Array.isArray(json) && [
+      () => (json[pick(["record", "seed", "salt", "fields"])] = pick([undefined, null, half, [], "1"])),
+      () => (json.kind = pick([undefined, "single", "Fields"])),
+    ],
+    record && [() => (json.record = pick([...VALUES, ` ${record}`, record.replace("é", "\\u00e9"), record.replace(":", ":1")]))],
+    fields && [
+      () => (pick(fields).path = pick(PATHS)),
+      () => (pick(fields).value = pick(VALUES)),
+      () => (pick(fields)[pick(["path", "value", "salt", "proof"])] = pick([undefined, null, 1, half, {}])),
+      () => (pick(fields).proof[pick(["index", "sizes"])] = pick([[], [1], [3], [4], [5], [1, 1], [4097]])),
+      () => fields.forEach(({ proof }) => (proof.sizes = [4])),
+      () => fields.splice(random(fields.length), 1, ...pick([[], [pick(fields), pick(fields)], [null]])),
+      () => fields.reverse(),
+    ],
+  ];
+  pick(faults.filter(Boolean).flat())();
+  return `${lines.with(at, JSON.stringify(json)).join("\n")}\n`;
+}

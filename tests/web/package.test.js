@@ -66,6 +66,16 @@ test("the installed tarball", async (t) => {
     }
   });
 
+  await t.test("narrows a receipt as its manual says", async () => {
+    write("row.jsonl", '{"price":"12.50","temp_c":"7.7"}\n');
+    await store.cli("certify", "row.jsonl", "--fields", "--stream", "priced");
+    write("whole.json", (await store.cli("receipt", "3.1.1")).stdout);
+    write("narrow.js", codeBlock("docs/javascript.md", "js", 2));
+    write("part.json", await node("narrow.js", "whole.json", "temp_c"));
+    assert.doesNotMatch(readFileSync(join(store.dir, "part.json"), "utf8"), /price/);
+    await store.cli("verify", "part.json");
+  });
+
   for (const name of ["viem", "@types"]) symlinkSync(join(ROOT, "node_modules", name), join(modules, name));
   cpSync(join(ROOT, "examples/viem/verify.js"), join(store.dir, "verify.js"));
 
