@@ -19,7 +19,7 @@ test("unreadable vectors are refused at their line", async (t) => {
 
 test("readable vectors have their flaws and their completeness", async (t) => {
   const { url, rpc } = await startAnvil(t, ["--chain-id", "1936023916", "--auto-impersonate", "--base-fee", "0", "--gas-price", "0"]);
-  for (const { name, dossier: text, expect } of VECTORS.filter(({ expect }) => "records" in expect)) {
+  for (const { name, dossier: text, expect, withNeed } of VECTORS.filter(({ expect }) => "records" in expect)) {
     await t.test(name, async (t) => {
       const empty = await rpc("evm_snapshot");
       t.after(() => rpc("evm_revert", empty));
@@ -32,8 +32,13 @@ test("readable vectors have their flaws and their completeness", async (t) => {
         const data = encodeFunctionData({ abi: registryAbi, functionName: "publish", args: [publisher, at + 1, root, 1] });
         await rpc("eth_sendTransactionSync", { from: publisher, to: registry, data, gas: "0x30000", gasPrice: "0x0" });
       }
-      const { rows, dossier } = await verifyAll(evidence, { rpc: url, registry });
-      for (const stream of dossier.streams) for (const extra of ["cause", "lack"]) delete stream[extra];
+      const judge = async (need) => {
+        const report = await verifyAll(evidence, { rpc: url, registry, need });
+        for (const stream of report.dossier.streams) for (const extra of ["cause", "lack"]) delete stream[extra];
+        return report;
+      };
+      if (withNeed) assert.deepEqual((await judge(withNeed.need)).dossier.streams, withNeed.streams);
+      const { rows, dossier } = await judge();
       const records = rows.map(({ index, status }) => ({ index, flaw: status === "valid" ? null : status }));
       assert.deepEqual({ records, consistent: !dossier.inconsistent, streams: dossier.streams }, expect);
     });

@@ -32,6 +32,16 @@ test("the vectors' fields, salts, proofs, digests and leaves", () => {
   }
 });
 
+test("each receipt of the vectors has its verdict", async () => {
+  const vectors = JSON.parse(readFileSync(join(ROOT, "tests/vectors/field-receipts.json"), "utf8"));
+  assert.ok(vectors.length > 100);
+  for (const { name, receipt, expect } of vectors) {
+    // Without a node, a receipt that holds together is `unreachable`.
+    const { status } = await verify(receipt, { registry: `0x${"1a".repeat(20)}` });
+    assert.equal(status === "unreachable" ? "valid" : status, expect, name);
+  }
+});
+
 test("only a canonical text within the limits has fields", () => {
   const list = (length) => JSON.stringify(Array(length).fill(0));
   const keyed = (key) => `{"${key}":1}`;

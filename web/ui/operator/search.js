@@ -8,7 +8,7 @@ import { brief, given, table } from "./parts.js";
 import { requireSendable } from "./reading.js";
 import { call, tell } from "../service.js";
 import { about, download } from "./session.js";
-import { createShare, fileNameOf } from "./shares.js";
+import { createShare, fileNameOf, showsText } from "./shares.js";
 
 /** @import { Search } from "./conditions.js" */
 /**
@@ -57,10 +57,7 @@ export const clearSearch = () => form.reset();
 /** @type {(search: Search) => Search} What a link or a dossier gives away: those records, with only the fields that are named. */
 const disclosed = (search) => ({ ...search, query: [...search.query, ...given({ only: joinNames(splitNames(onlyField.value)) })] });
 
-function sayWhatIsShown() {
-  const names = splitNames(onlyField.value);
-  fill(byId("share-shows"), names.length ? ["It shows only ", el("strong", {}, el("bdi", {}, names.join(", "))), "."] : "It shows every field of each record.");
-}
+const sayWhatIsShown = () => fill(byId("share-shows"), showsText(splitNames(onlyField.value)));
 
 /** @param {boolean} isOpen */
 function showShareForm(isOpen) {

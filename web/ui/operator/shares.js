@@ -5,13 +5,16 @@ import { count, time } from "../format.js";
 import { call, send, tell, warnIfLocal } from "../service.js";
 import { about, ask, download, token } from "./session.js";
 
-/** @typedef {{ id: string, url: string, label?: string | null, selects: string, growing: boolean, records: number, created: number }} Share */
+/** @typedef {{ id: string, url: string, label?: string | null, selects: string, growing: boolean, only?: string[], records: number, created: number }} Share */
 
 const [list, outcome] = [byId("shares"), byId("shares-outcome")];
 const [tag, tagOutcome, tagLink] = [byId("tag", HTMLDialogElement), byId("tag-outcome"), byId("tag-link", HTMLAnchorElement)];
 
 /** @param {Share} share */
 const nameOf = ({ label }) => label || "Records";
+
+/** @param {string[] | undefined} only The fields that a link is limited to. */
+export const showsText = (only) => (only?.length ? `It shows only ${only.join(", ")}.` : "It shows every field of each record.");
 
 /**
  * @param {string} words
@@ -50,7 +53,7 @@ export async function createShare(selection, label, isGrowing) {
 
 /** @param {Share} share */
 function item(share) {
-  const { selects, growing, records, created } = share;
+  const { selects, growing, only, records, created } = share;
   /** @type {(text: string, act: (share: Share) => unknown) => HTMLElement} */
   const button = (text, act) => {
     const made = el("button", { type: "button", "aria-label": `${text}: ${nameOf(share)}` }, text);
@@ -58,7 +61,7 @@ function item(share) {
     return made;
   };
   const badge = el("span", { class: `badge ${growing ? "wait" : "unsure"}` }, growing ? "growing" : "fixed");
-  const facts = el("p", { class: "muted small" }, el("bdi", {}, selects), ` · ${count(records, "record")} when made, ${time(created * 1000)}`);
+  const facts = el("p", { class: "muted small" }, el("bdi", {}, selects), only && [" · only ", el("bdi", {}, only.join(", "))], ` · ${count(records, "record")} when made, ${time(created * 1000)}`);
   return el(
     "li",
     {},
@@ -70,6 +73,7 @@ function item(share) {
 /** @param {Share} share */
 function showTag(share) {
   fill(byId("tag-title"), nameOf(share));
+  fill(byId("tag-shows"), showsText(share.only));
   fill(tagLink, share.url).href = share.url;
   byId("tag-qr", HTMLImageElement).src = `v1/shares/${share.id}/qr.svg`;
   byId("tag-download").onclick = () => download(tagOutcome, fileNameOf(nameOf(share), "jsonl"), `v1/shares/${share.id}/dossier`, { isLong: true });
