@@ -97,7 +97,8 @@ pub mod files {
         IngestError, LeftOut, Likeness, LineRange, Options as Reading, Remedy, Unread,
     };
     pub use rootseal_log::{
-        CheckReport, CheckedRow, Difference, Folder, Nearest, Preview, PreviewRow, ReadEvent, RowStatus,
+        CheckReport, CheckedFile, CheckedRow, Compared, Difference, Folder, Nearest, Preview, PreviewRow,
+        ReadAs, ReadEvent, RowStatus,
     };
 }
 

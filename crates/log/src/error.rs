@@ -152,6 +152,15 @@ pub enum Error {
     /// The input that was to be checked has no records.
     #[error("{0} holds no records, so there is nothing to check")]
     NothingToCheck(String),
+    /// A file that had to be read twice changed in between.
+    #[error("{0} changed while it was read; try again")]
+    InputChanged(String),
+    /// A pipe had to be read twice, and was too long to hold in memory.
+    #[error("{0} must be read twice, as the log may have its rows under another reading, and a pipe is held only up to {mib} MiB; save it as a file", mib = crate::files::HELD_BYTES >> 20)]
+    PipeTooLong(String),
+    /// A later release has added this source, and remembers more of it than this one knows.
+    #[error("a later release has added this source; upgrade rootseal")]
+    NewerSource,
     /// The operating system failed.
     #[error("{action}")]
     Io {
@@ -240,6 +249,7 @@ impl Error {
             | Self::NoneAnchored(_)
             | Self::AnchorNotShown(_)
             | Self::QueueFull
+            | Self::InputChanged(_)
             | Self::Unpublished(_)
             | Self::CallUnfinished { .. } => true,
             _ => false,

@@ -30,8 +30,8 @@ pub use continuous::{Health, Publishing, Triggers};
 pub use dossier::Dossier;
 pub use error::{Error, Result};
 pub use files::{
-    Added, CheckReport, CheckedRow, Difference, FileOptions, Folder, Input, Nearest, Preview, PreviewRow,
-    ReadEvent, RowStatus,
+    Added, CheckReport, CheckedFile, CheckedRow, Compared, Difference, FileOptions, Folder, Input, Nearest,
+    Preview, PreviewRow, ReadAs, ReadEvent, RowStatus,
 };
 pub use find::{Matches, Page, Selection};
 #[doc(hidden)]

@@ -1,19 +1,17 @@
 //! Adding a file: all of its records, or none.
 
-use rootseal_receipt::{Digest, Record};
-use rootseal_store::{Import, Imported, Store};
+use rootseal_ingest::{LeftOut, Options};
+use rootseal_store::Imported;
 use rootseal_tree::Index;
 use serde::Serialize;
 
-use super::{FileOptions, Input, Reading};
-use crate::{
-    Log,
-    error::{Error, Result},
-    offload::{Cancellation, blocking, cancellable},
-};
+pub(crate) use super::stage::stage;
+use super::{FileOptions, Input, ReadAs, Reading};
+use crate::{Log, error::Result, offload::cancellable};
 
 /// What adding one input came to.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Added {
     /// Records stored.
@@ -21,7 +19,6 @@ pub struct Added {
     /// Rows that the same source had given before.
     pub skipped: u64,
     /// Those among them that were asked for field by field, and stay stored plain.
-    #[serde(rename = "skippedPlain")]
     pub skipped_plain: u64,
     /// Rows that were left out because they were forgotten in their stream.
     pub forgotten: u64,
@@ -35,6 +32,14 @@ pub struct Added {
     pub first: Option<Index>,
     /// The highest new index.
     pub last: Option<Index>,
+    /// What the input holds that is in no row, and whether it is taken whole.
+    pub left_out: LeftOut,
+    /// Whether its own bytes are one of the records, beside its rows.
+    pub with_file: bool,
+    /// The flags that the store supplied.
+    pub remembered: Option<Options>,
+    /// By whose rules it was read.
+    pub reading: ReadAs,
 }
 
 impl Added {
@@ -42,7 +47,21 @@ impl Added {
     pub(crate) fn of(imported: Imported, reading: Reading) -> Self {
         let Imported { added, skipped, skipped_plain, forgotten, revoked, streams, first, last, .. } =
             imported;
-        Self { added, skipped, skipped_plain, forgotten, revoked, streams, notes: reading.notes, first, last }
+        Self {
+            added,
+            skipped,
+            skipped_plain,
+            forgotten,
+            revoked,
+            streams,
+            notes: reading.notes,
+            first,
+            last,
+            left_out: reading.left_out,
+            with_file: reading.with_file,
+            remembered: reading.remembered,
+            reading: reading.read_as,
+        }
     }
 }
 
@@ -52,6 +71,8 @@ impl Log {
     /// Each row of a table, and each line of JSON Lines, is a record. Any other file is one record, of which only the
     /// digest and the name are kept. Adding a file again, grown or re-saved, adds only what is new; a reader
     /// needs a [source](FileOptions::source) for that. Dropping the future stores nothing, unless all was read already.
+    ///
+    /// The store remembers a source's [reading options](FileOptions::reading), and uses them when none are given.
     ///
     /// ```
     /// # use rootseal_log::{FileOptions, Log};
@@ -70,7 +91,7 @@ impl Log {
     ///
     /// # Errors
     ///
-    /// [`Error::Input`], which names the line and the cause, if the file cannot be read to its end. A folder is refused:
+    /// [`Error::Input`](crate::Error::Input), which names the line and the cause, if the file cannot be read to its end. A folder is refused:
     /// [`Folder`](super::Folder) lists its files.
     pub async fn add_file(&self, input: impl Into<Input>, options: FileOptions) -> Result<Added> {
         let (store, input) = (self.store().clone(), input.into());
@@ -83,48 +104,4 @@ impl Log {
         })
         .await
     }
-
-    /// Stores bare digests as one input, so that with a [source](FileOptions::source) those it gave before are skipped.
-    ///
-    /// # Errors
-    ///
-    /// If the stream's name is not valid, or the store fails.
-    pub async fn add_digests(&self, digests: Vec<Digest>, options: FileOptions) -> Result<Added> {
-        let store = self.store().clone();
-        blocking(move || {
-            let stream = options.named_stream()?.unwrap_or_default();
-            let mut import = store.import(options.source.as_deref())?;
-            digests.into_iter().try_for_each(|digest| import.push(&stream, Record::Digest(digest)))?;
-            Ok(Added::of(import.commit()?, Reading::default()))
-        })
-        .await
-    }
-}
-
-/// Reads all of an input into an import, which the caller commits. Nothing of it is in the log until then.
-pub(crate) fn stage<'a>(
-    store: &'a Store,
-    input: Input,
-    options: &FileOptions,
-    cancellation: &Cancellation,
-) -> Result<(Import<'a>, Reading)> {
-    let stream = options.named_stream()?.unwrap_or_default();
-    let source = if options.source.is_some() { options.source.clone() } else { source_of(&input)? };
-    let mut import = store.import(source.as_deref())?.with_fields(options.fields)?;
-    let reading = input.for_each(options, cancellation, |row, routed| {
-        Ok(import.push(routed.as_ref().unwrap_or(&stream), row.record)?)
-    })?;
-    Ok((import, reading))
-}
-
-/// The name by which the store knows the file when it comes again.
-fn source_of(input: &Input) -> Result<Option<String>> {
-    // These name whatever the shell has opened for this one run.
-    let is_descriptor = |path: &&std::path::Path| {
-        ["/dev/stdin", "/dev/fd", "/proc"].iter().any(|start| path.starts_with(start))
-    };
-    let Some(path) = input.ordinary_file().filter(|path| !is_descriptor(path)) else { return Ok(None) };
-    let path = path.canonicalize().map_err(Error::io("cannot find the file's full path"))?;
-    // Debug keeps names apart that are not Unicode.
-    Ok(Some(path.to_str().map_or_else(|| format!("{path:?}"), str::to_owned)))
 }

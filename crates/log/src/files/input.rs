@@ -7,22 +7,19 @@ use std::{
     sync::Arc,
 };
 
-use rootseal_ingest::{Format, Note, Options, Reader, Row};
+use rootseal_ingest::{Note, Options, Row};
 use rootseal_receipt::StreamName;
 
-use super::Folder;
-use crate::{
-    error::{Error, Result},
-    offload::Cancellation,
-};
+use super::{Folder, Reading, passes::Passes};
+use crate::{error::Result, offload::Cancellation};
 
 /// A file, or any other stream of bytes. A path converts into one.
 pub struct Input {
     pub(super) name: String,
-    origin: Origin,
+    pub(super) origin: Origin,
 }
 
-enum Origin {
+pub(super) enum Origin {
     Path(PathBuf),
     Bytes(Box<dyn Read + Send>),
 }
@@ -36,6 +33,8 @@ pub struct FileOptions {
     pub(super) source: Option<String>,
     pub(super) lists_certified: bool,
     pub(super) fields: Option<bool>,
+    pub(super) with_file: bool,
+    pub(super) ignores_remembered: bool,
     note_wording: Option<fn(Note) -> String>,
     on_event: Option<Arc<OnEvent>>,
 }
@@ -66,13 +65,6 @@ pub enum ReadEvent<'a> {
     },
 }
 
-/// How an input was read.
-#[derive(Default)]
-pub(crate) struct Reading {
-    pub(super) detected: Vec<(&'static str, String)>,
-    pub(super) notes: Vec<String>,
-}
-
 impl Input {
     /// Bytes that are in no file, such as standard input. They are read as JSON Lines unless the options say otherwise.
     ///
@@ -89,15 +81,23 @@ impl Input {
         }
     }
 
-    /// A folder's files, with notes on what was left out; or else this input itself.
-    pub(super) fn or_its_files(self) -> Result<(Vec<Self>, Vec<String>)> {
+    /// A folder's files, with notes on what was left out; or else this input itself. Each comes with its options.
+    pub(super) fn or_its_files(
+        self,
+        options: &FileOptions,
+    ) -> Result<(Vec<(Self, FileOptions)>, Vec<String>)> {
         match &self.origin {
             Origin::Path(path) if path.is_dir() => {
                 let folder = Folder::list_here(path)?;
-                let notes = folder.notes();
-                Ok((folder.files.into_iter().map(Self::from).collect(), notes))
+                let each = |file: &PathBuf| {
+                    let parts = file.strip_prefix(path).into_iter().flatten();
+                    let within: String = parts.map(|part| format!("/{}", part.display())).collect();
+                    let source = options.source.as_ref().map(|source| format!("{source}{within}"));
+                    (Self::from(file), FileOptions { source, ..options.clone() })
+                };
+                Ok((folder.files.iter().map(each).collect(), folder.notes()))
             }
-            _ => Ok((vec![self], Vec::new())),
+            _ => Ok((vec![(self, options.clone())], Vec::new())),
         }
     }
 
@@ -106,45 +106,9 @@ impl Input {
         self,
         options: &FileOptions,
         cancellation: &Cancellation,
-        mut each: impl FnMut(Row, Option<StreamName>) -> Result<()>,
+        each: impl FnMut(Row, Option<StreamName>) -> Result<()>,
     ) -> Result<Reading> {
-        let size = self.ordinary_file().and_then(|path| path.metadata().ok()).map(|file| file.len());
-        let mut reader = match self.origin {
-            Origin::Path(path) => Reader::open(&path, &options.reading)?,
-            Origin::Bytes(bytes) => Reader::from_reader(&self.name, bytes, &options.reading)?,
-        };
-        // A whole file is one record, so nothing can be said until it is read.
-        options.tell(ReadEvent::Started {
-            input: &self.name,
-            bytes: size.filter(|_| reader.format() != Format::File),
-        });
-        for number in 0_u64.. {
-            let Some(row) = reader.next_row()? else { break };
-            let stream = row.stream.map(StreamName::new).transpose();
-            each(
-                row,
-                stream.map_err(|source| Error::StreamColumn {
-                    input: self.name.clone(),
-                    line: row.line,
-                    source,
-                })?,
-            )
-            .map_err(|error| error.at_line(&self.name, row.line))?;
-            cancellation.check()?;
-            if number.is_multiple_of(1024) {
-                options.tell(ReadEvent::Progress(reader.bytes_read()));
-            }
-        }
-        cancellation.check()?;
-        options.tell(ReadEvent::Finished);
-        Ok(Reading {
-            detected: reader.detected(),
-            notes: reader
-                .hinted_notes()
-                .into_iter()
-                .map(options.note_wording.unwrap_or(|note| note.text))
-                .collect(),
-        })
+        Passes::new(self, options, cancellation).read(&options.reading, false, each)
     }
 }
 
@@ -174,6 +138,8 @@ impl FileOptions {
     }
 
     /// The format, encoding, header and the like, where they are not to be detected.
+    ///
+    /// Adding a source has the store remember them, in place of those that it had.
     pub fn reading(mut self, reading: Options) -> Self {
         self.reading = reading;
         self
@@ -182,6 +148,20 @@ impl FileOptions {
     /// Whether added rows are committed field by field. The default is [the log's](crate::Config::fields).
     pub fn fields(mut self, fields: bool) -> Self {
         self.fields = Some(fields);
+        self
+    }
+
+    /// Certifies the file's own bytes too, as one more record after its rows; or has a check compare them.
+    ///
+    /// The store remembers this of a source, so that later adds and checks do the same.
+    pub fn with_file(mut self, with_file: bool) -> Self {
+        self.with_file = with_file;
+        self
+    }
+
+    /// Uses none of the options that the store remembers of the source. Adding it then clears them.
+    pub fn ignore_remembered(mut self, ignore: bool) -> Self {
+        self.ignores_remembered = ignore;
         self
     }
 
@@ -206,6 +186,10 @@ impl FileOptions {
 
     pub(super) fn named_stream(&self) -> Result<Option<StreamName>> {
         Ok(self.stream.as_deref().map(StreamName::new).transpose()?)
+    }
+
+    pub(super) fn word(&self, note: Note) -> String {
+        self.note_wording.unwrap_or(|note| note.text)(note)
     }
 
     pub(super) fn tell(&self, event: ReadEvent) {

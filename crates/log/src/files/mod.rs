@@ -2,17 +2,26 @@
 
 pub(crate) mod add;
 mod check;
+mod digests;
+mod earlier;
 mod folder;
+mod hashes;
 mod input;
-mod nearest;
+mod passes;
+mod past;
 mod preview;
+mod reading;
 mod rows;
 mod select;
+mod source;
+mod stage;
+mod tap;
 
 pub use add::Added;
-pub use check::{CheckReport, CheckedRow, RowStatus};
+pub use check::{CheckReport, CheckedFile, CheckedRow, Compared, Difference, Nearest, RowStatus};
 pub use folder::Folder;
-pub(crate) use input::Reading;
 pub use input::{FileOptions, Input, ReadEvent};
-pub use nearest::{Difference, Nearest};
 pub use preview::{Preview, PreviewRow};
+pub use reading::ReadAs;
+pub(crate) use reading::Reading;
+pub(crate) use tap::HELD_BYTES;
