@@ -14,6 +14,8 @@ mod constants;
 mod read;
 #[path = "../../crates/audit/src/bundle/read_seals.rs"]
 mod read_seals;
+#[path = "../../crates/audit/src/bundle/words.rs"]
+mod words;
 
 /// The variants of the audit's error that the reader makes.
 enum AuditError {

@@ -117,12 +117,7 @@ impl<'a> Pass<'a> {
                     let name = self.streams.name(segment.claim.stream);
                     let name = name.ok_or_else(|| malformed("its stream has no `stream` line"))?;
                     segment.record(&record, name, leaves.len(), &mut self.report);
-                    self.streams.compare(
-                        segment.claim.stream,
-                        record.index,
-                        &record.digest,
-                        &mut self.report,
-                    );
+                    self.streams.compare(segment.claim.stream, &record, &mut self.report);
                 }
                 (Line::Stream(stream, name), _) => {
                     if self.log.next_segment(stream) != Some(0) || self.streams.name(stream).is_some() {

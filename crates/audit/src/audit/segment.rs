@@ -1,11 +1,12 @@
 //! One segment: its records against their leaves, and its leaves against its seal.
 
+use rootseal_receipt::fields::{self, FieldTree};
 use rootseal_receipt::{Digest, StreamName, leaf};
 use rootseal_tree::seal;
 
 use super::hashing::{Growing, SegmentTree};
 use super::trees::other_pad;
-use crate::bundle::{Disclosed, SegmentClaim};
+use crate::bundle::{Body, Disclosed, SegmentClaim};
 use crate::{Kind, Report};
 
 pub(super) struct OpenSegment {
@@ -23,6 +24,33 @@ pub(super) struct OpenSegment {
 /// The most gaps that are tracked. Further ones show only in the finding about the whole segment.
 const MAX_GAPS: usize = 200;
 
+impl Disclosed {
+    /// The Keccak-256 of the record's bytes, which is what a row of a file has.
+    pub(super) fn content_digest(&self) -> Digest {
+        match &self.body {
+            Body::Plain { .. } => self.digest,
+            Body::Fields { text, .. } => Digest::of(text.as_bytes()),
+        }
+    }
+
+    /// Why the record does not give its leaf, if it does not.
+    fn edit(&self, stream: &StreamName) -> Option<String> {
+        let (of_text, actual) = match &self.body {
+            Body::Plain { salt, text } => {
+                (text.as_ref().map(|text| Digest::of(text.as_bytes())), leaf(stream, &self.digest, salt))
+            }
+            Body::Fields { seed, text } => match FieldTree::new(text, seed) {
+                Ok(tree) => (Some(tree.digest()), fields::leaf(stream, &self.digest, &seed.salt(0))),
+                Err(cause) => return Some(cause.to_string()),
+            },
+        };
+        if of_text.is_some_and(|digest| digest != self.digest) {
+            return Some("its text does not have its digest".into());
+        }
+        (actual.0 != self.leaf).then(|| "its stream's name, digest and salt do not give its leaf".into())
+    }
+}
+
 impl OpenSegment {
     pub(super) fn new(claim: SegmentClaim) -> Self {
         Self { claim, proves_name: false, disclosed: (0, 0), expected: (0, 0), gaps: Vec::new() }
@@ -36,13 +64,11 @@ impl OpenSegment {
     pub(super) fn record(&mut self, record: &Disclosed, name: &StreamName, read: usize, report: &mut Report) {
         let place = format_args!("record {}", record.index);
         report.disclosed += 1;
-        *if record.text.is_some() { &mut self.disclosed.0 } else { &mut self.disclosed.1 } += 1;
-        if record.text.as_ref().is_some_and(|text| Digest::of(text.as_bytes()) != record.digest) {
-            report.add(Kind::RecordEdited, place, "its text does not have its digest");
-        } else if leaf(name, &record.digest, &record.salt).0 != record.leaf {
-            report.add(Kind::RecordEdited, place, "its stream's name, digest and salt do not give its leaf");
-        } else {
-            self.proves_name = true;
+        let has_text = !matches!(record.body, Body::Plain { text: None, .. });
+        *if has_text { &mut self.disclosed.0 } else { &mut self.disclosed.1 } += 1;
+        match record.edit(name) {
+            Some(edit) => report.add(Kind::RecordEdited, place, edit),
+            None => self.proves_name = true,
         }
 
         let due = self.expected.0 + (read - 1 - self.expected.1) as u64;

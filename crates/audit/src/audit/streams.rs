@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use rootseal_receipt::{Digest, StreamName};
-use rootseal_tree::Index;
 
 use super::Options;
+use crate::bundle::Disclosed;
 use crate::{Kind, Report, Stream};
 
 /// The rows that a stream should hold, such as those of a logger's own file.
@@ -64,13 +64,13 @@ impl<'a> Streams<'a> {
     }
 
     /// Takes a disclosed record. One whose digest is false is a fault already.
-    pub(super) fn compare(&mut self, stream: u32, index: Index, digest: &Digest, report: &mut Report) {
+    pub(super) fn compare(&mut self, stream: u32, record: &Disclosed, report: &mut Report) {
         let is_compared =
             self.options.against.as_ref().is_some_and(|against| self.name(stream) == Some(&against.stream));
-        if is_compared && self.unmatched.get_mut(digest).and_then(Vec::pop).is_none() {
+        if is_compared && self.unmatched.get_mut(&record.content_digest()).and_then(Vec::pop).is_none() {
             report.add(
                 Kind::NotInFile,
-                format_args!("record {index}"),
+                format_args!("record {}", record.index),
                 "your file has no such row, or has it fewer times",
             );
         }

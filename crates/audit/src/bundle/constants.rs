@@ -2,8 +2,8 @@
 
 pub(super) const MAGIC: &str = "rootseal-bundle ";
 pub(super) const VERSION: u64 = 1;
-/// Only a seals-only bundle has this version, so that a reader of version 1 refuses it.
-pub(super) const SEALS_VERSION: u64 = 2;
+/// A bundle that is seals-only or discloses fields has this version, so that a reader of version 1 refuses it.
+pub(super) const NEWEST_VERSION: u64 = 2;
 pub(super) const SEALS_ONLY: &str = "seals-only ";
 /// The limit on a line of the header, and on any line of a seals-only bundle.
 pub(super) const SHORT_LINE: u64 = 256;

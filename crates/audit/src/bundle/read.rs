@@ -3,14 +3,14 @@
 //! fuzz/targets/bundle.rs compiles this file without the rest of the crate.
 
 use std::io::{self, BufRead, BufReader, Read};
-use std::str::FromStr;
 
 use alloy::hex;
-use alloy::primitives::{Address, B256};
-use rootseal_receipt::{Digest, MAX_RECEIPT_BYTES, Salt, StreamName};
+use alloy::primitives::Address;
+use rootseal_receipt::{Digest, MAX_RECEIPT_BYTES, Salt, StreamName, fields::Seed};
 use rootseal_tree::{Hash, Index};
 
-use super::constants::{MAGIC, MAX_SEGMENT, SEALS_ONLY, SEALS_VERSION, SHORT_LINE, VERSION};
+use super::constants::{MAGIC, MAX_SEGMENT, NEWEST_VERSION, SEALS_ONLY, SHORT_LINE, VERSION};
+use super::words::Words;
 use crate::AuditError;
 
 /// A line has room for any record that a receipt has.
@@ -57,8 +57,12 @@ pub(crate) struct Disclosed {
     pub(crate) index: Index,
     pub(crate) leaf: Hash,
     pub(crate) digest: Digest,
-    pub(crate) salt: Salt,
-    pub(crate) text: Option<String>,
+    pub(crate) body: Body,
+}
+
+pub(crate) enum Body {
+    Plain { salt: Salt, text: Option<String> },
+    Fields { seed: Seed, text: String },
 }
 
 #[derive(Clone, Copy)]
@@ -93,6 +97,9 @@ impl From<AuditError> for Stop {
 pub(crate) struct Reader<R> {
     input: BufReader<R>,
     line: Vec<u8>,
+    /// Whether `line` was only looked at, and is still to be given out.
+    is_line_held: bool,
+    allows_fields: bool,
     /// The number of the last line that was read, from 1.
     pub(crate) number: u64,
 }
@@ -101,16 +108,20 @@ impl<R: Read> Reader<R> {
     /// Opens a bundle that has leaves.
     pub(crate) fn open(input: R) -> Result<(Self, Header), AuditError> {
         let mut reader = Self::new(input);
-        let header = reader.header().and_then(|(version, header)| match version {
-            VERSION => Ok(header),
-            _ => reader.seals_only().and(Err(AuditError::SealsOnly.into())),
+        let header = reader.header().and_then(|(version, header)| {
+            reader.allows_fields = version != VERSION;
+            if reader.allows_fields && reader.peek()?.starts_with(SEALS_ONLY.as_bytes()) {
+                return Err(AuditError::SealsOnly.into());
+            }
+            Ok(header)
         });
         let header = header.map_err(|stop| reader.refusal(stop))?;
         Ok((reader, header))
     }
 
     pub(super) fn new(input: R) -> Self {
-        Self { input: BufReader::with_capacity(1 << 17, input), line: Vec::new(), number: 0 }
+        let input = BufReader::with_capacity(1 << 17, input);
+        Self { input, line: Vec::new(), is_line_held: false, allows_fields: false, number: 0 }
     }
 
     /// What a stop within the header means.
@@ -122,46 +133,56 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    /// The fields of the third line of version 2.
-    pub(super) fn seals_only(&mut self) -> Result<Fields<'_>, Stop> {
-        let other = || malformed("this release reads version 2 only if it is seals-only; upgrade rootseal");
-        Fields::of(self.fill(SHORT_LINE)?.strip_prefix(SEALS_ONLY.as_bytes()).ok_or_else(other)?)
+    /// The words of a seals-only bundle's third line.
+    pub(super) fn seals_only(&mut self) -> Result<Words<'_>, Stop> {
+        Words::of(self.fill(SHORT_LINE)?.strip_prefix(SEALS_ONLY.as_bytes()).ok_or(AuditError::NotSealsOnly)?)
+    }
+
+    fn peek(&mut self) -> Result<&[u8], Stop> {
+        self.fill(MAX_LINE)?;
+        self.is_line_held = true;
+        Ok(&self.line)
     }
 
     /// The version, and whose log it is.
     pub(super) fn header(&mut self) -> Result<(u64, Header), Stop> {
         let first = self.fill(SHORT_LINE)?;
         let first = first.strip_prefix("\u{feff}".as_bytes()).unwrap_or(first).strip_prefix(MAGIC.as_bytes());
-        let mut fields = Fields::of(first.ok_or_else(|| malformed("this is not how a bundle starts"))?)?;
-        let version = fields.next("version")?;
+        let mut words = Words::of(first.ok_or_else(|| malformed("this is not how a bundle starts"))?)?;
+        let version = words.next("version")?;
         match version {
-            VERSION | SEALS_VERSION => fields.finish()?,
+            VERSION | NEWEST_VERSION => words.finish()?,
             0 => return Err(malformed("there is no version 0")),
-            found => return Err(AuditError::NewerVersion { found, supported: SEALS_VERSION }.into()),
+            found => return Err(AuditError::NewerVersion { found, supported: NEWEST_VERSION }.into()),
         }
         let second = self.fill(SHORT_LINE)?.strip_prefix(b"log ");
-        let mut fields = Fields::of(second.ok_or_else(|| malformed("a `log` line must come second"))?)?;
+        let mut words = Words::of(second.ok_or_else(|| malformed("a `log` line must come second"))?)?;
         let header = Header {
-            chain_id: fields.next("chain id")?,
-            registry: fields.next("registry")?,
-            publisher: fields.next("publisher")?,
+            chain_id: words.next("chain id")?,
+            registry: words.next("registry")?,
+            publisher: words.next("publisher")?,
         };
-        fields.finish().map(|()| (version, header))
+        words.finish().map(|()| (version, header))
     }
 
     pub(super) fn fill(&mut self, limit: u64) -> Result<&[u8], Stop> {
-        self.line.clear();
-        self.number += 1;
-        let read = (&mut self.input).take(limit).read_until(b'\n', &mut self.line).map_err(unreadable)?;
+        if !std::mem::take(&mut self.is_line_held) {
+            self.line.clear();
+            self.number += 1;
+            (&mut self.input).take(limit).read_until(b'\n', &mut self.line).map_err(unreadable)?;
+        }
         match self.line.strip_suffix(b"\n") {
             Some(line) => Ok(line.strip_suffix(b"\r").unwrap_or(line)),
-            None if read as u64 == limit => Err(malformed(format!("it is longer than {limit} bytes"))),
+            None if self.line.len() as u64 == limit => {
+                Err(malformed(format!("it is longer than {limit} bytes")))
+            }
             None => Err(Stop::Truncated),
         }
     }
 
     /// The next line. Its leaves go straight to `leaves`, which never grows past a segment.
     pub(crate) fn next(&mut self, leaves: &mut Vec<Hash>) -> Result<Line, Stop> {
+        let allows_fields = self.allows_fields;
         let line = self.fill(MAX_LINE)?;
         if let Some(run) = line.strip_prefix(b"leaves ") {
             let is_whole = !run.is_empty() && run.len() % 64 == 0;
@@ -171,45 +192,43 @@ impl<R: Read> Reader<R> {
             }
             return Ok(Line::Leaves);
         }
-        let mut fields = Fields::of(line)?;
-        let line = match fields.word().unwrap_or_default() {
+        let mut words = Words::of(line)?;
+        let line = match words.word().unwrap_or_default() {
             "stream" => {
-                let [stream] = fields.positions()?;
-                let name = StreamName::new(&fields.text()?.unwrap_or_default());
+                let [stream] = words.positions()?;
+                let name = StreamName::new(&words.text()?.unwrap_or_default());
                 Line::Stream(stream, name.map_err(malformed)?)
             }
             "segment" => {
-                let ([stream, number], size) = (fields.positions()?, fields.size()?);
-                Line::Segment(SegmentClaim { stream, number, size, seal: fields.hash("seal")? })
+                let ([stream, number], size) = (words.positions()?, words.size()?);
+                Line::Segment(SegmentClaim { stream, number, size, seal: words.hash("seal")? })
             }
-            "record" => {
-                let (index, leaf) = (fields.next("index")?, fields.hash("leaf")?);
-                grow(leaves, 1)?[0] = leaf;
-                let (digest, salt) = (fields.next("digest")?, fields.next("salt")?);
-                Line::Record(Disclosed { index, leaf, digest, salt, text: fields.text()? })
+            "fields" if !allows_fields => {
+                return Err(malformed("a bundle of version 1 has no `fields` line"));
             }
+            word @ ("record" | "fields") => Line::Record(record(&mut words, word == "fields", leaves)?),
             "snapshot" => Line::Snapshot(SnapshotClaim {
-                number: fields.next("number")?,
-                records: fields.next("count")?,
-                root: fields.hash("root")?,
-                anchor: match fields.word() {
+                number: words.next("number")?,
+                records: words.next("count")?,
+                root: words.hash("root")?,
+                anchor: match words.word() {
                     None => None,
                     Some(word @ ("anchor" | "disowned")) => Some(Claim {
-                        sequence: fields.next("sequence")?,
-                        timestamp: fields.next("time")?,
+                        sequence: words.next("sequence")?,
+                        timestamp: words.next("time")?,
                         disowned: word == "disowned",
                     }),
                     Some(_) => return Err(malformed("only `anchor` or `disowned` may follow a root")),
                 },
             }),
             "end" => Line::End {
-                snapshots: fields.next("count of snapshots")?,
-                records: fields.next("count of records")?,
-                last_sequence: fields.next("sequence")?,
+                snapshots: words.next("count of snapshots")?,
+                records: words.next("count of records")?,
+                last_sequence: words.next("sequence")?,
             },
             _ => return Err(malformed("it starts with no word of the format")),
         };
-        fields.finish().map(|()| line)
+        words.finish().map(|()| line)
     }
 
     pub(crate) fn finish(&mut self) -> Result<(), Stop> {
@@ -219,6 +238,19 @@ impl<R: Read> Reader<R> {
             _ => Err(malformed("something follows the `end` line")),
         }
     }
+}
+
+/// The rest of a `record` or `fields` line. Its leaf is appended to `leaves`.
+fn record(words: &mut Words<'_>, is_of_fields: bool, leaves: &mut Vec<Hash>) -> Result<Disclosed, Stop> {
+    let (index, leaf, digest) = (words.next("index")?, words.hash("leaf")?, words.next("digest")?);
+    grow(leaves, 1)?[0] = leaf;
+    let body = if is_of_fields {
+        let seed = words.next("seed")?;
+        Body::Fields { seed, text: words.text()?.ok_or_else(|| malformed("its text is missing"))? }
+    } else {
+        Body::Plain { salt: words.next("salt")?, text: words.text()? }
+    };
+    Ok(Disclosed { index, leaf, digest, body })
 }
 
 fn grow(leaves: &mut Vec<Hash>, more: usize) -> Result<&mut [Hash], Stop> {
@@ -236,51 +268,4 @@ pub(super) fn malformed(cause: impl ToString) -> Stop {
 
 fn unreadable(error: io::Error) -> Stop {
     AuditError::Read(error).into()
-}
-
-/// What is left of a line.
-pub(super) struct Fields<'a>(Option<&'a str>);
-
-impl<'a> Fields<'a> {
-    pub(super) fn of(line: &'a [u8]) -> Result<Self, Stop> {
-        str::from_utf8(line).map(|line| Self(Some(line))).map_err(|_| malformed("it is not UTF-8"))
-    }
-
-    pub(super) fn word(&mut self) -> Option<&'a str> {
-        let rest = self.0.take()?;
-        let Some((word, rest)) = rest.split_once(' ') else { return Some(rest) };
-        self.0 = Some(rest);
-        Some(word)
-    }
-
-    pub(super) fn next<T: FromStr>(&mut self, what: &str) -> Result<T, Stop> {
-        let value = self.word().and_then(|word| word.parse().ok());
-        value.ok_or_else(|| malformed(format!("its {what} is missing or cannot be read")))
-    }
-
-    pub(super) fn size(&mut self) -> Result<u32, Stop> {
-        match self.next("size")? {
-            size @ 1..=MAX_SEGMENT => Ok(size),
-            size => Err(malformed(format!("a segment has 1 to {MAX_SEGMENT} records, not {size}"))),
-        }
-    }
-
-    pub(super) fn hash(&mut self, what: &str) -> Result<Hash, Stop> {
-        self.next::<B256>(what).map(|hash| hash.0)
-    }
-
-    pub(super) fn positions<const N: usize>(&mut self) -> Result<[u32; N], Stop> {
-        let entries = <[u32; N]>::try_from(self.next::<Index>("index")?.entries());
-        Ok(entries.map_err(|_| malformed(format!("its index must have {N} parts")))?.map(|entry| entry / 2))
-    }
-
-    /// All the rest, as a JSON string.
-    fn text(&mut self) -> Result<Option<String>, Stop> {
-        let text = self.0.take().map(serde_json::from_str).transpose();
-        text.map_err(|_| malformed("its text is not a JSON string"))
-    }
-
-    pub(super) fn finish(&self) -> Result<(), Stop> {
-        self.0.map_or(Ok(()), |_| Err(malformed("it has too many fields")))
-    }
 }

@@ -6,8 +6,9 @@ use std::io::Read;
 
 use rootseal_tree::{Hash, seal};
 
-use super::constants::{SEALS_VERSION, SHORT_LINE};
-use super::read::{Fields, Header, Reader, SegmentClaim, Stop, malformed};
+use super::constants::{NEWEST_VERSION, SHORT_LINE};
+use super::read::{Header, Reader, SegmentClaim, Stop, malformed};
+use super::words::Words;
 use crate::AuditError;
 
 /// A snapshot. The empty log is number 0, with a root of zeros.
@@ -42,7 +43,7 @@ impl<R: Read> SealReader<R> {
     pub(crate) fn open(input: R) -> Result<Self, AuditError> {
         let mut lines = Reader::new(input);
         let start = lines.header().and_then(|(version, header)| match version {
-            SEALS_VERSION => Ok((header, sealing(&mut lines.seals_only()?)?)),
+            NEWEST_VERSION => Ok((header, sealing(&mut lines.seals_only()?)?)),
             _ => Err(AuditError::NotSealsOnly.into()),
         });
         let (header, base) = start.map_err(|stop| lines.refusal(stop))?;
@@ -56,23 +57,23 @@ impl<R: Read> SealReader<R> {
 
     /// The next line. Nothing follows a `More` or an `End`.
     pub(crate) fn next(&mut self) -> Result<SealLine, Stop> {
-        let mut fields = Fields::of(self.lines.fill(SHORT_LINE)?)?;
-        let line = match fields.word().unwrap_or_default() {
+        let mut words = Words::of(self.lines.fill(SHORT_LINE)?)?;
+        let line = match words.word().unwrap_or_default() {
             "inner" => {
-                let ([stream, number], size) = (fields.positions()?, fields.size()?);
-                let seal = seal(&fields.hash("inner root")?, size, 0);
+                let ([stream, number], size) = (words.positions()?, words.size()?);
+                let seal = seal(&words.hash("inner root")?, size, 0);
                 SealLine::Segment(SegmentClaim { stream, number, size, seal })
             }
-            "snapshot" => SealLine::Snapshot(sealing(&mut fields)?),
+            "snapshot" => SealLine::Snapshot(sealing(&mut words)?),
             "more" => SealLine::More,
             "end" => SealLine::End {
-                snapshots: fields.next("count of snapshots")?,
-                records: fields.next("count of records")?,
-                last_sequence: fields.next("sequence")?,
+                snapshots: words.next("count of snapshots")?,
+                records: words.next("count of records")?,
+                last_sequence: words.next("sequence")?,
             },
             _ => return Err(malformed("it starts with no word of a seals-only bundle")),
         };
-        fields.finish()?;
+        words.finish()?;
         if matches!(line, SealLine::More | SealLine::End { .. }) {
             self.lines.finish()?;
             self.lines.number -= 1;
@@ -81,14 +82,11 @@ impl<R: Read> SealReader<R> {
     }
 }
 
-fn sealing(fields: &mut Fields) -> Result<Sealing, Stop> {
-    let sealing = Sealing {
-        number: fields.next("number")?,
-        records: fields.next("count")?,
-        root: fields.hash("root")?,
-    };
+fn sealing(words: &mut Words) -> Result<Sealing, Stop> {
+    let sealing =
+        Sealing { number: words.next("number")?, records: words.next("count")?, root: words.hash("root")? };
     if sealing.number == 0 && sealing != Sealing::default() {
         return Err(malformed("snapshot 0 is the empty log, with a root of zeros"));
     }
-    fields.finish().map(|()| sealing)
+    words.finish().map(|()| sealing)
 }

@@ -7,7 +7,7 @@ use alloy::hex;
 use rootseal_receipt::StreamName;
 use rootseal_store::{ExportStep, Exported, Identity, Piece, Store, Strategy};
 
-use super::constants::{MAGIC, SEALS_VERSION, VERSION};
+use super::constants::{MAGIC, NEWEST_VERSION, VERSION};
 use crate::{ExportError, replace_file};
 
 const LEAVES_PER_LINE: usize = 1024;
@@ -45,7 +45,7 @@ pub fn export(store: &Store, disclosure: &Disclosure, out: impl Write) -> Result
     let totals = store.export_with_fields(discloses, |step| {
         let written = match step {
             ExportStep::Start { has_fields } => {
-                let version = if has_fields { SEALS_VERSION } else { VERSION };
+                let version = if has_fields { NEWEST_VERSION } else { VERSION };
                 writeln!(out, "{MAGIC}{version}\nlog {chain_id} {registry} {publisher}")
             }
             ExportStep::Plain(piece) => write(&mut out, piece),

@@ -6,7 +6,7 @@ use std::path::Path;
 use alloy::primitives::B256;
 use rootseal_store::{ExportedSeals, FeedCursor, Identity, SealPiece, SealRange, Store, Strategy};
 
-use super::constants::{MAGIC, SEALS_ONLY, SEALS_VERSION};
+use super::constants::{MAGIC, NEWEST_VERSION, SEALS_ONLY};
 use crate::{ExportError, replace_file};
 
 /// Writes the segments from anchor `since` to the newest confirmed one, each as its inner root and size.
@@ -53,7 +53,7 @@ fn write(out: &mut impl Write, identity: Identity, piece: SealPiece) -> io::Resu
     match piece {
         SealPiece::Base(base) => {
             let Identity { chain_id, registry, publisher, .. } = identity;
-            writeln!(out, "{MAGIC}{SEALS_VERSION}\nlog {chain_id} {registry} {publisher}")?;
+            writeln!(out, "{MAGIC}{NEWEST_VERSION}\nlog {chain_id} {registry} {publisher}")?;
             let (number, records, root) =
                 base.map(|it| (it.number, it.records, it.root.0)).unwrap_or_default();
             writeln!(out, "{SEALS_ONLY}{number} {records} {}", B256::from(root))

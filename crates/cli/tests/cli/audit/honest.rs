@@ -122,7 +122,7 @@ fn a_version_1_bundle_still_passes_and_a_newer_one_is_refused() {
         (&report["proofs"]["valid"], &report["streams"][0]["name"]),
         (&json!(5), &json!("cold-chain"))
     );
-    audit(&user, &bundle.replace("bundle 1", "bundle 2"), &[]).exits(2).says("upgrade rootseal");
+    audit(&user, &bundle.replace("bundle 1", "bundle 3"), &[]).exits(2).says("upgrade rootseal");
 }
 
 #[test]
