@@ -4,10 +4,11 @@
 
 use std::{borrow::Cow, io};
 
-use rootseal_tree::{Hash, Index, Proof, Root};
+use rootseal_tree::{Hash, Index, Proof};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use crate::anchor::AnchorClaim;
 use crate::{
     AnchorRef, AnyReceipt, Digest, FieldsReceipt, MAX_RECORD_BYTES, RECEIPT_VERSION, Receipt, RecordReceipt,
     Salt, SingleReceipt, StreamName, fields, hex, keys, single,
@@ -301,15 +302,13 @@ impl<'a> Member<'a> {
 
     fn anchor(self) -> Result<AnchorRef, ReceiptError> {
         let raw: RawAnchor = object(self.json).map_err(|cause| self.malformed(cause))?;
-        let transaction = optional("anchor.transaction", raw.transaction).map(Member::bytes::<32>);
-        Ok(AnchorRef {
-            chain_id: required("anchor.chainId", raw.chain_id)?.integer()?,
-            registry: required("anchor.registry", raw.registry)?.bytes::<20>()?.into(),
-            publisher: required("anchor.publisher", raw.publisher)?.bytes::<20>()?.into(),
-            root: Root(required("anchor.root", raw.root)?.bytes()?),
-            sequence: optional("anchor.sequence", raw.sequence).map(Member::integer).transpose()?,
-            timestamp: optional("anchor.timestamp", raw.timestamp).map(Member::integer).transpose()?,
-            transaction: transaction.transpose()?.map(Into::into),
-        })
+        let chain_id = required("anchor.chainId", raw.chain_id)?.integer()?;
+        let registry = required("anchor.registry", raw.registry)?.bytes::<20>()?.into();
+        let publisher = required("anchor.publisher", raw.publisher)?.bytes::<20>()?.into();
+        let claim = AnchorClaim::parse(
+            ["anchor.root", "anchor.sequence", "anchor.timestamp", "anchor.transaction"],
+            [raw.root, raw.sequence, raw.timestamp, raw.transaction],
+        )?;
+        Ok(claim.in_log(chain_id, registry, publisher))
     }
 }

@@ -4,6 +4,7 @@ use alloy_primitives::{Address, B256};
 use rootseal_tree::{Hash, Leaf, Proof, ProofError, Root};
 use serde::{Serialize, Serializer};
 
+use crate::anchor::AnchorJson;
 use crate::hex::Hex;
 use crate::{Digest, Salt, StreamName, leaf};
 
@@ -148,35 +149,6 @@ pub(crate) struct ProofJson<'a> {
 impl<'a> From<&'a Proof> for ProofJson<'a> {
     fn from(Proof { index, sizes, siblings }: &'a Proof) -> Self {
         Self { index, sizes, siblings }
-    }
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct AnchorJson<'a> {
-    chain_id: u64,
-    registry: Hex<'a, 20>,
-    publisher: Hex<'a, 20>,
-    root: Hex<'a, 32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    sequence: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    timestamp: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    transaction: Option<Hex<'a, 32>>,
-}
-
-impl<'a> From<&'a AnchorRef> for AnchorJson<'a> {
-    fn from(anchor: &'a AnchorRef) -> Self {
-        Self {
-            chain_id: anchor.chain_id,
-            registry: Hex(&anchor.registry.0.0),
-            publisher: Hex(&anchor.publisher.0.0),
-            root: Hex(&anchor.root.0),
-            sequence: anchor.sequence,
-            timestamp: anchor.timestamp,
-            transaction: anchor.transaction.as_ref().map(|hash| Hex(&hash.0)),
-        }
     }
 }
 

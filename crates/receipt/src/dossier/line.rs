@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use super::content::Content;
 use super::{AnchorClaim, DOSSIER_VERSION, DossierError, Earliest, Header, Segment, UpperPath};
 use crate::fields::{self, Seed, Shown};
-use crate::parse::{Member, Raw, cause_of, object, optional, required};
+use crate::parse::{Member, Raw, cause_of, object, required};
 use crate::{Digest, ReceiptError, Salt, StreamName};
 
 pub(super) enum Line<'a> {
@@ -183,13 +183,8 @@ impl<'a> RawWay<'a> {
     }
 
     fn anchor(&self, [root, sequence, timestamp]: [&'static str; 3]) -> Result<AnchorClaim, ReceiptError> {
-        let transaction = optional("earliest.transaction", self.transaction).map(Member::bytes::<32>);
-        Ok(AnchorClaim {
-            root: rootseal_tree::Root(required(root, self.root)?.bytes()?),
-            sequence: optional(sequence, self.sequence).map(Member::integer).transpose()?,
-            timestamp: optional(timestamp, self.timestamp).map(Member::integer).transpose()?,
-            transaction: transaction.transpose()?.map(Into::into),
-        })
+        let members = [self.root, self.sequence, self.timestamp, self.transaction];
+        AnchorClaim::parse([root, sequence, timestamp, "earliest.transaction"], members)
     }
 
     fn path(&self, [sizes, siblings]: [&'static str; 2]) -> Result<UpperPath, ReceiptError> {

@@ -23,9 +23,11 @@ pub use completeness::{Completeness, Covering, StreamReport, StreamStatus, Strea
 pub use error::DossierError;
 pub use gaps::{Gap, GapReason};
 pub use narrow::{NarrowDossierError, Narrowed, narrow};
-pub use parts::{AnchorClaim, DOSSIER_VERSION, Earliest, Header, Segment, UpperPath};
+pub use parts::{DOSSIER_VERSION, Earliest, Header, Segment, UpperPath};
 pub use read::Reader;
 pub use source::detect;
 pub use wanted::{Partials, Wanted};
 pub use witnesses::{Witness, Witnesses};
 pub use write::Writer;
+
+pub use crate::anchor::AnchorClaim;

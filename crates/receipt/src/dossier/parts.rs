@@ -1,8 +1,9 @@
 //! What a dossier's header and segment lines hold.
 
-use alloy_primitives::{Address, B256};
-use rootseal_tree::{Hash, Root};
+use alloy_primitives::Address;
+use rootseal_tree::Hash;
 
+use super::AnchorClaim;
 use crate::{AnchorRef, StreamName};
 
 /// The version that this release writes, and the newest that it reads.
@@ -19,19 +20,6 @@ pub struct Header {
     pub publisher: Address,
     /// The one anchor that every segment is under, and that completeness is judged by.
     pub covering: AnchorClaim,
-}
-
-/// A root that a dossier says is anchored. Only the chain can confirm it, and no hash covers the hints.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct AnchorClaim {
-    /// The snapshot's root.
-    pub root: Root,
-    /// A hint: the anchor's number among the publisher's, from 1.
-    pub sequence: Option<u64>,
-    /// A hint: the time of the anchor's block, in Unix seconds.
-    pub timestamp: Option<u64>,
-    /// A hint: the transaction that published the root. A header leaves it out.
-    pub transaction: Option<B256>,
 }
 
 /// The two upper levels of a proof, from a segment's seal to a root.
@@ -70,8 +58,6 @@ pub struct Segment {
 impl Header {
     /// What a receipt would say of an anchor of this dossier's log.
     pub fn anchor_ref(&self, claim: &AnchorClaim) -> AnchorRef {
-        let Self { chain_id, registry, publisher, .. } = *self;
-        let AnchorClaim { root, sequence, timestamp, transaction } = *claim;
-        AnchorRef { chain_id, registry, publisher, root, sequence, timestamp, transaction }
+        claim.in_log(self.chain_id, self.registry, self.publisher)
     }
 }

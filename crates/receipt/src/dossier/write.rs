@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::coverage::{Coverage, Misfit};
 use super::{AnchorClaim, DOSSIER_VERSION, Header, Segment, UpperPath};
+use crate::anchor::AnchorJson;
 use crate::fields::{Field, Seed};
 use crate::hex::Hex;
 use crate::receipt::hashes;
@@ -160,24 +161,6 @@ struct EarliestJson<'a> {
     anchor: AnchorJson<'a>,
     #[serde(flatten)]
     path: PathJson<'a>,
-}
-
-#[derive(Serialize)]
-struct AnchorJson<'a> {
-    root: Hex<'a, 32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    sequence: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    timestamp: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    transaction: Option<Hex<'a, 32>>,
-}
-
-impl<'a> From<&'a AnchorClaim> for AnchorJson<'a> {
-    fn from(AnchorClaim { root, sequence, timestamp, transaction }: &'a AnchorClaim) -> Self {
-        let transaction = transaction.as_ref().map(|hash| Hex(&hash.0));
-        Self { root: Hex(&root.0), sequence: *sequence, timestamp: *timestamp, transaction }
-    }
 }
 
 #[derive(Serialize)]

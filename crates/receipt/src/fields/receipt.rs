@@ -4,8 +4,9 @@ use rootseal_tree::{Leaf, Proof};
 use serde::{Serialize, Serializer};
 
 use super::{Field, FieldTree, FieldsError, NarrowError, Narrowing, Only, Seed, leaf, rules};
+use crate::anchor::AnchorJson;
 use crate::hex::Hex;
-use crate::receipt::{AnchorJson, ProofJson, check_proof};
+use crate::receipt::{ProofJson, check_proof};
 use crate::{AnchorRef, Digest, Flaw, RECEIPT_VERSION, Salt, StreamName};
 
 pub(crate) const KIND: &str = "fields";
