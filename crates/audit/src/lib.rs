@@ -2,6 +2,7 @@
 
 mod audit;
 mod bundle;
+mod edge;
 mod error;
 pub mod evidence;
 mod page;

@@ -1,102 +1,57 @@
 //! The trees above the segments, which grow as the bundle is read.
 
+use std::collections::HashMap;
+
 use rootseal_tree::{Hash, IndexedTree, Proof, hash_pair, seal};
 
-const STREAM_TIER: u8 = 1;
-const LOG_TIER: u8 = 2;
-
-/// A tree that can forget all but its right edge.
-#[derive(Default)]
-struct Tree {
-    size: u32,
-    /// For each layer, from the leaves up: how many nodes are forgotten, and the nodes that are kept.
-    layers: Vec<(u32, Vec<Hash>)>,
-}
-
-impl Tree {
-    /// The node at `place`, or the layer's last for the place after it.
-    fn node(&self, height: usize, place: u32) -> Hash {
-        let (forgotten, nodes) = &self.layers[height];
-        nodes[((place - forgotten) as usize).min(nodes.len() - 1)]
-    }
-
-    fn height(&self) -> usize {
-        self.size.next_power_of_two().trailing_zeros() as usize
-    }
-
-    /// Replaces a leaf or appends one, and returns the tree's seal.
-    fn set(&mut self, mut place: u32, mut hash: Hash, tier: u8) -> Hash {
-        self.size = self.size.max(place + 1);
-        let top = self.height();
-        self.layers.resize_with(top + 1, Default::default);
-        for height in 0..=top {
-            let (forgotten, nodes) = &mut self.layers[height];
-            match nodes.get_mut((place - *forgotten) as usize) {
-                Some(node) => *node = hash,
-                None => nodes.push(hash),
-            }
-            if height < top {
-                hash = hash_pair(&self.node(height, place & !1), &self.node(height, place | 1));
-                place /= 2;
-            }
-        }
-        seal(&hash, self.size, tier)
-    }
-
-    fn extend(&self, place: u32, proof: &mut Proof) {
-        proof.index.insert(0, 2 * place + 1);
-        proof.sizes.insert(0, self.size);
-        proof.siblings.extend((0..self.height()).map(|height| self.node(height, (place >> height) ^ 1)));
-    }
-
-    /// Keeps what later leaves and their proofs need: each layer's last pair.
-    fn prune(&mut self) {
-        for (forgotten, nodes) in &mut self.layers {
-            let surplus = (nodes.len() - 1) & !1;
-            nodes.drain(..surplus);
-            nodes.shrink_to(4);
-            *forgotten += surplus as u32;
-        }
-    }
-}
+use crate::edge::{Edge, Top};
 
 /// The log so far. It can only be appended to, so each root extends the one before.
 #[derive(Default)]
 pub(super) struct Log {
-    streams: Vec<Tree>,
-    top: Tree,
-    /// The streams that have grown since the last pruning.
-    grown: std::collections::BTreeSet<u32>,
+    streams: Vec<Edge>,
+    top: Top,
+    /// What the proofs of the segments since the last pruning need: nodes by stream, height and place.
+    recent: HashMap<(u32, u32, u32), Hash>,
     pub(super) root: Hash,
 }
 
 impl Log {
     /// The number of a stream's next segment; `None` if earlier streams have yet to start.
     pub(super) fn next_segment(&self, stream: u32) -> Option<u32> {
-        let known = self.streams.get(stream as usize).map(|tree| tree.size);
+        let known = self.streams.get(stream as usize).map(|edge| edge.size);
         known.or((stream as usize == self.streams.len()).then_some(0))
     }
 
     pub(super) fn append(&mut self, stream: u32, segment_seal: Hash) {
         if stream as usize == self.streams.len() {
-            self.streams.push(Tree::default());
+            self.streams.push(Edge::default());
         }
-        let tree = &mut self.streams[stream as usize];
-        self.root = self.top.set(stream, tree.set(tree.size, segment_seal, STREAM_TIER), LOG_TIER);
-        self.grown.insert(stream);
+        let edge = &mut self.streams[stream as usize];
+        let mut keep = |height, place, node| _ = self.recent.insert((stream, height, place), node);
+        edge.push_showing(segment_seal, &mut keep);
+        let changed = (stream, edge.seal_showing(keep));
+        self.root = self.top.update(self.streams.len() as u32, [changed].into_iter());
     }
 
     /// Extends a proof from a segment's seal to the root. The segment must be newer than the last pruning.
     pub(super) fn extend(&self, stream: u32, segment: u32, proof: &mut Proof) {
-        self.streams[stream as usize].extend(segment, proof);
-        self.top.extend(stream, proof);
+        let segments = self.streams[stream as usize].size;
+        add_level(proof, segment, segments, |height, place| self.recent[&(stream, height, place)]);
+        add_level(proof, stream, self.streams.len() as u32, |height, place| self.top.node(height, place));
     }
 
     pub(super) fn prune(&mut self) {
-        for stream in std::mem::take(&mut self.grown) {
-            self.streams[stream as usize].prune();
-        }
+        self.recent = HashMap::new();
     }
+}
+
+/// Extends a proof through the leaf at `place` of a tree of `size` leaves.
+fn add_level(proof: &mut Proof, place: u32, size: u32, node: impl Fn(u32, u32) -> Hash) {
+    proof.index.insert(0, 2 * place + 1);
+    proof.sizes.insert(0, size);
+    let sibling = |height: u32| node(height, ((place >> height) ^ 1).min((size - 1) >> height));
+    proof.siblings.extend((0..size.next_power_of_two().trailing_zeros()).map(sibling));
 }
 
 /// How a segment was padded, if one of the usual other ways gives the seal that is claimed for it.
@@ -131,22 +86,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_pruned_tree_has_the_whole_tree_s_seals_and_new_proofs_in_logarithmic_memory() {
+    fn a_pruned_log_has_the_whole_tree_s_roots_and_new_proofs() {
         for period in [1, 2, 3, 7, 16] {
-            let (mut tree, mut leaves, mut pruned) = (Tree::default(), Vec::new(), 0);
+            let (mut log, mut leaves, mut pruned) = (Log::default(), Vec::new(), 0);
             for place in 0..70u32 {
                 leaves.push(keccak(&place.to_be_bytes()));
                 let whole = IndexedTree::from_leaves(leaves.clone()).unwrap();
-                assert_eq!(tree.set(place, leaves[place as usize], 1), seal(&whole.root(), place + 1, 1));
+                log.append(0, leaves[place as usize]);
+                assert_eq!(log.root, seal(&seal(&whole.root(), place + 1, 1), 1, 2));
                 for new in pruned..=place {
                     let mut proof = Proof::default();
-                    tree.extend(new, &mut proof);
-                    assert_eq!(proof, whole.proof(2 * new + 1).unwrap());
+                    log.extend(0, new, &mut proof);
+                    assert_eq!(proof.siblings, whole.proof(2 * new + 1).unwrap().siblings);
+                    assert_eq!((proof.index, proof.sizes), (vec![1, 2 * new + 1], vec![1, place + 1]));
                 }
                 if place % period == 0 {
-                    tree.prune();
+                    log.prune();
                     pruned = place + 1;
-                    assert!(tree.layers.iter().all(|(_, nodes)| nodes.len() <= 2));
                 }
             }
         }

@@ -9,11 +9,11 @@ use rootseal_registry::NodeError;
 use rootseal_tree::{Hash, MAX_SIZE, Root};
 
 use super::chain::Chain;
-use super::edge::Edge;
 use super::feed::{Feed, Page};
 use super::report::{Event, Setback};
 use super::state::{History, Stamp};
 use crate::bundle::{Header, SealLine, SealReader, Sealing, SegmentClaim, Stop};
+use crate::edge::Edge;
 
 /// What may come between two anchors. Anyone can make up snapshots without end.
 const MAX_WAITING_SEGMENTS: usize = 1 << 21;

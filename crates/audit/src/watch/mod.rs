@@ -21,7 +21,6 @@ mod age;
 mod binding;
 mod chain;
 mod checksum;
-mod edge;
 mod error;
 mod feed;
 mod file;

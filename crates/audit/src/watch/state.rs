@@ -7,9 +7,9 @@ use rootseal_registry::Anchor;
 use rootseal_tree::Root;
 use serde::{Deserialize, Serialize};
 
-use super::edge::{Edge, Top};
 use super::report::Sequences;
 use crate::bundle::Sealing;
+use crate::edge::{Edge, Top};
 
 /// One log, recomputed up to a snapshot that had a confirmed anchor.
 #[derive(Default)]

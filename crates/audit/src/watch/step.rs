@@ -4,9 +4,9 @@ use alloy::primitives::{Address, B256, Bytes};
 use rootseal_tree::MAX_SIZE;
 use serde::{Deserialize, Serialize};
 
-use super::edge::Edge;
 use super::state::{Fork, Seen, Stamp, State, Unsaved};
 use crate::bundle::Sealing;
+use crate::edge::Edge;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -1,4 +1,4 @@
-//! As little of the trees as the next root needs.
+//! As little of the trees as the next root needs. The audit and the watcher both grow a log this way.
 
 use rootseal_tree::{Hash, hash_pair, seal};
 
@@ -7,27 +7,45 @@ const LOG_TIER: u8 = 2;
 
 /// The right edge of a stream's tree: the roots of its full subtrees, the largest first.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Edge {
-    pub(super) size: u32,
-    pub(super) peaks: Vec<Hash>,
+pub(crate) struct Edge {
+    pub(crate) size: u32,
+    pub(crate) peaks: Vec<Hash>,
 }
 
 impl Edge {
-    pub(super) fn push(&mut self, segment_seal: Hash) {
-        let merged = self.peaks.drain(self.peaks.len() - self.size.trailing_ones() as usize..);
-        let peak = merged.rev().fold(segment_seal, |right, left| hash_pair(&left, &right));
-        self.peaks.push(peak);
+    pub(crate) fn push(&mut self, segment_seal: Hash) {
+        self.push_showing(segment_seal, |_, _, _| {});
+    }
+
+    /// The stream's seal.
+    pub(crate) fn seal(&self) -> Hash {
+        self.seal_showing(|_, _, _| {})
+    }
+
+    /// Shows the height, place and hash of each node that it reads or makes.
+    pub(crate) fn push_showing(&mut self, segment_seal: Hash, mut show: impl FnMut(u32, u32, Hash)) {
+        let (place, mut node) = (self.size, segment_seal);
+        show(0, place, node);
+        let merged = self.peaks.drain(self.peaks.len() - place.trailing_ones() as usize..);
+        for (left, height) in merged.rev().zip(0..) {
+            show(height, (place >> height) - 1, left);
+            node = hash_pair(&left, &node);
+            show(height + 1, place >> (height + 1), node);
+        }
+        self.peaks.push(node);
         self.size += 1;
     }
 
-    /// The stream's seal. The last node of an odd layer is paired with itself.
-    pub(super) fn seal(&self) -> Hash {
+    /// Shows nodes as [`push_showing`](Self::push_showing) does. The last of an odd layer is paired with itself.
+    pub(crate) fn seal_showing(&self, mut show: impl FnMut(u32, u32, Hash)) -> Hash {
         let mut peaks = self.peaks.iter().rev();
         let mut node = peaks.next().copied().unwrap_or_default();
         for height in self.size.trailing_zeros()..self.size.next_power_of_two().trailing_zeros() {
-            let is_right = (self.size - 1) >> height & 1 == 1;
-            let left = if is_right { peaks.next() } else { None };
+            let place = (self.size - 1) >> height;
+            let left = if place & 1 == 1 { peaks.next() } else { None };
+            left.into_iter().for_each(|&left| show(height, place - 1, left));
             node = hash_pair(left.unwrap_or(&node), &node);
+            show(height + 1, place / 2, node);
         }
         seal(&node, self.size, STREAM_TIER)
     }
@@ -35,13 +53,17 @@ impl Edge {
 
 /// The whole tree over the streams' seals, as any of them may change.
 #[derive(Default)]
-pub(super) struct Top {
+pub(crate) struct Top {
     layers: Vec<Vec<Hash>>,
 }
 
 impl Top {
+    pub(crate) fn node(&self, height: u32, place: u32) -> Hash {
+        self.layers[height as usize][place as usize]
+    }
+
     /// Gives it `size` leaves, and returns the log's root. `changed` is in order, and has every new leaf.
-    pub(super) fn update(&mut self, size: u32, changed: impl Iterator<Item = (u32, Hash)>) -> Hash {
+    pub(crate) fn update(&mut self, size: u32, changed: impl Iterator<Item = (u32, Hash)>) -> Hash {
         if size == 0 {
             self.layers.clear();
             return Hash::default();
