@@ -9,6 +9,7 @@ mod page;
 mod report;
 pub mod simulate;
 mod summary;
+mod time;
 pub mod watch;
 mod whole_file;
 

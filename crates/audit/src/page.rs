@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use crate::report::time;
+use crate::time::time;
 use crate::{Conclusion, Entry, Report, Standing};
 
 /// Rows of streams, and verified or disowned anchors at each end of the timeline. The JSON report has them all.

@@ -10,7 +10,7 @@ use rootseal_tree::Hash;
 use super::chain::{BATCH, Chain};
 use super::gaps::Gaps;
 use crate::bundle::SnapshotClaim;
-use crate::report::time;
+use crate::time::time;
 use crate::{Entry, Kind, Report, Standing};
 
 /// A snapshot as the audit worked it out.

@@ -8,7 +8,7 @@ use super::Options;
 use super::look::Look;
 use super::report::{Event, Kind, Sequences};
 use crate::Severity;
-use crate::report::time;
+use crate::time::time;
 
 const USUAL_SILENCE: Duration = Duration::from_secs(24 * 60 * 60);
 const STALE_HEAD: u64 = 60 * 60;

@@ -1,11 +1,18 @@
 //! What an audit found.
 
+mod finding;
+mod timeline;
+mod totals;
+
 use std::fmt::Display;
 
 use alloy::primitives::{Address, B256};
 use rootseal_registry::{Attribution, Block, Site, StatedBy};
 use serde::Serialize;
 
+pub use self::finding::{Finding, Kind, Severity};
+pub use self::timeline::{Entry, Standing};
+pub use self::totals::{RevocationTally, Stream, Tally};
 use crate::bundle::Header;
 
 /// Findings listed of each kind. Further ones are counted.
@@ -132,194 +139,6 @@ impl Pinned {
     }
 }
 
-/// One stream's totals.
-#[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Stream {
-    /// Known once a disclosed record's leaf bears it out.
-    pub name: Option<String>,
-    /// Its segments.
-    pub segments: u32,
-    /// Its records.
-    pub records: u64,
-    /// Those that the bundle gives with their text.
-    pub texts: u64,
-    /// Those that it gives with only a digest. It may be a whole file's, or that of a text that was cut out.
-    pub digests: u64,
-    /// Those that it gives as bare leaves.
-    pub withheld: u64,
-    /// Whether the bundle gives it a name, borne out or not.
-    #[serde(skip)]
-    pub(crate) is_named: bool,
-}
-
-/// The records whose revocation was looked up.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct RevocationTally {
-    /// How many were looked up.
-    pub looked_up: u64,
-    /// How many of them are revoked.
-    pub revoked: u64,
-}
-
-/// Proofs by the status that `check` gave them.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "named after the statuses")]
-pub struct Tally {
-    pub run: u64,
-    pub valid: u64,
-    pub revoked: u64,
-    pub disowned: u64,
-    pub unknown: u64,
-}
-
-/// One sequence. The registry tells nothing more of an anchor whose root the bundle lacks.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Entry {
-    /// Its place among the publisher's anchors.
-    pub sequence: u64,
-    /// How it is accounted for.
-    pub standing: Standing,
-    /// The bundle's snapshot.
-    pub snapshot: Option<u64>,
-    /// The anchored root.
-    pub root: Option<B256>,
-    /// The chain's time, in Unix seconds.
-    pub timestamp: Option<u64>,
-    /// The snapshot's records, as the audit counted them.
-    pub records: Option<u64>,
-}
-
-/// How a sequence is accounted for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Standing {
-    /// A recomputed snapshot, with its true count and time.
-    Verified,
-    /// The publisher has withdrawn it.
-    Disowned,
-    /// The bundle names it, but a fault concerns it.
-    Faulty,
-    /// The bundle has no snapshot for it.
-    Hidden,
-}
-
-impl Standing {
-    /// One word for people.
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Verified => "verified",
-            Self::Disowned => "disowned",
-            Self::Faulty => "faulty",
-            Self::Hidden => "hidden",
-        }
-    }
-}
-
-/// One thing that the auditor should know.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Finding {
-    /// What it means for the conclusion.
-    pub severity: Severity,
-    /// What it is.
-    pub kind: Kind,
-    /// Where, such as `record 3.1.13`, `segment 3.1`, `snapshot 2`, `anchor 7` or `line 40`.
-    pub place: String,
-    /// The details, for people.
-    pub message: String,
-}
-
-/// What a finding means for the conclusion.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Severity {
-    /// The audit fails.
-    Fault,
-    /// It is incomplete at best.
-    Doubt,
-    /// Nothing.
-    Notice,
-}
-
-impl Severity {
-    /// One word for people.
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Fault => "fault",
-            Self::Doubt => "doubt",
-            Self::Notice => "notice",
-        }
-    }
-}
-
-/// The kinds of finding. docs/auditors.md explains each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each finding has a message")]
-pub enum Kind {
-    WrongChain,
-    WrongRegistry,
-    WrongPublisher,
-    Truncated,
-    Malformed,
-    RecordEdited,
-    RecordMisplaced,
-    RecordMissing,
-    SegmentAltered,
-    SegmentRewritten,
-    WrongPad,
-    RootMismatch,
-    FalseCount,
-    FalseClaim,
-    NotAnchored,
-    HiddenAnchor,
-    ProofRefused,
-    OlderThanChain,
-    NodeBehind,
-    UnanchoredRecords,
-    Reorganised,
-    Revoked,
-    Disowned,
-    AnchoredOutOfOrder,
-    LaterState,
-    StreamNamedTwice,
-    StreamIncomplete,
-    NotInFile,
-    NotInStream,
-    NotCompared,
-    UnexplainedDisowning,
-    UnexplainedAnchor,
-    UnseenDisowning,
-    NotLookedUp,
-    Empty,
-}
-
-impl Kind {
-    fn severity(self) -> Severity {
-        match self {
-            Self::OlderThanChain
-            | Self::NodeBehind
-            | Self::UnanchoredRecords
-            | Self::Reorganised
-            | Self::NotCompared
-            | Self::UnexplainedDisowning
-            | Self::UnexplainedAnchor
-            | Self::UnseenDisowning
-            | Self::NotLookedUp
-            | Self::Empty => Severity::Doubt,
-            Self::Revoked | Self::Disowned | Self::AnchoredOutOfOrder | Self::LaterState => Severity::Notice,
-            _ => Severity::Fault,
-        }
-    }
-}
-
 impl Report {
     pub(crate) fn new(Header { chain_id, registry, publisher }: Header, site: Option<&Site>) -> Self {
         let Attribution { chain_name, sandbox, explorer, stated_by, .. } =
@@ -385,10 +204,4 @@ impl Report {
         self.findings
             .insert(at, Finding { severity, kind, place: place.to_string(), message: message.to_string() });
     }
-}
-
-/// Unix seconds as an ISO 8601 time in UTC.
-pub(crate) fn time(seconds: u64) -> String {
-    let time = i64::try_from(seconds).ok().and_then(|seconds| jiff::Timestamp::from_second(seconds).ok());
-    time.map_or_else(|| format!("{seconds} seconds after 1970"), |time| time.to_string())
 }
