@@ -46,7 +46,9 @@ pub mod dossier {
         AnchorClaim, DossierError, Gap, GapReason, Header, NarrowDossierError, Narrowed, Partials, Reader,
         StreamReport, StreamStatus, Streams, Witness, detect, narrow,
     };
-    pub use rootseal_registry::{BlockRead, CoveringAnchor, FileMatch, RecordVerdict, Records, Sha256Match};
+    pub use rootseal_registry::{
+        BlockRead, CoveringAnchor, FileMatch, RecordVerdict, Records, Sha256Match, UnprovedPlace,
+    };
 }
 
 /// Who vouches for a publisher: see [`Verifier::vouched_by`].

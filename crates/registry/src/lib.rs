@@ -48,7 +48,7 @@ pub use trust::Trust;
 pub use verdict::{Outcome, Verdict};
 pub use verifier::{
     BlockRead, CoveringAnchor, DatedVerdict, DossierOptions, DossierReport, FileMatch, RecordVerdict,
-    Records, Sha256Match, Verifier,
+    Records, Sha256Match, UnprovedPlace, Verifier,
 };
 
 /// For the other crates that ask a server which they do not trust.

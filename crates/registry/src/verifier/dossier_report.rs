@@ -126,12 +126,23 @@ pub struct RecordVerdict {
     pub line: u64,
     /// Its index, as the dossier gives it.
     pub index: Index,
+    /// Set unless the chain showed its anchor: only an anchored root binds an index.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unproved: Option<UnprovedPlace>,
     /// Whether the dossier has only its leaf.
     #[serde(rename = "bareLeaf", skip_serializing_if = "std::ops::Not::not")]
     pub is_bare_leaf: bool,
     /// The verdict that its receipt would have.
     #[serde(flatten, serialize_with = "Verdict::serialize_in_dossier")]
     pub verdict: Verdict,
+}
+
+/// An entry's place, by the dossier's word alone.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct UnprovedPlace {
+    /// Its index.
+    pub index: Index,
 }
 
 /// Where the dossier has one of the user's files.
@@ -182,6 +193,7 @@ impl Records {
         let record = || RecordVerdict {
             line: entry.line,
             index: segment.index_of(entry),
+            unproved: verdict.anchor().is_none().then(|| UnprovedPlace { index: segment.index_of(entry) }),
             is_bare_leaf: entry.form == Form::Leaf,
             verdict: verdict.clone(),
         };

@@ -14,7 +14,7 @@ use rootseal_receipt::{AnchorRef, AnyReceipt, Flaw, Inclusion, Receipt, RecordRe
 pub use self::dated::DatedVerdict;
 pub use self::dossier::DossierOptions;
 pub use self::dossier_report::{
-    BlockRead, CoveringAnchor, DossierReport, FileMatch, RecordVerdict, Records, Sha256Match,
+    BlockRead, CoveringAnchor, DossierReport, FileMatch, RecordVerdict, Records, Sha256Match, UnprovedPlace,
 };
 use self::panel::Panel;
 use self::question::Question;

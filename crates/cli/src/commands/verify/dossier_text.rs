@@ -118,13 +118,13 @@ impl Telling<'_> {
 
     fn list(&self, listed: &[RecordVerdict], total: u64, kind: &str) -> io::Result<()> {
         let (file, out) = (self.file, self.of.out);
-        for RecordVerdict { line, index, is_bare_leaf, verdict, .. } in listed {
+        for RecordVerdict { line, index, unproved, is_bare_leaf, verdict, .. } in listed {
             let word = if matches!(verdict, Verdict::Revoked(_)) {
                 "REVOKED"
             } else {
                 heading(verdict.outcome().into())
             };
-            let unproved = if verdict.anchor().is_none() { " (index unproved)" } else { "" };
+            let unproved = if unproved.is_some() { " (index unproved)" } else { "" };
             let verdict = verdict.in_dossier();
             let withheld = if *is_bare_leaf { " (withheld)" } else { "" };
             out.line(format_args!(
