@@ -82,12 +82,17 @@ impl Setup {
         let Choice { node, node_is_the_stores, registry, expectation, .. } =
             trust.choose(context, "log").await?;
         let mut options = Options::default();
-        (options.registry, options.publisher, options.site) = (registry, trust.address(), expectation.site);
+        (options.registry, options.publisher, options.site) =
+            (registry, trust.address(), expectation.site.clone());
         (options.confirmations, options.max_silence) =
             (patience.confirmations.unwrap_or_default(), patience.max_silence);
         options.accepted_disownings = accepted;
         let is_named = options.publisher.is_some() || options.site.is_some();
-        Ok(Self { node, options, printer: Printer::new(context.out, node_is_the_stores, is_named) })
+        Ok(Self {
+            node,
+            options,
+            printer: Printer::new(context.out, node_is_the_stores, is_named, expectation),
+        })
     }
 
     /// `audit --state`.

@@ -8,12 +8,14 @@ use serde::Serialize;
 use crate::{
     exit::Exit,
     output::{Output, SANDBOX_WARNING, count, time},
+    trust_args::{Expectation, PublisherCheck},
 };
 
 pub(super) struct Printer {
     out: Output,
     node_is_the_stores: bool,
     is_publisher_named: bool,
+    expectation: Expectation,
     /// The events of the look before.
     shown: Option<Vec<Event>>,
 }
@@ -25,11 +27,21 @@ struct Json<'a> {
     verdict: &'a Verdict,
     node_from: &'static str,
     publisher_named: bool,
+    publisher_check: PublisherCheck,
 }
 
 impl Printer {
-    pub(super) fn new(out: Output, node_is_the_stores: bool, is_publisher_named: bool) -> Self {
-        Self { out, node_is_the_stores, is_publisher_named, shown: None }
+    pub(super) fn new(
+        out: Output,
+        node_is_the_stores: bool,
+        is_publisher_named: bool,
+        expectation: Expectation,
+    ) -> Self {
+        Self { out, node_is_the_stores, is_publisher_named, expectation, shown: None }
+    }
+
+    fn check(&self, verdict: &Verdict) -> PublisherCheck {
+        self.expectation.check(verdict.who.chain_id, verdict.who.publisher)
     }
 
     pub(super) fn event(&self, event: &Event) -> io::Result<()> {
@@ -50,7 +62,12 @@ impl Printer {
     pub(super) fn verdict(&mut self, verdict: &Verdict, is_last: bool) -> io::Result<Exit> {
         let out = if is_last { self.out } else { self.out.needing_reader() };
         let node_from = if self.node_is_the_stores { "store" } else { "user" };
-        out.json(&Json { verdict, node_from, publisher_named: self.is_publisher_named })?;
+        out.json(&Json {
+            verdict,
+            node_from,
+            publisher_named: self.is_publisher_named,
+            publisher_check: self.check(verdict),
+        })?;
         match self.shown.replace(verdict.events.clone()) {
             Some(shown) if !has_changed(&shown, &verdict.events) => {}
             Some(_) => self.describe(out, verdict)?,
@@ -72,6 +89,7 @@ impl Printer {
         out.line(verdict.conclusion.sentence())?;
         let unnamed = if self.is_publisher_named { "" } else { " (the state's; you gave no --publisher)" };
         out.field("Publisher", format_args!("{}{unnamed}", verdict.who.who()))?;
+        out.field("", self.check(verdict))?;
         out.field("Registry", format_args!("{} on {}", verdict.registry, verdict.who.chain()))?;
         if let Some(block) = verdict.block {
             let node = if self.node_is_the_stores { "the store's node" } else { "your node" };
