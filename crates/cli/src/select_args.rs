@@ -74,7 +74,7 @@ impl FromStr for Place {
     }
 }
 
-fn sha256(text: &str) -> Result<[u8; 32], &'static str> {
+pub(crate) fn sha256(text: &str) -> Result<[u8; 32], &'static str> {
     hex::decode_to_array(text).map_err(|_| "a SHA-256 is 64 hex digits")
 }
 

@@ -115,7 +115,7 @@ fn a_document_that_holds_the_record_is_not_called_edited() {
         user.run(&["verify", input, "--record", "other.json"]).exits(1).says("was edited");
     }
     let dossier = std::fs::read(user.path("lot.jsonl")).unwrap();
-    user.run_with_input(&["verify", "-", "--record", "ev.json"], dossier).exits(2).says("dossier as a file");
+    user.run_with_input(&["verify", "-", "--record", "ev.json"], dossier).exits(2).says("--each");
 }
 
 #[test]

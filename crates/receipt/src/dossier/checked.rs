@@ -33,8 +33,10 @@ pub struct Entry {
     pub form: Form,
     /// The place of the Keccak-256 of its bytes among the [`Wanted`](super::Wanted) files and digests.
     pub matches: Option<u32>,
-    /// The place of the SHA-256 that it states among the wanted ones.
-    pub states_sha256: Option<u32>,
+    /// Whether it states a file's SHA-256. That is looked at only if one is wanted.
+    pub states_sha256: bool,
+    /// The place of that SHA-256 among the wanted ones.
+    pub sha256_matches: Option<u32>,
     pub(super) is_shown: bool,
     pub(super) position: u32,
     pub(super) edit: Option<Box<Flaw>>,

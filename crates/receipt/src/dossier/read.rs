@@ -207,8 +207,8 @@ impl<R: Read> Reader<R> {
 }
 
 fn entry_at(line: u64, position: u32, leaf: Leaf, form: Form, marks: Marks) -> Entry {
-    let Marks { matches, states_sha256, is_shown } = marks;
-    Entry { line, leaf, form, matches, states_sha256, is_shown, position, edit: None }
+    let Marks { matches, states_sha256, sha256_matches, is_shown } = marks;
+    Entry { line, leaf, form, matches, states_sha256, sha256_matches, is_shown, position, edit: None }
 }
 
 fn expand(checked: CheckedSegment, records: Vec<Content<'static>>) -> impl Iterator<Item = RecordReceipt> {

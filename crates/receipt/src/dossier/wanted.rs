@@ -39,7 +39,8 @@ pub(super) struct Search {
 #[derive(Default)]
 pub(super) struct Marks {
     pub(super) matches: Option<u32>,
-    pub(super) states_sha256: Option<u32>,
+    pub(super) states_sha256: bool,
+    pub(super) sha256_matches: Option<u32>,
     pub(super) is_shown: bool,
 }
 
@@ -72,7 +73,8 @@ impl Search {
         let is_users_file = matches.is_some_and(|place| (place as usize) < self.files);
         Marks {
             matches,
-            states_sha256: sha256.and_then(|hash| self.sha256.get(&hash).copied()),
+            states_sha256: sha256.is_some(),
+            sha256_matches: sha256.and_then(|hash| self.sha256.get(&hash).copied()),
             is_shown: content.form() == Form::Text || has_needed || is_users_file,
         }
     }

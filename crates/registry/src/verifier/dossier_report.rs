@@ -113,6 +113,15 @@ pub struct Records {
     /// One for each of [`DossierOptions::sha256`].
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sha256: Vec<Sha256Match>,
+    /// The records that state a SHA-256. That is looked at only if the user gives one.
+    #[serde(skip)]
+    pub stating_sha256: u64,
+    /// The whole texts that a file could have as rows: those not found to state a SHA-256.
+    #[serde(skip)]
+    pub possible_rows: u64,
+    /// The partial records that no file can be compared with: those not found to state a SHA-256.
+    #[serde(skip)]
+    pub incomparable: u64,
     /// The code and outcome of the first entry with the gravest outcome, if any is not valid.
     #[serde(skip)]
     gravest: Option<(&'static str, Outcome)>,
@@ -189,6 +198,9 @@ impl Records {
     pub(super) fn add(&mut self, segment: &CheckedSegment, entry: &Entry, verdict: Verdict) {
         self.entries += 1;
         self.withheld += u64::from(!entry.is_shown() && entry.form != Form::Partial);
+        self.stating_sha256 += u64::from(entry.states_sha256);
+        self.possible_rows += u64::from(entry.form == Form::Text && !entry.states_sha256);
+        self.incomparable += u64::from(entry.form == Form::Partial && !entry.states_sha256);
         *self.counts.entry(verdict.code()).or_default() += 1;
         let record = || RecordVerdict {
             line: entry.line,
@@ -201,7 +213,7 @@ impl Records {
             None => &mut self.files[place as usize].record,
             Some(place) => &mut self.digests[place].record,
         });
-        let by_sha256 = entry.states_sha256.map(|place| &mut self.sha256[place as usize].record);
+        let by_sha256 = entry.sha256_matches.map(|place| &mut self.sha256[place as usize].record);
         for known in by_digest.into_iter().chain(by_sha256) {
             if known.as_ref().is_none_or(|known| verdict.is_valid() && !known.verdict.is_valid()) {
                 *known = Some(record());

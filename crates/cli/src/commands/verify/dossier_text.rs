@@ -5,10 +5,15 @@ use std::io;
 use indicatif::HumanCount;
 use rootseal::{
     DossierReport, Outcome, Verdict,
-    dossier::{CoveringAnchor, Gap, GapReason, RecordVerdict, StreamReport, StreamStatus},
+    dossier::{CoveringAnchor, Gap, GapReason, RecordVerdict, Records, StreamReport, StreamStatus},
 };
 
-use super::{dossiers::Dossiers, judgement::heading, record_file::Comparison};
+use super::{
+    dossiers::Dossiers,
+    judgement::heading,
+    report::fields::label,
+    search::{Match, of_valid},
+};
 use crate::output::{count, time};
 
 /// Streams that get a line. `--json` has more.
@@ -20,7 +25,7 @@ pub(super) struct Telling<'a> {
     pub(super) of: &'a Dossiers<'a>,
     pub(super) file: &'a str,
     pub(super) report: &'a DossierReport,
-    pub(super) compared: &'a [Comparison<'a>],
+    pub(super) matches: &'a [Match<'a>],
 }
 
 impl Telling<'_> {
@@ -32,7 +37,7 @@ impl Telling<'_> {
         }
         self.of.choice.sources.caution().iter().try_for_each(|caution| out.line(caution))?;
         self.facts()?;
-        self.compared.iter().try_for_each(|compared| compared.warn(out))?;
+        of_valid(self.matches).try_for_each(|compared| compared.warn(out))?;
         self.records_that_fail()?;
         self.completeness()
     }
@@ -43,7 +48,8 @@ impl Telling<'_> {
         let entries = count(records.entries, "record");
         if let (Outcome::Valid, Some([first, last])) = (report.outcome(), records.anchored_between) {
             return out.line(format_args!(
-                "VALID: the {} in {file} existed, unchanged, {}.",
+                "VALID: the {}{} in {file} existed, unchanged, {}.",
+                if records.partial.is_empty() { "" } else { "disclosed fields of the " },
                 if records.entries == 1 { "record" } else { &entries },
                 match first == last {
                     true => format!("at {}", time(last)),
@@ -86,19 +92,33 @@ impl Telling<'_> {
                 format_args!("{withheld}, given only by hash; --record FILE compares a file"),
             )?;
         }
-        for found in &report.records.files {
-            let whole = self
-                .of
-                .records
-                .iter()
-                .filter_map(|file| file.compare([found.digest]))
-                .find(|it| !it.is_of_rows());
-            if let Some((whole, record)) = whole.zip(found.record.as_ref()) {
-                let standing = record.verdict.code().replace('_', " ");
-                out.field("matches", format_args!("{}: record {} ({standing})", whole.part(), record.index))?;
-            }
+        self.partial_records()?;
+        self.matches.iter().try_for_each(|(comparison, record)| {
+            let record = record.as_ref().map(|RecordVerdict { index, verdict, .. }| {
+                format!(": record {index} ({})", verdict.code().replace('_', " "))
+            });
+            out.field("matches", comparison.part() + &record.unwrap_or_default())
+        })
+    }
+
+    fn partial_records(&self) -> io::Result<()> {
+        let (Records { partial, need, .. }, out) = (&self.report.records, self.of.out);
+        if partial.is_empty() {
+            return Ok(());
         }
-        self.compared.iter().filter(|it| it.is_of_rows()).try_for_each(|it| out.field("matches", it.part()))
+        let (records, hidden) = (count(partial.records, "record"), count(partial.hidden_fields, "field"));
+        out.field("partial", format_args!("{records}, with {hidden} hidden in all"))?;
+        let names: Vec<_> = partial.paths.iter().map(|path| label(path)).collect();
+        out.field("fields shown", names.join(", ") + if partial.more_paths { ", …" } else { "" })?;
+        match need {
+            Some(need) => {
+                out.field("you need", format_args!("{need}; a partial record counts if it shows each"))
+            }
+            None => out.field(
+                "",
+                "a partial record is a gap, unless --complete --need names the fields that matter",
+            ),
+        }
     }
 
     fn records_that_fail(&self) -> io::Result<()> {
@@ -178,6 +198,12 @@ impl Telling<'_> {
         let (name, cause) = (name_of(stream), stream.cause.as_deref().unwrap_or_default());
         let records = count(stream.records, "record");
         let all = if stream.records == 1 { "the only record".into() } else { format!("all {records}") };
+        let has_partial = !self.report.records.partial.is_empty();
+        let all = if has_partial && self.report.records.need.is_some() {
+            format!("the fields that you need, in {all}")
+        } else {
+            all
+        };
         match stream.status {
             StreamStatus::Complete => out.line(format_args!("COMPLETE: {all} of {name} {}.", self.as_of())),
             StreamStatus::Outdated => out.line(format_args!(
@@ -193,10 +219,12 @@ impl Telling<'_> {
                     stream.gaps.len().min(FEW_GAPS)
                 };
                 for gap in &stream.gaps[..named] {
-                    out.field(
-                        if gap.reason == GapReason::Withheld { "withheld" } else { "missing" },
-                        span(gap),
-                    )?;
+                    let reason = match gap.reason {
+                        GapReason::Withheld => "withheld",
+                        GapReason::Partial => "partial",
+                        _ => "missing",
+                    };
+                    out.field(reason, span(gap))?;
                 }
                 match (stream.gaps.len() - named) as u64 + stream.more_gaps {
                     0 => Ok(()),

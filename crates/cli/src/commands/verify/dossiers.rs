@@ -1,16 +1,16 @@
 //! `verify` of dossiers.
 
-use std::collections::BTreeMap;
-
 use eyre::Result;
-use rootseal::{Digest, DossierOptions, DossierReport, Verifier, files::Likeness};
+use rootseal::{DossierOptions, DossierReport, Verifier};
 use serde::Serialize;
 
 use super::{
+    comparison::Comparison,
     dossier_text::Telling,
+    given::Given,
     input::Input,
     judgement::Judgement,
-    record_file::{Comparison, RecordFile, Sought},
+    search::{Match, Search, of_valid},
 };
 use crate::{
     exit::Exit,
@@ -19,13 +19,10 @@ use crate::{
     trust_args::{Choice, PublisherCheck},
 };
 
-/// The sought digests that a dossier has, and whether the record of each is valid.
-type Found = BTreeMap<Digest, bool>;
-
 pub(super) struct Dossiers<'a> {
     pub(super) out: &'a Output,
     pub(super) choice: &'a Choice,
-    pub(super) records: &'a [RecordFile],
+    pub(super) given: &'a Given,
     pub(super) must_be_complete: bool,
 }
 
@@ -43,8 +40,8 @@ struct DossierJson<'a> {
     #[serde(flatten)]
     provenance: Provenance,
     publisher_check: PublisherCheck,
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    compared: &'a [Comparison<'a>],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    compared: Vec<&'a Comparison<'a>>,
 }
 
 #[derive(Serialize)]
@@ -65,12 +62,11 @@ impl Dossiers<'_> {
         inputs: Vec<Input>,
         mut options: DossierOptions,
     ) -> Result<(Exit, bool)> {
-        options.files = self.records.iter().flat_map(|file| file.contents.digests()).collect();
+        let mut search = Search::new(self.given, &mut options)?;
         if inputs.len() > 1 {
             inputs.iter().filter_map(Input::open_again).for_each(|dossier| options.compare_with(dossier));
         }
         let (mut exit, mut saw_sandbox, mut read_all) = (Exit::Done, false, true);
-        let mut unmatched: Vec<_> = self.records.iter().map(|file| (file, Sought::default())).collect();
         for mut input in inputs {
             let bar = progress(format_args!("Verifying {}", input.name), Work::Unknown);
             let found = verifier.verify_dossier(input.open()?, &options).await;
@@ -79,26 +75,9 @@ impl Dossiers<'_> {
                 Ok(mut report) => {
                     // They have had their own lines.
                     report.receipts.clear();
-                    let mut found = found_in(&report);
-                    let has_text = self.has_text(&report, &found);
-                    let lacks = |file: &RecordFile, found: &Found| {
-                        found.keys().all(|it| file.contents.find(it).is_none())
-                    };
-                    unmatched.retain(|(file, _)| lacks(file, &found));
-                    let inner = unmatched.iter().flat_map(|(file, _)| file.inner_digests()).copied();
-                    let listed = self.records.iter().flat_map(|file| file.contents.listed_digests());
-                    let more = look_again(verifier, &input, inner.chain(listed).collect()).await;
-                    for (file, sought) in &mut unmatched {
-                        sought.has_text |= has_text;
-                        sought.is_spent |= more.is_none();
-                        sought.is_inside |=
-                            more.iter().flatten().any(|(it, _)| file.inner_digests().contains(it));
-                    }
-                    found.extend(more.into_iter().flatten());
-                    unmatched.retain(|(file, _)| lacks(file, &found));
                     saw_sandbox |= report.log.sandbox;
-                    let compared = self.compare(&mut report, &found);
-                    exit = exit.or_worse(self.tell(&input.name, &report, &compared)?);
+                    let matches = search.take(&mut report)?;
+                    exit = exit.or_worse(self.tell(&input.name, &report, &matches)?);
                 }
                 Err(error) => {
                     let (file, message, line) = (&input.name, &error.to_string(), Some(error.line()));
@@ -114,13 +93,7 @@ impl Dossiers<'_> {
                 }
             }
         }
-        for (record, sought) in unmatched.into_iter().filter(|_| read_all) {
-            let (file, raw) = (&record.name, record.contents.raw_digest());
-            let mismatch = format!(
-                "{file} was edited, or is not in the dossier: no record there has the digest of its raw bytes \
-                 ({raw}) or of its canonical text"
-            );
-            let judgement = record.lacks(mismatch, sought);
+        for (file, judgement) in search.finish()?.into_iter().filter(|_| read_all) {
             let Judgement { exit: of_file, code, message } = &judgement;
             self.out.json(&RefusalJson { valid: false, status: code, message, file, line: None })?;
             self.out.line(format_args!("{}: {message}", judgement.heading()))?;
@@ -129,26 +102,7 @@ impl Dossiers<'_> {
         Ok((exit, saw_sandbox))
     }
 
-    /// Whether a record is shown other than by the bytes of one of the user's files.
-    fn has_text(&self, report: &DossierReport, found: &Found) -> bool {
-        let is_raw =
-            |digest: &&Digest| self.records.iter().any(|file| file.contents.raw_digest() == **digest);
-        report.records.entries - report.records.withheld > found.keys().filter(is_raw).count() as u64
-    }
-
-    /// What the valid records cover of each file. The report then lists whole files only, as rows may be millions.
-    fn compare(&self, report: &mut DossierReport, found: &Found) -> Vec<Comparison<'_>> {
-        let valid = || found.iter().filter_map(|(digest, is_valid)| is_valid.then_some(*digest));
-        let compared = self.records.iter().filter_map(|file| file.compare(valid())).collect();
-        let files = &mut report.records.files;
-        files.retain(|found| {
-            let mut likenesses = self.records.iter().filter_map(|file| file.contents.find(&found.digest));
-            likenesses.any(|likeness| !matches!(likeness, Likeness::Row { .. }))
-        });
-        compared
-    }
-
-    fn tell(&self, file: &str, report: &DossierReport, compared: &[Comparison<'_>]) -> Result<Exit> {
+    fn tell(&self, file: &str, report: &DossierReport, matches: &[Match<'_>]) -> Result<Exit> {
         let (alone, whole) = (Exit::from(report.outcome()), Exit::from(report.outcome_if_complete()));
         let warning = self.choice.expectation.warning(report.log.publisher);
         let warning = warning.as_deref();
@@ -163,24 +117,9 @@ impl Dossiers<'_> {
             report,
             provenance,
             publisher_check: self.choice.expectation.check(report.log.chain_id, report.log.publisher),
-            compared,
+            compared: of_valid(matches).collect(),
         })?;
-        Telling { of: self, file, report, compared }.tell(warning)?;
+        Telling { of: self, file, report, matches }.tell(warning)?;
         Ok(if self.must_be_complete { whole } else { alone })
     }
-}
-
-fn found_in(report: &DossierReport) -> Found {
-    let files = report.records.files.iter();
-    files.filter_map(|file| Some((file.digest, file.record.as_ref()?.verdict.is_valid()))).collect()
-}
-
-/// Looks for digests in a reading of its own, so that their records do not count as shown. A pipe has no second.
-async fn look_again(verifier: &Verifier, input: &Input, digests: Vec<Digest>) -> Option<Found> {
-    if digests.is_empty() {
-        return Some(Found::new());
-    }
-    let mut options = DossierOptions::default();
-    options.files = digests;
-    verifier.verify_dossier(input.open_again()?, &options).await.ok().as_ref().map(found_in)
 }

@@ -2,14 +2,14 @@
 
 use alloy::primitives::Address;
 use rootseal_audit::evidence::AsOf;
-use rootseal_receipt::StreamName;
+use rootseal_receipt::{StreamName, fields::Excerpt};
 use rootseal_registry::{Anchor, Attribution, BlockRead};
 use serde::Serialize;
 
-use super::record_file::Comparison;
+use super::comparison::Comparison;
 use crate::{exit::Exit, sources::Provenance, trust_args::PublisherCheck};
 
-/// The status of a file whose rows were not held against the record.
+/// The status of a file or hash that was not held against the record.
 pub(super) const NOT_COMPARED: &str = "not_compared";
 
 pub(super) struct Judgement {
@@ -19,6 +19,15 @@ pub(super) struct Judgement {
 }
 
 impl Judgement {
+    /// The user's file or hash is not the record.
+    pub(super) fn mismatch(message: String) -> Self {
+        Self { exit: Exit::Invalid, code: "record_edited", message }
+    }
+
+    pub(super) fn not_compared(message: String) -> Self {
+        Self { exit: Exit::BadInput, code: NOT_COMPARED, message }
+    }
+
     pub(super) fn heading(&self) -> &'static str {
         if self.code == NOT_COMPARED { "NOT COMPARED" } else { heading(self.exit) }
     }
@@ -81,6 +90,12 @@ pub(super) struct Details<'a> {
     /// Set if an earlier valid receipt was for the same record.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(super) repeat: bool,
+    /// Set if the receipt shows only some fields, so that the verdict is about those alone.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(super) partial: bool,
+    /// Those fields, if the chain showed the anchor that proves them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) fields: Option<Excerpt>,
     pub(super) anchor: Option<Anchor>,
     pub(super) block: Option<BlockRead>,
     #[serde(skip_serializing_if = "Option::is_none")]

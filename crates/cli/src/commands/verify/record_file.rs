@@ -1,26 +1,35 @@
 //! The file that `--record` names.
 
-use std::{cell::OnceCell, collections::BTreeSet, io, path::Path};
+use std::{
+    cell::OnceCell,
+    collections::BTreeSet,
+    fs::File,
+    io::{self, BufRead, BufReader},
+    path::{Path, PathBuf},
+};
 
-use eyre::Result;
+use eyre::{Result, WrapErr};
 use indicatif::HumanCount;
 use rootseal::{
-    Digest,
-    files::{Contents, Coverage, Likeness, Reading, Unread},
+    B256, Digest, RecordReceipt,
+    files::{Contents, Reading, Unread},
 };
-use serde::Serialize;
+use sha2::{Digest as _, Sha256};
 
-use super::judgement::{Judgement, NOT_COMPARED};
-use crate::{
-    advice,
-    exit::Exit,
-    output::{Output, count},
+use super::{
+    comparison::{Basis, Comparison},
+    judgement::Judgement,
 };
+use crate::{advice, exit::Exit, output::count};
+
+pub(super) const PARTIAL: &str = "a partial record has neither its text nor the hash of that";
 
 pub(super) struct RecordFile {
     pub(super) name: String,
     pub(super) contents: Contents,
+    path: PathBuf,
     inner: OnceCell<BTreeSet<Digest>>,
+    sha256: OnceCell<Option<[u8; 32]>>,
 }
 
 /// What is known of the records that a file was not found to have.
@@ -30,25 +39,12 @@ pub(super) struct Sought {
     pub(super) has_text: bool,
     /// One stands inside the file's JSON document.
     pub(super) is_inside: bool,
-    /// They came through a pipe, so they were not held against what the file only lists or has inside it.
-    pub(super) is_spent: bool,
-}
-
-/// How much of a file some records cover.
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-pub(super) struct Comparison<'a> {
-    file: &'a str,
-    #[serde(skip)]
-    is_of_digests: bool,
-    pub(super) matched: &'static str,
-    /// The first row that matches.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    line: Option<u64>,
-    whole: bool,
-    matched_rows: u64,
-    other_rows: u64,
-    left_out: &'a [String],
+    /// One is partial, and may be a row for all that anyone can tell.
+    pub(super) has_partial: bool,
+    /// One states the SHA-256 of a file.
+    pub(super) states_sha256: bool,
+    /// One has the file's SHA-256 as its digest.
+    pub(super) mistook_sha256: bool,
 }
 
 impl RecordFile {
@@ -56,7 +52,9 @@ impl RecordFile {
         Ok(Self {
             name: path.display().to_string(),
             contents: Contents::read(path, reading)?,
+            path: path.into(),
             inner: OnceCell::new(),
+            sha256: OnceCell::new(),
         })
     }
 
@@ -64,52 +62,102 @@ impl RecordFile {
         self.inner.get_or_init(|| self.contents.inner_digests())
     }
 
+    /// That of its bytes. It takes another reading, which a pipe does not have.
+    pub(super) fn sha256(&self) -> Result<Option<[u8; 32]>> {
+        if let Some(known) = self.sha256.get() {
+            return Ok(*known);
+        }
+        let hash = self.path.is_file().then(|| sha256_of(&self.path)).transpose();
+        let hash = hash.wrap_err_with(|| format!("cannot read {}", self.name))?;
+        Ok(*self.sha256.get_or_init(|| hash))
+    }
+
     pub(super) fn compare(&self, digests: impl IntoIterator<Item = Digest>) -> Option<Comparison<'_>> {
-        let coverage = self.contents.coverage(digests)?;
-        let Coverage { likeness, matched_rows, other_rows, left_out, .. } = coverage;
-        Some(Comparison {
-            file: &self.name,
-            is_of_digests: matches!(likeness, Likeness::Digest { .. }),
-            matched: likeness.name(),
-            line: if let Likeness::Row { line } | Likeness::Digest { line } = likeness {
-                Some(line)
-            } else {
-                None
-            },
-            whole: coverage.is_whole(),
-            matched_rows,
-            other_rows,
-            left_out,
-        })
+        self.contents.coverage(digests).map(|coverage| Comparison::of_contents(&self.name, &coverage))
+    }
+
+    pub(super) fn by_sha256(&self) -> Comparison<'_> {
+        Comparison::of_hash(&self.name, Basis::FileSha256)
+    }
+
+    /// How the file has the receipt's record, or else what to say.
+    pub(super) fn hold_against(&self, receipt: &RecordReceipt) -> Result<Result<Comparison<'_>, Judgement>> {
+        let digest = receipt.content_digest();
+        if let Some(comparison) = self.compare(digest) {
+            return Ok(Ok(comparison));
+        }
+        let (name, stated, own) = (&self.name, receipt.sha256(), self.sha256()?);
+        if stated.is_some() && stated == own {
+            return Ok(Ok(self.by_sha256()));
+        }
+        let mismatch = match stated.zip(own) {
+            Some((stated, own)) => format!(
+                "{name} was edited, or is another file: its SHA-256 is {:x}, and the record states {:x}",
+                B256::from(own),
+                B256::from(stated)
+            ),
+            None => format!(
+                "{name} was edited, or is another record: the receipt is for {}, which is the digest of neither its \
+                 raw bytes ({}) nor its canonical text",
+                digest.unwrap_or(receipt.digest()),
+                self.contents.raw_digest()
+            ),
+        };
+        let has_text = receipt.record().is_some();
+        let sought = Sought {
+            has_text: has_text && stated.is_none(),
+            is_inside: has_text && digest.is_some_and(|digest| self.inner_digests().contains(&digest)),
+            has_partial: digest.is_none() && stated.is_none(),
+            states_sha256: stated.is_some(),
+            mistook_sha256: own.is_some() && own.map(Digest) == digest,
+        };
+        self.lacks(mismatch, sought).map(Err)
     }
 
     /// What to say if the file lacks the record. `mismatch` is the message for a file without rows.
-    pub(super) fn lacks(&self, mismatch: String, sought: Sought) -> Judgement {
-        let (name, contents) = (&self.name, &self.contents);
+    pub(super) fn lacks(&self, mismatch: String, sought: Sought) -> Result<Judgement> {
+        let (name, contents, sha256) = (&self.name, &self.contents, self.sha256()?);
+        if let Some(sha256) = sha256.filter(|_| sought.mistook_sha256) {
+            return Ok(Judgement::mismatch(format!(
+                "{name} has the certified digest as its SHA-256, and a digest must be a Keccak-256: the publisher gave \
+                 a SHA-256 to --digest, where it belongs to --sha256. To check the hash as it was certified, give \
+                 --digest {:x} in place of --record",
+                B256::from(sha256)
+            )));
+        }
+        if sought.has_partial {
+            return Ok(Judgement::not_compared(format!(
+                "{name} cannot be compared: {PARTIAL}. Read the disclosed fields, or ask for the whole record"
+            )));
+        }
+        if sought.states_sha256 && sha256.is_none() {
+            return Ok(Judgement::not_compared(format!(
+                "{name} is a pipe, and its SHA-256 was not compared with the record's: save it as a file"
+            )));
+        }
         if let Some(error) = contents.failure().filter(|_| sought.has_text || contents.lists_digests()) {
             let message =
                 format!("cannot look for the record among the file's rows: {}", advice::explain(error));
-            return Judgement { exit: Exit::BadInput, code: "unreadable", message };
+            return Ok(Judgement { exit: Exit::BadInput, code: "unreadable", message });
         }
         if let Some(cause) = self.why_not_compared(sought) {
-            let message =
-                format!("{name} as a whole does not match, and its rows were not compared: {cause}");
-            return Judgement { exit: Exit::BadInput, code: NOT_COMPARED, message };
+            return Ok(Judgement::not_compared(format!(
+                "{name} as a whole does not match, and its rows were not compared: {cause}"
+            )));
         }
         let advice = "If it was certified with reading flags, give the same ones";
-        let message = match contents.rows() {
+        Ok(Judgement::mismatch(match contents.rows() {
             rows if contents.lists_digests() => {
                 format!("{name} lists {}, and none matches", count(rows, "digest"))
             }
+            _ if sought.states_sha256 && !sought.has_text => mismatch,
             rows @ 2.. => format!("{mismatch}, and none of its {} rows matches. {advice}", HumanCount(rows)),
             1 if sought.has_text => format!("{mismatch}. {advice}"),
             _ => mismatch,
-        };
-        Judgement { exit: Exit::Invalid, code: "record_edited", message }
+        }))
     }
 
     fn why_not_compared(&self, sought: Sought) -> Option<&'static str> {
-        let needs_second_reading = || self.contents.lists_digests() || !self.inner_digests().is_empty();
         match self.contents.unread().filter(|_| sought.has_text) {
             Some(Unread::LongPipe) => Some("it is a pipe of more than 256 MiB, so save it as a file"),
             Some(_) => {
@@ -119,52 +167,17 @@ impl RecordFile {
                 "the record's text stands inside it, so give the reading flags that it was certified with, such as \
                  --format json and --each with the pointer of its list",
             ),
-            None if sought.is_spent && needs_second_reading() => {
-                Some("that needs a second reading of the dossier, so give the dossier as a file")
-            }
             None => None,
         }
     }
 }
 
-impl Comparison<'_> {
-    pub(super) fn is_of_rows(&self) -> bool {
-        self.line.is_some()
+fn sha256_of(path: &Path) -> io::Result<[u8; 32]> {
+    let (mut file, mut hasher) = (BufReader::with_capacity(1 << 18, File::open(path)?), Sha256::new());
+    while let bytes @ [_, ..] = file.fill_buf()? {
+        hasher.update(bytes);
+        let count = bytes.len();
+        file.consume(count);
     }
-
-    /// The part of the file that matches.
-    pub(super) fn part(&self) -> String {
-        let Self { file, matched, matched_rows, .. } = self;
-        match self.line {
-            None => format!("the {matched} of {file}"),
-            Some(line) if self.is_of_digests && *matched_rows == 1 => {
-                format!("only a digest, at line {line} of {file}")
-            }
-            Some(_) if self.is_of_digests => {
-                format!("only {} listed in {file}", count(*matched_rows, "digest"))
-            }
-            Some(line) if *matched_rows == 1 => format!("only the row at line {line} of {file}"),
-            Some(_) if self.other_rows == 0 => format!("all {} of {file}", count(*matched_rows, "row")),
-            Some(_) => format!("only {} of {file}", count(*matched_rows, "row")),
-        }
-    }
-
-    /// Says what else the file holds, if anything.
-    pub(super) fn warn(&self, out: &Output) -> io::Result<()> {
-        if self.whole {
-            return Ok(());
-        }
-        if self.is_of_digests {
-            let others = (self.other_rows > 0)
-                .then(|| format!(" Not covered: {}.", count(self.other_rows, "other digest")));
-            return out.line(format_args!(
-                "WARNING: only digests were compared, and anyone can copy a digest. {} does not show what was certified.{}",
-                self.file,
-                others.unwrap_or_default()
-            ));
-        }
-        out.line(format_args!("WARNING: this does not vouch for {} as a file. Not covered:", self.file))?;
-        let rows = (self.other_rows > 0).then(|| count(self.other_rows, "other row"));
-        rows.iter().chain(self.left_out).try_for_each(|part| out.line(format_args!("  - {part}")))
-    }
+    Ok(hasher.finalize().into())
 }

@@ -1,6 +1,6 @@
 //! Tells what `verify` finds of each receipt, and keeps what the summary needs.
 
-mod fields;
+pub(super) mod fields;
 mod summary;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -9,12 +9,13 @@ use alloy::primitives::Address;
 use eyre::Result;
 use indicatif::ProgressBar;
 use rootseal_audit::evidence::{self, AsOf, EvidenceError};
-use rootseal_receipt::{Digest, ReceiptError, RecordReceipt, dossier::Witness};
+use rootseal_receipt::{Digest, ReceiptError, RecordReceipt, dossier::Witness, fields::Excerpt};
 use rootseal_registry::{Anchor, BlockRead, DatedVerdict, Verdict, old_head_warning};
 
 use super::{
+    comparison::Comparison,
+    given::Given,
     judgement::{Details, Judgement, JudgementJson, NOT_COMPARED, Offline, Subject, Unproved},
-    record_file::{RecordFile, Sought},
     repeats::Repeats,
 };
 use crate::{
@@ -28,9 +29,13 @@ use crate::{
 pub(super) struct Report<'a> {
     out: &'a Output,
     bar: ProgressBar,
-    record: Option<&'a RecordFile>,
+    given: &'a Given,
     /// The digests of the valid receipts that the file has.
     matched: BTreeSet<Digest>,
+    /// The first comparison of a valid receipt.
+    first_match: Option<Comparison<'a>>,
+    /// The valid receipts that show only some fields.
+    partial: u64,
     expectation: Expectation,
     /// `None` offline.
     pub(super) sources: Option<&'a Sources>,
@@ -54,11 +59,13 @@ pub(super) struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(out: &'a Output, record: Option<&'a RecordFile>, expectation: Expectation) -> Self {
+    pub(super) fn new(out: &'a Output, given: &'a Given, expectation: Expectation) -> Self {
         Self {
             out,
             bar: progress("Verifying", Work::Unknown),
-            record,
+            given,
+            first_match: None,
+            partial: 0,
             matched: BTreeSet::new(),
             expectation,
             sources: None,
@@ -125,8 +132,10 @@ impl<'a> Report<'a> {
         receipt: RecordReceipt,
         DatedVerdict { verdict, block, .. }: DatedVerdict,
     ) -> Result<()> {
-        let compared = self.record.and_then(|record| record.compare([receipt.digest()]));
-        let judgement = self.judge(&receipt, &verdict, compared.is_some());
+        let held = self.given.hold_against(&receipt)?;
+        let compared = held.as_ref().and_then(|held| held.as_ref().ok().cloned());
+        let fields = receipt.fields().filter(|_| verdict.anchor().is_some()).map(Excerpt::of);
+        let judgement = judge(&verdict, fields.as_ref(), held.and_then(Result::err));
         let dated = block.map(|block| (block, receipt.chain_id()));
         self.oldest = self.oldest.into_iter().chain(dated).min_by_key(|(block, _)| block.number);
         // No hash covers a single receipt's place, and a proof binds one only to an anchored root.
@@ -148,34 +157,21 @@ impl<'a> Report<'a> {
             block_warning: dated.and_then(|(block, chain_id)| old_head_warning(chain_id, block.timestamp)),
             provenance: self.sources.map(|sources| sources.provenance(registry_of(&receipt))),
             matched: compared.as_ref().map(|it| it.matched),
-            compared,
+            compared: compared.clone(),
+            partial: receipt.fields().is_some(),
+            fields,
             offline: self.as_of.map(|as_of| Offline { as_of, chain_id_checked: false }),
         };
         if let (Exit::Done, Verdict::Valid(anchor)) = (judgement.exit, verdict) {
             *self.publishers.entry((receipt.chain_id(), receipt.publisher())).or_default() += 1;
-            self.matched.extend(self.record.map(|_| receipt.digest()));
+            self.matched.extend(compared.as_ref().and_then(|_| receipt.content_digest()));
+            self.first_match = self.first_match.take().or(compared);
+            self.partial += u64::from(details.partial);
             self.registries.extend(registry_of(&receipt));
             self.kept.iter_mut().for_each(|kept| kept.extend(Witness::of(&receipt)));
             self.last_valid = Some((receipt, anchor));
         }
         self.tell(judgement, Subject { file, line, index, unproved, details: Some(details) })
-    }
-
-    fn judge(&self, receipt: &RecordReceipt, verdict: &Verdict, is_in_file: bool) -> Judgement {
-        let of_chain =
-            Judgement { exit: verdict.outcome().into(), code: verdict.code(), message: verdict.to_string() };
-        let Some(file) = self.record.filter(|_| !is_in_file) else { return of_chain };
-        let mismatch = format!(
-            "{} was edited, or is another record: the receipt is for {}, which is the digest of neither its raw \
-             bytes ({}) nor its canonical text",
-            file.name,
-            receipt.digest(),
-            file.contents.raw_digest()
-        );
-        let has_text = receipt.record().is_some();
-        let is_inside = has_text && file.inner_digests().contains(&receipt.digest());
-        let of_file = file.lacks(mismatch, Sought { has_text, is_inside, is_spent: false });
-        if of_file.exit.or_worse(of_chain.exit) == of_file.exit { of_file } else { of_chain }
     }
 
     fn tell(&mut self, judgement: Judgement, subject: Subject) -> Result<()> {
@@ -193,6 +189,18 @@ impl<'a> Report<'a> {
         }
         Ok(())
     }
+}
+
+/// The graver of what the chain says, and what is wrong with the user's file or hash.
+fn judge(verdict: &Verdict, partial: Option<&Excerpt>, of_given: Option<Judgement>) -> Judgement {
+    let message = match (verdict, partial) {
+        (Verdict::Valid(anchor), Some(partial)) => {
+            format!("{}, unchanged, at anchor {}", fields::claim(partial), anchor.sequence)
+        }
+        _ => verdict.to_string(),
+    };
+    let of_chain = Judgement { exit: verdict.outcome().into(), code: verdict.code(), message };
+    of_given.filter(|it| it.exit.or_worse(of_chain.exit) == it.exit).unwrap_or(of_chain)
 }
 
 /// As the receipt gives it, which may be malformed.

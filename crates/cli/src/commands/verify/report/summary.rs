@@ -53,7 +53,9 @@ impl Report<'_> {
             let warning = old_head_warning(chain_id, block.timestamp);
             warning.iter().try_for_each(|warning| out.line(format_args!("WARNING: {warning}.")))?;
         }
-        if let Some(compared) = self.record.and_then(|file| file.compare(self.matched.iter().copied())) {
+        let of_contents =
+            self.given.files.first().and_then(|file| file.compare(self.matched.iter().copied()));
+        if let Some(compared) = of_contents.as_ref().or(self.first_match.as_ref()) {
             out.field("matches", compared.part())?;
             compared.warn(out)?;
         }
@@ -76,7 +78,7 @@ impl Report<'_> {
             (None, Some(text)) => out.field("record", excerpt(text, 400))?,
             (None, None) => out.field("digest", receipt.digest())?,
         }
-        if self.record.is_none() && receipt.record().is_none() && partial.is_none() {
+        if self.given.files.is_empty() && receipt.record().is_none() && partial.is_none() {
             out.field("", "no file was compared with it; see --record")?;
         }
         let log = self.expectation.describe(receipt.chain_id(), receipt.publisher());
@@ -105,6 +107,12 @@ impl Report<'_> {
         let parts: Vec<String> =
             parts.map(|(&number, label)| format!("{} {label}", HumanCount(number))).collect();
         self.out.line(format_args!("{}: {}", count(total, "receipt"), parts.join(", ")))?;
+        if self.partial > 0 {
+            self.out.line(format_args!(
+                "PARTIAL: in {}, only the disclosed fields are proved. --json lists them, and the hidden places.",
+                count(self.partial, "valid receipt")
+            ))?;
+        }
         if self.repeats.count > 0 {
             let (repeats, different) =
                 (self.repeats.count, self.tally[Exit::Done as usize] - self.repeats.count);
