@@ -9,7 +9,7 @@ use eyre::{OptionExt, Result, WrapErr, bail, ensure, eyre};
 use indicatif::HumanCount;
 use rootseal_audit::simulate::{ChainRules, Simulation, Simulator};
 use rootseal_publisher::connect;
-use rootseal_receipt::{Digest, Receipt, SANDBOX_CHAIN_ID, read_receipts};
+use rootseal_receipt::{Flaw, Inclusion, RecordReceipt, SANDBOX_CHAIN_ID, read_record_receipts};
 use rootseal_registry::{Node, Status, Verdict, old_head_warning, standard_address};
 use rootseal_store::{Lookup, Snapshot, Store, Strategy};
 use rootseal_tree::{Index, Root};
@@ -105,7 +105,15 @@ impl Simulate {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let trial = match self.call {
             Call::Publish(publish) => publish.run(&open_store(context)?).await?,
-            Call::Verify { receipt, fork } => try_verify(context, &receipt, &fork).await?,
+            Call::Verify { receipt: what, fork } => {
+                let (receipt, store) = find_receipt(context, &what, &fork)?;
+                // The registry sees only the leaf, so it would say true of fields that are false.
+                if let Err(flaw @ (Flaw::FieldsEdited(_) | Flaw::FieldsMalformed(_))) = receipt.check() {
+                    context.out.error(&eyre!("there is no call to try: {}", Verdict::from(flaw)));
+                    return Ok(Exit::Invalid);
+                }
+                try_verify(context, &what, receipt, store, &fork).await?
+            }
             Call::Revoke { index, fork } => try_revoke(&open_store(context)?, index, &fork).await?,
         };
         trial.show(&context.out)?;
@@ -182,22 +190,43 @@ async fn try_revoke(store: &Store, index: Index, fork: &ForkArgs) -> Result<Tria
     Ok(Trial { call: "revoke", simulator, simulation, notes, sources: None, block_warning: None })
 }
 
-async fn try_verify(context: &Context, what: &str, fork: &ForkArgs) -> Result<Trial> {
-    let (mut receipt, store) = match what.parse::<Index>() {
+/// Also returns the store, if one is needed.
+fn find_receipt(context: &Context, what: &str, fork: &ForkArgs) -> Result<(RecordReceipt, Option<Store>)> {
+    Ok(match what.parse::<Index>() {
         Ok(index) => {
             let store = open_store(context)?;
-            let Lookup::Anchored(receipt) = store.receipt(index)? else {
-                bail!("record {index} has no receipt to try: it is not anchored yet, or was forgotten");
+            let receipt = match store.receipt(index)? {
+                Lookup::Anchored(receipt) => (*receipt).into(),
+                Lookup::Fields(receipt) => RecordReceipt::Fields(*receipt),
+                _ => bail!("record {index} has no receipt to try: it is not anchored yet, or was forgotten"),
             };
-            (receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")?, Some(store))
+            (receipt, Some(store))
         }
         Err(_) => {
             let receipt = read_one(Path::new(what))?;
             let store = fork.rpc.urls().is_none().then(|| open_store(context)).transpose();
             (receipt, store.wrap_err("without --rpc URL, the node is taken from the store")?)
         }
-    };
-    let (simulator, claim) = (fork.open(store.as_ref()).await?, receipt.anchor.clone());
+    })
+}
+
+async fn try_verify(
+    context: &Context,
+    what: &str,
+    mut receipt: RecordReceipt,
+    store: Option<Store>,
+    fork: &ForkArgs,
+) -> Result<Trial> {
+    let flaw = receipt.check().err();
+    // The contract never sees the text, so an edited one must reach it through the digest.
+    match (&flaw, &mut receipt) {
+        (Some(Flaw::RecordEdited { actual, .. }), RecordReceipt::Tree(it)) => it.digest = *actual,
+        (Some(Flaw::RecordEdited { actual, .. }), RecordReceipt::Fields(it)) => it.digest = *actual,
+        _ => {}
+    }
+    let Inclusion { leaf, proof, anchor: claim, .. } =
+        receipt.inclusion().ok_or_eyre("the single strategy has no registry to call")?;
+    let simulator = fork.open(store.as_ref()).await?;
     let node = simulator.chain_id();
     ensure!(claim.chain_id == node, "{}", Verdict::WrongChain { receipt: claim.chain_id, node });
     ensure!(
@@ -206,15 +235,15 @@ async fn try_verify(context: &Context, what: &str, fork: &ForkArgs) -> Result<Tr
         claim.registry,
         simulator.registry().address()
     );
-    let mut notes = Vec::from_iter(receipt.check().err().map(|flaw| format!("In the receipt, {flaw}.")));
-    // The contract never sees the text, so an edited one must reach it through the digest.
-    if let Some(record) = &receipt.record {
-        receipt.digest = Digest::of(record.as_bytes());
+    let mut notes = Vec::from_iter(flaw.map(|flaw| format!("In the receipt, {flaw}.")));
+    if receipt.fields().is_some() {
+        notes.push(
+            "The receipt is partial. The registry sees only its leaf; the fields were checked here.".into(),
+        );
     }
-    let (from, leaf) = (fork.from.unwrap_or(claim.publisher), receipt.leaf());
-    let simulation = simulator.verify(from, claim.publisher, &leaf, &receipt.proof).await?;
-    let (status, _) =
-        simulator.registry().check(claim.publisher, &leaf, &receipt.proof, BlockId::latest()).await?;
+    let from = fork.from.unwrap_or(claim.publisher);
+    let simulation = simulator.verify(from, claim.publisher, &leaf, proof).await?;
+    let (status, _) = simulator.registry().check(claim.publisher, &leaf, proof, BlockId::latest()).await?;
     notes.push(match status {
         Status::Valid => format!("The record is under an anchor of {}.", claim.publisher),
         Status::Unknown => "The proof leads to no root that the publisher had anchored by this block.".into(),
@@ -228,12 +257,12 @@ async fn try_verify(context: &Context, what: &str, fork: &ForkArgs) -> Result<Tr
     Ok(Trial { call: "verify", simulator, simulation, notes, sources, block_warning })
 }
 
-fn read_one(path: &Path) -> Result<Receipt> {
-    let (name, mut entries) = (name_of(path), read_receipts(open_bytes(path)?));
+fn read_one(path: &Path) -> Result<RecordReceipt> {
+    let (name, mut entries) = (name_of(path), read_record_receipts(open_bytes(path)?));
     let entry = entries.next().ok_or_else(|| eyre!("{name} holds no receipt"))?;
     let receipt = entry.receipt.wrap_err_with(|| format!("{name}, line {}", entry.line))?;
     ensure!(entries.next().is_none(), "{name} holds more than one receipt; use `rootseal verify` for many");
-    receipt.into_tree().ok_or_eyre("the single strategy has no registry to call")
+    Ok(receipt)
 }
 
 #[derive(Serialize)]
