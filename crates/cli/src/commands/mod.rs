@@ -18,6 +18,7 @@ mod fsck;
 mod init;
 mod keygen;
 mod migrate;
+mod narrow;
 mod publish;
 mod receipt;
 mod revoke;
@@ -64,6 +65,7 @@ commands! {
     receipt::Receipt,
     dossier::Dossier,
     share::Share,
+    narrow::Narrow,
     verify::Verify,
     check::Check,
     serve::Serve,

@@ -178,7 +178,7 @@ fn print_calldata(out: &Output, receipt: &rootseal::Receipt) -> Result<()> {
     Ok(())
 }
 
-fn print_field_arguments(out: &Output, receipt: &RecordReceipt) -> Result<()> {
+pub(super) fn print_field_arguments(out: &Output, receipt: &RecordReceipt) -> Result<()> {
     ensure!(receipt.fields().is_some(), "a contract checks one field of this record; name it with --only");
     let arguments = field_calldata(receipt)?;
     out.line(&arguments)?;
