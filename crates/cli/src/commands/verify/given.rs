@@ -71,8 +71,4 @@ impl Given {
         let of_file = self.files.first().map(|file| file.hold_against(receipt)).transpose()?;
         Ok(of_file.or_else(|| self.hashes.first().map(|hash| hash.hold_against(receipt))))
     }
-
-    pub(super) fn count(&self) -> usize {
-        self.files.len() + self.hashes.len()
-    }
 }
