@@ -1,26 +1,25 @@
 //! Group commit: while one write is being synced, the next gathers whatever arrives.
 
+mod queue;
+
 use std::{
-    collections::{HashSet, VecDeque},
+    cell::OnceCell,
     io,
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{
-        Arc, Condvar, Mutex, MutexGuard, PoisonError,
+        Arc,
         atomic::{AtomicU64, Ordering},
     },
     thread,
 };
 
-use rootseal_receipt::StreamName;
+use queue::{Group, Queue};
 use rootseal_store::{Appended, Store, StoreError, Submission};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 use crate::error::{Error, Result};
 
-/// A write takes no further submission past this, which bounds how long the next must wait.
-const COMMIT_BYTES: usize = 4 << 20;
-
-/// Streams that a database server writes at once. SQLite has one writer, which takes all streams together.
+/// Writes that a database server takes at once. SQLite has one writer.
 const SERVER_WRITERS: usize = 8;
 
 pub(crate) struct Intake {
@@ -29,19 +28,9 @@ pub(crate) struct Intake {
     capacity: usize,
 }
 
-#[derive(Default)]
 struct Shared {
-    queue: Mutex<Queue>,
-    arrival: Condvar,
+    queue: Queue<Reply>,
     stored: AtomicU64,
-}
-
-#[derive(Default)]
-struct Queue {
-    waiting: VecDeque<(Submission, Reply)>,
-    /// The streams that a writer has in hand.
-    busy: HashSet<StreamName>,
-    is_closed: bool,
 }
 
 /// The room stays taken until the write is over, even if the caller has left.
@@ -72,9 +61,11 @@ impl Reservation {
 impl Intake {
     pub(crate) fn start(store: &Store, capacity: u32) -> io::Result<Self> {
         let capacity = capacity as usize;
+        let writers = if store.location().is_server() { SERVER_WRITERS } else { 1 };
+        let shared = Arc::new(Shared { queue: Queue::new(writers), stored: AtomicU64::new(0) });
         // Made first, so that the writers end if one of them cannot be started.
-        let intake = Self { shared: Arc::default(), room: Arc::new(Semaphore::new(capacity)), capacity };
-        for _ in 0..if store.location().is_server() { SERVER_WRITERS } else { 1 } {
+        let intake = Self { shared, room: Arc::new(Semaphore::new(capacity)), capacity };
+        for _ in 0..writers {
             let (shared, store) = (intake.shared.clone(), store.clone());
             thread::Builder::new().name("intake".into()).spawn(move || write(&shared, &store))?;
         }
@@ -96,8 +87,7 @@ impl Intake {
     /// Answers once the submission is durable.
     pub(crate) async fn submit(&self, submission: Submission, room: Reservation) -> Result<Appended> {
         let (sender, answer) = oneshot::channel();
-        self.shared.lock().waiting.push_back((submission, Reply(sender, room)));
-        self.shared.arrival.notify_one();
+        self.shared.queue.push(submission, Reply(sender, room));
         answer.await.map_err(|_| Error::Interrupted)?
     }
 
@@ -113,52 +103,14 @@ impl Intake {
 /// The writers finish what they have, and end.
 impl Drop for Intake {
     fn drop(&mut self) {
-        self.shared.lock().is_closed = true;
-        self.shared.arrival.notify_all();
-    }
-}
-
-impl Shared {
-    fn lock(&self) -> MutexGuard<'_, Queue> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Waits for the next write's submissions, all of one stream if `by_stream`; none means the end.
-    fn next_group(&self, by_stream: bool) -> (Vec<Submission>, Vec<Reply>) {
-        let is_idle = |queue: &mut Queue| queue.free_stream().is_none() && !queue.is_closed;
-        let mut queue = self.arrival.wait_while(self.lock(), is_idle).unwrap_or_else(PoisonError::into_inner);
-        let Some(stream) = queue.free_stream().cloned() else { return Default::default() };
-        let mut bytes = 0;
-        let (group, rest): (Vec<_>, Vec<_>) = queue.waiting.drain(..).partition(|(submission, _)| {
-            let is_taken = bytes < COMMIT_BYTES && (!by_stream || *submission.stream() == stream);
-            bytes += if is_taken { submission.weight() } else { 0 };
-            is_taken
-        });
-        queue.waiting.extend(rest);
-        queue.busy.insert(stream);
-        if queue.free_stream().is_some() {
-            self.arrival.notify_one();
-        }
-        group.into_iter().unzip()
-    }
-}
-
-impl Queue {
-    /// The stream of the oldest submission that no writer is busy with.
-    fn free_stream(&self) -> Option<&StreamName> {
-        self.waiting
-            .iter()
-            .map(|(submission, _)| submission.stream())
-            .find(|stream| !self.busy.contains(*stream))
+        self.shared.queue.close();
     }
 }
 
 fn write(shared: &Shared, store: &Store) {
-    loop {
-        let (submissions, replies) = shared.next_group(store.location().is_server());
-        let Some(first) = submissions.first() else { return };
-        let outcomes = commit(&submissions, &|group| store.append(group));
-        shared.lock().busy.remove(first.stream());
+    while let Some(mut group) = shared.queue.next_group() {
+        let outcomes = write_group(&shared.queue, &mut group, store);
+        let replies = shared.queue.finish(group);
         for (Reply(sender, room), outcome) in replies.into_iter().zip(outcomes) {
             if let Ok(Appended::Stored(tickets)) = &outcome {
                 shared.stored.fetch_add(tickets.len() as u64, Ordering::Relaxed);
@@ -167,6 +119,28 @@ fn write(shared: &Shared, store: &Store) {
             // A caller that has left finds its records by sending the same key again.
             let _ = sender.send(outcome);
         }
+    }
+}
+
+/// Answers the submissions that stay in the group. Those of free streams do not wait for a long write to other streams.
+fn write_group(queue: &Queue<Reply>, group: &mut Group<Reply>, store: &Store) -> Vec<Result<Appended>> {
+    let held = OnceCell::new();
+    let outcomes = commit(&group.submissions, &|submissions| {
+        // The halves of a group that met damage are written one after the other, and wait.
+        if submissions.len() < group.submissions.len() {
+            return store.append(submissions);
+        }
+        Ok(store.append_unless_held(submissions)?.unwrap_or_else(|streams| {
+            held.get_or_init(|| streams);
+            Vec::new()
+        }))
+    });
+    let Some(held) = held.get() else { return outcomes };
+    queue.keep_held(group, held);
+    if group.submissions.is_empty() {
+        Vec::new()
+    } else {
+        commit(&group.submissions, &|rest| store.append(rest))
     }
 }
 
@@ -203,6 +177,8 @@ fn copy_of(error: &StoreError) -> StoreError {
 
 #[cfg(test)]
 mod tests {
+    use rootseal_receipt::StreamName;
+
     use super::*;
 
     fn successes(append: impl Fn(&[Submission]) -> Result<Vec<Appended>, StoreError>) -> Vec<bool> {

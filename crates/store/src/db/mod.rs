@@ -27,10 +27,23 @@ pub(crate) enum Lock<'a> {
     /// Appending to these streams, or creating them; and sealing. The names are distinct.
     #[cfg_attr(not(feature = "postgres"), expect(dead_code, reason = "SQLite locks no single stream"))]
     Streams(&'a [&'a str]),
+    /// The same, but the write soon fails with [`Setback::Held`] if another has one of them for long.
+    #[cfg_attr(not(feature = "postgres"), expect(dead_code, reason = "SQLite locks no single stream"))]
+    StreamsUnlessHeld(&'a [&'a str]),
     /// Appending to any stream.
     Log,
     /// Changing what is read first and then written back: the ledger, the lease, counters, erased chunks.
     Bookkeeping,
+}
+
+/// Another writer's part in the failure of a write. The write has surely stored nothing, and may be tried again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(feature = "postgres"), expect(dead_code, reason = "SQLite has one writer at a time"))]
+pub(crate) enum Setback {
+    /// It did not get a lock in time.
+    Held,
+    /// A row's key was taken.
+    KeyTaken,
 }
 
 /// For [`Connection::insert_many`]: a row whose key is taken is left out.
@@ -44,7 +57,16 @@ pub(crate) trait Connection: Send {
     fn begin_read(&mut self) -> Result<()>;
     fn commit(&mut self) -> Result<()>;
     fn roll_back(&mut self) -> Result<()>;
+    /// A lock on streams may be taken, or fail, only with the write's next statement.
     fn lock(&mut self, lock: Lock) -> Result<()>;
+    /// For each stream, whether a write to it would have to wait for another now.
+    fn held_streams(&mut self, names: &[&str]) -> Result<Vec<bool>> {
+        Ok(vec![false; names.len()])
+    }
+    /// Why the last write failed, if another writer was the cause.
+    fn setback(&self) -> Option<Setback> {
+        None
+    }
     /// The database's clock, in Unix milliseconds.
     fn now(&mut self) -> Result<u64>;
     /// What the database finds wrong with its own files.
@@ -149,7 +171,13 @@ impl Db {
 
     /// Runs `work` in one durable transaction: all of it is stored, or none.
     pub(crate) fn write<T>(&mut self, work: impl FnOnce(&mut Db) -> Result<T>) -> Result<T> {
-        let result = self.begin().and_then(|()| work(self)).and_then(|value| self.commit().map(|()| value));
+        let result = self.begin().and_then(|()| work(self));
+        self.finish(result)
+    }
+
+    /// Commits the open transaction if its work succeeded, and else rolls it back.
+    fn finish<T>(&mut self, result: Result<T>) -> Result<T> {
+        let result = result.and_then(|value| self.commit().map(|()| value));
         if result.is_err() {
             // The database may have rolled back by itself; if not and this fails, the pool drops the connection.
             let _ = self.roll_back();

@@ -230,15 +230,16 @@ impl Chunk {
 
     /// Stores the chunk and returns its id. No reader sees it until it is placed.
     pub(crate) fn insert(&self, db: &mut Db) -> Result<u64> {
-        db.number(
-            "INSERT INTO chunks (digests, leaves, salts, bodies) VALUES (?1, ?2, ?3, ?4) RETURNING id",
-            params![
-                self.digests.as_flattened(),
-                self.leaves.as_flattened(),
-                self.salts.as_flattened(),
-                self.bodies.as_slice()
-            ],
-        )
+        Ok(Self::insert_many(db, &[self])?[0])
+    }
+
+    /// Stores chunks in one statement, and returns their ids.
+    pub(crate) fn insert_many(db: &mut Db, chunks: &[&Self]) -> Result<Vec<u64>> {
+        let rows = chunks.iter().map(|Self { digests, leaves, salts, bodies }| {
+            params![digests.as_flattened(), leaves.as_flattened(), salts.as_flattened(), bodies.as_slice()]
+                .to_vec()
+        });
+        db.insert_numbered("chunks (digests, leaves, salts, bodies)", &rows.collect::<Vec<_>>())
     }
 
     /// Appends the entries `part` of a stored chunk's columns.

@@ -7,12 +7,12 @@ use rootseal_tree::{Hash, keccak};
 
 use crate::{
     Store, Ticket,
-    db::{Db, Lock, params},
+    db::{Db, Lock, Setback, params},
     error::{Result, StoreError},
     read::link::tickets,
     tree::{
         chunk::{Chunk, Draft},
-        placement::{self, Position, Segment, UnplacedChunk},
+        placement::{self, Growth, Position, Segment, UnplacedChunk},
     },
 };
 
@@ -110,109 +110,140 @@ impl Store {
 
     /// Stores submissions in one durable write, and says what became of each.
     pub fn append(&self, submissions: &[Submission]) -> Result<Vec<Appended>> {
+        self.prepare_for(submissions)?;
+        self.append_locking(&mut *self.db()?, submissions, |names| Lock::Streams(names))
+    }
+
+    /// As [`Store::append`], unless a long write, such as an import, has some of the streams.
+    ///
+    /// Then nothing is stored, and the inner error says for each submission whether its stream is one of those.
+    #[doc(hidden)]
+    pub fn append_unless_held(&self, submissions: &[Submission]) -> Result<Result<Vec<Appended>, Vec<bool>>> {
+        self.prepare_for(submissions)?;
+        let db = &mut *self.db()?;
+        match self.append_locking(db, submissions, |names| Lock::StreamsUnlessHeld(names)) {
+            Err(_) if db.setback() == Some(Setback::Held) => {
+                let names: Vec<&str> = submissions.iter().map(|one| one.stream.as_str()).collect();
+                db.held_streams(&names).map(Err)
+            }
+            outcomes => outcomes.map(Ok),
+        }
+    }
+
+    fn prepare_for(&self, submissions: &[Submission]) -> Result<()> {
         if self.uses_fields(Some(
             submissions.iter().flat_map(|submission| &submission.chunks).any(Chunk::has_fields),
         ))? {
             self.raise_for_fields()?;
         }
-        // For each stream, in order of first appearance, the positions of its submissions.
-        let mut groups: Vec<Vec<usize>> = Vec::new();
-        let mut group_of_stream = HashMap::new();
-        for (at, submission) in submissions.iter().enumerate() {
-            let group = *group_of_stream.entry(&submission.stream).or_insert(groups.len());
-            groups.resize_with(group_of_stream.len(), Vec::new);
-            groups[group].push(at);
-        }
-        let mut outcomes = vec![Appended::Stored(Vec::new()); submissions.len()];
-        self.db()?.write(|db| {
-            let names: Vec<&str> = group_of_stream.keys().map(|name| name.as_str()).collect();
-            db.lock(Lock::Streams(&names))?;
-            for members in &groups {
-                let of_stream: Vec<&Submission> = members.iter().map(|&at| &submissions[at]).collect();
-                for (&at, outcome) in members.iter().zip(self.append_to_stream(db, &of_stream)?) {
-                    outcomes[at] = outcome;
-                }
-            }
-            Ok(())
-        })?;
-        Ok(outcomes)
+        Ok(())
     }
 
-    fn append_to_stream(&self, db: &mut Db, submissions: &[&Submission]) -> Result<Vec<Appended>> {
-        let name = &submissions[0].stream;
-        let erasures = self.erasures_in(db, name)?;
-        let mut outcomes: Vec<Option<Appended>> = Vec::with_capacity(submissions.len());
-        let mut to_store = Vec::new();
-        // A submission whose key came earlier in this same batch is answered once the earlier one is stored.
-        let mut with_repeated_key = Vec::new();
-        let mut keys = HashSet::new();
-        for (at, submission) in submissions.iter().enumerate() {
-            let mut outcome = self.replay(db, submission)?;
-            if let (None, Some(erasures)) = (&outcome, &erasures) {
-                outcome = erasures.first_among(db, submission.digests())?.map(Appended::Forgotten);
-            }
-            if outcome.is_none() && !submission.chunks.is_empty() {
-                let is_key_repeated = submission.key.is_some_and(|key| !keys.insert(key));
-                if is_key_repeated { with_repeated_key.push(at) } else { to_store.push(at) }
-            }
-            outcomes.push(outcome);
+    /// Other instances wait while the streams are locked, so all that can be is done before.
+    fn append_locking(
+        &self,
+        db: &mut Db,
+        submissions: &[Submission],
+        lock: Locking,
+    ) -> Result<Vec<Appended>> {
+        let submissions: Vec<&Submission> = submissions.iter().collect();
+        match db.write(|db| self.append_in(db, &submissions, lock)) {
+            // Another writer stored one of the keys after they were looked up. Under the locks, none can.
+            Err(_) if db.setback() == Some(Setback::KeyTaken) => db.write(|db| {
+                let streams = by_stream(&submissions);
+                db.lock(lock(&streams.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>()))?;
+                self.append_in(db, &submissions, lock)
+            }),
+            outcomes => outcomes,
         }
+    }
 
-        let chunks = Chunk::pack(to_store.iter().flat_map(|&at| &submissions[at].chunks));
-        let stored =
-            chunks.iter().map(|chunk| Ok(UnplacedChunk { chunk: chunk.insert(db)?, size: chunk.size() }));
-        let stored: Vec<UnplacedChunk> = stored.collect::<Result<_>>()?;
-        let runs = if stored.is_empty() { Vec::new() } else { placement::place(db, name, &stored, None)? };
-        let positions = runs
-            .iter()
-            .flat_map(|run| (0..run.size).map(|n| Position { record: run.first.record + n, ..run.first }));
-        let mut issued =
-            tickets(positions.zip(chunks.iter().flat_map(|chunk| chunk.salts.iter().copied())))?.into_iter();
-        for at in to_store {
-            let tickets: Vec<Ticket> = issued.by_ref().take(submissions[at].size()).collect();
-            self.store_key(db, submissions[at], &tickets)?;
+    /// The number of statements does not grow with the streams or the submissions, except to answer repeats.
+    fn append_in(&self, db: &mut Db, submissions: &[&Submission], lock: Locking) -> Result<Vec<Appended>> {
+        let mut outcomes = self.replay(db, submissions)?;
+        let forgotten = self.first_forgotten(db, submissions)?;
+        // A submission whose key came earlier in this same batch is answered once the earlier one is stored.
+        let (mut new, mut repeats, mut keys) = (Vec::new(), Vec::new(), HashSet::new());
+        for (at, submission) in submissions.iter().enumerate() {
+            outcomes[at] = outcomes[at].take().or(forgotten[at].map(Appended::Forgotten));
+            if outcomes[at].is_none() && !submission.chunks.is_empty() {
+                let is_key_repeated = submission.key.is_some_and(|key| !keys.insert(key));
+                if is_key_repeated { repeats.push(at) } else { new.push(at) }
+            }
+        }
+        let pick = |places: &[usize]| places.iter().map(|&at| submissions[at]).collect::<Vec<_>>();
+        let issued = store_records(db, &pick(&new), lock)?;
+        self.store_keys(db, &pick(&new), &issued)?;
+        for (&at, tickets) in new.iter().zip(issued) {
             outcomes[at] = Some(Appended::Stored(tickets));
         }
-        for at in with_repeated_key {
-            outcomes[at] = self.replay(db, submissions[at])?;
+        for (&at, outcome) in repeats.iter().zip(self.replay(db, &pick(&repeats))?) {
+            outcomes[at] = outcome;
         }
         Ok(outcomes.into_iter().map(|outcome| outcome.unwrap_or(Appended::Stored(Vec::new()))).collect())
+    }
+
+    /// For each submission, the place of its first record that was forgotten in its stream.
+    fn first_forgotten(&self, db: &mut Db, submissions: &[&Submission]) -> Result<Vec<Option<usize>>> {
+        let streams = by_stream(submissions);
+        let names: Vec<_> = streams.iter().map(|(name, _)| params![name.as_str()].to_vec()).collect();
+        let sql =
+            "SELECT stream FROM erasures WHERE stream = (SELECT id FROM streams WHERE name = ?1) LIMIT 1";
+        let mut places = vec![None; submissions.len()];
+        for ((name, members), any) in streams.iter().zip(db.optional_many(sql, &names, |_| Ok(()))?) {
+            let Some(erasures) = any.map_or(Ok(None), |()| self.erasures_in(db, name))? else { continue };
+            for &at in members {
+                places[at] = erasures.first_among(db, submissions[at].digests())?;
+            }
+        }
+        Ok(places)
     }
 
     fn fingerprint(&self, submission: &Submission) -> Hash {
         self.keyed("fingerprint", submission.digests().copied().collect::<Vec<_>>().as_flattened())
     }
 
-    /// Notes under the submission's key, if it has one, where its records went.
-    fn store_key(&self, db: &mut Db, submission: &Submission, tickets: &[Ticket]) -> Result<()> {
-        let (Some(key), Some(first)) = (&submission.key, tickets.first()) else { return Ok(()) };
-        let first = Position::of(first.index)?;
-        let fingerprint = self.fingerprint(submission);
-        db.execute(
-            "INSERT INTO submissions VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
-            params![
-                &self.keyed("key", key),
-                &fingerprint,
-                first.stream,
-                first.segment,
-                first.record,
-                tickets.len() as u64
-            ],
-        )
-        .map(drop)
+    /// The submissions that have a key: the place of each, and its key as it is stored.
+    fn stored_keys(&self, submissions: &[&Submission]) -> Vec<(usize, Hash)> {
+        let keys = submissions.iter().enumerate();
+        keys.filter_map(|(at, submission)| Some((at, self.keyed("key", &submission.key?)))).collect()
     }
 
-    /// Returns the answer for a submission whose key was used before, and `None` for any other.
-    fn replay(&self, db: &mut Db, submission: &Submission) -> Result<Option<Appended>> {
-        let Some(key) = &submission.key else { return Ok(None) };
+    /// Notes under each submission's key, if it has one, where its records went.
+    fn store_keys(&self, db: &mut Db, submissions: &[&Submission], issued: &[Vec<Ticket>]) -> Result<()> {
+        let keys = self.stored_keys(submissions);
+        let fingerprints: Vec<Hash> = keys.iter().map(|&(at, _)| self.fingerprint(submissions[at])).collect();
+        let rows = keys.iter().zip(&fingerprints).map(|((at, key), fingerprint)| {
+            let (first, size) = (Position::of(issued[*at][0].index)?, issued[*at].len() as u64);
+            Ok(params![key, fingerprint, first.stream, first.segment, first.record, size].to_vec())
+        });
+        db.insert_many("submissions", &rows.collect::<Result<Vec<_>>>()?, "")
+    }
+
+    /// Returns the answer for each submission whose key was used before, and `None` for any other.
+    fn replay(&self, db: &mut Db, submissions: &[&Submission]) -> Result<Vec<Option<Appended>>> {
+        let keys = self.stored_keys(submissions);
+        let rows: Vec<_> = keys.iter().map(|(_, key)| params![key].to_vec()).collect();
         let sql = "SELECT fingerprint, stream, segment, start, size FROM submissions WHERE key = ?1";
-        let earlier = db.optional(sql, params![&self.keyed("key", key)], |row| {
+        let earlier = db.optional_many(sql, &rows, |row| {
             let first = Position { stream: row.get(1)?, segment: row.get(2)?, record: row.get(3)? };
             Ok(StoredSubmission { fingerprint: row.get(0)?, first, size: row.get(4)? })
         })?;
-        let Some(StoredSubmission { fingerprint, mut first, size: mut left }) = earlier else {
-            return Ok(None);
-        };
+        let mut outcomes = vec![None; submissions.len()];
+        for (&(at, _), earlier) in keys.iter().zip(earlier) {
+            outcomes[at] =
+                earlier.map(|earlier| self.answer_again(db, submissions[at], earlier)).transpose()?;
+        }
+        Ok(outcomes)
+    }
+
+    fn answer_again(
+        &self,
+        db: &mut Db,
+        submission: &Submission,
+        earlier: StoredSubmission,
+    ) -> Result<Appended> {
+        let StoredSubmission { fingerprint, mut first, size: mut left } = earlier;
         let mut issued = Vec::new();
         // A segment may have filled up in the middle of the submission.
         while left > 0 {
@@ -223,10 +254,60 @@ impl Store {
             left -= end - start;
             first = Position { segment: first.segment + 1, record: 0, ..first };
         }
-        Ok(Some(if fingerprint == self.fingerprint(submission) {
+        Ok(if fingerprint == self.fingerprint(submission) {
             Appended::Repeated(issued)
         } else {
             Appended::Conflict(issued)
-        }))
+        })
     }
+}
+
+/// How a write locks its streams.
+type Locking = for<'a> fn(&'a [&'a str]) -> Lock<'a>;
+
+/// Each stream, in order of first appearance, with the places of its submissions.
+fn by_stream<'a>(submissions: &[&'a Submission]) -> Vec<(&'a StreamName, Vec<usize>)> {
+    let (mut streams, mut places) = (Vec::new(), HashMap::new());
+    for (at, submission) in submissions.iter().enumerate() {
+        let place = *places.entry(&submission.stream).or_insert_with(|| {
+            streams.push((&submission.stream, Vec::new()));
+            streams.len() - 1
+        });
+        streams[place].1.push(at);
+    }
+    streams
+}
+
+/// Stores the records of submissions that have some, and returns the tickets of each.
+fn store_records(db: &mut Db, submissions: &[&Submission], lock: Locking) -> Result<Vec<Vec<Ticket>>> {
+    if submissions.is_empty() {
+        return Ok(Vec::new());
+    }
+    let streams = by_stream(submissions);
+    let pack = |members: &[usize]| Chunk::pack(members.iter().flat_map(|&at| &submissions[at].chunks));
+    let packed: Vec<Vec<Chunk>> = streams.iter().map(|(_, members)| pack(members)).collect();
+    let mut ids = Chunk::insert_many(db, &packed.iter().flatten().collect::<Vec<_>>())?.into_iter();
+    let mut unplaced = |chunks: &[Chunk]| -> Vec<_> {
+        chunks
+            .iter()
+            .zip(&mut ids)
+            .map(|(chunk, id)| UnplacedChunk { chunk: id, size: chunk.size() })
+            .collect()
+    };
+    let unplaced: Vec<_> = packed.iter().map(|chunks| unplaced(chunks)).collect();
+    let growths: Vec<_> =
+        streams.iter().zip(&unplaced).map(|(&(name, _), chunks)| Growth { name, chunks }).collect();
+
+    db.lock(lock(&streams.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>()))?;
+    let mut issued = vec![Vec::new(); submissions.len()];
+    for ((_, members), runs) in streams.iter().zip(placement::place_many(db, &growths, None)?) {
+        let mut positions = runs
+            .iter()
+            .flat_map(|run| (0..run.size).map(|n| Position { record: run.first.record + n, ..run.first }));
+        for &at in members {
+            let salts = submissions[at].chunks.iter().flat_map(|chunk| chunk.salts.iter().copied());
+            issued[at] = tickets(positions.by_ref().take(submissions[at].size()).zip(salts))?;
+        }
+    }
+    Ok(issued)
 }

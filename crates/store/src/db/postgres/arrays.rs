@@ -2,24 +2,25 @@
 
 use tokio_postgres::types::Type;
 
-use crate::db::Value;
+use super::types::Parameter;
+use crate::{db::Value, error::Result};
 
 /// One statement takes this many rows, which bounds the memory that the server needs for it.
 pub(super) const ROWS_PER_STATEMENT: usize = 16_384;
 
 /// Rows, turned into columns.
-pub(super) struct Columns<'a> {
+pub(super) struct Columns {
     /// The statement's parameters. A column with only nulls has no type, and is not among them.
-    pub(super) arrays: Vec<(Vec<Value<'a>>, Type)>,
+    pub(super) arrays: Vec<Parameter>,
     /// What stands for each column in SQL.
     names: Vec<String>,
     /// The table `given`, whose column `given_place` counts the rows from 1.
     table: String,
 }
 
-impl<'a> Columns<'a> {
+impl Columns {
     /// `rows` are of one width, and not all null.
-    pub(super) fn of(rows: &[Vec<Value<'a>>]) -> Self {
+    pub(super) fn of(rows: &[Vec<Value>]) -> Result<Self> {
         let (mut arrays, mut names) = (Vec::new(), Vec::new());
         let (mut casts, mut heads) = (Vec::new(), String::new());
         for column in 0..rows.first().map_or(0, Vec::len) {
@@ -28,13 +29,13 @@ impl<'a> Columns<'a> {
                 names.push("NULL".to_owned());
                 continue;
             };
-            arrays.push((values, kind));
+            arrays.push(Parameter::new(&values, kind)?);
             casts.push(format!("CAST(?{} AS {word}[])", arrays.len()));
             heads += &format!("given_{column}, ");
             names.push(format!("given_{column}"));
         }
         let table = format!("unnest({}) WITH ORDINALITY AS given ({heads}given_place)", casts.join(", "));
-        Self { arrays, names, table }
+        Ok(Self { arrays, names, table })
     }
 
     /// Inserts the rows in their order, so that writers who agree on an order cannot deadlock.

@@ -13,9 +13,10 @@ use std::{
 
 use tokio::{
     runtime::{Builder, Runtime},
+    task::AbortHandle,
     time::{sleep, timeout},
 };
-use tokio_postgres::{Client, Config};
+use tokio_postgres::{Client, Config, config::TargetSessionAttrs};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::{Target, describe, target::CONNECT_TIMEOUT};
@@ -28,17 +29,28 @@ static SOCKETS: LazyLock<io::Result<Runtime>> = LazyLock::new(|| {
 
 /// Counts the starts and ends of waits for the server, so it is odd during one.
 #[derive(Clone, Default)]
-pub(super) struct Waits(Arc<AtomicU64>);
+struct Waits(Arc<AtomicU64>);
 
-impl Waits {
+pub(super) struct Socket {
+    waits: Waits,
+    task: AbortHandle,
+}
+
+impl Socket {
     /// Blocks until the server answers, or the connection is given up.
-    pub(super) fn on<T>(&self, answer: impl Future<Output = T>) -> T {
-        self.0.fetch_add(1, Relaxed);
+    pub(super) fn wait_for<T>(&self, answer: impl Future<Output = T>) -> T {
+        self.waits.0.fetch_add(1, Relaxed);
         let answer = pollster::block_on(answer);
-        self.0.fetch_add(1, Relaxed);
+        self.waits.0.fetch_add(1, Relaxed);
         answer
     }
 
+    pub(super) fn close(&self) {
+        self.task.abort();
+    }
+}
+
+impl Waits {
     /// Ends when one wait lasts, and the server does not answer a new connection either.
     ///
     /// A frozen server's kernel still answers keepalives, and a statement may rightly take hours.
@@ -62,12 +74,23 @@ fn answer_timeout(config: &Config) -> Duration {
     config.get_connect_timeout().unwrap_or(&CONNECT_TIMEOUT).saturating_mul(3)
 }
 
-pub(super) fn open(target: &Target) -> Result<(Client, Waits)> {
+/// With `seeks_primary`, a server that takes writes comes first among the URL's hosts and their addresses.
+pub(super) fn open(target: &Target, seeks_primary: bool) -> Result<(Client, Socket)> {
     let runtime = SOCKETS.as_ref().map_err(|error| StoreError::Database(error.to_string()))?;
     let (config, tls) = (target.config.clone(), target.tls.clone());
     let (sender, connected) = mpsc::channel();
     let task = runtime.spawn(async move {
-        match config.connect(tls.clone()).await {
+        let mut primary = None;
+        if seeks_primary && config.get_target_session_attrs() == TargetSessionAttrs::Any {
+            let mut config = config.clone();
+            primary =
+                config.target_session_attrs(TargetSessionAttrs::ReadWrite).connect(tls.clone()).await.ok();
+        }
+        let opened = match primary {
+            Some(opened) => Ok(opened),
+            None => config.connect(tls.clone()).await,
+        };
+        match opened {
             Ok((client, connection)) => {
                 let waits = Waits::default();
                 let _ = sender.send(Ok((client, waits.clone())));
@@ -84,7 +107,8 @@ pub(super) fn open(target: &Target) -> Result<(Client, Waits)> {
         task.abort();
         StoreError::Database(format!("{} does not answer", target.shown))
     })?;
-    opened.map_err(|error| cannot_connect(target, &error))
+    let (client, waits) = opened.map_err(|error| cannot_connect(target, &error))?;
+    Ok((client, Socket { waits, task: task.abort_handle() }))
 }
 
 /// Tells a URL that is wrong from a server that is down.
