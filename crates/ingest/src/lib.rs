@@ -22,6 +22,7 @@ mod row;
 mod sha256sum;
 mod table;
 mod unpack;
+mod wanted;
 mod workbook;
 
 pub use contents::{Contents, Coverage, Likeness, Unread};

@@ -75,7 +75,6 @@ impl Reader {
         let counter = Counter::default();
         let bytes: Bytes = Box::new(counter.watch(bytes));
         let (bytes, gzip) = if format == Format::File { (bytes, false) } else { unpack(bytes, &counter)? };
-        let encoding = options.encoding.map(|encoding| encoding.0);
         let mut input = match format {
             Format::Xlsx => {
                 return Ok(Self {
@@ -84,9 +83,7 @@ impl Reader {
                 });
             }
             Format::File => Input::new(Decoder::raw(bytes), false),
-            // Only a table can start with a long run of characters that are not ASCII.
-            Format::Csv | Format::Tsv => Input::new(Decoder::text(bytes, encoding, 512)?, true),
-            _ => Input::new(Decoder::text(bytes, encoding, 4)?, true),
+            _ => Input::new(Decoder::text(bytes, format, options)?, true),
         };
         if options.hold_open_line && !matches!(format, Format::Json | Format::File) {
             input.hold_open_line();
@@ -177,6 +174,7 @@ impl Reader {
     /// False is a promise that it gives the same ones, so the input need not be read twice.
     pub fn differs_from_release(&self) -> bool {
         self.rows.differs_from_release()
+            || self.input.decoder.as_ref().is_some_and(Decoder::differs_from_release)
     }
 
     /// The next record, or `None` at the end. After an error, every call fails.

@@ -3,14 +3,17 @@
 use std::collections::HashMap;
 
 use super::error::{Result, WorkbookError, damaged};
+use super::links::{Link, check_list, links};
+use super::number_format::NumberFormat;
 use super::package::Package;
-use super::value::Kind;
+use super::placeholder::Results;
+use super::release::Release;
 
 const MAX_STRINGS: usize = 16_000_000;
 const MAX_STRING_BYTES: usize = 256 << 20;
 const MAX_FORMATS: usize = 1_000_000;
-const MAX_LINKS: usize = 10_000;
-const MAX_NAME: usize = 1024;
+/// The `calcId` that XlsxWriter, its ports and openpyxl write. None of them calculates.
+const XLSXWRITER: &str = "124519";
 
 pub(super) struct SheetEntry {
     pub(super) name: String,
@@ -22,18 +25,18 @@ pub(super) struct SheetEntry {
 
 #[derive(Default)]
 pub(super) struct Book {
+    pub(super) release: Release,
     pub(super) sheets: Vec<SheetEntry>,
     pub(super) from_1904: bool,
-    /// The writer asks for formulas to be calculated, so their results may be placeholders.
-    pub(super) uncalculated: bool,
-    kinds: Vec<Kind>,
+    pub(super) results: Results,
+    /// Formulas work with numbers as they are shown, not as they are stored.
+    pub(super) rounds_as_shown: bool,
+    /// The id of each style's number format.
+    styles: Vec<u32>,
+    formats: HashMap<u32, NumberFormat>,
+    general: NumberFormat,
     strings: String,
     string_ends: Vec<u32>,
-}
-
-struct Link {
-    kind: String,
-    path: String,
 }
 
 impl Book {
@@ -47,7 +50,7 @@ impl Book {
             return Err(WorkbookError::OtherFormat("a binary .xlsb file"));
         }
         let links = links(package, &main)?;
-        let mut book = Self::default();
+        let mut book = Self { release: package.release.clone(), ..Self::default() };
         book.read_sheets(package, &main, &links)?;
         for (kind, usual) in [("styles", "xl/styles.xml"), ("sharedStrings", "xl/sharedStrings.xml")] {
             let linked = links.values().filter(|link| link.kind == kind).map(|link| &*link.path);
@@ -57,9 +60,15 @@ impl Book {
             match kind {
                 // Some writers link to strings that they never write; a cell that needs one fails.
                 "sharedStrings" if !package.has(path) => {}
+                _ if package.is_empty(path) && book.release.depart() => {}
                 "styles" => book.read_formats(package, path)?,
                 _ => book.read_strings(package, path)?,
             }
+        }
+        // POI's streaming writer stores 0 for a formula that it was not told to calculate, and sets no flag.
+        if book.results == Results::Calculated && application(package).is_ok_and(|name| name.contains("POI"))
+        {
+            book.results = Results::AllOrNone;
         }
         Ok(book)
     }
@@ -70,9 +79,12 @@ impl Book {
         self.strings.get(start as usize..end as usize)
     }
 
-    /// Says what the numbers of a style stand for. A missing style gives `None`, so that a date cannot pass for a number.
-    pub(super) fn kind(&self, style: u32) -> Option<Kind> {
-        self.kinds.get(style as usize).copied().or((style == 0).then_some(Kind::Number))
+    /// A style that is missing from a list of them gives `None`, so that a date cannot pass for a number.
+    pub(super) fn format(&self, style: u32) -> Option<&NumberFormat> {
+        match self.styles.get(style as usize) {
+            Some(id) => self.formats.get(id),
+            None => (style == 0 || self.styles.is_empty() && self.release.depart()).then_some(&self.general),
+        }
     }
 
     fn read_sheets(
@@ -90,7 +102,12 @@ impl Book {
             if xml.is("workbookPr") {
                 self.from_1904 = xml.flag("date1904")?;
             } else if xml.is("calcPr") {
-                self.uncalculated = xml.flag("fullCalcOnLoad")?;
+                self.rounds_as_shown =
+                    matches!(xml.attribute("fullPrecision")?.as_deref(), Some("0" | "false"));
+                if xml.flag("fullCalcOnLoad")? {
+                    let is_xlsxwriter = xml.attribute("calcId")?.is_some_and(|id| id == XLSXWRITER);
+                    self.results = if is_xlsxwriter { Results::AsGiven } else { Results::AllOrNone };
+                }
             } else if xml.is("sheets") {
                 while xml.child(2)? {
                     let name = xml.attribute("name")?.unwrap_or_default();
@@ -126,12 +143,14 @@ impl Book {
                 if styles {
                     ids.push(id);
                 } else if let Some(code) = xml.attribute("formatCode")? {
-                    custom.insert(id, Kind::of(&code));
+                    custom.insert(id, NumberFormat::parse(&code));
                 }
             }
         }
-        let kind = |id| custom.get(&id).copied().unwrap_or(Kind::built_in(id));
-        self.kinds = ids.into_iter().map(kind).collect();
+        for &id in &ids {
+            custom.entry(id).or_insert_with(|| NumberFormat::built_in(id));
+        }
+        (self.styles, self.formats) = (ids, custom);
         xml.finish()
     }
 
@@ -155,36 +174,14 @@ impl Book {
     }
 }
 
-fn check_list(length: usize, name_bytes: usize) -> Result<()> {
-    if length == MAX_LINKS || name_bytes > MAX_NAME {
-        return Err(WorkbookError::Limit("10,000 sheets or parts, with names of 1 KiB"));
-    }
-    Ok(())
-}
-
-/// The parts that `owner` refers to, by relationship id.
-fn links(package: &mut Package, owner: &str) -> Result<HashMap<String, Link>> {
-    let (folder, name) = owner.rsplit_once('/').unwrap_or(("", owner));
-    let mut xml = package.part(&format!("{folder}/_rels/{name}.rels"))?;
-    let mut links = HashMap::new();
+/// The program that says it wrote the workbook.
+fn application(package: &mut Package) -> Result<String> {
+    let (mut xml, mut name) = (package.part("docProps/app.xml")?, String::new());
     xml.root()?;
     while xml.child(1)? {
-        let [id, kind, target] =
-            ["Id", "Type", "Target"].map(|name| xml.attribute(name).map(Option::unwrap_or_default));
-        let (id, kind, target) = (id?, kind?, target?);
-        check_list(links.len(), id.len().max(kind.len()).max(target.len()))?;
-        let base = if target.starts_with('/') { "" } else { folder };
-        let mut steps = Vec::new();
-        for step in base.split('/').chain(target.split(['/', '\\'])) {
-            match step {
-                "" | "." => {}
-                ".." => _ = steps.pop(),
-                _ => steps.push(step),
-            }
+        if xml.is("Application") {
+            xml.text(&mut name)?;
         }
-        let kind = kind.rsplit('/').next().unwrap_or_default().to_owned();
-        links.insert(id, Link { kind, path: steps.join("/") });
     }
-    xml.finish()?;
-    Ok(links)
+    Ok(name)
 }

@@ -43,6 +43,12 @@ pub enum WorkbookError {
         /// What is wrong there.
         cause: Box<WorkbookError>,
     },
+    /// A formula was saved with 0 or an empty text in the place of its result.
+    #[error(
+        "the formula's stored result is a placeholder, not calculated; open the workbook in a spreadsheet program, \
+         recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
+    )]
+    Placeholder,
 }
 
 pub(super) type Result<T> = std::result::Result<T, WorkbookError>;

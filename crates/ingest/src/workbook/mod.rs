@@ -3,23 +3,34 @@
 //! The calamine crate does not suit: its reader trims text that lacks `xml:space`, gives a cell's format or its
 //! formula but not both, and unpacks without limit.
 
+mod arithmetic;
 mod book;
+mod cell;
+mod comments;
 mod error;
+mod grid;
+mod integer;
+mod links;
+mod number_format;
 mod package;
+mod placeholder;
+mod release;
 mod sheet;
-#[cfg(test)]
-mod tests;
 mod value;
 mod xml;
 
 use std::io::{Read, Seek};
 
 use crate::note::{Hint, Note};
+use crate::wanted::Wanted;
 use crate::{LeftOut, Options};
 use book::{Book, SheetEntry};
 pub use error::WorkbookError;
 use error::{Result, damaged};
+use grid::Grid;
 use package::Package;
+use placeholder::Results;
+use release::Release;
 use sheet::Rows;
 
 /// How many sheets a message names.
@@ -27,26 +38,28 @@ const MAX_LISTED: usize = 50;
 
 pub(crate) struct Workbook {
     book: Book,
-    rows: Rows<'static>,
+    rows: Rows,
     chosen: usize,
+    comments: u64,
 }
 
 impl Workbook {
     /// Opens the sheet that the options name or number (from 1), or else the only visible one with data.
     pub(crate) fn open(file: impl Read + Seek + Send + 'static, options: &Options) -> Result<Self> {
-        let mut package = Package::open(Box::new(file))?;
+        let mut package = Package::open(Box::new(file), Release::new(options.as_released))?;
         let book = Book::read(&mut package)?;
         let chosen = match options.sheet.as_deref() {
             Some(wanted) => named_sheet(&book.sheets, wanted)?,
             None => only_sheet(&book, &mut package)?,
         };
         let entry = &book.sheets[chosen];
-        let rows = Rows::new(package.into_part(&entry.path)?, &entry.name);
-        Ok(Self { book, rows, chosen })
+        let comments = comments::count(&mut package, &entry.path);
+        let rows = Rows::new(Grid::new(package.into_part(&entry.path)?, &entry.name, Wanted::of(options)));
+        Ok(Self { book, rows, chosen, comments })
     }
 
     pub(crate) fn sheet(&self) -> &str {
-        &self.rows.name
+        &self.rows.grid.name
     }
 
     /// What the user should know. The note on formulas appears once one has been read.
@@ -57,7 +70,7 @@ impl Workbook {
         if !hidden.is_empty() {
             notes.push(Note::hinting(Hint::NameSheet, format!("skipped hidden sheets: {hidden}")));
         }
-        if self.book.uncalculated && self.rows.saw_formula {
+        if self.rows.results(&self.book) != Results::Calculated && self.rows.placeholders.saw_formula() {
             notes.push(Note::plain(
                 "the stored results of formulas may be placeholders; \
                  open the workbook in a spreadsheet program and save it",
@@ -70,11 +83,12 @@ impl Workbook {
     pub(crate) fn add_left_out(&self, left_out: &mut LeftOut) {
         let others = self.book.sheets.iter().enumerate().filter(|&(index, _)| index != self.chosen);
         left_out.sheets = others.map(|(_, sheet)| sheet.name.clone()).collect();
+        left_out.comments = self.comments;
     }
 
     /// Whether release 0.1.0 may have given another text for a cell that was read so far.
     pub(crate) fn differs_from_release(&self) -> bool {
-        false
+        self.book.release.departed()
     }
 
     /// What the workbook may hold besides the values of this sheet.
@@ -110,7 +124,10 @@ fn only_sheet(book: &Book, package: &mut Package) -> Result<usize> {
     let mut with_data = Vec::new();
     for (index, sheet) in sheets.iter().enumerate().filter(|(_, sheet)| visible(sheet)) {
         // A sheet that fails is not empty; its fault is reported if it is the one read.
-        if Rows::new(package.part(&sheet.path)?, &sheet.name).advance(book).unwrap_or(true) {
+        if Grid::new(package.part(&sheet.path)?, &sheet.name, Wanted::default())
+            .has_text(book)
+            .unwrap_or(true)
+        {
             with_data.push(index);
         }
     }

@@ -9,6 +9,7 @@ use flate2::{Crc, read::DeflateDecoder};
 use zip::{CompressionMethod, ZipArchive};
 
 use super::error::{Exceeded, Result, WorkbookError, damaged};
+use super::release::Release;
 use super::xml::Xml;
 
 const UNPACKED_ALLOWANCE: u64 = 32 << 20;
@@ -24,11 +25,13 @@ impl<T: Read + Seek + Send> Source for T {}
 struct Entry {
     start: u64,
     packed: u64,
+    is_empty: bool,
     crc: u32,
     method: CompressionMethod,
 }
 
 pub(super) struct Package {
+    pub(super) release: Release,
     file: Box<dyn Source>,
     entries: HashMap<String, Entry>,
     /// How many more bytes may be unpacked. All parts share it, so that many small parts cannot evade the limit.
@@ -36,7 +39,7 @@ pub(super) struct Package {
 }
 
 impl Package {
-    pub(super) fn open(mut file: Box<dyn Source>) -> Result<Self> {
+    pub(super) fn open(mut file: Box<dyn Source>, release: Release) -> Result<Self> {
         check_signature(&mut file)?;
         let size = file.seek(SeekFrom::End(0)).map_err(damaged)?;
         // The whole directory is held in memory, so the bytes read for it are capped.
@@ -47,21 +50,25 @@ impl Package {
         }
         let budget = size.saturating_mul(MAX_RATIO).saturating_add(UNPACKED_ALLOWANCE);
         let budget = Arc::new(AtomicU64::new(budget.min(MAX_UNPACKED)));
-        Ok(Self { file, entries: entries?, budget })
+        Ok(Self { release, file, entries: entries?, budget })
     }
 
     pub(super) fn has(&self, path: &str) -> bool {
         self.entries.contains_key(&key(path))
     }
 
+    pub(super) fn is_empty(&self, path: &str) -> bool {
+        self.entries.get(&key(path)).is_some_and(|entry| entry.is_empty)
+    }
+
     pub(super) fn part(&mut self, path: &str) -> Result<Xml<'_>> {
         let entry = self.entry(path)?;
-        unpack(&mut self.file, entry, self.budget.clone())
+        unpack(&mut self.file, entry, self.budget.clone(), self.release.clone())
     }
 
     pub(super) fn into_part(self, path: &str) -> Result<Xml<'static>> {
         let entry = self.entry(path)?;
-        unpack(self.file, entry, self.budget)
+        unpack(self.file, entry, self.budget, self.release)
     }
 
     fn entry(&self, path: &str) -> Result<Entry> {
@@ -105,6 +112,7 @@ fn directory(file: impl Read + Seek) -> Result<HashMap<String, Entry>> {
         let entry = Entry {
             start: part.data_start().ok_or_else(|| damaged("a part has no data"))?,
             packed: part.compressed_size(),
+            is_empty: part.size() == 0,
             crc: part.crc32(),
             method: part.compression(),
         };
@@ -116,7 +124,12 @@ fn directory(file: impl Read + Seek) -> Result<HashMap<String, Entry>> {
     Ok(entries)
 }
 
-fn unpack<'a>(mut file: impl Source + 'a, entry: Entry, budget: Arc<AtomicU64>) -> Result<Xml<'a>> {
+fn unpack<'a>(
+    mut file: impl Source + 'a,
+    entry: Entry,
+    budget: Arc<AtomicU64>,
+    release: Release,
+) -> Result<Xml<'a>> {
     file.seek(SeekFrom::Start(entry.start)).map_err(damaged)?;
     let packed = file.take(entry.packed);
     let bytes: Box<dyn Read + Send + 'a> = match entry.method {
@@ -124,7 +137,7 @@ fn unpack<'a>(mut file: impl Source + 'a, entry: Entry, budget: Arc<AtomicU64>) 
         CompressionMethod::Deflated => Box::new(DeflateDecoder::new(packed)),
         _ => return Err(WorkbookError::OtherFormat("a zip archive with unusual compression")),
     };
-    Ok(Xml::new(Box::new(Unpacked { bytes, crc: Crc::new(), expected: entry.crc, budget })))
+    Xml::new(Box::new(Unpacked { bytes, crc: Crc::new(), expected: entry.crc, budget }), release)
 }
 
 /// Counts the bytes that really come out, and checks them at the end.

@@ -1,41 +1,41 @@
-//! Streams one sheet's rows.
+//! Gives a sheet's rows in order and whole, however its writer stored them.
+
+use std::collections::BTreeMap;
 
 use super::book::Book;
+use super::cell::Cell;
 use super::error::{Result, WorkbookError, damaged};
-use super::value::{spell, spell_iso};
-use super::xml::Xml;
+use super::grid::Grid;
+use super::placeholder::{Placeholders, Results};
 
-const MAX_COLUMNS: usize = 16_384;
-const MAX_ROW_BYTES: usize = 16 << 20;
-/// The depth of `sheetData`.
-const GRID: usize = 2;
+/// A row is held back until this much follows it, in case more of it or an earlier row comes.
+const WINDOW_BYTES: usize = 16 << 20;
+const WINDOW: &str = "16 MiB of cells between rows that are stored out of order";
 
-pub(super) struct Rows<'a> {
-    xml: Xml<'a>,
-    pub(super) name: String,
+pub(super) struct Rows {
+    pub(super) grid: Grid<'static>,
+    /// The row that was last given out.
     pub(super) row: u64,
-    pub(super) saw_formula: bool,
-    /// The cell being read, from 1; 0 between rows.
-    column: usize,
+    pub(super) placeholders: Placeholders,
+    held: BTreeMap<u64, Vec<Cell>>,
+    held_bytes: usize,
     cells: Vec<String>,
     /// The cells that hold text, so that a wide, sparse row is cheap to clear.
     filled: Vec<usize>,
-    in_grid: bool,
-    done: bool,
+    ended: bool,
 }
 
-impl<'a> Rows<'a> {
-    pub(super) fn new(xml: Xml<'a>, name: &str) -> Self {
+impl Rows {
+    pub(super) fn new(grid: Grid<'static>) -> Self {
         Self {
-            xml,
-            name: name.to_owned(),
+            grid,
             row: 0,
-            saw_formula: false,
-            column: 0,
+            placeholders: Placeholders::default(),
+            held: BTreeMap::new(),
+            held_bytes: 0,
             cells: Vec::new(),
             filled: Vec::new(),
-            in_grid: false,
-            done: false,
+            ended: false,
         }
     }
 
@@ -45,132 +45,73 @@ impl<'a> Rows<'a> {
 
     /// Moves to the next row that holds text.
     pub(super) fn advance(&mut self, book: &Book) -> Result<bool> {
-        if self.done {
-            return Ok(false);
-        }
-        let found = self.find_row(book);
-        self.done = !matches!(found, Ok(true));
-        found.map_err(|cause| WorkbookError::InSheet {
-            sheet: self.name.clone(),
-            place: match (self.row, self.column) {
-                (0, _) => "before its first row".to_owned(),
-                (row, 0) => format!("after row {row}"),
-                (row, column) => format!("cell {}{row}", column_name(column)),
-            },
-            cause: Box::new(cause),
-        })
-    }
-
-    fn find_row(&mut self, book: &Book) -> Result<bool> {
-        if self.xml.depth() == 0 {
-            self.xml.root()?;
-        }
-        while self.in_grid || self.xml.child(GRID - 1)? {
-            self.in_grid = self.in_grid || self.xml.is("sheetData");
-            while self.in_grid && self.xml.child(GRID)? {
-                if self.xml.is("row") {
-                    self.read_row(book)?;
-                    if !self.filled.is_empty() {
-                        return Ok(true);
-                    }
-                }
-            }
-            self.in_grid = false;
-        }
-        self.xml.finish()?;
-        Ok(false)
-    }
-
-    fn read_row(&mut self, book: &Book) -> Result<()> {
         for index in self.filled.drain(..) {
             self.cells[index] = String::new();
         }
-        let row = self.xml.number("r")?.map_or(self.row + 1, u64::from);
-        if row <= self.row {
-            return Err(damaged("rows are out of order"));
-        }
-        self.row = row;
-        let mut bytes = 0;
-        while self.xml.child(GRID + 1)? {
-            if !self.xml.is("c") {
-                continue;
-            }
-            let column = match self.xml.attribute("r")? {
-                Some(reference) => column_number(&reference),
-                None => self.column + 1,
+        while self.filled.is_empty() {
+            self.fill_window(book)?;
+            let Some((row, cells)) = self.held.pop_first() else {
+                return self.check_results(book).map(|()| false);
             };
-            if column > MAX_COLUMNS {
-                return Err(WorkbookError::Limit("16,384 columns"));
+            self.held_bytes -= cells.iter().map(Cell::bytes).sum::<usize>();
+            self.row = row;
+            self.lay_out(cells, book)?;
+        }
+        Ok(true)
+    }
+
+    fn fill_window(&mut self, book: &Book) -> Result<()> {
+        let window = if book.release.is_followed { 0 } else { WINDOW_BYTES };
+        while !self.ended && self.held_bytes <= window {
+            // After a fault there is nothing more to read.
+            self.ended = true;
+            let Some((row, cells)) = self.grid.next(book)? else { break };
+            if row <= self.row {
+                return Err(self.grid.fault((row, cells[0].column), WorkbookError::Limit(WINDOW)));
             }
-            if column <= self.column {
-                return Err(damaged("cells are out of order"));
-            }
-            self.column = column;
-            let text = self.read_cell(book)?;
-            bytes += text.len();
-            if bytes > MAX_ROW_BYTES {
-                return Err(WorkbookError::Limit("16 MiB in one row"));
-            }
-            if !text.is_empty() {
-                self.cells.resize(self.cells.len().max(column), String::new());
-                self.cells[column - 1] = text;
-                self.filled.push(column - 1);
+            self.ended = false;
+            self.held_bytes += cells.iter().map(Cell::bytes).sum::<usize>();
+            match self.held.get_mut(&row) {
+                Some(earlier) => earlier.extend(cells),
+                None => _ = self.held.insert(row, cells),
             }
         }
-        self.column = 0;
         Ok(())
     }
 
-    fn read_cell(&mut self, book: &Book) -> Result<String> {
-        let cell_type = self.xml.attribute("t")?;
-        let style = self.xml.number("s")?.unwrap_or(0);
-        let (mut stored, mut inline, mut formula) = (None, None, false);
-        while self.xml.child(GRID + 2)? {
-            if self.xml.is("v") {
-                self.xml.text(stored.insert(String::new()))?;
-            } else if self.xml.is("is") {
-                self.xml.rich_text(inline.insert(String::new()))?;
-            } else if self.xml.is("f") {
-                formula = true;
-            }
+    fn lay_out(&mut self, mut cells: Vec<Cell>, book: &Book) -> Result<()> {
+        cells.sort_by_key(|cell| cell.column);
+        cells.dedup_by(|cell, earlier| cell.column == earlier.column && cell.text == earlier.text);
+        if let Some(pair) = cells.windows(2).find(|pair| pair[0].column == pair[1].column) {
+            let cause = damaged("the cell is stored twice, with different values");
+            return Err(self.grid.fault((self.row, pair[0].column), cause));
         }
-        self.saw_formula |= formula;
-        let kind = || book.kind(style).ok_or_else(|| damaged("the cell's format is missing"));
-        let (cell_type, stored) = match (cell_type.as_deref().unwrap_or("n"), stored, inline) {
-            (_, _, Some(text)) | ("str" | "inlineStr", Some(text), _) => return Ok(text),
-            (cell_type, Some(stored), _) if !stored.trim().is_empty() => (cell_type, stored),
-            _ if formula => return Err(WorkbookError::NoResult),
-            _ => return Ok(String::new()),
-        };
-        let text = match (cell_type, stored.trim()) {
-            ("s", index) => index.parse().ok().and_then(|index| book.string(index)).map(str::to_owned),
-            ("b", "1" | "true") => Some("TRUE".to_owned()),
-            ("b", "0" | "false") => Some("FALSE".to_owned()),
-            ("e", error) => Some(error.to_owned()),
-            ("d", date) => Some(spell_iso(date, kind()?)),
-            ("n", number) => match number.parse::<f64>() {
-                Ok(number) if number.is_finite() => Some(spell(number, kind()?, book.from_1904)),
-                _ => None,
-            },
-            _ => None,
-        };
-        text.ok_or_else(|| damaged(format!("{stored} is no value of type {cell_type}")))
+        let are_exact = !book.rounds_as_shown && !book.release.is_followed;
+        if self.grid.wanted.has(self.row)
+            && let Some(column) = self.placeholders.inspect(self.row, &cells, are_exact)
+        {
+            return Err(self.grid.fault((self.row, column), WorkbookError::Placeholder));
+        }
+        for cell in cells.into_iter().filter(|cell| !cell.text.is_empty()) {
+            self.cells.resize(self.cells.len().max(cell.column), String::new());
+            self.cells[cell.column - 1] = cell.text;
+            self.filled.push(cell.column - 1);
+        }
+        Ok(())
     }
-}
 
-/// The column of a reference such as `AB7`, from 1.
-fn column_number(reference: &str) -> usize {
-    let letters = reference.bytes().take_while(u8::is_ascii_alphabetic);
-    letters.fold(0, |number: usize, letter| {
-        number.saturating_mul(26).saturating_add(usize::from(letter.to_ascii_uppercase() - b'A') + 1)
-    })
-}
-
-fn column_name(mut number: usize) -> String {
-    let mut name = String::new();
-    while number > 0 {
-        name.insert(0, char::from(b'A' + ((number - 1) % 26) as u8));
-        number = (number - 1) / 26;
+    /// What the workbook and this sheet say of their formulas' results.
+    pub(super) fn results(&self, book: &Book) -> Results {
+        match book.results {
+            Results::Calculated if self.grid.uncalculated => Results::AllOrNone,
+            results => results,
+        }
     }
-    name
+
+    fn check_results(&self, book: &Book) -> Result<()> {
+        match self.placeholders.first(self.results(book)) {
+            Some(place) if book.release.depart() => Err(self.grid.fault(place, WorkbookError::Placeholder)),
+            _ => Ok(()),
+        }
+    }
 }

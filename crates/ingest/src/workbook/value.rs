@@ -2,64 +2,12 @@
 
 use jiff::{Span, civil::date};
 
+use super::number_format::Kind;
+
 const DAY_MILLIS: u64 = 86_400_000;
 /// 9999-12-31 in the 1900 date system.
 const LAST_DAY: u64 = 2_958_465;
 const DAYS_TO_1904: u64 = 1462;
-
-/// What a number format says that a number is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Kind {
-    #[default]
-    Number,
-    Date,
-    Time,
-    DateTime,
-    Duration,
-}
-
-impl Kind {
-    pub(super) fn built_in(id: u32) -> Self {
-        match id {
-            14..=17 | 27..=31 | 34..=36 | 50..=58 | 71..=74 | 81 => Self::Date,
-            18..=21 | 32 | 33 | 45 | 47 | 75 | 76 | 78 | 80 => Self::Time,
-            22 | 77 => Self::DateTime,
-            46 | 79 => Self::Duration,
-            _ => Self::Number,
-        }
-    }
-
-    pub(super) fn of(code: &str) -> Self {
-        let mut letters = String::new();
-        let mut rest = code.chars().map(|c| c.to_ascii_lowercase());
-        while let Some(character) = rest.next() {
-            match character {
-                ';' => break,
-                '"' => _ = rest.find(|&c| c == '"'),
-                '\\' | '_' | '*' => _ = rest.next(),
-                '[' => {
-                    let inside: String = rest.by_ref().take_while(|&c| c != ']').collect();
-                    if !inside.is_empty() && inside.chars().all(|c| "hms".contains(c)) {
-                        return Self::Duration;
-                    }
-                }
-                other => letters.push(other),
-            }
-        }
-        // Digits may follow only seconds; elsewhere the letters are a unit, as in `0.0 m`.
-        if letters.split("s.0").next().is_some_and(|head| head.contains(['0', '#', '?'])) {
-            return Self::Number;
-        }
-        let time = letters.contains(['h', 's']);
-        let date = letters.contains(['y', 'd']) || letters.contains(if time { "mmm" } else { "m" });
-        match (date, time) {
-            (true, true) => Self::DateTime,
-            (true, false) => Self::Date,
-            (false, true) => Self::Time,
-            (false, false) => Self::Number,
-        }
-    }
-}
 
 pub(super) fn spell(value: f64, kind: Kind, from_1904: bool) -> String {
     spell_time(value, kind, from_1904).unwrap_or_else(|| {
@@ -103,7 +51,7 @@ fn spell_time(value: f64, kind: Kind, from_1904: bool) -> Option<String> {
 }
 
 /// The year, month and day of a serial day number.
-pub(super) fn calendar_date(days: u64, from_1904: bool) -> Option<(i16, i8, i8)> {
+fn calendar_date(days: u64, from_1904: bool) -> Option<(i16, i8, i8)> {
     // The 1900 system has a 29 February 1900, which the calendar lacks. Later days therefore count from a day earlier.
     let day_zero = match days {
         _ if from_1904 => date(1904, 1, 1),

@@ -1,11 +1,13 @@
 //! A streaming XML reader whose memory is bounded whatever it is given.
 
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufReader, Cursor, Read};
 
+use quick_xml::encoding::DecodingReader;
 use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
 
 use super::error::{Exceeded, Result, WorkbookError, damaged, unreadable};
+use super::release::Release;
 
 const MAX_TEXT: usize = 1 << 20;
 const TEXT: &str = "1 MiB in one cell or XML tag";
@@ -17,14 +19,22 @@ pub(super) struct Xml<'a> {
     buffer: Vec<u8>,
     tag: BytesStart<'static>,
     depth: usize,
+    release: Release,
 }
 
 impl<'a> Xml<'a> {
-    pub(super) fn new(bytes: Box<dyn Read + Send + 'a>) -> Self {
+    pub(super) fn new(mut bytes: Box<dyn Read + Send + 'a>, release: Release) -> Result<Self> {
+        let mut head = Vec::new();
+        bytes.by_ref().take(2).read_to_end(&mut head).map_err(|error| unreadable(&error))?;
+        let is_utf16 = matches!(head[..], [0xff, 0xfe] | [0xfe, 0xff] | [b'<', 0] | [0, b'<']);
+        bytes = Box::new(Cursor::new(head).chain(bytes));
+        if is_utf16 && release.depart() {
+            bytes = Box::new(DecodingReader::new(BufReader::with_capacity(BUFFER, bytes)));
+        }
         let bytes = BufReader::with_capacity(BUFFER, Metered { bytes, in_event: 0 });
         let mut reader = quick_xml::Reader::from_reader(bytes);
         reader.config_mut().expand_empty_elements = true;
-        Self { reader, buffer: Vec::new(), tag: BytesStart::new(""), depth: 0 }
+        Ok(Self { reader, buffer: Vec::new(), tag: BytesStart::new(""), depth: 0, release })
     }
 
     /// How many elements are open, the current one included.
@@ -46,7 +56,7 @@ impl<'a> Xml<'a> {
 
     /// Moves to the root element.
     pub(super) fn root(&mut self) -> Result<()> {
-        self.child(0)?.then_some(()).ok_or_else(|| damaged("a part is not UTF-8 XML"))
+        self.child(0)?.then_some(()).ok_or_else(|| damaged("a part is not XML"))
     }
 
     /// Reads to the end of the part, where its checksum is compared.
@@ -69,9 +79,14 @@ impl<'a> Xml<'a> {
         Ok(None)
     }
 
+    /// Some writers leave an attribute empty where they mean to leave it out.
+    pub(super) fn filled_attribute(&self, name: &str) -> Result<Option<String>> {
+        Ok(self.attribute(name)?.filter(|text| !(text.trim().is_empty() && self.release.depart())))
+    }
+
     pub(super) fn number(&self, name: &str) -> Result<Option<u32>> {
         let parse = |text: String| text.trim().parse().map_err(|_| damaged(format!("{name} is {text}")));
-        self.attribute(name)?.map(parse).transpose()
+        self.filled_attribute(name)?.map(parse).transpose()
     }
 
     pub(super) fn flag(&self, name: &str) -> Result<bool> {

@@ -1,11 +1,15 @@
 //! Tests of the reader through its public interface.
 
+mod code_pages;
 mod encodings;
 mod files;
+mod formulas;
 mod json;
 mod layout;
 mod sha256sum;
 mod table;
+mod workbook_quirks;
+mod workbooks;
 
 use std::io::{self, Cursor, Read};
 

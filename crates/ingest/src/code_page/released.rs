@@ -1,4 +1,4 @@
-//! Guesses a legacy code page from the lines so far, never from later ones, so that a file may grow.
+//! The guess of release 0.1.0, kept as it was so that what it certified can still be checked.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, WINDOWS_1252};
