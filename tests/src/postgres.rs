@@ -18,7 +18,7 @@ const WATCHDOG: &str = r#"read -r _; "$0" -D "$1/data" -m immediate stop >/dev/n
 #[derive(Debug)]
 pub struct Postgres {
     directory: PathBuf,
-    port: u16,
+    pub(crate) port: u16,
     watchdog: Child,
     /// What the server shows to a client that asks for TLS.
     pub certificates: Certificates,
@@ -50,13 +50,7 @@ impl Postgres {
             tempfile::Builder::new().prefix("rootseal-postgres").tempdir().expect("a directory").keep();
         let certificates = Certificates::write_to(&directory);
         fs::write(directory.join("password"), Self::PASSWORD).expect("the directory is ours");
-        if is_root(&directory) {
-            let files =
-                fs::read_dir(&directory).expect("it exists").map(|file| file.expect("an entry").path());
-            files
-                .chain([directory.clone()])
-                .for_each(|path| chown(path, Some(NOBODY), Some(NOBODY)).expect("root may"));
-        }
+        hand_over(&directory);
         let mut watchdog = as_owner(&directory, Path::new("sh"));
         watchdog.args(["-c", WATCHDOG]).arg(tool("pg_ctl")).arg(&directory).process_group(0);
         let watchdog = watchdog
@@ -155,11 +149,21 @@ impl Drop for Postgres {
     }
 }
 
+/// Gives a directory and its files to the user whom [`as_owner`] runs programs as.
+pub(crate) fn hand_over(directory: &Path) {
+    if is_root(directory) {
+        let files = fs::read_dir(directory).expect("it exists").map(|file| file.expect("an entry").path());
+        files
+            .chain([directory.to_owned()])
+            .for_each(|path| chown(path, Some(NOBODY), Some(NOBODY)).expect("root may"));
+    }
+}
+
 fn is_root(directory: &Path) -> bool {
     directory.metadata().is_ok_and(|metadata| [0, NOBODY].contains(&metadata.uid()))
 }
 
-fn as_owner(directory: &Path, program: &Path) -> Command {
+pub(crate) fn as_owner(directory: &Path, program: &Path) -> Command {
     let mut command = Command::new(program);
     command.current_dir(directory).stdin(Stdio::null());
     if is_root(directory) {

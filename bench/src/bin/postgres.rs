@@ -1,17 +1,20 @@
-//! Intake on PostgreSQL beside a plain COPY, one instance beside two, and the bytes that a record takes.
+//! Intake and publishing on PostgreSQL, each beside its peer, and the bytes that a record takes.
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::time::Duration;
 
 use rootseal_bench::service::{Load, Service, load, post, reading};
-use rootseal_bench::{Scratch, best_of, run, stored_records, table};
+use rootseal_bench::store::add_to_each;
+use rootseal_bench::{Scratch, Target, best_of, run, shrunk, stored_records, table, targets, timed};
+use rootseal_store::Store;
 use rootseal_tests::Postgres;
 use rootseal_tree::keccak;
 
 const TIME: Duration = Duration::from_secs(4);
 const BATCH: usize = 1000;
 const COPIED: usize = 500_000;
+const PUBLISHED_STREAMS: usize = 100_000;
 
 /// What the store keeps of a record, and the one index that finds it.
 const PLAIN_TABLE: &str = "DROP TABLE IF EXISTS public.plain; CREATE TABLE public.plain (
@@ -32,19 +35,53 @@ fn copy_rate(postgres: &Postgres, scratch: &Scratch) -> f64 {
     COPIED as f64 / best_of(|| Postgres::sql(&url, PLAIN_TABLE), copy).0
 }
 
-/// Loads a new store with posts of `size` records, and anchors them.
-fn fill(store: &str, instances: usize, connections: usize, size: usize) -> Load {
+/// Who posts what.
+#[derive(Clone, Copy)]
+struct Work {
+    instances: usize,
+    connections: usize,
+    streams: usize,
+    /// Records in a post.
+    size: usize,
+    /// Whether each stream begins with a record that is forgotten.
+    has_forgotten: bool,
+}
+
+const BATCHES: Work = Work { instances: 1, connections: 8, streams: 4, size: BATCH, has_forgotten: false };
+const SINGLES: Work = Work { connections: 64, size: 1, ..BATCHES };
+
+/// Loads a new store with posts, and anchors them.
+fn fill(store: &str, Work { instances, connections, streams, size, has_forgotten }: Work) -> Load {
     run(store, &["init"]);
+    if has_forgotten {
+        let store = open(store);
+        add_to_each(&store, 0..streams, 1);
+        let firsts = (0..streams).map(|n| format!("{}.1.1", 2 * n + 1).parse().expect("an index"));
+        assert_eq!(store.forget(&firsts.collect::<Vec<_>>()).expect("they can be forgotten"), streams);
+    }
+    let before = stored_records(store);
     let services: Vec<Service> = (0..instances).map(|_| Service::start(store, &["--every", "2s"])).collect();
-    let body: String = (0..size).map(|n| reading(n) + "\n").collect();
-    // With two instances, each stream is written through both.
+    // From 1, as the record that is forgotten is reading 0.
+    let body: String = (1..=size).map(|n| reading(n) + "\n").collect();
+    // Each stream is written through every instance.
     let load = load(&services, connections, TIME, |n| {
-        post(&format!("line-{}", n / 2 % 4), "application/x-ndjson", &body)
+        post(&format!("stream-{}", n / instances % streams), "application/x-ndjson", &body)
     });
     drop(services);
     run(store, &["publish"]);
-    assert_eq!(stored_records(store), load.requests * size, "what was acknowledged is stored");
+    assert_eq!(stored_records(store) - before, load.requests * size, "what was acknowledged is stored");
     load
+}
+
+fn open(store: &str) -> Store {
+    Store::open(&store.parse().expect("a location")).expect("the store is there")
+}
+
+/// The seconds that `publish` takes when each of many streams has one new record.
+fn publishing_time(store: &str, streams: usize) -> f64 {
+    run(store, &["init"]);
+    add_to_each(&open(store), 0..streams, 1);
+    timed(|| run(store, &["publish"])).0
 }
 
 fn main() {
@@ -52,18 +89,41 @@ fn main() {
     let copy = copy_rate(&postgres, &scratch);
     table(
         "Intake on PostgreSQL",
-        &["Work", "Instances", "Records a second", "Rate, relative to `COPY`", "p99, ms"],
+        &["Work", "Streams", "Instances", "Records a second", "Rate, relative to `COPY`", "p99, ms"],
     );
-    println!("| `COPY` of the same rows, with their hashes given | | {copy:.0} | 1.00x | |");
-    for (work, connections, size) in
-        [("1,000 records a post, 8 connections", 8, BATCH), ("One record a post, 64 connections", 64, 1)]
-    {
-        for instances in [1, 2] {
-            let load = fill(&postgres.new_database(), instances, connections, size);
-            let rate = load.rate * size as f64;
-            println!("| {work} | {instances} | {rate:.0} | {:.2}x | {:.1} |", rate / copy, load.p99);
-        }
-    }
+    println!("| `COPY` of the same rows, with their hashes given | | | {copy:.0} | 1.00x | |");
+    let rate_of = |name: &str, work: Work| {
+        let Work { instances, streams, size, .. } = work;
+        let load = fill(&postgres.new_database(), work);
+        let rate = load.rate * size as f64;
+        println!("| {name} | {streams} | {instances} | {rate:.0} | {:.2}x | {:.1} |", rate / copy, load.p99);
+        rate
+    };
+    let name = "1,000 records a post, 8 connections";
+    let batches = [1, 2].map(|instances| rate_of(name, Work { instances, ..BATCHES }));
+    let checked =
+        rate_of("The same, with a forgotten record in each stream", Work { has_forgotten: true, ..BATCHES });
+    let name = "One record a post, 64 connections";
+    let singles = [1, 2].map(|instances| rate_of(name, Work { instances, ..SINGLES }));
+    let spread = rate_of(name, Work { streams: 64, ..SINGLES });
+
+    let streams = shrunk(PUBLISHED_STREAMS);
+    table(&format!("Publishing {streams} streams of one record"), &["Database", "Seconds"]);
+    let [on_sqlite, on_server] =
+        [scratch.path("streams"), postgres.new_database()].map(|store| publishing_time(&store, streams));
+    println!("| SQLite | {on_sqlite:.2} |\n| PostgreSQL | {on_server:.2} |");
+    targets(&[
+        ("Posts over 64 streams, against four", spread / singles[0], Target::AtLeast(0.8), "x"),
+        ("Two instances against one, single records", singles[1] / singles[0], Target::AtLeast(0.9), "x"),
+        ("Two instances against one, batches", batches[1] / batches[0], Target::AtLeast(0.9), "x"),
+        (
+            "A batch's time with a forgotten record, against none",
+            batches[0] / checked,
+            Target::AtMost(1.2),
+            "x",
+        ),
+        ("Time to publish, PostgreSQL against SQLite", on_server / on_sqlite, Target::AtMost(5.0), "x"),
+    ]);
 
     let text = reading(BATCH / 2).len();
     table(&format!("Bytes on disk for a record of {text} bytes"), &["Arriving", "SQLite", "PostgreSQL"]);
@@ -82,7 +142,7 @@ fn main() {
         ]
         .map(|(store, empty, bytes)| {
             run(&empty, &["init"]);
-            let records = fill(&store, 1, 1, size).requests * size;
+            let records = fill(&store, Work { connections: 1, streams: 1, size, ..BATCHES }).requests * size;
             let grown = bytes(&store) - bytes(&empty);
             fs::remove_dir_all(scratch.path("empty")).ok();
             grown as f64 / records as f64

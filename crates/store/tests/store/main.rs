@@ -1,6 +1,7 @@
 //! One conformance suite, run on both databases.
 #![allow(clippy::duplicate_mod, reason = "each module is compiled once for each database")]
 
+mod postgres;
 mod postgres_server;
 mod sqlite_files;
 mod support;
@@ -33,4 +34,14 @@ mod on_postgres {
     mod opening;
     mod search;
     mod upkeep;
+}
+
+#[path = "."]
+mod behind_a_pooler {
+    const DATABASE: crate::support::Database = crate::support::Database::Pooled;
+
+    mod intake;
+    mod leases;
+    mod ledger;
+    mod opening;
 }

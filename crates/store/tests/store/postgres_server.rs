@@ -17,8 +17,8 @@ use rootseal_tests::{Postgres, wait_until};
 
 use crate::support::*;
 
-fn open(url: &str) -> Result<Store, StoreError> {
-    Store::open(&url.parse().unwrap())
+pub(crate) fn open(url: &str) -> Result<Store, StoreError> {
+    Store::open(&url.parse()?)
 }
 
 fn url_of(store: &Scratch) -> &str {
@@ -26,7 +26,7 @@ fn url_of(store: &Scratch) -> &str {
 }
 
 /// Runs `sql` in a transaction that lasts until the child is waited for.
-fn hold(url: &str, sql: &str) -> Child {
+pub(crate) fn hold(url: &str, sql: &str) -> Child {
     let mut psql = Postgres::psql(url).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     writeln!(psql.stdin.as_mut().unwrap(), "BEGIN; {sql};").unwrap();
     BufReader::new(psql.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();

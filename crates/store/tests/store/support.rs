@@ -1,7 +1,7 @@
 use alloy_primitives::Address;
 use rootseal_receipt::{AnyReceipt, Receipt, Record, StreamName};
 use rootseal_store::{Anchor, Change, Identity, Imported, Location, Lookup, Snapshot, Store, StoreError};
-use rootseal_tests::Postgres;
+use rootseal_tests::{Pooler, Postgres};
 use tempfile::TempDir;
 
 pub(crate) const IDENTITY: Identity = Identity {
@@ -15,6 +15,8 @@ pub(crate) const IDENTITY: Identity = Identity {
 pub(crate) enum Database {
     Sqlite,
     Postgres,
+    /// PostgreSQL behind PgBouncer in transaction mode.
+    Pooled,
 }
 
 /// A place for a store, and a way behind its back.
@@ -27,8 +29,12 @@ pub(crate) struct Place {
 impl Place {
     pub(crate) fn new(database: Database) -> Self {
         let directory = tempfile::tempdir().unwrap();
-        let url = (database == Database::Postgres).then(|| Postgres::shared().new_database());
-        let location = url.as_ref().map_or_else(|| directory.path().into(), |url| url.parse().unwrap());
+        let url = (database != Database::Sqlite).then(|| Postgres::shared().new_database());
+        let location = match &url {
+            Some(url) if database == Database::Pooled => Pooler::shared().url(url).parse().unwrap(),
+            Some(url) => url.parse().unwrap(),
+            None => directory.path().into(),
+        };
         Self { location, directory, url }
     }
 }

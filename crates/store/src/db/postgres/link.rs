@@ -31,15 +31,25 @@ pub(super) struct Link {
 }
 
 impl Link {
+    /// It counts as pooled until [`Self::learn_if_pooled`] knows better.
     pub(super) fn open(target: &Target, seeks_primary: bool) -> Result<Self> {
         let (client, socket) = session::open(target, seeks_primary)?;
-        let announced = pooler::announced_process(&client).map(|process| process.to_string());
         let (client, unanswered) = (Arc::new(client), Vec::new());
-        let mut link =
-            Self { client, socket, prepared: None, unanswered, unanswered_bytes: 0, failure: None };
-        let serving = link.run("SELECT pg_catalog.pg_backend_pid()")?;
-        link.prepared = (announced.is_some() && announced == serving).then(HashMap::new);
-        Ok(link)
+        Ok(Self { client, socket, prepared: None, unanswered, unanswered_bytes: 0, failure: None })
+    }
+
+    pub(super) fn learn_if_pooled(&mut self) -> Result<()> {
+        let announced = pooler::announced_process(&self.client).map(|process| process.to_string());
+        let serving = self.run("SELECT pg_catalog.pg_backend_pid()")?;
+        self.prepared = (announced.is_some() && announced == serving).then(HashMap::new);
+        Ok(())
+    }
+
+    /// Whether the last failure was that the session ended.
+    pub(super) fn was_cut_off(&self) -> bool {
+        self.failure
+            .as_ref()
+            .is_none_or(|state| state.code().starts_with("57P") || state.code().starts_with("08"))
     }
 
     /// Whether the next transaction may run in another session, and another client's in this one.

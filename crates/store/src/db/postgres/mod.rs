@@ -6,6 +6,7 @@ mod locks;
 mod pooler;
 mod scrub;
 mod session;
+mod settings;
 mod target;
 mod tls;
 mod transaction;

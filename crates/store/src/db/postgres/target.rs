@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use percent_encoding::percent_decode_str;
 use tokio_postgres::Config;
 use tokio_postgres_rustls::MakeRustlsConnect;
 
-use super::tls::{self, Files};
+use super::{settings::Settings, tls};
 use crate::error::{Result, StoreError};
 
 pub(super) const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -34,26 +33,19 @@ impl Target {
         }
         let (address, query) = rest.split_once('?').unwrap_or((rest, ""));
 
-        let (mut schema, mut mode, mut files, mut passed_on) = (None, None, Files::default(), Vec::new());
-        for pair in query.split('&').filter(|pair| !pair.is_empty()) {
-            let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
-            let slot = match name {
-                "schema" => &mut schema,
-                "sslmode" => &mut mode,
-                "sslrootcert" => &mut files.root,
-                "sslcert" => &mut files.certificate,
-                "sslkey" => &mut files.key,
-                _ => {
-                    passed_on.push(pair);
-                    continue;
-                }
-            };
-            *slot = Some(percent_decode_str(value).decode_utf8_lossy().into_owned());
-        }
-        let config = format!("{scheme}://{credentials}{address}?{}", passed_on.join("&")).parse::<Config>();
+        let mut settings =
+            Settings::of_url(credentials.trim_end_matches('@'), address, query).map_err(bad)?;
+        let is_root_in_url = settings.get("sslrootcert").is_some();
+        settings.complete().map_err(bad)?;
+        let (schema, password) = (settings.take_even_if_empty("schema"), settings.take_password());
+        let (mode, tls) = tls::configure(&mut settings, is_root_in_url).map_err(bad)?;
         // The cause names the option at fault, not its value.
+        let config = settings.for_driver().map_err(bad)?.parse::<Config>();
         let mut config = config.map_err(|error| bad(super::describe(&error)))?;
-        let tls = tls::configure(&mut config, mode.as_deref(), &files).map_err(bad)?;
+        config.ssl_mode(mode);
+        if let Some(password) = password {
+            config.password(password);
+        }
         set_defaults(&mut config);
 
         let schema = schema.unwrap_or("rootseal".into());
@@ -78,9 +70,6 @@ impl Target {
 
 /// Sets what the URL leaves open. A server that has vanished must be noticed in seconds, not in TCP's two hours.
 fn set_defaults(config: &mut Config) {
-    if let (None, Ok(password)) = (config.get_password(), std::env::var("PGPASSWORD")) {
-        config.password(password);
-    }
     if config.get_application_name().is_none() {
         config.application_name("rootseal");
     }

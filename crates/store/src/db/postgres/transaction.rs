@@ -3,6 +3,8 @@
 //! A session of our own gets the settings once. Behind a pooler each statement runs in a transaction, which sets them
 //! for itself alone.
 
+use std::time::{Duration, Instant};
+
 use super::{Link, Postgres, Target};
 use crate::{db::Db, error::Result};
 
@@ -32,6 +34,10 @@ const IN_WRITE: &str = "SET LOCAL idle_in_transaction_session_timeout = '5s'; SH
 /// More read-only sessions than a pooler is likely to keep.
 const MAX_RENEWALS: usize = 100;
 
+const MAX_TRIES: usize = 4;
+/// A failure that took longer was a server that hangs, which is not waited for twice.
+const AT_ONCE: Duration = Duration::from_secs(5);
+
 fn settings(schema: &str, is_local: bool) -> String {
     let set = if is_local { "SET LOCAL" } else { "SET" };
     let plain: String = SETTINGS.iter().map(|(name, value)| format!("{set} {name} = {value}; ")).collect();
@@ -46,19 +52,43 @@ fn settings(schema: &str, is_local: bool) -> String {
 
 pub(super) fn open(target: &Target, seeks_primary: bool) -> Result<Link> {
     let mut link = Link::open(target, seeks_primary)?;
-    if !link.is_pooled() {
-        link.run(&settings(&target.schema, false))?;
+    let set_up = |link: &mut Link| {
+        link.learn_if_pooled()?;
+        if link.is_pooled() { Ok(()) } else { link.run(&settings(&target.schema, false)).map(drop) }
+    };
+    again_if_cut_off(&mut link, || Link::open(target, seeks_primary), set_up).map(|()| link)
+}
+
+/// A server may end an idle session just as it is taken into use. `first_step` changes nothing, so it is safe to repeat.
+fn again_if_cut_off<T>(
+    link: &mut Link,
+    reopen: impl Fn() -> Result<Link>,
+    first_step: impl Fn(&mut Link) -> Result<T>,
+) -> Result<T> {
+    let (start, mut tries) = (Instant::now(), 1..MAX_TRIES);
+    loop {
+        match first_step(link) {
+            Err(_) if link.was_cut_off() && start.elapsed() < AT_ONCE && tries.next().is_some() => {
+                *link = reopen()?
+            }
+            result => return result,
+        }
     }
-    Ok(link)
 }
 
 impl Postgres {
     /// Waits for the answer: a statement that was sent behind a failed BEGIN would run by itself.
     fn start(&mut self, begin: &str, then: &str) -> Result<Option<String>> {
         (self.in_transaction, self.link.failure) = (true, None);
-        let settings =
-            if self.link.is_pooled() { settings(&self.target.schema, true) } else { String::new() };
-        self.link.run(&format!("{begin}; {settings} {then}"))
+        let target = &self.target;
+        again_if_cut_off(
+            &mut self.link,
+            || open(target, true),
+            |link| {
+                let settings = if link.is_pooled() { settings(&target.schema, true) } else { String::new() };
+                link.run(&format!("{begin}; {settings} {then}"))
+            },
+        )
     }
 
     pub(super) fn start_read(&mut self) -> Result<()> {
