@@ -104,6 +104,14 @@ pub mod files {
     };
 }
 
+/// Reading a folder that others write to: see [`Log::add_folder`] and [`Log::watch_folder`].
+#[cfg(feature = "log")]
+pub mod inbox {
+    pub use rootseal_log::{
+        FileOutcome, FolderAdded, FolderFile, Inbox, InboxOptions, InboxStatus, SetAsideFile, WaitingFile,
+    };
+}
+
 /// The parts of [`Log::status`], and what a new log finds out about its chain.
 #[cfg(feature = "log")]
 pub mod status {

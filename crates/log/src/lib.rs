@@ -11,6 +11,7 @@ mod error;
 mod feed;
 mod files;
 mod find;
+mod inbox;
 mod intake;
 mod keystore;
 mod log;
@@ -34,6 +35,9 @@ pub use files::{
     Preview, PreviewRow, ReadAs, ReadEvent, RowStatus,
 };
 pub use find::{Matches, Page, Selection};
+pub use inbox::{
+    FileOutcome, FolderAdded, FolderFile, Inbox, InboxOptions, InboxStatus, SetAsideFile, WaitingFile,
+};
 #[doc(hidden)]
 pub use intake::Reservation;
 pub use keystore::{Keystore, KeystoreError};

@@ -1,5 +1,5 @@
 use axum::http::{HeaderMap, StatusCode, header, uri::Authority};
-use rootseal_log::{Health, Log, Reservation};
+use rootseal_log::{Health, InboxStatus, Log, Reservation};
 use rootseal_store::{Store, StoreError};
 use tokio::sync::{Semaphore, watch};
 
@@ -14,6 +14,7 @@ pub(crate) struct App {
     pub(crate) options: Options,
     pub(crate) tokens: Tokens,
     pub(crate) health: watch::Receiver<Health>,
+    pub(crate) inbox: Option<watch::Receiver<InboxStatus>>,
     pub(crate) metrics: Metrics,
     /// What answers at `/rpc`.
     pub(crate) rpc: Option<Rpc>,
@@ -37,6 +38,11 @@ impl App {
 
     pub(crate) fn health(&self) -> Health {
         self.health.borrow().clone()
+    }
+
+    /// How watching the folder is going, if this instance watches one.
+    pub(crate) fn inbox(&self) -> Option<InboxStatus> {
+        self.inbox.as_ref().map(|status| status.borrow().clone())
     }
 
     /// The address under which the sender of a request reaches the service, without a final slash.

@@ -14,7 +14,7 @@ use prometheus_client::{
     registry::Registry,
 };
 use rootseal_brokers::{Activity, SetAside};
-use rootseal_log::{Error, Health, Log};
+use rootseal_log::{Error, Health, InboxStatus, Log};
 
 use crate::clock::now;
 
@@ -46,6 +46,7 @@ pub(crate) async fn render(
     log: &Log,
     health: &Health,
     brokers: &[Activity],
+    inbox: Option<InboxStatus>,
     own: &Metrics,
 ) -> Result<String, Error> {
     let (summary, spend, anchors) =
@@ -71,15 +72,52 @@ pub(crate) async fn render(
     registry.register("attempts", "Transactions signed", ConstCounter::new(spend.attempts));
     registry.register("mined_transactions", "Transactions paid for", ConstCounter::new(spend.paid));
     registry.register("spent_wei", "Fees paid", ConstCounter::new(spend.wei as f64));
-    let stored = appended + brokers.iter().map(|activity| activity.stored).sum::<u64>();
+    let stored = appended
+        + brokers.iter().map(|activity| activity.stored).sum::<u64>()
+        + inbox.as_ref().map_or(0, |inbox| inbox.stored_records);
     registry.register("stored_records", "Records that this instance has stored", ConstCounter::new(stored));
     register_brokers(&mut registry, brokers, log.with_store(rootseal_brokers::set_aside).await?);
+    if let Some(inbox) = inbox {
+        register_inbox(registry.sub_registry_with_prefix("inbox"), &inbox);
+    }
     registry.register("http_requests", "Requests answered", own.answers.clone());
     registry.register("http_request_seconds", "Time to answer a request", own.seconds.clone());
 
     let mut rendered = String::new();
     text::encode(&mut rendered, &registry).expect("a String takes any write");
     Ok(rendered)
+}
+
+/// Anyone may read the metrics, so they name no file.
+fn register_inbox(registry: &mut Registry, inbox: &InboxStatus) {
+    let gauges = [
+        ("up", "1 while the folder can be read and its files stored", u64::from(inbox.problem.is_none())),
+        ("scanned_timestamp_seconds", "When the folder was last scanned", inbox.scanned_at.unwrap_or(0)),
+        ("files", "Files in the folder", inbox.files),
+        ("waiting_files", "Files that wait, whole or with their last line", inbox.waiting_count),
+        ("left_alone_paths", "Temporary files and others that are never read", inbox.left_alone_count),
+    ];
+    for (name, help, value) in gauges {
+        registry.register(name, help, ConstGauge::new(value as f64));
+    }
+    let set_aside = Family::<[(&str, &str); 1], Gauge>::default();
+    for (reason, count) in
+        [("content", inbox.set_aside_count - inbox.unreadable_count), ("unreadable", inbox.unreadable_count)]
+    {
+        set_aside.get_or_create(&[("reason", reason)]).set(count as i64);
+    }
+    registry.register("set_aside_files", "Files that cannot be taken as they are", set_aside);
+    registry.register("reads", "Times that a file was read", ConstCounter::new(inbox.reads));
+    registry.register(
+        "stored_records",
+        "Records stored from the folder",
+        ConstCounter::new(inbox.stored_records),
+    );
+    registry.register(
+        "moved_files",
+        "Files recognised under a new path",
+        ConstCounter::new(inbox.moved_files),
+    );
 }
 
 fn register_brokers(registry: &mut Registry, brokers: &[Activity], set_aside: Vec<SetAside>) {

@@ -1,6 +1,7 @@
-use std::{net::SocketAddr, time::Duration};
+use std::{net::SocketAddr, path::PathBuf, time::Duration};
 
 use rootseal_brokers::Brokers;
+use rootseal_log::InboxOptions;
 
 /// How the service runs.
 #[derive(Clone)]
@@ -30,6 +31,8 @@ pub struct Options {
     pub public_feed: bool,
     /// Brokers to take records from, besides HTTP.
     pub brokers: Brokers,
+    /// A folder to take files from, and how to read them.
+    pub watch: Option<(PathBuf, InboxOptions)>,
     /// Whether this instance publishes, which takes a key. If not, it stores records and serves receipts.
     pub publishes: bool,
 }
@@ -48,6 +51,7 @@ impl Default for Options {
             relay_per_day: 50_000,
             public_feed: false,
             brokers: Brokers::default(),
+            watch: None,
             publishes: true,
         }
     }

@@ -3,7 +3,7 @@
 use std::{io, net::SocketAddr, sync::Arc};
 
 use alloy::signers::local::PrivateKeySigner;
-use rootseal_log::{Config, Health, Log, Publishing, Triggers};
+use rootseal_log::{Config, Health, Inbox, Log, Publishing, Triggers};
 use rootseal_publisher::{PublishError, Settings, connect, ensure_sandbox_registry};
 use rootseal_store::{Store, StoreError};
 use tokio::{
@@ -107,6 +107,10 @@ impl Server {
         let Self { listener, address, log, mut options, rpc, made_up_token } = self;
         let publishing =
             options.publishes.then(|| log.keep_publishing(triggers(&log, &options))).transpose()?;
+        let inbox = match options.watch.take() {
+            Some((folder, how)) => Some(log.watch_folder(folder, how).await?),
+            None => None,
+        };
         tracing::info!(%address, publishes = publishing.is_some(), "listening");
         let brokers = options.brokers.feed(&log);
         let app = Arc::new(App {
@@ -114,6 +118,7 @@ impl Server {
             health: publishing
                 .as_ref()
                 .map_or_else(|| watch::channel(Health::default()).1, Publishing::watch_health),
+            inbox: inbox.as_ref().map(Inbox::watch_status),
             metrics: Metrics::new(),
             log,
             options,
@@ -125,6 +130,9 @@ impl Server {
             shutdown.await;
             let _ = stop_http.send(());
             brokers.stop().await;
+            if let Some(inbox) = inbox {
+                inbox.stop().await;
+            }
         };
         tokio::join!(
             stopping,

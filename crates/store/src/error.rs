@@ -30,6 +30,9 @@ pub enum StoreError {
         /// The newest version that this release reads.
         supported: u64,
     },
+    /// A later release has read a folder into this store, and keeps other facts about files.
+    #[error("a later release has read folders into this store; upgrade rootseal")]
+    NewerMarks,
     /// Stored data contradicts itself.
     #[error("the store is damaged: {0}; check all of it, and restore a backup")]
     Damaged(String),

@@ -45,3 +45,5 @@ pub use tree::seal::Snapshot;
 pub use upkeep::fsck::{Checked, Fault, Finding};
 pub use write::append::{Appended, Submission};
 pub use write::import::{Import, Imported};
+#[doc(hidden)]
+pub use write::marks::{Mark, MarkChange, SourceMove};

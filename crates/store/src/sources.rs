@@ -22,7 +22,7 @@ use crate::{
     write::{repeats::Multiset, revoked::revoked_records},
 };
 
-const KIND: &str = "source";
+pub(crate) const KIND: &str = "source";
 
 /// A source, without its name.
 #[doc(hidden)]
@@ -117,7 +117,7 @@ impl Store {
     }
 
     fn key_of_source(&self, source: Option<&str>) -> Option<Hash> {
-        source.map(|name| self.keyed("source", name.as_bytes()))
+        source.map(|name| self.source_key(name))
     }
 
     pub fn source_document(&self, SourceId(id): SourceId) -> Result<Option<Value>> {

@@ -3,6 +3,7 @@
 import { byId } from "../dom.js";
 import { fitForm, readForm, showEvents } from "./events.js";
 import { count } from "../format.js";
+import { showInbox } from "./inbox.js";
 import { clearSearch, keepFoundCurrent } from "./search.js";
 import { sleep, statusOf, tell } from "../service.js";
 import { ask, token } from "./session.js";
@@ -40,6 +41,7 @@ async function refresh() {
     const [status, events] = await Promise.all([ask(`v1/status?limit=${LISTED}`), ask("v1/events")]);
     if (turn !== refreshes) return;
     showStatus(status);
+    showInbox(status.inbox);
     keepFoundCurrent(status.records - status.waiting);
     showEvents(events, close);
     const isArriving = byId("dashboard").hidden;

@@ -42,7 +42,7 @@ const TONES = { confirmed: "good", mined: "wait", disowned: "bad" };
  * @param {string} id
  * @param {...(Child | Child[])} children
  */
-function update(id, ...children) {
+export function update(id, ...children) {
   const [part, fresh] = [byId(id), [...el("div", {}, ...children).childNodes]];
   const isSame = part.childNodes.length === fresh.length && fresh.every((node, place) => node.isEqualNode(part.childNodes[place]));
   if (!isSame) fill(part, fresh);

@@ -10,6 +10,7 @@ mod fields;
 mod fixtures;
 mod forks;
 mod hardhat;
+mod inbox;
 mod inputs;
 mod keys;
 mod keystores;

@@ -2,6 +2,7 @@
 
 mod appending;
 mod files;
+mod inbox;
 mod opening;
 mod publishing;
 mod signing;

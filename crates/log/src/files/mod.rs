@@ -7,6 +7,7 @@ mod earlier;
 mod folder;
 mod hashes;
 mod input;
+pub(crate) mod member;
 mod passes;
 mod past;
 mod preview;

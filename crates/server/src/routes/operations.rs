@@ -8,6 +8,7 @@ use axum::{
     http::{StatusCode, header},
     response::IntoResponse,
 };
+use rootseal_log::InboxStatus;
 use rootseal_publisher::{LogStatus, Wei};
 use rootseal_registry::Statement;
 use serde::{Deserialize, Serialize};
@@ -60,6 +61,9 @@ pub(super) struct ServiceStatus {
     halted: bool,
     /// No record waits longer than this before it is published.
     every_seconds: f64,
+    /// The folder that this instance watches, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inbox: Option<InboxStatus>,
 }
 
 /// The answer to a health check.
@@ -81,7 +85,13 @@ pub(super) async fn status(
 ) -> Result<Json<ServiceStatus>, Problem> {
     let log = app.log.status_listing(listing.limit.unwrap_or(100).min(MAX_LISTED)).await?;
     let (health, every_seconds) = (app.health(), app.options.every.as_secs_f64());
-    Ok(Json(ServiceStatus { log, balance_wei: health.balance, halted: health.is_halted, every_seconds }))
+    Ok(Json(ServiceStatus {
+        log,
+        balance_wei: health.balance,
+        halted: health.is_halted,
+        every_seconds,
+        inbox: app.inbox(),
+    }))
 }
 
 /// What the service says of its chain. A verifier takes it as a suggestion only.
@@ -147,7 +157,13 @@ pub(super) async fn metrics(State(app): State<Arc<App>>) -> Result<impl IntoResp
     let media_type = "application/openmetrics-text; version=1.0.0; charset=utf-8";
     Ok((
         [(header::CONTENT_TYPE, media_type)],
-        crate::metrics::render(&app.log, &app.health(), &app.options.brokers.activity(), &app.metrics)
-            .await?,
+        crate::metrics::render(
+            &app.log,
+            &app.health(),
+            &app.options.brokers.activity(),
+            app.inbox(),
+            &app.metrics,
+        )
+        .await?,
     ))
 }

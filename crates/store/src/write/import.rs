@@ -1,5 +1,7 @@
 //! Adding a file: its records are staged unseen, then attached in one short commit.
 
+mod together;
+
 use std::{
     collections::{HashMap, HashSet},
     mem,
@@ -103,9 +105,7 @@ impl Store {
         }
         Ok(Import {
             store: self,
-            source: source
-                .map(|name| Source::read(db, name, self.keyed("source", name.as_bytes())))
-                .transpose()?,
+            source: source.map(|name| Source::read(db, name, self.source_key(name))).transpose()?,
             document: None,
             streams: Vec::new(),
             by_name: HashMap::new(),
@@ -165,42 +165,74 @@ impl Import<'_> {
 
     /// Gives every record its index, in one durable write.
     pub fn commit(mut self) -> Result<Imported> {
+        let mut imported = self.finish()?;
+        if !self.needs_write() {
+            return Ok(imported);
+        }
+        self.store.db()?.write(|db| {
+            let source = self.advance_source(db)?;
+            self.write_chunks(db)?;
+            db.lock(Lock::Streams(&self.grown_streams().collect::<Vec<_>>()))?;
+            self.place(db, source, &mut imported)
+        })?;
+        self.staging = None;
+        Ok(imported)
+    }
+
+    /// Ends the input, and says what was left out. Nothing is added until the commit.
+    #[doc(hidden)]
+    pub fn finish(&mut self) -> Result<Imported> {
         if self.failed {
             return Err(StoreError::Database("an import cannot be committed after a failed write".into()));
         }
         self.finish_drafts()?;
-        let mut imported = Imported {
+        Ok(Imported {
             skipped: self.skipped,
             skipped_plain: self.skipped_plain,
             forgotten: self.forgotten,
             revoked: self.revoked,
             ..Imported::default()
-        };
-        if self.ready.is_empty() && self.staging.is_none() {
-            if let Some(document) = self.document.as_ref().filter(|document| document.stands_alone) {
-                self.store.db()?.write(|db| document.write(db))?;
+        })
+    }
+
+    /// Whether a finished import has no record to add.
+    fn is_empty(&self) -> bool {
+        self.ready.is_empty() && self.staging.is_none()
+    }
+
+    fn needs_write(&self) -> bool {
+        !self.is_empty() || self.document.as_ref().is_some_and(|document| document.stands_alone)
+    }
+
+    /// Advances the source, if it has new records, and then returns its id. It also writes the source's document.
+    fn advance_source(&self, db: &mut Db) -> Result<Option<u64>> {
+        let source = self.source.as_ref().filter(|_| !self.is_empty());
+        let id = source.map(|source| source.advance(db)).transpose()?;
+        self.document.iter().filter(|_| self.needs_write()).try_for_each(|document| document.write(db))?;
+        Ok(id)
+    }
+
+    /// Writes the last chunks, and takes the staged ones out of reach of a sweep.
+    fn write_chunks(&mut self, db: &mut Db) -> Result<()> {
+        if let Some(id) = self.staging {
+            if db.execute("DELETE FROM imports WHERE id = ?1 AND touched_at > 0", params![id])? == 0 {
+                return Err(StoreError::ImportExpired);
             }
-            return Ok(imported);
+            db.execute("DELETE FROM staged WHERE import = ?1", params![id])?;
         }
-        self.store.db()?.write(|db| {
-            if let Some(id) = self.staging {
-                if db.execute("DELETE FROM imports WHERE id = ?1 AND touched_at > 0", params![id])? == 0 {
-                    return Err(StoreError::ImportExpired);
-                }
-                db.execute("DELETE FROM staged WHERE import = ?1", params![id])?;
-            }
-            self.insert_ready(db)?;
-            let source = self.source.as_ref().map(|source| source.advance(db)).transpose()?;
-            self.document.iter().try_for_each(|document| document.write(db))?;
-            let grown = self.streams.iter().filter(|stream| !stream.stored.is_empty());
-            db.lock(Lock::Streams(&grown.clone().map(|stream| stream.name.as_str()).collect::<Vec<_>>()))?;
-            for stream in grown {
-                imported.count(&placement::place(db, &stream.name, &stream.stored, source)?)?;
-            }
-            Ok(())
-        })?;
-        self.staging = None;
-        Ok(imported)
+        self.insert_ready(db).map(drop)
+    }
+
+    fn grown_streams(&self) -> impl Iterator<Item = &str> {
+        self.streams.iter().filter(|stream| !stream.stored.is_empty()).map(|stream| stream.name.as_str())
+    }
+
+    /// Gives the written chunks their indexes. Call it under the lock of the grown streams.
+    fn place(&self, db: &mut Db, source: Option<u64>, imported: &mut Imported) -> Result<()> {
+        let mut grown = self.streams.iter().filter(|stream| !stream.stored.is_empty());
+        grown.try_for_each(|stream| {
+            imported.count(&placement::place(db, &stream.name, &stream.stored, source)?)
+        })
     }
 
     fn try_push(&mut self, stream: &StreamName, record: Record) -> Result<()> {

@@ -2,5 +2,6 @@
 
 pub(crate) mod append;
 pub(crate) mod import;
+pub(crate) mod marks;
 pub(crate) mod repeats;
 pub(crate) mod revoked;

@@ -26,11 +26,18 @@ impl Source {
 
     /// Marks that the source has given more, and returns its id. Fails if another import did so first.
     pub(crate) fn advance(&self, db: &mut Db) -> Result<u64> {
-        let sql = "INSERT INTO sources (name, revision) VALUES (?1, 1)
-                   ON CONFLICT (name) DO UPDATE SET revision = sources.revision + 1 WHERE sources.revision = ?2
-                   RETURNING id";
-        db.value(sql, params![&self.key, self.revision])?
-            .ok_or_else(|| StoreError::SourceChanged(self.name.clone()))
+        let id = match self.id {
+            // Both the id and the name must hold, as a source changes its name when its file is moved.
+            Some(id) => db.value(
+                "UPDATE sources SET revision = revision + 1 WHERE id = ?1 AND name = ?2 AND revision = ?3 RETURNING id",
+                params![id, &self.key, self.revision],
+            ),
+            None => db.value(
+                "INSERT INTO sources (name, revision) VALUES (?1, 1) ON CONFLICT (name) DO NOTHING RETURNING id",
+                params![&self.key],
+            ),
+        };
+        id?.ok_or_else(|| StoreError::SourceChanged(self.name.clone()))
     }
 }
 

@@ -1,4 +1,5 @@
 mod dry_run;
+mod folder;
 
 use std::path::PathBuf;
 
@@ -7,6 +8,8 @@ use eyre::Result;
 use rootseal::{Added, Digest, Error, FileOptions, Index, Log, StreamName, files::Folder};
 use serde::Serialize;
 
+use self::folder::FolderReport;
+pub(super) use self::folder::SettleArgs;
 use crate::{
     advice::explain,
     context::Context,
@@ -67,6 +70,8 @@ pub(super) struct RecordArgs {
     #[command(flatten)]
     fields: FieldsArgs,
     #[command(flatten)]
+    settle: SettleArgs,
+    #[command(flatten)]
     read: ReadArgs,
 }
 
@@ -76,6 +81,8 @@ pub(super) struct AddReport {
     added: u64,
     skipped: u64,
     inputs: Vec<InputReport>,
+    #[serde(flatten)]
+    folders: FolderReport,
     #[serde(skip)]
     pub(super) first: Option<Index>,
     #[serde(skip)]
@@ -105,11 +112,21 @@ impl AddReport {
 impl RecordArgs {
     /// Adds each input by itself. A bad one is named, and the rest still go in.
     pub(super) async fn add_to(&self, log: &Log, out: &Output) -> Result<AddReport> {
-        let mut report =
-            AddReport { added: 0, skipped: 0, inputs: Vec::new(), first: None, exit: Exit::Done };
-        for (path, source) in self.documents(out).await? {
-            let added = log.add_file(input_of(&path), self.options(source, out)).await;
-            self.note(&mut report, name_of(&path), added, out)?;
+        let mut report = AddReport {
+            added: 0,
+            skipped: 0,
+            inputs: Vec::new(),
+            folders: FolderReport::default(),
+            first: None,
+            exit: Exit::Done,
+        };
+        for path in &self.files {
+            if path.is_dir() && !is_standard_input(path) {
+                self.add_folder(path, log, &mut report, out).await?;
+                continue;
+            }
+            let added = log.add_file(input_of(path), self.options(self.source.clone(), out)).await;
+            self.note(&mut report, name_of(path), added, out)?;
         }
         if !self.digest.is_empty() {
             let added = log.add_digests(self.digest.clone(), self.options(self.source.clone(), out)).await;

@@ -1,4 +1,5 @@
 mod brokers;
+mod watch;
 
 use std::{
     io::IsTerminal,
@@ -12,7 +13,7 @@ use rootseal::server::{Options, Server};
 use serde::Serialize;
 use tracing_subscriber::{filter::LevelFilter, filter::Targets, fmt, prelude::*};
 
-use self::brokers::BrokerArgs;
+use self::{brokers::BrokerArgs, watch::WatchArgs};
 use crate::{
     context::Context,
     exit::Exit,
@@ -20,7 +21,7 @@ use crate::{
     settings_args::{PolicyArgs, duration, show_duration},
 };
 
-/// Take records over HTTP, NATS or MQTT, publish them, and serve receipts and pages
+/// Take records over HTTP, NATS or MQTT or from a folder, publish them, and serve receipts and pages
 #[derive(Args)]
 #[command(after_help = "\
 Writes take the bearer token in ROOTSEAL_TOKEN; without it, one is made and shown. With no store yet, it makes one on
@@ -30,6 +31,7 @@ Examples:
   rootseal serve
   rootseal serve --every 1m --when-waiting 10000
   rootseal serve --listen 0.0.0.0:8080 --public-url https://proof.example.org
+  rootseal serve --watch /srv/loggers --stream cold-store
   rootseal serve --nats nats://localhost --nats-stream PLANT
   rootseal serve --mqtt mqtt://localhost --mqtt-topic 'plant/+/temperature=temperatures'
   curl -H \"Authorization: Bearer $ROOTSEAL_TOKEN\" -d '{\"temp\":4.5}' localhost:8080/v1/streams/line-4/records")]
@@ -71,6 +73,8 @@ pub(crate) struct Serve {
     policy: PolicyArgs,
     #[command(flatten)]
     brokers: BrokerArgs,
+    #[command(flatten)]
+    watch: WatchArgs,
 }
 
 #[derive(Serialize)]
@@ -107,6 +111,9 @@ impl Serve {
         if !self.no_publish {
             out.field("publishes", format_args!("within {}", show_duration(self.every)))?;
         }
+        if let Some(folder) = &self.watch.folder {
+            out.field("watches", folder.display())?;
+        }
         if let Some(token) = server.made_up_token() {
             out.field("token", format_args!("{token}  (set ROOTSEAL_TOKEN to choose your own)"))?;
         }
@@ -131,6 +138,7 @@ impl Serve {
         options.relays = !self.no_relay;
         options.relay_per_day = self.relay_per_day;
         options.public_feed = self.public_feed;
+        options.watch = self.watch.check()?;
         options.brokers = self.brokers.check()?;
         Ok(options)
     }
