@@ -8,6 +8,7 @@ import { ROOT } from "../web/support.js";
 import { ACCEPTED } from "./accepted.js";
 import { help, onAnvil, onSandbox, singleStrategy, withoutStore } from "./commands.js";
 import { breaks } from "./compare.js";
+import { refusalsOfFields } from "./refusals.js";
 import { overHttp } from "./routes.js";
 import { afterUpgrade } from "./upgrade.js";
 import { Walk } from "./walk.js";
@@ -48,6 +49,7 @@ async function tour(/** @type {string[]} */ [releasedBinary, releasedWeb, binary
       await afterUpgrade(stayed, first.kept, releasedWeb).catch(stopped("the released binary"));
       await afterUpgrade(upgraded, first.kept, join(ROOT, "web")).catch(stopped("today's binary, on the released stores,"));
     }
+    problems.push(...((await refusalsOfFields(released, today, releasedWeb).catch(stopped("the check of fields"))) ?? []));
   } finally {
     for (const walk of [released, today, stayed, upgraded]) await walk.end();
   }

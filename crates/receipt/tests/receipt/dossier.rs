@@ -2,29 +2,31 @@ use std::io::{self, ErrorKind, Read};
 
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rootseal_receipt::dossier::{
-    Completeness, Covering, DossierError, Reader, Segment, StreamStatus, Streams, Witnesses, Writer, detect,
+    Completeness, Covering, DossierError, Reader, Segment, StreamStatus, Streams, Wanted, Witnesses, Writer,
+    detect,
 };
-use rootseal_receipt::{Digest, Flaw, MAX_RECEIPT_BYTES, Receipt, Salt};
+use rootseal_receipt::{Digest, MAX_RECEIPT_BYTES, Receipt, Salt};
 use rootseal_tests::{ModelLog, Show};
 use serde_json::{Value, json};
 
-use crate::{repository_file, vectors};
+use crate::{repository_file, status_of, vectors};
 
 /// A version-1 dossier from a model independent of this crate. Every later release must read it.
 const DOSSIER_V1: &str = include_str!("../fixtures/dossier-v1.jsonl");
 
 /// Each entry's index and flaw, and the streams as they would be if every anchor were valid and none later.
 fn offline(input: impl Read) -> Result<(Vec<Value>, Streams), DossierError> {
+    offline_wanting(input, Wanted::default())
+}
+
+fn offline_wanting(input: impl Read, wanted: Wanted<'_>) -> Result<(Vec<Value>, Streams), DossierError> {
     let (mut reader, mut completeness) = (Reader::open(input)?, Completeness::new(Witnesses::default()));
+    reader.look_for(wanted);
     let mut records = Vec::new();
     while let Some(segment) = reader.next_segment()? {
         completeness.add(&segment, Completeness::needs_earliest(&segment));
         for entry in segment.entries() {
-            let flaw = segment.flaw_of(entry).map(|flaw| match flaw {
-                Flaw::RecordEdited { .. } | Flaw::FieldsEdited(_) => "record_edited",
-                Flaw::Malformed(_) | Flaw::FieldsMalformed(_) => "proof_malformed",
-                _ => "root_mismatch",
-            });
+            let flaw = segment.flaw_of(entry).map(status_of);
             records.push(json!({ "index": segment.index_of(entry), "flaw": flaw }));
         }
     }
@@ -63,6 +65,32 @@ fn the_vectors_hold_in_every_encoding() {
             let (is_dossier, input) = detect(bytes).unwrap();
             assert!(is_dossier, "{}", vector["name"]);
             assert_eq!(summary(input), vector["expect"], "{}", vector["name"]);
+        }
+    }
+}
+
+#[test]
+fn a_partial_record_is_no_gap_if_it_shows_the_needed_fields() {
+    let vectors = vectors("dossiers");
+    let with_need: Vec<_> =
+        vectors.as_array().unwrap().iter().filter(|it| it["withNeed"].is_object()).collect();
+    assert_eq!(with_need.len(), 4);
+    for vector in with_need {
+        let need = serde_json::from_value(vector["withNeed"]["need"].clone()).unwrap();
+        let wanted = Wanted { need: Some(&need), ..Wanted::default() };
+        let (_, streams) = offline_wanting(vector["dossier"].as_str().unwrap().as_bytes(), wanted).unwrap();
+        assert_eq!(json!(streams.listed), vector["withNeed"]["streams"], "{}", vector["name"]);
+    }
+}
+
+#[test]
+fn each_record_of_the_vectors_has_the_flaw_of_its_receipt() {
+    for vector in vectors("dossiers").as_array().unwrap() {
+        let Some(expected) = vector["expect"]["records"].as_array() else { continue };
+        for receipt in Reader::open(vector["dossier"].as_str().unwrap().as_bytes()).unwrap().receipts() {
+            let receipt = receipt.unwrap();
+            let found = json!({ "index": receipt.record_index(), "flaw": receipt.check().err().as_ref().map(status_of) });
+            assert!(expected.contains(&found), "{}: {found}", vector["name"]);
         }
     }
 }

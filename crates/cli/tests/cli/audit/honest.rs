@@ -2,12 +2,11 @@
 
 use std::fs;
 
-use alloy::primitives::B256;
-use rootseal_tests::{Anvil, Proxy, repo_root};
+use rootseal_tests::{Anvil, Proxy};
 use serde_json::json;
 
 use super::{add, audit, export, fill, findings, on_sandbox, plant};
-use crate::support::{User, address, rpc};
+use crate::support::{User, address};
 
 #[test]
 fn a_bundle_discloses_only_what_is_asked_for_and_passes() {
@@ -108,15 +107,7 @@ fn an_old_bundle_a_lagging_node_and_an_outage_are_neither_a_pass_nor_a_forgery()
 
 #[test]
 fn a_version_1_bundle_still_passes_and_a_newer_one_is_refused() {
-    let bundle = fs::read_to_string(repo_root().join("crates/audit/tests/fixtures/v1.bundle")).unwrap();
-    let anvil = Anvil::start(&["--timestamp", "1000000000"]);
-    let user = User::on(&anvil);
-    for line in bundle.lines() {
-        if let ["snapshot", _, records, root, "anchor", _, time] = line.split(' ').collect::<Vec<_>>()[..] {
-            rpc(anvil.url(), "evm_setNextBlockTimestamp", json!([time.parse::<u64>().unwrap()]));
-            plant(&anvil, root.parse::<B256>().unwrap().0, records.parse().unwrap());
-        }
-    }
+    let (bundle, user, _anvil) = super::with_fixture("v1.bundle");
     let report = audit(&user, &bundle, &[]).exits(0).json();
     assert_eq!(
         (&report["proofs"]["valid"], &report["streams"][0]["name"]),

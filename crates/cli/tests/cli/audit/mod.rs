@@ -1,15 +1,16 @@
 //! `export` and `audit`.
 
 mod claims;
+mod fields;
 mod forged;
 mod honest;
 mod tampered;
 
 use rootseal_registry::{Registry, standard_address};
-use rootseal_tests::Anvil;
+use rootseal_tests::{Anvil, repo_root};
 use rootseal_tree::{Hash, Root};
 
-use crate::support::{Ran, User, address, with_node};
+use crate::support::{Ran, User, address, rpc, with_node};
 
 /// Adds `count` records to a stream.
 pub(crate) fn add(user: &User, stream: &str, count: usize) {
@@ -58,4 +59,18 @@ pub(crate) fn plant(anvil: &Anvil, root: Hash, records: u64) -> (u64, u64) {
         let anchor = registry.anchor_of(publisher, &Root(root), Default::default()).await.unwrap().unwrap();
         (anchor.sequence, anchor.timestamp)
     })
+}
+
+/// A fixture's text, and a user on a chain that has its anchors.
+fn with_fixture(name: &str) -> (String, User, Anvil) {
+    let bundle = std::fs::read_to_string(repo_root().join("crates/audit/tests/fixtures").join(name)).unwrap();
+    let anvil = Anvil::start(&["--timestamp", "1000000000"]);
+    let user = User::on(&anvil);
+    for line in bundle.lines() {
+        if let ["snapshot", _, records, root, "anchor", _, time] = line.split(' ').collect::<Vec<_>>()[..] {
+            rpc(anvil.url(), "evm_setNextBlockTimestamp", serde_json::json!([time.parse::<u64>().unwrap()]));
+            plant(&anvil, root.parse::<alloy::primitives::B256>().unwrap().0, records.parse().unwrap());
+        }
+    }
+    (bundle, user, anvil)
 }

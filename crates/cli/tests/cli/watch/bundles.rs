@@ -44,6 +44,7 @@ fn the_fixture_is_the_specification_s_example_and_is_no_full_audit() {
     let (scene, bundle) = (scene_of_vectors(), fixture("v2.bundle"));
     assert!(std::fs::read_to_string(repo_root().join("docs/bundle.md")).unwrap().contains(&bundle));
     scene.advance(&bundle, &[]).exits(0).says("up to anchor 2 with 5 records").hides("PASSED");
+    assert_eq!(scene.advance(&bundle, &["--json"]).json_lines().pop().unwrap()["publisherCheck"], "named");
     let audit = ["audit", "-", "--rpc", scene.anvil.url()];
     scene.auditor.run_with_input(&audit, &bundle).exits(2).says("--state").hides("PASSED");
     scene.advance(&fixture("v1.bundle"), &[]).exits(2).says("--seals-only");
