@@ -65,6 +65,10 @@ impl Checked {
         let start = out.len();
         let is_utf8 = matches!(self.mode, Mode::Utf8 { .. }) && self.first.is_some();
         let sound = |chunk: &[u8]| {
+            // In a run of lines with zeros, the rest of the chunk must not be scanned anew for each.
+            if chunk[..chunk.len().min(256)].contains(&0) {
+                return 0;
+            }
             let valid =
                 if is_utf8 { Encoding::utf8_valid_up_to(chunk) } else { Encoding::ascii_valid_up_to(chunk) };
             // `contains` is much faster than `position`, and nearly every chunk passes.

@@ -2,8 +2,9 @@
 
 use super::cell::{Cell, column_number};
 
-/// Excel's own limit, which also bounds the work.
-const MAX_FORMULA_BYTES: usize = 8192;
+/// These bound the work on one formula.
+const MAX_FORMULA_BYTES: usize = 256;
+const MAX_SUMMED_COLUMNS: usize = 400;
 const MAX_NESTING: usize = 32;
 /// Spreadsheets turn a result into 0 if it is this small beside what it was worked out from.
 const ROUNDING: f64 = 1e-9;
@@ -98,6 +99,9 @@ impl<'a> Parser<'a> {
     /// The sum of the cells from one reference to another.
     fn total(&mut self, first: &str, last: &str) -> Option<f64> {
         let (first, last) = (self.column(first)?, self.column(last)?);
+        if first.abs_diff(last) > MAX_SUMMED_COLUMNS {
+            return None;
+        }
         let start = self.cells.partition_point(|cell| cell.column < first.min(last));
         let cells = self.cells[start..].iter().take_while(|cell| cell.column <= first.max(last));
         cells.map(|cell| Some(self.term(cell.number?))).sum()
