@@ -1,6 +1,7 @@
 //! A formula's stored result is certified only if it was calculated.
 
-use crate::workbooks::{Parts, assert_refused, read, read_as_released};
+use crate::drain;
+use crate::workbooks::{Parts, assert_refused, open, read, read_as_released};
 
 const EXCEL: &str = r#"<calcPr calcId="191029"/>"#;
 const XLSXWRITER: &str = r#"<calcPr calcId="124519" fullCalcOnLoad="1"/>"#;
@@ -72,6 +73,15 @@ fn a_result_that_nothing_vouches_for_is_refused_if_the_writer_asks_for_calculati
     let by_sheet =
         book("", &[("MAX(A#,7)", "0")]).ending("worksheet", r#"<sheetCalcPr fullCalcOnLoad="1"/>"#);
     assert_placeholder(&by_sheet.zip(), "D1");
+}
+
+#[test]
+fn only_the_lines_that_are_read_need_results() {
+    let file =
+        book(XLSXWRITER, &[("A#-B#", "100"), ("MAX(A#,7)", "0"), ("A#-B#", "100"), ("A#-B#", "100")]).zip();
+    let read = |lines: &str| drain(&mut open(&file, |options| options.lines = lines.parse().ok())?);
+    assert_eq!(read("3-").unwrap().len(), 2);
+    assert!(read("1-2").unwrap_err().to_string().contains("cell D2"));
 }
 
 #[test]
