@@ -46,7 +46,8 @@ pub(super) fn narrow_part<'a>(
         if !has_line || !is_mostly_ascii(run) || has_kana(&line[aligned..end], encoding) {
             return false;
         }
-        let has_break = run[..run.len() - 1].contains(&b'\n');
+        // In little-endian order, a real line feed starts with the last byte of a run.
+        let has_break = run[..run.len() - usize::from(encoding == UTF_16LE)].contains(&b'\n');
         let figures = run.iter().filter(|byte| byte.is_ascii_digit() || b",;.:\"\r".contains(byte)).count();
         let is_row =
             run.len() >= 6 && figures * 3 >= run.len() || run.len() >= 24 && str::from_utf8(run).is_ok();

@@ -40,7 +40,11 @@ fn faults_are_placed_in_the_file() {
     );
     assert_refused(JsonLines, "1\n\n {a}\n", "in, line 3, column 3: expected a key in double quotes");
     assert_refused(JsonLines, "{\n\"a\":1}\n", "in, line 1, column 2: the line ends inside a JSON value");
-    assert_refused(JsonLines, b"\"\xc3\xa9\"\n\"\xe9\"\n", "in, line 2: the text is damaged");
+    assert_refused(
+        JsonLines,
+        b"\"\xc3\xa9\"\n\"\xe9\"\n",
+        "in, line 2: the text is UTF-8, but this line is damaged",
+    );
 }
 
 #[test]
