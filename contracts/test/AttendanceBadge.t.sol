@@ -3,6 +3,7 @@ pragma solidity 0.8.39;
 
 import {AttendanceBadge} from "../examples/AttendanceBadge.sol";
 import {Status} from "../src/IRootsealRegistry.sol";
+import {Rootseal} from "../src/Rootseal.sol";
 import {Proof, RootsealProof} from "../src/RootsealProof.sol";
 import {RootsealRegistry} from "../src/RootsealRegistry.sol";
 import {Model} from "./Model.sol";
@@ -13,6 +14,7 @@ contract AttendanceBadgeTest is Test {
     address constant ADA = 0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed;
     string constant DIGITS = "5aaeb6053f3e94c9b9a09f33669435e7ef1beaed";
     string constant TITLE = "Tower";
+    string constant ENDING = ',"time":"2030-06-01T18:04:11Z"}';
     bytes16 constant SALT = "sixteen bytes ok";
 
     RootsealRegistry registry = new RootsealRegistry();
@@ -36,7 +38,7 @@ contract AttendanceBadgeTest is Test {
 
     function test_eachAttendanceHasItsBadge() public {
         badge.claim(record, SALT, certify(record));
-        string memory nextDay = string.concat('{"address":"0x', DIGITS, '","time":"later"}');
+        string memory nextDay = VM.replace(record, "06-01", "06-02");
         badge.claim(nextDay, SALT, certify(nextDay));
         VM.assertEq(badge.balanceOf(ADA), 2);
     }
@@ -94,6 +96,52 @@ contract AttendanceBadgeTest is Test {
         }
     }
 
+    function test_takesAnyNameOrNone() public {
+        string[3] memory names =
+            ["", ',"name":"refused entry"', ',"name":"\\",\\"note\\":\\"x\\\\"'];
+        for (uint256 i; i < names.length; i++) {
+            string memory text = VM.replace(record, ',"name":"Ada"', names[i]);
+            badge.claim(text, SALT, certify(text));
+        }
+        VM.assertEq(badge.balanceOf(ADA), names.length);
+    }
+
+    function test_takesATitleThatNeedsEscapes() public {
+        string memory title = unicode'"Città" \\ Tower';
+        badge = new AttendanceBadge(registry, PUBLISHER, title);
+        string memory text = VM.replace(record, TITLE, unicode'\\"Città\\" \\\\ Tower');
+        badge.claim(text, SALT, anchor(PUBLISHER, leafOf(title, text)));
+        VM.assertEq(badge.balanceOf(ADA), 1);
+    }
+
+    function test_refusesOtherRecordsThatStartWithAnAddress() public {
+        isNoCheckIn(string.concat('{"address":"0x', DIGITS, '"}'));
+        isNoCheckIn(string.concat('{"address":"0x', DIGITS, '","note":"refused entry"}'));
+        isNoCheckIn(VM.replace(record, '"Tower"', '"refused entry"'));
+        isNoCheckIn(VM.replace(record, '"Tower"', '"Tower 2"'));
+        isNoCheckIn(VM.replace(record, '"Ada"', '{"refused":true}'));
+        isNoCheckIn(VM.replace(record, '"name"', '"note"'));
+        isNoCheckIn(VM.replace(record, ENDING, "}"));
+        isNoCheckIn(VM.replace(record, "2030-06-01T18:04:11Z", "refused entry, sorry"));
+    }
+
+    function test_refusesACheckInWithOneMoreKeyAnywhere() public {
+        isNoCheckIn(VM.replace(record, ',"event"', ',"admitted":false,"event"'));
+        isNoCheckIn(VM.replace(record, ',"name"', ',"fault":"refused entry","name"'));
+        isNoCheckIn(VM.replace(record, ',"time"', ',"status":"refused entry","time"'));
+        isNoCheckIn(VM.replace(record, "}", ',"verdict":"refused entry"}'));
+    }
+
+    function test_saysSoIfThereIsNoRegistry() public {
+        Proof memory proof = certify(record);
+        VM.etch(address(registry), "");
+        refuses(record, proof, abi.encodeWithSelector(Rootseal.NoRegistry.selector, registry));
+    }
+
+    function isNoCheckIn(string memory text) private {
+        refuses(text, certify(text), abi.encodeWithSelector(AttendanceBadge.NotACheckIn.selector));
+    }
+
     function hasNoAddress(string memory text) private {
         refuses(text, certify(text), abi.encodeWithSelector(AttendanceBadge.NoAddress.selector));
     }
@@ -125,7 +173,7 @@ contract AttendanceBadgeTest is Test {
     }
 
     function checkIn(string memory digits) private pure returns (string memory) {
-        return string.concat('{"address":"0x', digits, '","event":"Tower","name":"Ada"}');
+        return string.concat('{"address":"0x', digits, '","event":"Tower","name":"Ada"', ENDING);
     }
 
     function digitsOf(address holder) private pure returns (string memory) {
