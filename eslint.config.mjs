@@ -18,5 +18,5 @@ export default [
   // Tests pass functions to the browser.
   { files: ["tests/**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   { files: ["bench/peers/*.js", "examples/**/*.js", "**/*.mjs"], languageOptions: { globals: globals.node } },
-  { files: ["script/solc"], languageOptions: { sourceType: "commonjs", globals: globals.node } },
+  { files: ["script/solc", "script/halmos"], languageOptions: { sourceType: "commonjs", globals: globals.node } },
 ];
