@@ -2,31 +2,20 @@
 
 use std::collections::HashSet;
 
-use alloy::primitives::{Address, B256, TxKind};
-use alloy::sol;
+use alloy::primitives::{Address, B256, TxKind, U256};
 use alloy::sol_types::SolCall;
 use revm::context::TxEnv;
 use revm::context::result::ExecutionResult;
 use revm::database::InMemoryDB;
 use revm::handler::MainnetContext;
 use revm::primitives::hardfork::SpecId;
+use revm::state::{AccountInfo, Bytecode};
 use revm::{Context, ExecuteCommitEvm, MainBuilder, MainContext, MainnetEvm};
 use rootseal_tree::{Hash, Root};
 
-use crate::artifacts::init_code;
+use crate::abi::{Proof, checkCall, publishCall, verifyCall};
+use crate::artifacts::{REGISTRY, init_code, runtime_code};
 use crate::cases::Case;
-
-sol! {
-    struct Proof { uint32[] index; uint32[] sizes; bytes32[] siblings; }
-    struct Anchor { uint64 sequence; uint64 timestamp; uint64 records; bool disowned; }
-
-    function publish(address publisher, uint64 sequence, bytes32 root, uint64 records);
-    function setSigner(address signer);
-    function verify(address publisher, bytes32 leaf, Proof proof) returns (bool);
-    function verifyRecord(address publisher, bytes32 stream, bytes32 digest, bytes16 salt, Proof proof)
-        returns (bool);
-    function check(address publisher, bytes32 leaf, Proof proof) returns (uint8 status, Anchor anchor);
-}
 
 /// No zero bytes, which would make its calldata cheaper.
 pub(crate) const PUBLISHER: Address = Address::repeat_byte(0xb1);
@@ -47,25 +36,52 @@ impl Registry {
     }
 
     pub(crate) fn deploy_on(fork: SpecId) -> Self {
-        let context = Context::mainnet().with_db(InMemoryDB::default()).modify_cfg_chained(|config| {
-            config.set_spec_and_mainnet_gas_params(fork);
-            config.disable_nonce_check = true;
-        });
-        let mut registry = Self {
-            evm: context.build_mainnet(),
-            address: Address::ZERO,
-            roots: Vec::new(),
-            anchored: HashSet::new(),
-        };
-        let created = registry.transact(PUBLISHER, TxKind::Create, init_code());
-        registry.address = created.created_address().expect("a new contract");
+        let mut registry = Self::over(InMemoryDB::default(), fork);
+        registry.address = registry.create(PUBLISHER, init_code(), 0).0;
         registry
     }
 
+    /// At the address that the Solidity libraries name, on a chain where `funded` has some wei.
+    pub(crate) fn at_standard_address(funded: Address) -> Self {
+        let mut state = InMemoryDB::default();
+        let code = Bytecode::new_raw(runtime_code().into());
+        state.insert_account_info(REGISTRY, AccountInfo::default().with_code(code));
+        state.insert_account_info(funded, AccountInfo::default().with_balance(U256::from(u64::MAX)));
+        Self::over(state, SpecId::OSAKA)
+    }
+
+    fn over(state: InMemoryDB, fork: SpecId) -> Self {
+        let context = Context::mainnet().with_db(state).modify_cfg_chained(|config| {
+            config.set_spec_and_mainnet_gas_params(fork);
+            config.disable_nonce_check = true;
+        });
+        Self { evm: context.build_mainnet(), address: REGISTRY, roots: Vec::new(), anchored: HashSet::new() }
+    }
+
+    /// Deploys a contract on the registry's chain. Gives its address and the transaction's gas.
+    pub(crate) fn create(&mut self, caller: Address, init_code: Vec<u8>, wei: u64) -> (Address, u64) {
+        let result = self.attempt(caller, TxKind::Create, init_code, wei);
+        assert!(result.is_success(), "{result:?}");
+        (result.created_address().expect("a new contract"), result.tx_gas_used())
+    }
+
+    /// Runs a transaction that may fail.
+    pub(crate) fn attempt(
+        &mut self,
+        caller: Address,
+        kind: TxKind,
+        data: Vec<u8>,
+        wei: u64,
+    ) -> ExecutionResult {
+        let value = U256::from(wei);
+        let transaction =
+            TxEnv { caller, kind, data: data.into(), value, gas_limit: GAS_LIMIT, ..TxEnv::default() };
+        self.evm.transact_commit(transaction).expect("a valid transaction")
+    }
+
     /// Runs a transaction that must succeed.
-    fn transact(&mut self, caller: Address, kind: TxKind, data: Vec<u8>) -> ExecutionResult {
-        let transaction = TxEnv { caller, kind, data: data.into(), gas_limit: GAS_LIMIT, ..TxEnv::default() };
-        let result = self.evm.transact_commit(transaction).expect("a valid transaction");
+    pub(crate) fn transact(&mut self, caller: Address, kind: TxKind, data: Vec<u8>) -> ExecutionResult {
+        let result = self.attempt(caller, kind, data, 0);
         assert!(result.is_success(), "{result:?}");
         result
     }

@@ -2,7 +2,8 @@
 
 use alloy::primitives::{Address, B256};
 
-use crate::evm::{PUBLISHER, Registry, publishCall, setSignerCall};
+use crate::abi::{publishCall, setSignerCall};
+use crate::evm::{PUBLISHER, Registry};
 
 const PUBLISH_BUDGET: u64 = 53_500;
 const SIGNER: Address = Address::repeat_byte(0x51);

@@ -6,19 +6,20 @@ use rootseal_tree::{Hash, IndexedTree, Leaf, MultiLevelTree, Proof, Root};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::abi::verifyRecordCall;
 use crate::cases::{Case, numbered_tree};
 use crate::differential::{assert_both_accept, assert_both_refuse};
-use crate::evm::{PUBLISHER, Registry, encode, verifyRecordCall};
+use crate::evm::{PUBLISHER, Registry, encode};
 
-fn load(name: &str) -> Value {
+pub(crate) fn load(name: &str) -> Value {
     serde_json::from_slice(&std::fs::read(repo_root().join("tests/vectors").join(name)).unwrap()).unwrap()
 }
 
-fn list(value: &Value) -> &[Value] {
+pub(crate) fn list(value: &Value) -> &[Value] {
     value.as_array().filter(|items| !items.is_empty()).expect("a list with members")
 }
 
-fn parse<T: DeserializeOwned>(value: &Value) -> T {
+pub(crate) fn parse<T: DeserializeOwned>(value: &Value) -> T {
     T::deserialize(value).unwrap()
 }
 
