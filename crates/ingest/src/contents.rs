@@ -1,12 +1,12 @@
 //! Compares a user's file with certified records, and says what else it holds.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::{io, path::Path};
+use std::{cmp::Reverse, io, path::Path};
 
-use rootseal_receipt::{Digest, MAX_RECORD_BYTES, Record, as_utf8, canonicalize};
+use rootseal_receipt::{Digest, MAX_RECORD_BYTES, as_utf8, canonicalize};
 use serde_json::value::RawValue;
 
-use crate::{Format, IngestError, Options, Reader, rereadable::Rereadable};
+use crate::{Format, IngestError, Options, readings::Reading, rereadable::Rereadable};
 
 /// How PDF, PNG and JPEG files start. No reading gives rows of them.
 const WITHOUT_ROWS: [&[u8]; 3] = [b"%PDF", b"\x89PNG", b"\xff\xd8\xff"];
@@ -22,11 +22,8 @@ pub struct Contents {
     /// Whether the rows are digests, which anyone can copy without having the records.
     lists_digests: bool,
     unread: Option<Unread>,
-    /// The first line of each distinct row.
-    lines: BTreeMap<Digest, u64>,
-    rows: u64,
-    left_out: Vec<String>,
-    failure: Option<IngestError>,
+    /// Today's reading, and any other that may have certified its rows. Empty if it has no rows.
+    readings: Vec<Reading>,
 }
 
 /// How a file has a record.
@@ -95,6 +92,8 @@ impl Coverage<'_> {
 impl Contents {
     /// Reads a file as bytes, as one JSON value, and as rows. A pipe is held in memory for that.
     ///
+    /// No doubt about a table stops it, and a row is also found as release 0.1.0 read it.
+    ///
     /// # Errors
     ///
     /// If its bytes cannot be read. A fault in its rows is kept as [`failure`](Self::failure).
@@ -102,6 +101,10 @@ impl Contents {
         let (raw, file) = Rereadable::hash(path)?;
         let usual = match Format::of_path(path) {
             Format::File if options.each.is_some() => Format::Json,
+            Format::File => {
+                let head = file.as_ref().and_then(|file| file.head(Format::HEAD_BYTES).ok());
+                Format::of_content(path, &head.unwrap_or_default())
+            }
             format => format,
         };
         let format = options.format.unwrap_or(usual);
@@ -112,10 +115,7 @@ impl Contents {
             document,
             lists_digests: format == Format::Digests,
             unread: None,
-            lines: BTreeMap::new(),
-            rows: 0,
-            left_out: Vec::new(),
-            failure: None,
+            readings: Vec::new(),
         };
         match file {
             None => contents.unread = Some(Unread::LongPipe),
@@ -125,26 +125,20 @@ impl Contents {
                 contents.unread = (contents.value.is_none() && !has_no_rows).then_some(Unread::NoFormat);
             }
             Some(file) => {
-                contents.failure = file.rows(format, options).and_then(|it| contents.read_rows(it)).err()
+                contents.readings = Reading::all(&file, format, options);
+                contents.document = contents.document.or(contents.readings[0].first_json.take());
             }
         }
-        contents
-            .left_out
-            .extend(contents.failure.iter().map(|error| format!("what could not be read: {error}")));
         Ok(contents)
     }
 
-    fn read_rows(&mut self, mut reader: Reader) -> Result<(), IngestError> {
-        let is_json = reader.format() == Format::Json;
-        self.left_out = reader.left_out_in_words();
-        while let Some(row) = reader.next_row()? {
-            self.lines.entry(row.record.digest()).or_insert(row.line);
-            self.rows += 1;
-            if let (Record::Text(text), None, true) = (row.record, &self.document, is_json) {
-                self.document = Some(text.to_owned());
-            }
-        }
-        Ok(())
+    /// The digests of the rows, once each.
+    fn row_digests(&self) -> impl Iterator<Item = Digest> {
+        self.readings.iter().enumerate().flat_map(move |(at, reading)| {
+            let is_new =
+                move |digest: &Digest| self.readings[..at].iter().all(|it| !it.lines.contains_key(digest));
+            reading.lines.keys().copied().filter(is_new)
+        })
     }
 
     /// The digest of the file's bytes.
@@ -154,12 +148,12 @@ impl Contents {
 
     /// How many rows were read.
     pub fn rows(&self) -> u64 {
-        self.rows
+        self.readings.first().map_or(0, |reading| reading.rows)
     }
 
     /// Why not all rows were read. A record that is not found may then still be in the file.
     pub fn failure(&self) -> Option<&IngestError> {
-        self.failure.as_ref()
+        self.readings.first()?.failure.as_ref()
     }
 
     /// Why no rows were looked for, unless the file is one JSON value or of a kind that has none.
@@ -175,13 +169,14 @@ impl Contents {
     /// The digests of the records that the file holds, once each. Those that it only lists are not among them.
     pub fn digests(&self) -> impl Iterator<Item = Digest> {
         let whole = BTreeSet::from_iter(self.value.into_iter().chain([self.raw]));
-        let rows = self.lines.keys().filter(|_| !self.lists_digests).copied();
-        whole.into_iter().filter(|digest| self.lists_digests || !self.lines.contains_key(digest)).chain(rows)
+        let is_row = |digest: &Digest| self.readings.iter().any(|it| it.lines.contains_key(digest));
+        let rows = self.row_digests().filter(|_| !self.lists_digests);
+        whole.into_iter().filter(move |digest| self.lists_digests || !is_row(digest)).chain(rows)
     }
 
     /// The digests that the file only lists.
     pub fn listed_digests(&self) -> impl Iterator<Item = Digest> {
-        self.lines.keys().filter(|_| self.lists_digests).copied()
+        self.row_digests().filter(|_| self.lists_digests)
     }
 
     /// The digests of the objects, lists and elements inside a JSON document, which another reading may make rows.
@@ -197,31 +192,45 @@ impl Contents {
 
     /// How the file has the record with this digest, if it does.
     pub fn find(&self, digest: &Digest) -> Option<Likeness> {
-        match self.lines.get(digest) {
-            _ if *digest == self.raw => Some(Likeness::RawBytes),
-            _ if Some(*digest) == self.value => Some(Likeness::CanonicalText),
-            Some(&line) if self.lists_digests => Some(Likeness::Digest { line }),
-            Some(_) if self.rows == 1 && self.left_out.is_empty() => Some(Likeness::CanonicalText),
-            line => line.map(|&line| Likeness::Row { line }),
+        self.find_whole(digest).or_else(|| self.readings.iter().find_map(|it| self.find_row(it, digest)))
+    }
+
+    fn find_whole(&self, digest: &Digest) -> Option<Likeness> {
+        if *digest == self.raw {
+            return Some(Likeness::RawBytes);
         }
+        (Some(*digest) == self.value).then_some(Likeness::CanonicalText)
+    }
+
+    fn find_row(&self, reading: &Reading, digest: &Digest) -> Option<Likeness> {
+        Some(match *reading.lines.get(digest)? {
+            line if self.lists_digests => Likeness::Digest { line },
+            _ if reading.rows == 1 && reading.left_out.is_empty() => Likeness::CanonicalText,
+            line => Likeness::Row { line },
+        })
     }
 
     /// What the records with these digests cover, unless the file has none of them.
+    ///
+    /// Rows are counted under the reading that has the most of them.
     pub fn coverage(&self, digests: impl IntoIterator<Item = Digest>) -> Option<Coverage<'_>> {
-        let found: BTreeMap<_, _> =
-            digests.into_iter().filter_map(|digest| Some((digest, self.find(&digest)?))).collect();
-        Some(match *found.values().min()? {
-            likeness @ (Likeness::Row { .. } | Likeness::Digest { .. }) => {
-                let matched_rows = found.len() as u64;
-                Coverage {
-                    likeness,
-                    matched_rows,
-                    other_rows: self.rows - matched_rows,
-                    left_out: &self.left_out,
+        let whole = |likeness| Coverage { likeness, matched_rows: 1, other_rows: 0, left_out: &[] };
+        let digests = BTreeSet::from_iter(digests);
+        if let Some(likeness) = digests.iter().filter_map(|digest| self.find_whole(digest)).min() {
+            return Some(whole(likeness));
+        }
+        let coverages = self.readings.iter().filter_map(|reading| {
+            let found: Vec<_> = digests.iter().filter_map(|digest| self.find_row(reading, digest)).collect();
+            let matched_rows = found.len() as u64;
+            Some(match *found.iter().min()? {
+                likeness @ Likeness::CanonicalText => whole(likeness),
+                likeness => {
+                    let other_rows = reading.rows - matched_rows;
+                    Coverage { likeness, matched_rows, other_rows, left_out: &reading.left_out }
                 }
-            }
-            likeness => Coverage { likeness, matched_rows: 1, other_rows: 0, left_out: &[] },
-        })
+            })
+        });
+        coverages.min_by_key(|coverage| Reverse(coverage.matched_rows))
     }
 }
 

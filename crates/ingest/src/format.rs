@@ -65,6 +65,15 @@ impl Format {
             _ => Self::File,
         }
     }
+
+    /// How much of a file [`of_content`](Self::of_content) needs.
+    pub(crate) const HEAD_BYTES: usize = 32;
+
+    /// The format of a file whose name gave none in release 0.1.0: a logger's table, or else the whole file.
+    pub(crate) fn of_content(path: &Path, head: &[u8]) -> Self {
+        let is_lvm = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("lvm")) && !head.is_empty();
+        if is_lvm || crate::table::starts_like_logger_table(head) { Self::Csv } else { Self::File }
+    }
 }
 
 impl FromStr for Format {

@@ -55,6 +55,9 @@ impl Input {
 
     #[cold]
     fn fill(&mut self, wanted: usize) -> Result<(), Fault> {
+        if self.decoder.is_none() {
+            return Ok(());
+        }
         self.buffer.drain(..self.start);
         (self.start, self.end) = (0, self.end - self.start);
         while let Some(decoder) = self.decoder.as_mut().filter(|_| self.end < wanted && !self.ended) {
@@ -74,7 +77,7 @@ impl Input {
     /// The next `count` bytes, or all that are left, without consuming them.
     pub(crate) fn look_ahead(&mut self, count: usize) -> Result<&[u8], Fault> {
         self.fill(count)?;
-        Ok(&self.buffer[..self.end.min(count)])
+        Ok(&self.buffer[self.start..self.end.min(self.start + count)])
     }
 
     /// The next bytes, not yet consumed. Empty at the end.
@@ -84,6 +87,15 @@ impl Input {
             self.fill(1)?;
         }
         Ok(&self.buffer[self.start..self.end])
+    }
+
+    /// Where an input that is all in memory stands.
+    pub(crate) fn place(&self) -> usize {
+        self.start
+    }
+
+    pub(crate) fn return_to(&mut self, place: usize) {
+        self.start = place;
     }
 
     pub(crate) fn consume(&mut self, count: usize) {

@@ -17,6 +17,7 @@ mod lines;
 mod note;
 mod options;
 mod reader;
+mod readings;
 mod rereadable;
 mod row;
 mod sha256sum;

@@ -55,6 +55,11 @@ pub enum Setting {
     HeaderLine,
     Sheet,
     Each,
+    Columns,
+    Lines,
+    NoQuotes,
+    SkipSpaces,
+    AllTables,
 }
 
 impl Note {
@@ -74,6 +79,11 @@ impl Note {
             Setting::HeaderLine => "a header's line",
             Setting::Sheet => "a sheet",
             Setting::Each => "a pointer to an array",
+            Setting::Columns => "naming the columns",
+            Setting::Lines => "a range of lines",
+            Setting::NoQuotes => "reading without quotes",
+            Setting::SkipSpaces => "skipping spaces",
+            Setting::AllTables => "reading every table",
         };
         Self::hinting(Hint::Unused(setting, format), format!("{what} does not apply to the format {format}"))
     }

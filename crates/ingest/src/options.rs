@@ -62,6 +62,33 @@ pub struct Options {
     /// and `format_by_name`.
     #[serde(skip_serializing_if = "is_default")]
     pub as_released: bool,
+    /// No doubt about a table stops the reading, as nothing will be stored.
+    #[serde(skip)]
+    pub(crate) only_searches: bool,
+}
+
+impl Options {
+    /// The options that take effect.
+    pub(crate) fn effective(&self) -> Self {
+        let all = self.clone();
+        if !self.as_released {
+            return all;
+        }
+        Self { columns: None, lines: None, no_quotes: false, skip_spaces: false, all_tables: false, ..all }
+    }
+
+    /// Where a table's header is. Named columns stand in for one.
+    pub(crate) fn first_row(&self) -> Header {
+        if self.header == Header::Detect && self.columns.is_some() { Header::None } else { self.header }
+    }
+
+    pub(crate) fn has_doubts(&self) -> bool {
+        !self.as_released && !self.only_searches
+    }
+
+    pub(crate) fn doubts(&self, kind: DoubtKind) -> bool {
+        self.has_doubts() && !self.accept.contains(&kind)
+    }
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -30,10 +30,12 @@ pub struct Reader {
     gzip: bool,
     unused_settings: Vec<Setting>,
     failed: bool,
+    /// Whether release 0.1.0 took this table as one record.
+    was_taken_whole: bool,
 }
 
 impl Reader {
-    /// Opens a file. Unless the options name a format, its extension picks one.
+    /// Opens a file. Unless the options name a format, its extension picks one, or else the first line of a logger's table.
     pub fn open(path: &Path, options: &Options) -> Result<Self, IngestError> {
         let name = path.to_string_lossy();
         let open = || {
@@ -50,7 +52,7 @@ impl Reader {
                     return Self::workbook(&name, counter.watch(file), counter, options);
                 }
             }
-            Self::new(&name, Box::new(file), format, options)
+            Self::by_name(&name, Box::new(file), options)
         };
         open().map_err(|fault| fault.in_file(&name))
     }
@@ -62,13 +64,23 @@ impl Reader {
         bytes: impl Read + Send + 'static,
         options: &Options,
     ) -> Result<Self, IngestError> {
-        let usual = match options.each {
-            _ if options.format_by_name => Format::of_path(Path::new(name)),
-            Some(_) => Format::Json,
-            None => Format::JsonLines,
+        let usual = if options.each.is_some() { Format::Json } else { Format::JsonLines };
+        let reader = if options.format_by_name {
+            Self::by_name(name, Box::new(bytes), options)
+        } else {
+            Self::new(name, Box::new(bytes), options.format.unwrap_or(usual), options)
         };
-        Self::new(name, Box::new(bytes), options.format.unwrap_or(usual), options)
-            .map_err(|fault| fault.in_file(name))
+        reader.map_err(|fault| fault.in_file(name))
+    }
+
+    fn by_name(name: &str, bytes: Bytes, options: &Options) -> Result<Self, Fault> {
+        let format = options.format.unwrap_or_else(|| Format::of_path(Path::new(name)));
+        if format != Format::File || options.format.is_some() || options.as_released {
+            return Self::new(name, bytes, format, options);
+        }
+        let (head, bytes) = peek(bytes, Format::HEAD_BYTES)?;
+        let format = Format::of_content(Path::new(name), &head);
+        Ok(Self { was_taken_whole: format != Format::File, ..Self::new(name, bytes, format, options)? })
     }
 
     fn new(name: &str, bytes: Bytes, format: Format, options: &Options) -> Result<Self, Fault> {
@@ -102,7 +114,17 @@ impl Reader {
             (Format::File, None) => Box::new(WholeFile::new(name, options)),
         };
         let unused_settings = unused_settings(format, options);
-        Ok(Self { name: name.to_owned(), format, input, rows, counter, gzip, unused_settings, failed: false })
+        Ok(Self {
+            name: name.to_owned(),
+            format,
+            input,
+            rows,
+            counter,
+            gzip,
+            unused_settings,
+            failed: false,
+            was_taken_whole: false,
+        })
     }
 
     fn workbook(
@@ -123,6 +145,7 @@ impl Reader {
             gzip: false,
             unused_settings,
             failed: false,
+            was_taken_whole: false,
         })
     }
 
@@ -173,7 +196,8 @@ impl Reader {
     ///
     /// False is a promise that it gives the same ones, so the input need not be read twice.
     pub fn differs_from_release(&self) -> bool {
-        self.rows.differs_from_release()
+        self.was_taken_whole
+            || self.rows.differs_from_release()
             || self.input.decoder.as_ref().is_some_and(Decoder::differs_from_release)
     }
 
@@ -212,6 +236,11 @@ fn unused_settings(format: Format, options: &Options) -> Vec<Setting> {
         (Setting::HeaderLine, matches!(options.header, Header::Line(_)) && !table),
         (Setting::Sheet, options.sheet.is_some() && format != Format::Xlsx),
         (Setting::Each, options.each.is_some() && format != Format::Json),
+        (Setting::Columns, options.columns.is_some() && !table),
+        (Setting::Lines, options.lines.is_some() && !table),
+        (Setting::NoQuotes, options.no_quotes && !delimited),
+        (Setting::SkipSpaces, options.skip_spaces && !delimited),
+        (Setting::AllTables, options.all_tables && !table),
     ];
     settings.into_iter().filter_map(|(setting, unused)| unused.then_some(setting)).collect()
 }

@@ -2,14 +2,16 @@
 
 use std::cmp::Reverse;
 
-use super::top::{Top, is_prose};
+use super::top::{TOP_ROWS, Top, is_prose};
 use super::{Cells, Delimited};
 use crate::error::{Cause, Fault};
-use crate::input::{Input, Stop};
+use crate::input::Input;
 use crate::note::{Hint, Note};
-use crate::{Delimiter, Format, Header, MAX_COLUMNS, Options};
+use crate::{Delimiter, Format, Header, MAX_COLUMNS};
 
-const SAMPLE_BYTES: usize = 256 << 10;
+pub(super) const SAMPLE_BYTES: usize = 256 << 10;
+pub(super) const DELIMITERS: [Delimiter; 4] =
+    [Delimiter::COMMA, Delimiter::SEMICOLON, Delimiter::TAB, Delimiter::PIPE];
 
 /// How well a delimiter suits a table. Earlier fields weigh more.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,28 +26,16 @@ struct Fit {
     width: usize,
 }
 
-/// Returns a reader with the delimiter that fits best. It consumes a `sep=` line, if there is one.
+/// The delimiter that fits the sample best, and a note if that was a close call.
 pub(super) fn detect(
-    input: &mut Input,
+    sample: &[u8],
+    reader: &Delimited,
     format: Format,
-    options: &Options,
-    notes: &mut Vec<Note>,
-) -> Result<Delimited, Fault> {
-    let declared = declared(input.look_ahead(64)?);
-    if declared.is_some()
-        && input.read_until(&mut Vec::new(), |byte| byte == b'\n' || byte == b'\r')? == Stop::Byte(b'\r')
-    {
-        input.take(b'\n')?;
-    }
-    let first_line = if let Header::Line(line) = options.header { line } else { 0 };
-    let reader = |delimiter| Delimited::new(delimiter, 1 + u64::from(declared.is_some()), first_line);
-    if let Some(delimiter) = options.delimiter.or(declared) {
-        return Ok(reader(delimiter));
-    }
-    let sample = input.look_ahead(SAMPLE_BYTES)?;
-    let mut fits: Vec<_> = [Delimiter::COMMA, Delimiter::SEMICOLON, Delimiter::TAB, Delimiter::PIPE]
+    header: Header,
+) -> Result<(Delimiter, Option<Note>), Fault> {
+    let mut fits: Vec<_> = DELIMITERS
         .into_iter()
-        .filter_map(|delimiter| Some((fit(sample, reader(delimiter), options.header)?, delimiter)))
+        .filter_map(|delimiter| Some((fit(sample, reader.with(delimiter), header)?, delimiter)))
         .filter(|(fit, _)| format != Format::Tsv || fit.is_not_punctuation)
         .collect();
     fits.sort_by_key(|&(fit, _)| Reverse(fit));
@@ -56,30 +46,28 @@ pub(super) fn detect(
             return Err(Cause::TooManyColumns.on_line(1));
         }
         // With a header that no delimiter can read, the extension decides.
-        let readable = reader(Delimiter::NONE).next(&mut Input::of(sample), &mut Cells::default()).is_ok();
+        let readable =
+            reader.with(Delimiter::NONE).next(&mut Input::of(sample), &mut Cells::default()).is_ok();
         let usual = if format == Format::Tsv { Delimiter::TAB } else { Delimiter::COMMA };
-        return Ok(reader(if readable { Delimiter::NONE } else { usual }));
+        return Ok((if readable { Delimiter::NONE } else { usual }, None));
     };
     let assumed = format!("the delimiter {} was assumed", delimiter.name());
-    match fits.get(1) {
+    let hint = match fits.get(1) {
         Some(&(second, rival)) if second == best => {
             return Err(
                 Cause::AmbiguousDelimiter(delimiter.0.into(), rival.0.into()).on_line(best.header_line.0)
             );
         }
         Some(&(second, rival)) if second.widths_agree && second.header_line == best.header_line => {
-            notes.push(Note::hinting(Hint::OtherDelimiter(rival.name()), assumed));
+            Some(Hint::OtherDelimiter(rival.name()))
         }
-        _ if !best.is_not_punctuation || !best.splits_next_row => {
-            notes.push(Note::hinting(Hint::NoDelimiter, assumed));
-        }
-        _ => {}
-    }
-    Ok(reader(delimiter))
+        _ => (!best.is_not_punctuation || !best.splits_next_row).then_some(Hint::NoDelimiter),
+    };
+    Ok((delimiter, hint.map(|hint| Note::hinting(hint, assumed))))
 }
 
 /// Reads the delimiter from Excel's `sep=` line. A program that does not know this line may have quoted or padded it.
-fn declared(head: &[u8]) -> Option<Delimiter> {
+pub(super) fn declared(head: &[u8]) -> Option<Delimiter> {
     let line = head.split(|byte| b"\r\n".contains(byte)).next()?;
     let (word, rest) = line.strip_prefix(b"\"").unwrap_or(line).split_at_checked(4)?;
     let (delimiter, padding) = rest.split_at_checked(1)?;
@@ -90,11 +78,17 @@ fn declared(head: &[u8]) -> Option<Delimiter> {
 /// Rates the reader's delimiter on the sample. Returns `None` if it does not split the header.
 fn fit(sample: &[u8], mut reader: Delimited, header: Header) -> Option<Fit> {
     let mut input = Input::of(sample);
-    let mut top = Top::default();
+    let (mut rows, mut row, mut read) = (Vec::new(), Cells::default(), Ok(true));
     // The sample may end anywhere, and a real fault is met again when the table is read.
-    let sound = top.read(header, |row| reader.next(&mut input, row), |_| {}).is_ok();
-    let at = top.title_count(header);
-    let (row, next) = (top.rows.get(at).filter(|row| row.count() > 1)?, top.rows.get(at + 1));
+    while rows.len() < TOP_ROWS && matches!(read, Ok(true)) {
+        read = reader.next(&mut input, &mut row);
+        if matches!(read, Ok(true)) && reader.window.holds(row.line) && !row.is_blank() {
+            rows.push(row.clone());
+        }
+    }
+    let sound = read.is_ok();
+    let at = Top::of(&rows).title_count(header);
+    let (row, next) = (rows.get(at).filter(|row| row.count() > 1)?, rows.get(at + 1));
     let is_tab = reader.delimiter == Delimiter::TAB;
     Some(Fit {
         splits_next_row: next.map_or(sound, |next| next.count() > 1),

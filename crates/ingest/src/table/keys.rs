@@ -57,6 +57,11 @@ impl Keys {
         self.named.iter().map(|(key, _)| key.as_str())
     }
 
+    /// How many cells the header has, named or not.
+    pub(super) fn width(&self) -> usize {
+        self.width
+    }
+
     /// How many cells a row needs to reach the last named column.
     pub(super) fn needed(&self) -> usize {
         self.named.last().map_or(0, |(_, position)| position + 1)

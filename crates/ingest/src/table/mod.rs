@@ -1,285 +1,271 @@
 //! Rows of cells under a header, from text or a sheet, as the canonical text of `{header: cell}`.
+//!
+//! `dialect` and `top` hold the rules of release 0.1.0, and must keep giving its results. Today's reading starts from
+//! them, and departs only on evidence: a known `layout`, a `preamble`, or one of the `doubts`.
 
 mod cells;
 mod delimited;
 mod dialect;
+mod doubts;
+mod head;
 mod keys;
+mod kind;
+mod layout;
+mod preamble;
+mod remarks;
+mod settings;
 mod source;
+mod text;
 mod top;
+mod window;
+mod words;
 
-use std::collections::VecDeque;
+use std::mem;
 
 use rootseal_receipt::Record;
 
 use crate::error::{Cause, Fault};
 use crate::input::Input;
-use crate::note::{Hint, Note};
+use crate::note::Note;
 use crate::row::{Row, Rows};
 use crate::workbook::Workbook;
-use crate::{Delimiter, Format, Header, LeftOut, Options};
+use crate::{DoubtKind, Format, LeftOut, Options};
 use cells::{Cells, quoted};
 use delimited::Delimited;
+use doubts::{later_header, profile::Profile, quotes, surplus};
+use head::Findings;
 use keys::Keys;
-use source::Source;
-use top::{Top, has_data};
-
-/// Titles past this many are counted, not quoted.
-const QUOTED_TITLES: u64 = 40;
+use layout::Role;
+pub(crate) use layout::starts_like_logger_table;
+use remarks::{Misfits, Skipped};
+use source::{Origin, Source};
+use window::Window;
 
 pub(crate) struct Table {
     source: Source,
-    /// Rows that were read to find the header.
-    waiting: VecDeque<Cells>,
-    header_line: Option<u64>,
+    options: Options,
+    findings: Findings,
+    /// The first header's line, and its keys in words.
+    first_header: (Option<u64>, String),
+    /// The header of the rows being read, and what they have been like.
+    profile: Option<Profile>,
     keys: Keys,
-    /// The name and position of the column that names the streams.
-    stream: Option<(String, usize)>,
+    /// The position of the column that names the streams.
+    stream: Option<usize>,
+    /// Whether lines of dashes frame the table, as in a printed list.
+    is_ruled: bool,
     row: Cells,
     text: String,
-    notes: Vec<Note>,
-    /// What stands above the header, in words.
-    titles: Vec<String>,
-    left_out: LeftOut,
-    /// Rows with fewer cells than the header.
-    short: Tally,
-    /// Rows with a cell that the header does not name.
-    unnamed: Tally,
-    /// The position of the first such cell.
-    first_unnamed: Option<usize>,
-    /// Rows of a one-column table that a delimiter would have split.
-    unsplit: Option<Tally>,
+    misfits: Misfits,
 }
 
 impl Table {
     pub(crate) fn delimited(input: &mut Input, format: Format, options: &Options) -> Result<Self, Fault> {
-        let mut notes = Vec::new();
-        let reader = dialect::detect(input, format, options, &mut notes)?;
-        let unsplit =
-            (reader.delimiter == Delimiter::NONE && options.delimiter.is_none()).then(Tally::default);
-        Ok(Self { unsplit, ..Self::new(Source::Text(reader), input, options, notes)? })
+        let options = &options.effective();
+        let (source, findings) = text::open(input, format, options)?;
+        Self::new(source, findings, input, options)
     }
 
     pub(crate) fn sheet(workbook: Workbook, input: &mut Input, options: &Options) -> Result<Self, Fault> {
-        Self::new(Source::Sheet(Box::new(workbook)), input, options, Vec::new())
+        let options = &options.effective();
+        let origin = Origin::Sheet(Box::new(workbook), Window::of(options));
+        let mut source = Source::new(origin, Skipped::new(options.lines.is_some()));
+        let findings = Findings::of_sheet(&mut source, input, options);
+        Self::new(source, findings, input, options)
     }
 
     fn new(
         mut source: Source,
+        mut findings: Findings,
         input: &mut Input,
         options: &Options,
-        mut notes: Vec<Note>,
     ) -> Result<Self, Fault> {
-        let mut top = Top::default();
-        let mut titles = Titles::default();
-        top.read(options.header, |row| source.next(input, row), |row| titles.skip(row))?;
-        let at = top.title_count(options.header);
-        top.rows[..at].iter().for_each(|row| titles.skip(row));
-        let left_out = titles.lines.clone();
-        let titles: Vec<Note> = titles.notes().collect();
-        notes.extend_from_slice(&titles);
-        let header = top.rows.get(at).filter(|_| options.header != Header::None);
-        match (options.header, header) {
-            (Header::Line(line), _) if header.is_none_or(|row| row.line != line) => {
-                return Err(Cause::NoHeader.on_line(line));
-            }
-            (Header::Detect, Some(row)) => {
-                if let Some(other) = top.other_possible_header(at) {
-                    return Err(Cause::AmbiguousHeader(other).on_line(row.line));
-                }
-                notes.extend(header_warning(row, top.could_be_title(at)));
-            }
-            _ => {}
-        }
-        let header_line = header.map(|row| row.line);
-        let in_header = |cause: Cause| cause.on_line(header_line.unwrap_or(1));
-        let keys = Keys::new(header.unwrap_or(&Cells::default()), &mut notes).map_err(in_header)?;
-        let stream = options.stream_column.as_ref().filter(|_| !top.rows.is_empty()).map(|name| {
-            let position =
-                keys.position(name.trim()).ok_or_else(|| in_header(Cause::NoStreamColumn(name.clone())));
-            position.map(|position| (name.clone(), position))
-        });
-        Ok(Self {
+        let header = head::read_header(&mut source, input, options, &mut findings)?;
+        let line = header.as_ref().map(|row| row.line);
+        let named = options.columns.as_deref().map(Cells::of);
+        let keys =
+            Keys::new(named.as_ref().or(header.as_ref()).unwrap_or(&Cells::default()), &mut findings.notes);
+        let keys = keys.map_err(|cause| cause.on_line(line.unwrap_or(1)))?;
+        let next = source.look_ahead(input, 1).first();
+        let is_empty = header.is_none() && next.is_none();
+        let is_ruled = !options.as_released && keys.needed() > 1 && next.is_some_and(Cells::is_rule);
+        findings.differs |= findings.start.is_some() || named.is_some();
+        let mut table = Self {
             source,
-            stream: stream.transpose()?,
-            waiting: top.rows.into_iter().skip(at + usize::from(header_line.is_some())).collect(),
-            header_line,
+            options: options.clone(),
+            findings,
+            first_header: (line, keys.names().map(quoted).collect::<Vec<_>>().join(", ")),
+            profile: header.map(Profile::under),
             keys,
+            stream: None,
+            is_ruled,
             row: Cells::default(),
             text: String::new(),
-            notes,
-            titles: titles.into_iter().map(|note| note.text).collect(),
-            left_out,
-            short: Tally::default(),
-            unnamed: Tally::default(),
-            first_unnamed: None,
-            unsplit: None,
-        })
+            misfits: Misfits::default(),
+        };
+        if !is_empty {
+            table.find_stream_column(line.unwrap_or(1))?;
+        }
+        Ok(table)
     }
-}
 
-/// Why the row that was taken as the header might not be one.
-fn header_warning(header: &Cells, could_be_title: bool) -> Option<Note> {
-    let (looks_like, hint) = if has_data(header) {
-        ("data", Hint::NoHeader)
-    } else if could_be_title {
-        ("a title", Hint::LaterHeader)
-    } else {
-        return None;
-    };
-    let (line, text) = (header.line, quoted_row(header));
-    Some(Note::hinting(
-        hint,
-        format!("line {line} was taken as the header but looks like {looks_like}: {text}"),
-    ))
-}
+    fn find_stream_column(&mut self, header_line: u64) -> Result<(), Fault> {
+        if let Some(name) = &self.options.stream_column {
+            let missing = || Cause::NoStreamColumn(name.clone()).on_line(header_line);
+            self.stream = Some(self.keys.position(name.trim()).ok_or_else(missing)?);
+        }
+        Ok(())
+    }
 
-fn quoted_row(row: &Cells) -> String {
-    quoted(&row.filled().collect::<Vec<_>>().join(", "))
+    /// Makes the current row the header of those below.
+    fn start_next_table(&mut self) -> Result<(), Fault> {
+        let header = mem::take(&mut self.row);
+        self.findings.differs = true;
+        if !self.profile.as_ref().is_some_and(|profile| profile.header.iter().eq(header.iter())) {
+            // The first header's notes stand for all, so that their number is bounded.
+            self.keys = Keys::new(&header, &mut Vec::new()).map_err(|cause| cause.on_line(header.line))?;
+            self.find_stream_column(header.line)?;
+        }
+        self.profile = Some(Profile::under(header));
+        Ok(())
+    }
+
+    /// What the current row is, unless there is a doubt about it.
+    fn role(&mut self, input: &mut Input) -> Result<Role, Fault> {
+        let Self { source, row, options, keys, .. } = self;
+        if options.as_released {
+            return Ok(Role::Record);
+        }
+        if self.is_ruled && row.is_rule() {
+            return Ok(Role::Other);
+        }
+        if let Some(role @ (Role::Header | Role::Other)) =
+            self.findings.layout.as_mut().map(|it| it.role(row))
+        {
+            return Ok(role);
+        }
+        if options.doubts(DoubtKind::Quotes) && !options.no_quotes {
+            quotes::check(row, keys.width(), source, input)?;
+        }
+        if let Some(profile) =
+            self.profile.as_mut().filter(|_| options.all_tables || options.doubts(DoubtKind::Headers))
+        {
+            match later_header::find(profile, row, source, input) {
+                None => {}
+                Some(0) if options.all_tables => return Ok(Role::Header),
+                Some(titles) if options.all_tables => {
+                    for _ in 0..titles {
+                        source.skipped.other(row);
+                        source.next(input, row)?;
+                    }
+                    return Ok(Role::Header);
+                }
+                Some(titles) => {
+                    return Err(later_header::doubt(profile, row, titles, source, input, options));
+                }
+            }
+        }
+        if row.count() > keys.width() && keys.width() > 0 && options.doubts(DoubtKind::Surplus) {
+            surplus::check(row, keys, self.profile.as_ref(), source, input)?;
+        }
+        Ok(Role::Record)
+    }
+
+    /// The last line, if it has no line end, and whether it is held back.
+    fn open_line(&self) -> Option<(u64, bool)> {
+        let Origin::Text(reader) = &self.source.origin else { return None };
+        reader.open_line.map(|line| (line, reader.held_from.is_some()))
+    }
 }
 
 impl Rows for Table {
     fn next(&mut self, input: &mut Input) -> Result<Option<Row<'_>>, Fault> {
-        match self.waiting.pop_front() {
-            Some(row) => self.row = row,
-            None => loop {
-                if !self.source.next(input, &mut self.row)? {
-                    return Ok(None);
-                }
-                if !self.row.is_blank() {
-                    break;
-                }
-            },
+        loop {
+            if !self.source.next(input, &mut self.row)? {
+                return Ok(None);
+            }
+            match self.role(input)? {
+                Role::Record => break,
+                Role::Header => self.start_next_table()?,
+                Role::Other => self.source.skipped.other(&self.row),
+            }
         }
         let (row, line) = (&self.row, self.row.line);
-        let unnamed = self.keys.write(row, &mut self.text).map_err(|cause| cause.on_line(line))?;
-        self.first_unnamed = self.first_unnamed.or(unnamed);
-        self.unnamed.add(unnamed.is_some(), line);
-        // A sheet doesn't store the empty cells at a row's end.
-        self.short.add(row.count() < self.keys.needed() && matches!(self.source, Source::Text(_)), line);
-        if let Some(unsplit) = &mut self.unsplit {
-            unsplit.add(row.get(0).contains([',', ';', '\t', '|']), line);
+        if let Some(profile) = &mut self.profile {
+            profile.add(row);
         }
-        let stream = match &self.stream {
-            Some((name, at)) if row.get(*at).trim().is_empty() => {
-                return Err(Cause::NoStream(name.clone()).on_line(line));
-            }
-            stream => stream.as_ref().map(|&(_, at)| row.get(at)),
-        };
+        let unnamed = self.keys.write(row, &mut self.text).map_err(|cause| cause.on_line(line))?;
+        if let Some(position) = unnamed.filter(|_| self.keys.width() > 0) {
+            self.misfits.add_unnamed(&self.keys, position, line);
+        }
+        // A sheet doesn't store the empty cells at a row's end, and LabVIEW doesn't write an empty comment.
+        let omits_cells =
+            self.source.is_sheet() || matches!(self.findings.layout, Some(layout::Layout::LabView { .. }));
+        self.misfits.short.add(row.count() < self.keys.needed() && !omits_cells, line);
+        if self.findings.seems_one_column {
+            self.misfits.unsplit.add(row.get(0).contains([',', ';', '\t', '|']), line);
+        }
+        let stream = self.stream.map(|at| row.get(at));
+        if let (Some(""), Some(name)) = (stream.map(str::trim), &self.options.stream_column) {
+            return Err(Cause::NoStream(name.clone()).on_line(line));
+        }
         Ok(Some(Row { line, record: Record::Text(&self.text), stream }))
     }
 
     fn detected(&self) -> Vec<(&'static str, String)> {
-        let mut found = vec![self.source.detected()];
-        found.push(("header line", self.header_line.map_or("none".into(), |line| line.to_string())));
-        if self.header_line.is_some() {
-            found.push(("columns", self.keys.names().map(quoted).collect::<Vec<_>>().join(", ")));
-        }
+        let (line, columns) = &self.first_header;
+        let mut found =
+            Vec::from_iter(self.findings.layout.as_ref().map(|it| ("layout", it.name().to_owned())));
+        found.push(match &self.source.origin {
+            Origin::Text(reader) => ("delimiter", reader.delimiter.name()),
+            Origin::Sheet(workbook, _) => ("sheet", workbook.sheet().to_owned()),
+        });
+        found.push(("header line", line.map_or("none".into(), |line| line.to_string())));
+        found.extend((line.is_some() || !columns.is_empty()).then(|| ("columns", columns.clone())));
         found
     }
 
     fn left_out(&self) -> LeftOut {
-        let mut left_out = self.left_out.clone();
-        match &self.source {
-            Source::Sheet(workbook) => workbook.add_left_out(&mut left_out),
-            Source::Text(reader) => {
+        let mut left_out = self.source.skipped.all.clone();
+        match &self.source.origin {
+            Origin::Sheet(workbook, _) => workbook.add_left_out(&mut left_out),
+            Origin::Text(reader) => {
                 left_out.open_last_line = reader.open_line;
-                if reader.open_line == Some(reader.line) {
-                    left_out.add_lines(reader.line, reader.line);
+                if let (Some(first), Some(last)) = (reader.held_from, reader.open_line) {
+                    left_out.add_lines(first, last);
                 }
             }
         }
         left_out
     }
 
-    fn differs_from_release(&self) -> bool {
-        matches!(&self.source, Source::Sheet(workbook) if workbook.differs_from_release())
+    fn left_out_in_words(&self) -> Vec<String> {
+        let skipped = self.source.skipped.notes().map(|note| note.text);
+        match &self.source.origin {
+            Origin::Sheet(workbook, _) => skipped.chain(workbook.left_out()).collect(),
+            Origin::Text(_) => skipped.collect(),
+        }
     }
 
-    fn left_out_in_words(&self) -> Vec<String> {
-        match &self.source {
-            Source::Sheet(workbook) => [self.titles.clone(), workbook.left_out()].concat(),
-            Source::Text(_) => self.titles.clone(),
-        }
+    fn differs_from_release(&self) -> bool {
+        let sheet_differs =
+            matches!(&self.source.origin, Origin::Sheet(workbook, _) if workbook.differs_from_release());
+        self.findings.differs || self.source.skipped.others.lines > 0 || sheet_differs
     }
 
     fn notes(&self) -> Vec<Note> {
-        let mut notes = self.source.notes();
-        notes.extend_from_slice(&self.notes);
-        notes.extend(
-            self.short.rows().map(|rows| {
-                Note::plain(format!("{rows}: fewer cells than the header, so the rest are empty"))
-            }),
-        );
-        if let (Some(rows), Some(position), Some(_)) =
-            (self.unnamed.rows(), self.first_unnamed, self.header_line)
-        {
-            let key = quoted(&self.keys.unnamed_key(position));
-            notes.push(Note::hinting(
-                Hint::WiderHeader,
-                format!("{rows}: a cell that the header doesn't name is kept under a key such as {key}"),
-            ));
-        }
-        if let Some(rows) = self.unsplit.as_ref().and_then(Tally::rows) {
-            notes.push(Note::hinting(
-                Hint::MoreColumns,
-                format!("{rows}: not split, since the table seems to have one column"),
-            ));
-        }
+        let mut notes = match &self.source.origin {
+            Origin::Text(_) => Vec::new(),
+            Origin::Sheet(workbook, _) => workbook.notes(),
+        };
+        notes.extend(self.source.skipped.notes());
+        notes.extend_from_slice(&self.findings.notes);
+        notes.extend(self.misfits.notes());
+        notes.extend(self.open_line().map(|(line, is_held)| {
+            let outcome =
+                if is_held { "so it is left until it has one" } else { "so it may be only half written" };
+            Note::plain(format!("line {line} has no line end, {outcome}"))
+        }));
         notes
-    }
-}
-
-/// Counts the rows of some kind.
-#[derive(Default)]
-struct Tally {
-    count: u64,
-    first_line: u64,
-}
-
-impl Tally {
-    fn add(&mut self, counts: bool, line: u64) {
-        if self.count == 0 {
-            self.first_line = line;
-        }
-        self.count += u64::from(counts);
-    }
-
-    fn rows(&self) -> Option<String> {
-        match self.count {
-            0 => None,
-            1 => Some(format!("line {}", self.first_line)),
-            count => Some(format!("{count} rows from line {} on", self.first_line)),
-        }
-    }
-}
-
-/// The rows skipped above the header.
-#[derive(Default)]
-struct Titles {
-    quoted: Vec<Note>,
-    more: Tally,
-    lines: LeftOut,
-}
-
-impl Titles {
-    fn skip(&mut self, row: &Cells) {
-        if !row.is_blank() {
-            self.lines.add_lines(row.line, row.line);
-        }
-        if self.quoted.len() as u64 >= QUOTED_TITLES {
-            self.more.add(!row.is_blank(), row.line);
-        } else if !row.is_blank() {
-            let (line, text) = (row.line, quoted_row(row));
-            self.quoted.push(Note::hinting(
-                Hint::EarlierHeader,
-                format!("line {line} was skipped as a title: {text}"),
-            ));
-        }
-    }
-
-    fn notes(self) -> impl Iterator<Item = Note> {
-        self.quoted
-            .into_iter()
-            .chain(self.more.rows().map(|rows| Note::plain(format!("{rows}: skipped above the header"))))
     }
 }

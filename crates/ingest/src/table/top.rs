@@ -2,39 +2,30 @@
 
 use super::Cells;
 use crate::Header;
-use crate::error::Fault;
 
-const TOP_ROWS: usize = 40;
+pub(super) const TOP_ROWS: usize = 40;
 const TOP_BYTES: usize = 1 << 20;
 
 /// A table's first rows that are not blank.
-#[derive(Default)]
-pub(super) struct Top {
-    pub(super) rows: Vec<Cells>,
-    /// For each row, whether a blank row comes right before it.
+pub(super) struct Top<'a> {
+    rows: &'a [Cells],
+    /// For each row, whether a blank row comes right before it. In a sheet this is not [`Cells::follows_gap`],
+    /// as the release counted the line breaks in a cell there too.
     follows_gap: Vec<bool>,
 }
 
-impl Top {
-    /// Rows above a named header line go to `skip`. After an error, the rows before it are kept.
-    pub(super) fn read(
-        &mut self,
-        header: Header,
-        mut next: impl FnMut(&mut Cells) -> Result<bool, Fault>,
-        mut skip: impl FnMut(&Cells),
-    ) -> Result<(), Fault> {
-        let (mut row, mut bytes, mut next_line) = (Cells::default(), 0, None);
-        while self.rows.len() < TOP_ROWS && bytes < TOP_BYTES && next(&mut row)? {
-            if matches!(header, Header::Line(line) if row.line < line) {
-                skip(&row);
-            } else if !row.is_blank() {
-                bytes += row.text.len();
-                self.follows_gap.push(next_line.is_some_and(|line| row.line > line));
-                next_line = Some(row.line + 1 + row.text.matches('\n').count() as u64);
-                self.rows.push(row.clone());
+impl<'a> Top<'a> {
+    pub(super) fn of(rows: &'a [Cells]) -> Self {
+        let (mut follows_gap, mut bytes, mut next_line) = (Vec::new(), 0, None);
+        for row in rows.iter().take(TOP_ROWS) {
+            if bytes >= TOP_BYTES {
+                break;
             }
+            bytes += row.text.len();
+            follows_gap.push(next_line.is_some_and(|line| row.line > line));
+            next_line = Some(row.line + 1 + row.text.matches('\n').count() as u64);
         }
-        Ok(())
+        Self { rows: &rows[..follows_gap.len()], follows_gap }
     }
 
     /// How many rows stand above the header, or above the first record if there is none.

@@ -1,0 +1,107 @@
+//! Doubts a row that is longer than its header, as its cells may stand under the wrong names.
+
+use super::profile::Profile;
+use crate::error::Fault;
+use crate::input::Input;
+use crate::table::keys::Keys;
+use crate::table::kind::{Kind, is_digits};
+use crate::table::source::Source;
+use crate::table::top::is_prose;
+use crate::table::{Cells, words};
+use crate::{Change, Delimiter, Doubt, DoubtKind};
+
+/// How many rows below show whether all rows are alike.
+const COMPARED_ROWS: usize = 50;
+
+/// Checks a row that has more cells than there are keys.
+pub(in crate::table) fn check(
+    row: &Cells,
+    keys: &Keys,
+    profile: Option<&Profile>,
+    source: &mut Source,
+    input: &mut Input,
+) -> Result<(), Fault> {
+    let (width, header) = (keys.width(), profile.map(|profile| &profile.header));
+    let is_first = profile.is_none_or(|profile| profile.rows == 0);
+    let surplus = row.count() - width;
+    // Empty cells at the end are trailing delimiters, unless decimal commas can have pushed them there.
+    let is_padded = row.extent() <= width;
+    if is_padded
+        && surplus == 1
+        && !(is_digits(row.get(width - 1)) && keys.names().last().is_some_and(words::is_remark))
+    {
+        return Ok(());
+    }
+    let decimals = decimal_commas(row);
+    let has_decimals = decimals.len() >= surplus;
+    let is_footnote =
+        is_prose(row) && profile.is_some_and(|it| it.has_data() && !it.fits(row) && !is_prose(&it.header));
+    // In a sheet nothing shifts, so a remark beside a row is safe under its column's number.
+    let is_sheet = source.is_sheet();
+    if is_padded && !has_decimals || is_footnote || is_sheet && !is_first {
+        return Ok(());
+    }
+    let below = source.look_ahead(input, COMPARED_ROWS);
+    let is_even = is_first && below.iter().all(|next| next.count() == row.count());
+    if is_sheet && (below.is_empty() || below.iter().any(|next| next.extent() <= width)) {
+        return Ok(());
+    }
+
+    let named = if header.is_some() { "the header has" } else { "the names of the columns are" };
+    let mut doubt = Doubt::new(format!(
+        "the row has {} cells and {named} {width}, so cells may be under the wrong names",
+        row.count()
+    ))
+    .showing_rows(header.into_iter().chain([row]));
+    if let Some(header) = header.filter(|header| header.count() == width && !is_sheet) {
+        let mut names: Vec<_> = header.iter().map(|name| name.trim().to_owned()).collect();
+        let renamed = |names| [Change::HeaderLine(header.line), Change::Columns(names)];
+        if is_even && surplus == 1 && !is_padded && names_rows(row, below, header) {
+            names.insert(0, "row".into());
+            doubt =
+                doubt.remedy("if the first column holds the rows' names, as R writes them", renamed(names));
+        } else if is_even
+            && decimals.len() == surplus
+            && below.iter().all(|next| decimal_commas(next) == decimals)
+        {
+            for &at in decimals.iter().filter(|&&at| at < row.count() - 1) {
+                let name = format!("{} decimals", names.get(at).map_or("", String::as_str));
+                names.insert((at + 1).min(names.len()), name);
+            }
+            doubt = doubt.remedy("if decimal commas split its numbers", renamed(names));
+        }
+        let whole = [Change::HeaderLine(header.line), Change::Delimiter(Delimiter::NONE)];
+        doubt = doubt
+            .remedy("if a cell holds the delimiter, quote that cell; or, to keep each line whole", whole);
+    }
+    let purpose = format!("to keep further cells under keys such as {:?}", keys.unnamed_key(width));
+    Err(doubt.remedy(purpose, [Change::Accept(DoubtKind::Surplus)]).on_line(row.line))
+}
+
+/// The positions of whole numbers whose next cell may be their decimals.
+fn decimal_commas(row: &Cells) -> Vec<usize> {
+    let mut positions = Vec::new();
+    if row.delimiter != b',' || row.iter().any(|cell| cell.contains('.') && Kind::of(cell) == Kind::Number) {
+        return positions;
+    }
+    // From the right, as a row often starts with a counter.
+    let mut end = row.count();
+    while end >= 2 {
+        let is_split =
+            is_digits(row.get(end - 2).trim_start_matches([' ', '-', '+'])) && is_digits(row.get(end - 1));
+        positions.extend(is_split.then_some(end - 2));
+        end -= 1 + usize::from(is_split);
+    }
+    positions.reverse();
+    positions
+}
+
+/// Whether the first column counts the rows or names each, though the header starts with no name for that.
+fn names_rows(row: &Cells, below: &[Cells], header: &Cells) -> bool {
+    let counts = row.get(0) == "1"
+        && below.iter().zip(2_u64..).all(|(next, number)| next.get(0).parse() == Ok(number));
+    let is_named = Kind::of(row.get(0)) == Kind::Text && below.iter().all(|next| next.get(0) != row.get(0));
+    let first = header.label().to_ascii_lowercase();
+    (counts || is_named)
+        && !matches!(first.as_str(), "#" | "id" | "index" | "name" | "no" | "no." | "nr" | "nr." | "lot")
+}
