@@ -4,7 +4,7 @@ use std::error::Error;
 
 use alloy::primitives::Address;
 use rootseal_audit::{AuditError, ExportError, Kind, Report, evidence::EvidenceError, watch::WatchError};
-use rootseal_ingest::{Cause, Hint, IngestError, Note, Setting, WorkbookError};
+use rootseal_ingest::{Cause, Change, Hint, IngestError, Note, Setting, WorkbookError};
 use rootseal_publisher::{Halt, PublishError, Wait};
 use rootseal_registry::standard_address;
 use rootseal_server::ServeError;
@@ -27,6 +27,17 @@ pub(crate) fn explain_chain(report: &eyre::Report) -> String {
         message += &explained;
     }
     message
+}
+
+/// Whether the error is a doubt about a file, which shows lines of it under its first.
+pub(crate) fn is_doubt(report: &eyre::Report) -> bool {
+    report.chain().any(|error| {
+        let input = match error.downcast_ref() {
+            Some(rootseal::Error::Input(input)) => Some(input),
+            _ => error.downcast_ref::<IngestError>(),
+        };
+        input.is_some_and(|input| matches!(input.cause, Cause::Doubt(_)))
+    })
 }
 
 /// One error's message, with its advice if it has any.
@@ -113,6 +124,11 @@ fn flag_of(setting: Setting) -> Option<&'static str> {
         Setting::HeaderLine => "--header-line",
         Setting::Sheet => "--sheet",
         Setting::Each => "--each",
+        Setting::Columns => "--columns",
+        Setting::Lines => "--lines",
+        Setting::NoQuotes => "--no-quotes",
+        Setting::SkipSpaces => "--skip-spaces",
+        Setting::AllTables => "--all-tables",
         _ => return None,
     })
 }
@@ -139,6 +155,7 @@ fn of_ingest_cause(cause: &Cause) -> Option<String> {
     const WHOLE: &str = "`--format file` to certify the file whole";
     Some(match cause {
         Cause::Workbook(error) => return of_workbook(error),
+        Cause::Doubt(doubt) => doubt.explain(as_flags),
         Cause::Zip => format!("{cause}; pass `--format xlsx`, or {WHOLE}"),
         Cause::NotText | Cause::TooLarge => format!("{cause}, or pass {WHOLE}"),
         Cause::Undecodable | Cause::MixedEncodings => format!("{cause} with `--encoding`"),
@@ -157,6 +174,20 @@ fn of_ingest_cause(cause: &Cause) -> Option<String> {
         Cause::NoStream(_) => format!("{cause}; `--stream-column` needs it in every record"),
         _ => return None,
     })
+}
+
+/// A remedy as it is typed into a shell.
+fn as_flags(changes: &[Change]) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "-_.,:/".contains(c);
+    let flag = |change: &Change| match change.parts() {
+        (name, None) => format!("--{name}"),
+        (name, Some(value)) => {
+            let joint = if value.starts_with('-') { '=' } else { ' ' };
+            let quoted = format!("'{}'", value.replace('\'', r"'\''"));
+            format!("--{name}{joint}{}", if value.chars().all(is_plain) { value } else { quoted })
+        }
+    };
+    format!("pass `{}`", changes.iter().map(flag).collect::<Vec<_>>().join(" "))
 }
 
 fn of_workbook(error: &WorkbookError) -> Option<String> {
@@ -302,8 +333,8 @@ mod tests {
             ),
             (
                 "a.csv",
-                b"A,4.5\nB,3\n",
-                "line 1 was taken as the header but looks like data: \"A, 4.5\"; if it is, pass `--no-header`",
+                b"lot,4.5\nB,3\n",
+                "line 1 was taken as the header but looks like data: \"lot, 4.5\"; if it is, pass `--no-header`",
             ),
             (
                 "a.csv",

@@ -7,7 +7,7 @@ use eyre::{Result, WrapErr, ensure};
 use indicatif::ProgressBar;
 use rootseal::{
     FileOptions, Input,
-    files::{Delimiter, Encoding, Format, Header, ReadEvent, Reading},
+    files::{Delimiter, DoubtKind, Encoding, Format, Header, LineRange, ReadEvent, Reading},
 };
 
 use crate::{
@@ -35,6 +35,24 @@ pub(crate) struct ReadArgs {
     /// The line of the table's header; all above it is skipped [default: detected]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), help_heading = HEADING)]
     header_line: Option<u64>,
+    /// Names for the columns of a table without a header; with --header-line, in place of its names
+    #[arg(long, value_name = "NAME,…", value_parser = parse_columns, help_heading = HEADING)]
+    columns: Option<ColumnNames>,
+    /// Read only these lines, or rows of a sheet, such as 5-20 or 5-
+    #[arg(long, value_name = "FIRST-LAST", allow_hyphen_values = true, help_heading = HEADING)]
+    lines: Option<LineRange>,
+    /// A quote is an ordinary character, as in most TSV
+    #[arg(long, help_heading = HEADING)]
+    no_quotes: bool,
+    /// Spaces after a delimiter are no part of a cell
+    #[arg(long, help_heading = HEADING)]
+    skip_spaces: bool,
+    /// Each later header starts another table
+    #[arg(long, conflicts_with = "no_header", help_heading = HEADING)]
+    all_tables: bool,
+    /// Read on despite a doubt about: headers, quotes or surplus (cells)
+    #[arg(long, value_name = "DOUBT", value_delimiter = ',', help_heading = HEADING)]
+    accept: Vec<DoubtKind>,
     /// The workbook's sheet, if it has several
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     sheet: Option<String>,
@@ -48,6 +66,14 @@ pub(crate) struct ReadArgs {
 
 const HEADING: &str = "Reading";
 
+/// One flag's value. Clap would take a bare list for a flag that repeats.
+#[derive(Clone)]
+struct ColumnNames(Vec<String>);
+
+fn parse_columns(list: &str) -> Result<ColumnNames, String> {
+    Reading::parse_columns(list).map(ColumnNames).map_err(|error| error.to_string())
+}
+
 impl ReadArgs {
     pub(crate) fn routes_rows(&self) -> bool {
         self.stream_column.is_some()
@@ -60,6 +86,12 @@ impl ReadArgs {
         options.delimiter.clone_from(&self.delimiter);
         options.header =
             if self.no_header { Header::None } else { self.header_line.map_or(Header::Detect, Header::Line) };
+        options.columns = self.columns.clone().map(|names| names.0);
+        options.lines = self.lines;
+        options.no_quotes = self.no_quotes;
+        options.skip_spaces = self.skip_spaces;
+        options.all_tables = self.all_tables;
+        options.accept.clone_from(&self.accept);
         options.sheet.clone_from(&self.sheet);
         options.each.clone_from(&self.each);
         options.stream_column.clone_from(&self.stream_column);

@@ -69,10 +69,12 @@ impl Output {
             error: String,
         }
 
-        let error = crate::advice::explain_chain(error);
+        let (shows_lines, error) = (crate::advice::is_doubt(error), crate::advice::explain_chain(error));
         if self.json {
             let json = serde_json::to_string(&Failure { error }).expect("it holds only a string");
             self.note(printable_json(&json));
+        } else if shows_lines {
+            format!("error: {error}").lines().for_each(|line| self.note(line));
         } else {
             self.note(format_args!("error: {error}"));
         }

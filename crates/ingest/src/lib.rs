@@ -34,7 +34,7 @@ pub use left_out::LeftOut;
 pub use limits::MAX_COLUMNS;
 pub use line_range::{BadLineRange, LineRange};
 pub use note::{Hint, Note, Setting};
-pub use options::{Delimiter, Encoding, Header, Options, UnknownDelimiter, UnknownEncoding};
+pub use options::{Delimiter, Encoding, Header, NoColumnNames, Options, UnknownDelimiter, UnknownEncoding};
 pub use reader::Reader;
 pub use row::Row;
 pub use sha256sum::{NotSha256, sha256_record};

@@ -68,6 +68,13 @@ pub struct Options {
 }
 
 impl Options {
+    /// Parses a value for [`columns`](Self::columns): names joined by commas, with `\,` for a comma in a name.
+    pub fn parse_columns(list: &str) -> Result<Vec<String>, NoColumnNames> {
+        let names: Vec<_> =
+            list.replace("\\,", "\0").split(',').map(|name| name.replace('\0', ",")).collect();
+        if names.iter().all(|name| name.trim().is_empty()) { Err(NoColumnNames) } else { Ok(names) }
+    }
+
     /// The options that take effect.
     pub(crate) fn effective(&self) -> Self {
         let all = self.clone();
@@ -90,6 +97,12 @@ impl Options {
         self.has_doubts() && !self.accept.contains(&kind)
     }
 }
+
+/// The text names no column.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("expected names joined by commas, such as time,temp")]
+#[non_exhaustive]
+pub struct NoColumnNames;
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()

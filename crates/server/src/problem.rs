@@ -99,8 +99,8 @@ impl From<Error> for Problem {
             Error::Store(error) | Error::Export(ExportError::Store(error)) => error.into(),
             Error::QueueFull => Self::new(StatusCode::TOO_MANY_REQUESTS, error),
             Error::StreamColumn { ref source, .. } => Self::bad_request(format_args!("{error}: {source}")),
-            Error::Input(_)
-            | Error::RowFields { .. }
+            Error::Input(error) => Self::bad_request(crate::upload::explain(&error)),
+            Error::RowFields { .. }
             | Error::NothingToCheck(_)
             | Error::EmptySelector
             | Error::CannotGrow

@@ -3,11 +3,11 @@
 use std::{
     io::{self, Read},
     num::NonZeroU64,
-    path::Path,
 };
 
 use axum::body::{Body, Bytes};
-use rootseal_ingest::{Format, Header, Options};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use rootseal_ingest::{Cause, Change, Header, IngestError, Options};
 use rootseal_log::{FileOptions, Input};
 use tokio::sync::mpsc;
 
@@ -39,10 +39,19 @@ impl Upload {
             return Err(Problem::bad_request(rule));
         }
         let mut reading = Options::default();
-        reading.format = params.one("format")?.or_else(|| Some(Format::of_path(Path::new(&name))));
+        reading.format = params.one("format")?;
+        reading.format_by_name = true;
         reading.encoding = params.one("encoding")?;
         reading.delimiter = params.one("delimiter")?;
         reading.header = params.one_with("header", header)?.unwrap_or_default();
+        reading.columns = params.one_with("columns", Options::parse_columns)?;
+        reading.lines = params.one("lines")?;
+        reading.no_quotes = params.one("noQuotes")?.unwrap_or(false);
+        reading.skip_spaces = params.one("skipSpaces")?.unwrap_or(false);
+        reading.all_tables = params.one("allTables")?.unwrap_or(false);
+        reading.accept = params
+            .all_with("accept", |kinds| kinds.split(',').map(str::parse).collect::<Result<Vec<_>, _>>())?
+            .concat();
         reading.sheet = params.one("sheet")?;
         reading.each = params.one("each")?;
         reading.stream_column = params.one("streamColumn")?;
@@ -82,6 +91,29 @@ impl Upload {
         fed?;
         Ok(result?)
     }
+}
+
+/// A reader's error, with each remedy for a doubt as the parameters of a query.
+pub(crate) fn explain(error: &IngestError) -> String {
+    let Cause::Doubt(doubt) = &error.cause else { return error.to_string() };
+    let as_query = |changes: &[Change]| {
+        format!("send it with {}", changes.iter().map(parameter).collect::<Vec<_>>().join("&"))
+    };
+    error.to_string().replace(&doubt.to_string(), &doubt.explain(as_query))
+}
+
+fn parameter(change: &Change) -> String {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b',');
+    let (name, value) = change.parts();
+    let name = match change {
+        Change::NoHeader => return "header=none".into(),
+        Change::HeaderLine(_) => "header",
+        Change::NoQuotes => "noQuotes",
+        Change::SkipSpaces => "skipSpaces",
+        Change::AllTables => "allTables",
+        _ => name,
+    };
+    format!("{name}={}", utf8_percent_encode(value.as_deref().unwrap_or("true"), ESCAPED))
 }
 
 fn header(text: &str) -> Result<Header, &'static str> {

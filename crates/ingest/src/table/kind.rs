@@ -113,8 +113,8 @@ fn is_number(cell: &str) -> bool {
     let cell = cell.trim_start_matches(['+', '-', '−', '(', '$', '€', '£', '¥', ' ']);
     let in_figure = |c: char| c.is_ascii_digit() || matches!(c, '.' | ',' | '\'' | '\u{a0}' | '\u{202f}');
     let (figure, rest) = cell.split_at(cell.find(|c| !in_figure(c)).unwrap_or(cell.len()));
-    let is_date =
-        figure.matches('.').count() > 1 && figure.split(['.', ',']).nth(1).is_some_and(|it| it.len() != 3);
+    let groups = figure.split(',').next().unwrap_or_default().split('.');
+    let is_date = groups.clone().count() > 2 && groups.skip(1).any(|group| group.len() != 3);
     if !has_digit(figure) || is_date {
         return false;
     }

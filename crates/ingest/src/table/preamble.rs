@@ -63,7 +63,11 @@ fn is_preamble(above: &[Cells], row: &Cells, opening: Opening) -> bool {
             above.iter().filter(|row| is_setting(row)).count() >= 2
                 && above.last().is_some_and(|last| !is_names(last) || is_setting(last) || row.follows_gap)
         }
+        Opening::Index if above.last().is_some_and(|last| last.get(0).is_empty() && !row.follows_gap) => {
+            false
+        }
         Opening::Narrow | Opening::Index => block.is_surely_settings(),
+        Opening::Wide if !is_names(row) && !row.follows_gap => block.is_titles(),
         Opening::Wide | Opening::Readings => block.is_likely_settings(),
     }
 }
@@ -130,7 +134,11 @@ fn heads_readings(row: &Cells, body: &[&Cells]) -> bool {
 /// Whether `next` has more of a header than the row above it has.
 pub(super) fn is_better_header(next: &Cells, row: &Cells) -> bool {
     let names_time = |row: &Cells| row.filled().take(3).any(words::is_time);
-    let is_fuller = next.width() > row.width() && !(row.get(0).is_empty() && next.width() == row.width() + 1);
+    // Under a header with gaps, a row that starts with one holds its subheadings.
+    let is_subheading = next.get(0).is_empty() && !row.get(0).is_empty();
+    let is_fuller = !is_subheading
+        && next.width() > row.width()
+        && !(row.get(0).is_empty() && next.width() == row.width() + 1);
     is_names(next) && (is_fuller || words::is_time(next.label()) && !names_time(row) && row.width() == 2)
 }
 

@@ -14,7 +14,9 @@ pub(super) fn is_title(row: &Cells, next: Option<&Cells>) -> bool {
 pub(super) fn is_setting(row: &Cells) -> bool {
     let (label, Some(value)) = (row.label(), row.filled().nth(1)) else { return false };
     if is_marked(label) {
-        return !row.filled().all(is_marked);
+        // A header's first name may end with a colon too.
+        let is_form = row.filled().skip(1).any(|cell| is_marked(cell) || is_data(cell));
+        return !row.filled().all(is_marked) && (row.width() == 2 || is_form);
     }
     if row.width() > 3 || has_digit(label) || is_year(value) || !has_digit(value) {
         return false;
@@ -61,17 +63,24 @@ impl<'a> Block<'a> {
         known_labels(&self.pairs) >= 2 || self.pairs.iter().all(|row| is_setting(row))
     }
 
+    /// Whether the settings are all there is: several known ones, and few others.
+    pub(super) fn is_list_of_settings(&self) -> bool {
+        let known = known_labels(&self.pairs);
+        known >= 2 && known * 2 >= self.pairs.len()
+    }
+
     /// Whether settings explain it better than a table does.
     pub(super) fn is_likely_settings(&self) -> bool {
         let [first, rest @ ..] = &self.pairs[..] else { return true };
         let value = |row: &&Cells| Kind::of(row.filled().nth(1).unwrap_or_default());
         let kinds: Vec<_> = rest.iter().map(value).filter(|&kind| kind != Kind::Missing).collect();
         let is_mixed = kinds.iter().any(|&kind| kind != kinds[0]);
-        let has_one_known_label = known_labels(rest) > 0 || rest.is_empty() && known_labels(&self.pairs) > 0;
-        self.is_surely_settings()
-            || has_one_known_label
-            || !is_names(first) && !is_year(first.get(1))
-            || is_mixed
+        if !is_mixed && kinds.len() >= 2 && kinds[0].is_data() {
+            return self.is_surely_settings();
+        }
+        let has_known_label = known_labels(if rest.is_empty() { &self.pairs } else { rest }) > 0;
+        let has_no_header = !is_names(first) && !is_year(first.get(1));
+        self.is_surely_settings() || has_known_label || has_no_header || is_mixed
     }
 }
 

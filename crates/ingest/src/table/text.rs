@@ -104,7 +104,18 @@ fn other_start(
         } else {
             let above = &usual_rows[..usual_rows.partition_point(|it| it.line < row.line)];
             let has_data = opening == Opening::Data || body.iter().any(|next| next.filled().any(is_data));
-            row.line > usual_line && is_even && has_data && !is_prose(row) && !is_table(above)
+            // Commas inside the cells of a table that goes on are no delimiter.
+            let goes_on = usual_rows
+                .get(above.len())
+                .is_some_and(|it| it.count() > 1 && it.count() >= usual_rows[usual_at].count());
+            let is_stolen = delimiter != Delimiter::COMMA && usual == Some(Delimiter::COMMA);
+            row.line != usual_line
+                && at > 0
+                && (is_stolen || !goes_on)
+                && is_even
+                && has_data
+                && !is_prose(row)
+                && !is_table(above)
         };
         is_better
             .then_some(((is_even, Reverse(row.line), delimiter != Delimiter::COMMA), (delimiter, row.line)))

@@ -41,8 +41,9 @@ pub(super) fn is_remark(label: &str) -> bool {
 }
 
 fn find(list: &'static str, label: &str) -> Option<&'static str> {
-    // A longer text is a sentence.
-    let label = Some(label).filter(|label| label.len() <= 60)?.to_lowercase();
+    // A longer text is a sentence, and one with slashes a path.
+    let label =
+        Some(label).filter(|label| label.len() <= 60 && label.matches('/').count() < 2)?.to_lowercase();
     let mut words = label.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
     words.find_map(|word| list.split(' ').find(|known| *known == word))
 }

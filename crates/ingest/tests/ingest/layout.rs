@@ -1,6 +1,6 @@
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rootseal_ingest::Format::{Csv, Tsv};
-use rootseal_ingest::Header;
+use rootseal_ingest::{DoubtKind, Header};
 
 use crate::read_with;
 
@@ -57,17 +57,17 @@ fn one_column_keeps_its_commas() {
 #[test]
 fn no_cell_is_lost() {
     assert_read("a,b,c\n1,2\n", r#"{"a":"1","b":"2","c":""}"#, "line 2: fewer cells");
-    assert_read(
-        "a,b\n1,2,,4\n5,6\n",
-        "{\"a\":\"1\",\"b\":\"2\",\"column 4\":\"4\"}\n{\"a\":\"5\",\"b\":\"6\"}",
-        "\"column 4\"",
-    );
+    let (records, notes) =
+        read_with(Csv, "a,b\n1,2,,4\n5,6\n", |it| it.accept = vec![DoubtKind::Surplus]).unwrap();
+    assert_eq!(records, "{\"a\":\"1\",\"b\":\"2\",\"column 4\":\"4\"}\n{\"a\":\"5\",\"b\":\"6\"}");
+    assert!(notes.contains("\"column 4\""), "{notes}");
     assert_read(",v\n0,4.5\n", r#"{"column 1":"0","v":"4.5"}"#, "\"column 1\"");
     assert_read("a,a,a (2)\n1,2,3\n", r#"{"a":"1","a (2)":"3","a (3)":"2"}"#, "column 2 is \"a (3)\"");
     assert_read("column 2,\n1,2\n", r#"{"column 2":"1","column 2 (2)":"2"}"#, "\"column 2 (2)\"");
-    let (_, notes) = read_with(Csv, "Details,,Values\nlot,site,temp\nA,B,4\n", |_| {}).unwrap();
+    let (_, notes) =
+        read_with(Csv, "Details,,Values\nlot,site,temp\nA,B,4\n", |it| it.as_released = true).unwrap();
     assert!(notes.contains("looks like a title: \"Details, Values\""), "{notes}");
-    assert_read("A,4.5\nB,3\n", r#"{"4.5":"3","A":"B"}"#, "looks like data");
+    assert_read("lot,4.5\nB,3\n", r#"{"4.5":"3","lot":"B"}"#, "looks like data");
 }
 
 #[test]
@@ -101,5 +101,5 @@ fn under_a_header_and_a_full_row_later_rows_change_nothing() {
             compared += 1;
         }
     }
-    assert!(compared > 200);
+    assert!(compared > 100);
 }

@@ -1,13 +1,19 @@
 //! Tests of the reader through its public interface.
 
 mod code_pages;
+mod contents;
+mod doubts;
 mod encodings;
 mod files;
 mod formulas;
 mod json;
 mod layout;
+mod left_out;
+mod loggers;
+mod ordinary;
 mod sha256sum;
 mod table;
+mod tables;
 mod workbook_quirks;
 mod workbooks;
 

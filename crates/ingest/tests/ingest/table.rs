@@ -2,11 +2,11 @@ use std::io::{self, Read};
 
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rootseal_ingest::Format::{Csv, Tsv};
-use rootseal_ingest::{Cause, MAX_COLUMNS};
+use rootseal_ingest::{Cause, DoubtKind, MAX_COLUMNS, Options};
 use rootseal_receipt::canonicalize;
 use serde_json::Value;
 
-use crate::{assert_refused, assert_rows, read, read_stream};
+use crate::{assert_refused, assert_rows, read_stream, read_with};
 
 #[test]
 fn headers_are_trimmed_and_cells_are_not() {
@@ -50,8 +50,9 @@ fn whatever_the_csv_crate_writes_is_read_back() {
                 expected.push(canonicalize(&object.to_string()).unwrap());
             }
         }
-        let rows = read(format, writer.into_inner().unwrap()).unwrap();
-        assert_eq!(rows.into_iter().map(|(_, text)| text).collect::<Vec<_>>(), expected);
+        // Random cells can look like rows that a quote swallowed, or like another header.
+        let trust = |options: &mut Options| options.accept = vec![DoubtKind::Quotes, DoubtKind::Headers];
+        assert_eq!(read_with(format, writer.into_inner().unwrap(), trust).unwrap().0, expected.join("\n"));
     }
 }
 
@@ -61,7 +62,6 @@ fn doubtful_tables_are_refused_with_their_line() {
         ("a,b\n1,\"x\n2,y\n", "in, line 2: a quote opens here and is never closed"),
         ("a,b\n1,\"x\n2,\"y\"\n", "in, line 2: the quote that opens here closes on line 3,"),
         ("a,b;c\nx,y;z\n", "in, line 1: the delimiter could be ',' or ';'; name it"),
-        ("Device,T1\nSerial,9\n\nt,c,h\n1,2,3\n", "in, line 1: the header could be here or on line 4;"),
     ] {
         assert_refused(Csv, table, message);
     }

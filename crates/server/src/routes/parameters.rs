@@ -19,6 +19,18 @@ pub(super) struct FileQuery {
     delimiter: Option<String>,
     /// The line of a table's header, or `none`.
     header: Option<String>,
+    /// Names for the columns of a table without a header, joined by commas. With `header`, they replace its names.
+    columns: Option<String>,
+    /// Only these lines, or rows of a sheet, such as `5-20` or `5-`.
+    lines: Option<String>,
+    /// Whether a quote is an ordinary character.
+    no_quotes: Option<bool>,
+    /// Whether spaces after a delimiter are skipped.
+    skip_spaces: Option<bool>,
+    /// Whether each later header starts another table.
+    all_tables: Option<bool>,
+    /// The doubts to read on despite, joined by commas: `headers`, `quotes`, `surplus`.
+    accept: Option<String>,
     /// A workbook's sheet.
     sheet: Option<String>,
     /// A JSON Pointer to the list whose elements are the records.

@@ -40,7 +40,9 @@ pub(super) fn is_data_row(row: &Cells, body: &[&Cells]) -> bool {
     }
     let positions: Vec<_> =
         (0..signs.len()).filter(|&at| signs[at] == Sign::Number || is_year(row.get(at))).collect();
-    let outweighs = names == 0 || signs[0] == Sign::Number && numbers > 2 * names;
+    let outweighs = names == 0
+        || signs[0] == Sign::Number && numbers > 2 * names
+        || numbers > 4 * names + 4 && signs[0] == Sign::Peer;
     numbers > 0 && outweighs && !words::names_rows(row.get(0).trim()) && !is_scale(row, body, &positions)
 }
 

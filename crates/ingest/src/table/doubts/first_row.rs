@@ -80,10 +80,8 @@ fn later_table(first: &Cells, below: &[Cells]) -> Option<Doubt> {
 
 /// The table has no header at all. `rest` skips the titles above it.
 fn no_header(first: &Cells, below: &[Cells], rest: Option<Change>) -> Option<Doubt> {
-    let is_settings = is_setting(first)
-        && below.iter().all(could_be_setting)
-        && below.iter().any(is_setting)
-        && Block::of(below).is_likely_settings();
+    let is_list = || Block::of(&[std::slice::from_ref(first), below].concat()).is_list_of_settings();
+    let is_settings = is_setting(first) && below.iter().all(could_be_setting) && is_list();
     if !is_settings && !is_data_row(first, &body(below)) {
         return None;
     }

@@ -12,6 +12,7 @@ use crate::{Change, Delimiter, Doubt, DoubtKind};
 
 /// How many rows below show whether all rows are alike.
 const COMPARED_ROWS: usize = 50;
+const MAX_SUGGESTED_BYTES: usize = 500;
 
 /// Checks a row that has more cells than there are keys.
 pub(in crate::table) fn check(
@@ -53,29 +54,53 @@ pub(in crate::table) fn check(
         row.count()
     ))
     .showing_rows(header.into_iter().chain([row]));
-    if let Some(header) = header.filter(|header| header.count() == width && !is_sheet) {
-        let mut names: Vec<_> = header.iter().map(|name| name.trim().to_owned()).collect();
-        let renamed = |names| [Change::HeaderLine(header.line), Change::Columns(names)];
-        if is_even && surplus == 1 && !is_padded && names_rows(row, below, header) {
-            names.insert(0, "row".into());
-            doubt =
-                doubt.remedy("if the first column holds the rows' names, as R writes them", renamed(names));
-        } else if is_even
-            && decimals.len() == surplus
-            && below.iter().all(|next| decimal_commas(next) == decimals)
-        {
-            for &at in decimals.iter().filter(|&&at| at < row.count() - 1) {
-                let name = format!("{} decimals", names.get(at).map_or("", String::as_str));
-                names.insert((at + 1).min(names.len()), name);
-            }
-            doubt = doubt.remedy("if decimal commas split its numbers", renamed(names));
-        }
-        let whole = [Change::HeaderLine(header.line), Change::Delimiter(Delimiter::NONE)];
-        doubt = doubt
-            .remedy("if a cell holds the delimiter, quote that cell; or, to keep each line whole", whole);
-    }
     let purpose = format!("to keep further cells under keys such as {:?}", keys.unnamed_key(width));
-    Err(doubt.remedy(purpose, [Change::Accept(DoubtKind::Surplus)]).on_line(row.line))
+    let Some(header) = header.filter(|header| header.count() == width && !is_sheet) else {
+        return Err(doubt.remedy(purpose, [Change::Accept(DoubtKind::Surplus)]).on_line(row.line));
+    };
+    if let Some((purpose, names)) = other_names(header, row, below, &decimals).filter(|_| is_even) {
+        doubt = doubt.remedy(purpose, [Change::HeaderLine(header.line), Change::Columns(names)]);
+    }
+    let whole = vec![Change::HeaderLine(header.line), Change::Delimiter(Delimiter::NONE)];
+    let mut remedies = [
+        (purpose.as_str(), vec![Change::Accept(DoubtKind::Surplus)]),
+        ("if a cell holds the delimiter, quote that cell; or, to keep each line whole", whole),
+    ];
+    let is_split_phrase = row.iter().skip(1).any(|cell| cell.starts_with(' ')) && !is_prose(header);
+    if is_split_phrase || has_decimals && (is_padded || !is_even) {
+        remedies.reverse();
+    }
+    Err(remedies
+        .into_iter()
+        .fold(doubt, |doubt, (purpose, changes)| doubt.remedy(purpose, changes))
+        .on_line(row.line))
+}
+
+/// Names for all the cells of rows that are equally long, and when they are right.
+fn other_names(
+    header: &Cells,
+    row: &Cells,
+    below: &[Cells],
+    decimals: &[usize],
+) -> Option<(&'static str, Vec<String>)> {
+    // The user has to type them.
+    if header.text.len() > MAX_SUGGESTED_BYTES || header.text.contains(|c: char| c.is_control() || c == '\\')
+    {
+        return None;
+    }
+    let mut names: Vec<_> = header.iter().map(|name| name.trim().to_owned()).collect();
+    let surplus = row.count() - header.count();
+    if surplus == 1 && row.extent() == row.count() && names_rows(row, below, header) {
+        names.insert(0, "row".into());
+        return Some(("if the first column holds the rows' names, as R writes them", names));
+    }
+    if decimals.len() != surplus || below.iter().any(|next| decimal_commas(next) != decimals) {
+        return None;
+    }
+    for &at in decimals {
+        names.insert(at + 1, format!("{} decimals", names.get(at)?));
+    }
+    Some(("if decimal commas split its numbers", names))
 }
 
 /// The positions of whole numbers whose next cell may be their decimals.
