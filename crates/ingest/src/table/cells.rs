@@ -71,7 +71,10 @@ impl Cells {
 
     /// Whether it is a drawn line, such as `-----` or `|===|===|`.
     pub(super) fn is_rule(&self) -> bool {
-        self.filled().all(|cell| cell.len() >= 3 && cell.bytes().all(|byte| b"-=_+*|: ".contains(&byte)))
+        !self.label().is_empty()
+            && self
+                .filled()
+                .all(|cell| cell.len() >= 3 && cell.bytes().all(|byte| b"-=_+*|: ".contains(&byte)))
     }
 
     /// The cells that show something, for a note.

@@ -90,7 +90,8 @@ pub(super) fn opening(row: &Cells, below: &[Cells]) -> Option<Opening> {
     let body = body(below);
     if is_data(row.label()) && !is_year(row.label()) {
         let is_even = body.iter().take(3).all(|next| next.count() == row.count() && is_data(next.label()));
-        return (is_even && !is_split_value(row)).then_some(Opening::Data);
+        let has_evidence = !body.is_empty() || Kind::of(row.label()) == Kind::Moment;
+        return (is_even && has_evidence && !is_split_value(row)).then_some(Opening::Data);
     }
     if heads_readings(row, &body) {
         return Some(Opening::Readings);
@@ -142,18 +143,19 @@ pub(super) fn is_better_header(next: &Cells, row: &Cells) -> bool {
     is_names(next) && (is_fuller || words::is_time(next.label()) && !names_time(row) && row.width() == 2)
 }
 
-/// Whether the row names only the last column, and the next one is a row of data and not a header under a title.
+/// Whether the row names all columns but the first ones, and the next one is a row of data and not a header under a title.
 fn has_index_column(row: &Cells, below: &[Cells]) -> bool {
     let [next, rest @ ..] = below else { return false };
     let is_header =
         || is_names(next) && matches!(opening(next, rest), Some(Opening::Readings | Opening::Narrow));
-    row.count() > 1
-        && row.width() == 1
+    let unnamed = row.iter().take_while(|cell| cell.is_empty()).count();
+    unnamed > 0
+        && unnamed + row.width() == row.count()
         && row.extent() == row.count()
         && next.count() == row.count()
         && !next.follows_gap
         && !next.get(0).trim().is_empty()
-        && (row.count() == 2 || !is_names(next))
+        && (unnamed == 1 || !is_names(next))
         && !is_setting(next)
-        && !is_header()
+        && (row.width() > 1 || !is_header())
 }

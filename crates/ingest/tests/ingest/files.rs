@@ -22,7 +22,7 @@ fn the_extension_picks_the_format_and_an_option_overrides_it() {
         ("a.xlsx", None),
     ] {
         let path = folder.path().join(name);
-        fs::write(&path, "1").unwrap();
+        fs::write(&path, "a").unwrap();
         assert_eq!(Reader::open(&path, &Options::default()).ok().map(|r| r.format()), expected, "{name}");
         assert_eq!(Reader::open(&path, &options(Format::File)).unwrap().format(), Format::File);
     }

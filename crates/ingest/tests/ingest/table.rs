@@ -76,5 +76,5 @@ fn endless_rows_stop_at_the_limits() {
     assert!(matches!(cause(b"a", b','), Cause::TooManyColumns));
 
     let widest = (0..MAX_COLUMNS).map(|n| format!("{n:05}")).collect::<Vec<_>>().join(",");
-    assert_eq!(read_stream(Csv, io::Cursor::new(format!("{widest}\n{widest}"))).unwrap().len(), 1);
+    assert_eq!(read_stream(Csv, io::Cursor::new(format!("c{widest}\n{widest}"))).unwrap().len(), 1);
 }
