@@ -19,4 +19,4 @@ pub use error::{AuditError, ExportError};
 pub use report::{
     Conclusion, Entry, Finding, Kind, Pinned, Report, RevocationTally, Severity, Standing, Stream, Tally,
 };
-pub use whole_file::replace_file;
+pub use whole_file::{is_of_kind, replace_file};

@@ -13,14 +13,10 @@ pub fn replace_file<T, E>(
     start: &str,
     write: impl FnOnce(&mut File) -> Result<T, E>,
 ) -> io::Result<Option<Result<T, E>>> {
-    if let Ok(existing) = fs::symlink_metadata(path) {
-        let mut found = Vec::new();
-        if existing.is_file() {
-            File::open(path)?.take(start.len() as u64).read_to_end(&mut found)?;
-        }
-        if !existing.is_file() || !start.as_bytes().starts_with(&found) {
-            return Ok(None);
-        }
+    if let Ok(existing) = fs::symlink_metadata(path)
+        && !(existing.is_file() && is_of_kind(path, start)?)
+    {
+        return Ok(None);
     }
     let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut draft = tempfile::Builder::new().prefix(".rootseal-export-").tempfile_in(directory)?;
@@ -33,4 +29,12 @@ pub fn replace_file<T, E>(
         }
     }
     Ok(Some(written))
+}
+
+/// Whether the file begins with `start`, or was cut short inside it.
+#[doc(hidden)]
+pub fn is_of_kind(path: &Path, start: &str) -> io::Result<bool> {
+    let mut found = Vec::new();
+    File::open(path)?.take(start.len() as u64).read_to_end(&mut found)?;
+    Ok(start.as_bytes().starts_with(&found))
 }

@@ -9,6 +9,7 @@ use rootseal::{
     FileOptions, Input,
     files::{Delimiter, DoubtKind, Encoding, Format, Header, LineRange, ReadEvent, Reading},
 };
+use rootseal_audit::is_of_kind;
 
 use crate::{
     advice::explain_note,
@@ -143,16 +144,12 @@ pub(crate) fn size_of(path: &Path) -> Option<u64> {
 
 /// Fails if writing a picture or a page at this path would destroy a file of another kind, such as an input or a store.
 pub(crate) fn require_markup_or_nothing(path: &Path) -> Result<()> {
-    let mut start = Vec::new();
-    if path.is_file() {
-        open_bytes(path)?.take(16).read_to_end(&mut start)?;
+    let mut is_free = !path.is_file();
+    for start in ["<!doctype html", "<svg", "<?xml"] {
+        is_free =
+            is_free || is_of_kind(path, start).wrap_err_with(|| format!("cannot read {}", path.display()))?;
     }
-    let is_markup = [&b"<!doctype html"[..], b"<svg", b"<?xml"].iter().any(|known| start.starts_with(known));
-    ensure!(
-        start.is_empty() || is_markup,
-        "{} holds something else, and is not replaced; name another file",
-        path.display()
-    );
+    ensure!(is_free, "{} holds something else, and is not replaced; name another file", path.display());
     Ok(())
 }
 
