@@ -5,6 +5,7 @@ mod brokers;
 mod certify;
 mod cost;
 mod disclosure;
+mod doubts;
 mod evidence;
 mod faults;
 mod fields;

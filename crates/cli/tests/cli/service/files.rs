@@ -23,6 +23,13 @@ fn a_preview_is_the_command_line_s_and_stores_nothing() {
         ),
         ("a.json", r#"{"all":[1,2]}"#, "&each=/all", &["--each", "/all"]),
         ("a.pdf", "%PDF", "", &[]),
+        ("a.dat", "TOA5,Dock,CR1000\nT,C\nTS,Deg\n,Avg\n00:10,4\n", "", &[]),
+        (
+            "a.tsv",
+            "x\n1\t\"a\n",
+            "&columns=n,s&lines=2-&noQuotes=true",
+            &["--columns", "n,s", "--lines", "2-", "--no-quotes"],
+        ),
     ] {
         let expected = user.write(name, bytes).json(&[&["add", "--dry-run", name], flags].concat());
         let preview = served.post(&format!("/v1/files/preview?file={name}{query}"), &[], bytes).json(200);
@@ -62,6 +69,8 @@ fn a_bad_upload_says_why_and_stores_nothing() {
             ("file=a%0Ab", TABLE, "one line"),
             ("file=a.csv&colum=lot", TABLE, "\"colum\" is unknown"),
             ("file=a.csv&header=0", TABLE, "header: expected"),
+            ("file=a.csv&lines=3-1", TABLE, "lines: expected"),
+            ("file=a.csv", "Log\n00:00,4.1\n00:10,4.2\n", "send it with header=none&lines=2-"),
             ("file=a.csv&stream=", TABLE, "stream: "),
             ("file=a.csv&stream=a&streamColumn=lot", TABLE, "not both"),
             ("file=a.csv&streamColumn=batch", TABLE, "no column is named \"batch\""),
