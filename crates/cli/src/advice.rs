@@ -33,7 +33,7 @@ pub(crate) fn explain_chain(report: &eyre::Report) -> String {
 pub(crate) fn is_doubt(report: &eyre::Report) -> bool {
     report.chain().any(|error| {
         let input = match error.downcast_ref() {
-            Some(rootseal::Error::Input(input)) => Some(input),
+            Some(rootseal::Error::Input(input)) => Some(&**input),
             _ => error.downcast_ref::<IngestError>(),
         };
         input.is_some_and(|input| matches!(input.cause, Cause::Doubt(_)))
