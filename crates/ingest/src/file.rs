@@ -38,9 +38,12 @@ impl Rows for WholeFile {
             || [".sha256", ".sha256sum", ".sha256sums", ".sha256.txt"].iter().any(|end| name.ends_with(end));
         let is_signature = [".asc", ".gpg", ".sig", ".sign"].iter().any(|end| name.ends_with(end));
         if is_list && !is_signature {
-            let purpose = "for a record of each hash in it".into();
+            let purpose = "to read it so".into();
             let remedy = Remedy { purpose, changes: vec![Change::Format(Format::Sha256sum)] };
-            return vec![Note::hinting(Hint::Remedy(remedy), format!("{WHOLE}, not as a sha256sum list"))];
+            return vec![Note::hinting(
+                Hint::Remedy(remedy),
+                format!("{WHOLE}; the format sha256sum would give a record for each hash in it"),
+            )];
         }
         match name.rsplit_once('.').map(|(_, extension)| extension) {
             Some("xls" | "xlsb" | "ods" | "numbers") => vec![Note::plain(format!(
