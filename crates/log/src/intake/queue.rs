@@ -7,6 +7,7 @@ use std::{
     collections::{HashSet, VecDeque},
     mem,
     sync::{Condvar, Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
 };
 
 use rootseal_receipt::StreamName;
@@ -16,6 +17,10 @@ use rootseal_store::Submission;
 const COMMIT_BYTES: usize = 4 << 20;
 /// This much is worth a write of its own. Where there are several writers, a write takes no further stream past it.
 const SHARE_BYTES: usize = 128 << 10;
+
+/// After a write to a server, the next waits for the callers that it answered: as long as it took, and at most this.
+/// Otherwise callers who post in a loop take turns in two groups, and in four with two instances.
+const LONGEST_GATHERING: Duration = Duration::from_millis(5);
 
 /// Submissions, each with the `R` by which it is answered. Those of one stream are written in order.
 pub(super) struct Queue<R> {
@@ -32,6 +37,8 @@ struct State<R> {
     /// How many groups are being written, and how many others wait for a long write to their streams.
     writing: usize,
     held: usize,
+    /// The next write starts once so many submissions wait, or at this time.
+    gathering: Option<(usize, Instant)>,
     is_closed: bool,
 }
 
@@ -40,12 +47,14 @@ pub(super) struct Group<R> {
     pub(super) submissions: Vec<Submission>,
     replies: Vec<R>,
     is_held: bool,
+    taken_at: Instant,
 }
 
 impl<R> Queue<R> {
     pub(super) fn new(writers: usize) -> Self {
         let (waiting, busy) = Default::default();
-        let state = State { waiting, waiting_bytes: 0, busy, writing: 0, held: 0, is_closed: false };
+        let state =
+            State { waiting, waiting_bytes: 0, busy, writing: 0, held: 0, gathering: None, is_closed: false };
         Self { state: Mutex::new(state), work: Condvar::new(), writers }
     }
 
@@ -64,10 +73,19 @@ impl<R> Queue<R> {
 
     /// Waits for the next write's submissions; none means the end.
     pub(super) fn next_group(&self) -> Option<Group<R>> {
-        let is_idle = |state: &mut State<R>| !state.has_work() && !state.is_closed;
-        let mut state = self.work.wait_while(self.lock(), is_idle).unwrap_or_else(PoisonError::into_inner);
+        let mut state = self.lock();
+        while !state.is_closed {
+            // Read once, so that it cannot run out between deciding to wait and deciding for how long.
+            state = match state.time_to_gather() {
+                Some(time) => self.work.wait_timeout(state, time).unwrap_or_else(PoisonError::into_inner).0,
+                None if state.has_work() => break,
+                None => self.work.wait(state).unwrap_or_else(PoisonError::into_inner),
+            };
+        }
+        state.gathering = None;
         let share = if self.writers > 1 { SHARE_BYTES } else { COMMIT_BYTES };
-        let mut group = Group { submissions: Vec::new(), replies: Vec::new(), is_held: false };
+        let mut group =
+            Group { submissions: Vec::new(), replies: Vec::new(), is_held: false, taken_at: Instant::now() };
         let (mut streams, mut bytes) = (HashSet::new(), 0);
         for (submission, reply) in mem::take(&mut state.waiting) {
             let stream = submission.stream();
@@ -127,11 +145,15 @@ impl<R> Queue<R> {
         } else {
             state.writing -= 1
         }
+        if self.writers > 1 {
+            let until = Instant::now() + group.taken_at.elapsed().min(LONGEST_GATHERING);
+            state.gathering = Some((state.waiting.len() + group.replies.len(), until));
+        }
         group.replies
     }
 
     fn call_writer(&self, state: &State<R>) {
-        if state.writing + state.held < self.writers && state.has_work() {
+        if state.writing + state.held < self.writers && state.time_to_gather().is_none() && state.has_work() {
             self.work.notify_one();
         }
     }
@@ -142,7 +164,14 @@ impl<R> Queue<R> {
 }
 
 impl<R> State<R> {
-    /// Whether another write should start now.
+    /// How much longer the next write waits for more. The writer that finished last keeps this time.
+    fn time_to_gather(&self) -> Option<Duration> {
+        let (expected, until) = self.gathering?;
+        let is_enough = self.waiting.len() >= expected || self.waiting_bytes >= SHARE_BYTES;
+        until.checked_duration_since(Instant::now()).filter(|_| !is_enough)
+    }
+
+    /// Whether enough waits in free streams for another write.
     fn has_work(&self) -> bool {
         let needed = if self.writing == 0 { 0 } else { SHARE_BYTES };
         let mut free = self.waiting.iter().filter(|(submission, _)| !self.busy.contains(submission.stream()));
@@ -176,6 +205,20 @@ mod tests {
         assert!(!queue.lock().has_work());
         queue.finish(first);
         assert_eq!(queue.next_group().unwrap().replies, Vec::from_iter(1..=64));
+    }
+
+    #[test]
+    fn a_write_waits_until_as_many_have_come_as_the_last_one_answered() {
+        let queue = Queue::new(8);
+        (0..2).for_each(|number| push(&queue, number, "a", 1));
+        let first = queue.next_group().unwrap();
+        push(&queue, 2, "a", 1);
+        queue.finish(first);
+        queue.lock().gathering.as_mut().unwrap().1 += Duration::from_secs(3600);
+        push(&queue, 3, "a", 1);
+        assert!(queue.lock().time_to_gather().is_some());
+        push(&queue, 4, "a", 1);
+        assert_eq!(queue.next_group().unwrap().replies, [2, 3, 4]);
     }
 
     #[test]
