@@ -1,4 +1,4 @@
-//! Whether records are committed field by field, and what the store does before it holds one that is.
+//! Whether records are committed field by field.
 //!
 //! Such a record is stored like a plain one: its digest column has the hash of its text, so repeats, searches and
 //! forgetting need not tell them apart. Its salt column has the seed, and its body's kind says which it is.
@@ -7,10 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::{
     Store, Strategy,
-    db::{Db, Lock},
+    db::Db,
     error::{Result, StoreError},
     store::{meta, put_meta},
-    version,
 };
 
 const BY_DEFAULT: &str = "fields";
@@ -20,7 +19,7 @@ const EVER_STORED: &str = "has_fields";
 #[derive(Default)]
 pub(crate) struct FieldsState {
     is_default: AtomicBool,
-    is_version_raised: AtomicBool,
+    is_noted: AtomicBool,
 }
 
 impl FieldsState {
@@ -40,10 +39,10 @@ impl Store {
         self.fields.is_default.load(Relaxed)
     }
 
-    /// Changes that default. Turning it on raises the store's version, as an earlier release would ignore it.
+    /// Changes that default. Turning it on upgrades the store, as an earlier release would ignore it.
     pub fn set_fields_by_default(&self, fields: bool) -> Result<()> {
         if self.uses_fields(Some(fields))? {
-            self.raise_for_fields()?;
+            self.upgrade()?;
         }
         self.db()?.write(|db| put_meta(db, BY_DEFAULT, &fields))?;
         self.fields.is_default.store(fields, Relaxed);
@@ -59,14 +58,10 @@ impl Store {
     }
 
     /// Call it before the write that stores a fields record.
-    pub(crate) fn raise_for_fields(&self) -> Result<()> {
-        if !self.fields.is_version_raised.load(Relaxed) {
-            self.db()?.write(|db| {
-                db.lock(Lock::Bookkeeping)?;
-                version::raise(db, version::WITH_FIELDS)?;
-                put_meta(db, EVER_STORED, &true)
-            })?;
-            self.fields.is_version_raised.store(true, Relaxed);
+    pub(crate) fn note_fields(&self) -> Result<()> {
+        if !self.fields.is_noted.load(Relaxed) {
+            self.db()?.write(|db| put_meta(db, EVER_STORED, &true))?;
+            self.fields.is_noted.store(true, Relaxed);
         }
         Ok(())
     }

@@ -41,6 +41,7 @@ pub use select::{
 #[doc(hidden)]
 pub use sources::{Origin, Origins, Recalled, SourceDocument, SourceId};
 pub use store::{Identity, Store, Strategy, random_bytes};
+pub use tree::edge::Edge;
 pub use tree::seal::Snapshot;
 pub use upkeep::fsck::{Checked, Fault, Finding};
 pub use write::append::{Appended, Submission};

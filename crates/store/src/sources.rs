@@ -16,10 +16,13 @@ use crate::{
     error::Result,
     store::to_json,
     tree::{
-        chunk::Part,
+        chunk::Columns,
         placement::{Position, stream_id},
     },
-    write::{repeats::Multiset, revoked::revoked_records},
+    write::{
+        repeats::{Multiset, for_each_given},
+        revoked::revoked_records,
+    },
 };
 
 pub(crate) const KIND: &str = "source";
@@ -172,11 +175,10 @@ impl Store {
         let Some(stream) = stream_id(db, stream)? else { return Ok(vec![None; digests.len()]) };
         let mut given = Vec::new();
         if let Some(SourceId(source)) = source {
-            let sql = "SELECT skip, size, digests FROM placements JOIN chunks ON id = chunk
-                       WHERE source = ?1 AND stream = ?2 AND chunk <= ?3";
-            db.for_each(sql, params![source, stream, last_chunk], &mut |row| {
-                let part = Part { skip: row.get::<u32>(0)? as usize, size: row.get::<u32>(1)? as usize };
-                given.extend(part.of::<32>(row.get(2)?)?.iter().map(|&digest| (digest, ())));
+            for_each_given(db, source, stream, Columns::Digests, |stored| {
+                if stored.chunk()? <= last_chunk {
+                    given.extend(stored.digests()?.iter().map(|&digest| (digest, ())));
+                }
                 Ok(())
             })?;
         }

@@ -1,6 +1,10 @@
 //! Creating and opening a store, and the few facts that it keeps about itself.
 
-use std::{fmt, sync::Arc, time::SystemTime};
+use std::{
+    fmt,
+    sync::{Arc, atomic::AtomicBool},
+    time::SystemTime,
+};
 
 use alloy_primitives::{Address, B256};
 use rootseal_tree::{Hash, Hasher};
@@ -57,6 +61,7 @@ pub struct Store {
     secret: B256,
     pub(crate) fence: Option<Lease>,
     pub(crate) fields: Arc<FieldsState>,
+    pub(crate) is_upgraded: Arc<AtomicBool>,
 }
 
 impl Store {
@@ -66,12 +71,19 @@ impl Store {
         let secret = B256::new(random_bytes()?);
         pool.get()?.write(|db| {
             refuse_if_taken(db, location)?;
-            version::define_first(db)?;
+            version::define(db)?;
             put_meta(db, "identity", &identity)?;
             put_meta(db, "secret", &secret)?;
             put_meta(db, "settings", settings)
         })?;
-        Ok(Self { pool: Arc::new(pool), identity, secret, fence: None, fields: Arc::default() })
+        Ok(Self {
+            pool: Arc::new(pool),
+            identity,
+            secret,
+            fence: None,
+            fields: Arc::default(),
+            is_upgraded: Arc::new(true.into()),
+        })
     }
 
     /// Opens a store that exists.
@@ -81,12 +93,12 @@ impl Store {
         if !db.has_table("meta")? {
             return Err(StoreError::NotFound(location.to_string()));
         }
-        version::read(&mut *db)?;
+        let is_upgraded = Arc::new(version::is_upgraded(&mut *db)?.into());
         let identity = required_meta(&mut *db, "identity")?;
         let secret = required_meta(&mut *db, "secret")?;
         let fields = FieldsState::read(&mut *db)?.into();
         drop(db);
-        Ok(Self { pool: Arc::new(pool), identity, secret, fence: None, fields })
+        Ok(Self { pool: Arc::new(pool), identity, secret, fence: None, fields, is_upgraded })
     }
 
     /// Where the store lives.

@@ -1,42 +1,81 @@
-//! The store's format version. It rises only when the store is about to hold what an earlier release would misread.
+//! The store's format version. Reading leaves a store of version 1 as it is, and the first write to its log upgrades it.
+
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::{
-    db::Db,
+    Store,
+    db::{Db, Lock},
     error::{Result, StoreError},
+    extras::lease,
     store::{put_meta, required_meta},
 };
 
-/// The tables that each version adds, with `{id}`, `{bytes}` and `{clustered}` where the databases' words differ.
+/// What each version adds, with `{id}`, `{bytes}` and `{clustered}` where the databases' words differ.
 const SCHEMAS: [&str; 2] = [include_str!("db/schema.sql"), include_str!("db/schema-2.sql")];
+const CURRENT: u64 = SCHEMAS.len() as u64;
 
-/// An earlier release would forget a record and leave its traces in the search index.
-pub(crate) const WITH_SEARCH: u64 = 2;
-/// An earlier release would take a fields record for a damaged one.
-pub(crate) const WITH_FIELDS: u64 = 2;
+/// Release 0.1.0 reads the version only when it starts. So an instance that is running finds this view in place of its
+/// `chunks`, and every statement that touches a record fails with these words.
+const STOP_OLD_INSTANCES: &str = "this store was upgraded; stop this instance and run the newer rootseal";
 
 /// The store's version. A newer one than this release knows is refused.
 pub(crate) fn read(db: &mut Db) -> Result<u64> {
-    let (found, supported) = (required_meta(db, "version")?, SCHEMAS.len() as u64);
-    if found > supported { Err(StoreError::NewerVersion { found, supported }) } else { Ok(found) }
+    let found = required_meta(db, "version")?;
+    if found > CURRENT { Err(StoreError::NewerVersion { found, supported: CURRENT }) } else { Ok(found) }
 }
 
-/// The tables of a store of this version.
+pub(crate) fn is_upgraded(db: &mut Db) -> Result<bool> {
+    Ok(read(db)? == CURRENT)
+}
+
+/// The table of chunks, for a reader. A writer has upgraded the store, and so knows it.
+pub(crate) fn chunks(db: &mut Db) -> Result<&'static str> {
+    Ok(if is_upgraded(db)? { "record_chunks" } else { "chunks" })
+}
+
+/// The definitions of a store of this version.
 pub(crate) fn schemas(version: u64) -> impl Iterator<Item = &'static str> {
     SCHEMAS.into_iter().take(version.max(1) as usize)
 }
 
-/// Gives an empty database the tables of the first version.
-pub(crate) fn define_first(db: &mut Db) -> Result<()> {
-    db.define(SCHEMAS[0])?;
-    put_meta(db, "version", &1)
+/// Gives an empty database its tables.
+pub(crate) fn define(db: &mut Db) -> Result<()> {
+    schemas(CURRENT).try_for_each(|schema| db.define(schema))?;
+    put_meta(db, "version", &CURRENT)
 }
 
-/// Brings the store up to `version`, if it is below. Call it inside a write, under the bookkeeping lock.
-pub(crate) fn raise(db: &mut Db, version: u64) -> Result<()> {
-    let found = read(db)?;
-    if found >= version {
-        return Ok(());
+impl Store {
+    /// Brings the store to this release's version, in one short write that rewrites no record. Call it outside a write.
+    pub(crate) fn upgrade(&self) -> Result<()> {
+        if self.is_upgraded.load(Relaxed) {
+            return Ok(());
+        }
+        let db = &mut *self.db()?;
+        if !is_upgraded(db)? {
+            db.write(|db| {
+                db.lock(Lock::Bookkeeping)?;
+                if is_upgraded(db)? {
+                    return Ok(());
+                }
+                db.define(SCHEMAS[1])?;
+                db.define(&self.failing_chunks())?;
+                lease::end_version_1(db)?;
+                put_meta(db, "version", &CURRENT)
+            })?;
+        }
+        self.is_upgraded.store(true, Relaxed);
+        Ok(())
     }
-    schemas(version).skip(found.max(1) as usize).try_for_each(|schema| db.define(schema))?;
-    put_meta(db, "version", &version)
+
+    fn failing_chunks(&self) -> String {
+        if !self.location().is_server() {
+            return format!(r#"CREATE VIEW chunks AS SELECT * FROM "{STOP_OLD_INSTANCES}""#);
+        }
+        // The cast fails while a statement is planned, even one that would find no row.
+        format!(
+            "CREATE TABLE no_chunks (LIKE record_chunks);
+             CREATE VIEW chunks AS SELECT * FROM no_chunks
+             WHERE id = CAST(CAST('{STOP_OLD_INSTANCES}' AS TEXT) AS BIGINT) WITH CHECK OPTION"
+        )
+    }
 }

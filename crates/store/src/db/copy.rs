@@ -43,7 +43,10 @@ pub(crate) fn copy_store(source: &mut Db, target: &mut Db) -> Result<()> {
         schemas.iter().try_for_each(|schema| target.define(schema))?;
         // Taken from the schema, so that no table can be overlooked.
         for definition in schemas.iter().flat_map(|schema| schema.split("CREATE TABLE ").skip(1)) {
-            let table = definition.split(' ').next().unwrap_or_default();
+            let table = match definition.split(' ').next().unwrap_or_default() {
+                "chunks" => version::chunks(source)?,
+                table => table,
+            };
             copy_table(source, target, table)?;
             if definition.contains("{id}") {
                 target.continue_ids(table)?;

@@ -24,8 +24,17 @@ struct Tenure {
     expires_at: u64,
 }
 
+const LEASE: &str = "lease 2";
+const LEASE_OF_VERSION_1: &str = "lease";
+
 fn tenure(db: &mut Db) -> Result<Tenure> {
-    Ok(meta(db, "lease")?.unwrap_or_default())
+    Ok(meta(db, LEASE)?.unwrap_or_default())
+}
+
+/// Takes the lease from an instance of release 0.1.0 for good. It could no longer seal, and would keep others from it.
+pub(crate) fn end_version_1(db: &mut Db) -> Result<()> {
+    let Tenure { epoch, .. } = meta(db, LEASE_OF_VERSION_1)?.unwrap_or_default();
+    put_meta(db, LEASE_OF_VERSION_1, &Tenure { epoch: epoch + 1, expires_at: u64::MAX })
 }
 
 impl Store {
@@ -46,6 +55,7 @@ impl Store {
             };
             Ok(Some(Tenure { epoch, expires_at: now.saturating_add(term.as_millis() as u64) }))
         };
+        self.upgrade()?;
         let db = &mut *self.db()?;
         // An instance that cannot have the lease takes no lock, so it blocks nobody if it is paused.
         if claim(db)?.is_none() {
@@ -54,7 +64,7 @@ impl Store {
         db.write(|db| {
             db.lock(Lock::Bookkeeping)?;
             let Some(tenure) = claim(db)? else { return Ok(None) };
-            put_meta(db, "lease", &tenure)?;
+            put_meta(db, LEASE, &tenure)?;
             Ok(Some(Lease(tenure.epoch)))
         })
     }

@@ -13,10 +13,11 @@ use crate::{
     fields,
     read::summary::total_records,
     tree::{
-        chunk::bodies,
-        nodes::{StoredTree, WINDOW},
+        chunk::{Columns, bodies},
+        nodes::WINDOW,
         placement::{Segment, stream_name},
         seal::SEGMENT_TIER,
+        stream_tree,
     },
 };
 
@@ -119,7 +120,7 @@ fn walk<E: From<StoreError>>(
             if let Some(name) = name.as_ref().filter(|_| segment.number == 0) {
                 each(ExportStep::Plain(Piece::Stream { stream, name }))?;
             }
-            let seal = StoredTree::stream(db, stream, number)?.leaf(db, segment.number)?;
+            let seal = stream_tree::seals(db, &[segment])?[0];
             each(ExportStep::Plain(Piece::Segment { stream, number: segment.number, size, seal }))?;
             let leaves = segment.leaves(db)?;
             match name {
@@ -156,8 +157,8 @@ fn discloses_fields(
         if has_fields || segment.snapshot > last_snapshot || !discloses(&stream_name(db, segment.stream)?) {
             return Ok(());
         }
-        segment.read_parts(db, "bodies", 0..segment.size, |row, part| {
-            has_fields |= part.bodies(row.get(3)?)?.iter().any(|body| body.fields_text().is_some());
+        segment.read_parts(db, Columns::Bodies, 0..segment.size, |stored| {
+            has_fields |= stored.bodies()?.iter().any(|body| body.fields_text().is_some());
             Ok(())
         })
     })?;

@@ -11,7 +11,7 @@ use crate::{
     error::Result,
     read::matches::Standings,
     tree::{
-        chunk::bodies,
+        chunk::Columns,
         frontier::Frontier,
         placement::{Position, Segment, stream_id},
     },
@@ -74,8 +74,8 @@ impl Store {
         }
         Segment::for_each(db, only_stream, |db, segment| {
             let mut records = 0..;
-            segment.read_parts(db, "digests", 0..segment.size, |row, part| {
-                for (digest, record) in part.of::<32>(row.get(3)?)?.iter().zip(&mut records) {
+            segment.read_parts(db, Columns::Digests, 0..segment.size, |stored| {
+                for (digest, record) in stored.digests()?.iter().zip(&mut records) {
                     let Some(first) = wanted.place_of(digest) else { continue };
                     let standing = standings.of(&segment, record);
                     let twin = revoked.get(digest).filter(|_| standing != Standing::Revoked);
@@ -118,8 +118,8 @@ impl Store {
             if records.is_empty() {
                 return Ok(());
             }
-            segment.read_parts(db, "bodies", records.clone(), |row, part| {
-                for (body, record) in bodies(row.get(3)?).skip(part.skip).take(part.size).zip(&mut records) {
+            segment.read_parts(db, Columns::Bodies, records.clone(), |stored| {
+                for (body, record) in stored.bodies()?.iter().zip(&mut records) {
                     if let Some(Ok(text)) = body.text().map(str::from_utf8) {
                         each(segment.at(record).index()?, text);
                     }

@@ -18,8 +18,10 @@ use crate::{
     tree::{
         chunk::bodies,
         frontier::Frontier,
-        nodes::{StoredTree, by_window},
+        log_tree::LogTree,
+        nodes::by_window,
         placement::{Segment, stream_name},
+        stream_tree::StreamTree,
     },
 };
 
@@ -165,10 +167,9 @@ impl Anchored {
 
     /// The sizes of the log's and the stream's trees, and the siblings from the segment's seal up to this root.
     pub(crate) fn path_from(&self, db: &mut Db, segment: &Segment) -> Result<([u32; 2], Vec<Hash>)> {
-        let (stream_tree, mut siblings) =
-            (StoredTree::stream(db, segment.stream, self.snapshot)?, Vec::new());
+        let (stream_tree, mut siblings) = (StreamTree::at(db, segment.stream, self.snapshot)?, Vec::new());
         stream_tree.siblings(db, segment.number, &mut siblings)?;
-        StoredTree::log(self.snapshot, self.streams).siblings(db, segment.stream, &mut siblings)?;
+        LogTree { snapshot: self.snapshot, size: self.streams }.walk(db, segment.stream, &mut siblings)?;
         Ok(([self.streams, stream_tree.size], siblings))
     }
 }

@@ -9,6 +9,7 @@ use crate::{
     tree::{
         nodes::{StoredTree, WINDOW},
         placement::Segment,
+        stream_tree,
     },
 };
 
@@ -141,7 +142,7 @@ fn inner_root(db: &mut Db, segment: &Segment) -> Result<Hash> {
         true => StoredTree::segment(segment).root(db)?,
         false => IndexedTree::from_leaves(segment.leaves(db)?).map_err(StoreError::damaged)?.root(),
     };
-    let stored = StoredTree::stream(db, segment.stream, segment.snapshot)?.leaf(db, segment.number)?;
+    let stored = stream_tree::seals(db, &[*segment])?[0];
     if seal(&root, segment.size, 0) != stored {
         let (stream, number) = (2 * segment.stream + 1, 2 * segment.number + 1);
         return Err(StoreError::damaged(format_args!("segment {stream}.{number} does not give its seal")));

@@ -12,7 +12,7 @@ use crate::{
     error::{Result, StoreError},
     read::matches::Standings,
     tree::{
-        chunk::bodies,
+        chunk::Columns,
         placement::{Segment, stream_id},
     },
 };
@@ -60,10 +60,8 @@ impl Store {
             let (standings, key) = (Standings::read(self, db)?, Finder::new(r#""sha256":""#));
             Segment::for_each(db, only_stream.flatten(), |db, segment| {
                 let mut records = 0..;
-                segment.read_parts(db, "bodies", 0..segment.size, |row, part| {
-                    for (body, record) in
-                        bodies(row.get(3)?).skip(part.skip).take(part.size).zip(&mut records)
-                    {
+                segment.read_parts(db, Columns::Bodies, 0..segment.size, |stored| {
+                    for (body, record) in stored.bodies()?.iter().zip(&mut records) {
                         let text = body.text().filter(|text| key.find(text).is_some());
                         if let Some(Ok(text)) = text.map(str::from_utf8) {
                             consider(text, segment.at(record).index()?, standings.of(&segment, record));

@@ -11,7 +11,7 @@ use crate::{
     db::{Db, Lock},
     error::{Result, StoreError},
     read::summary::total_records,
-    tree::placement::Segment,
+    tree::{chunk::Columns, placement::Segment},
     version,
 };
 
@@ -25,9 +25,10 @@ const LEAST_RUN_RECORDS: u64 = 4096;
 const MAX_BLOCK_TERMS: usize = 1 << 16;
 
 impl Store {
-    /// Whether the index lacks enough records for a run.
+    /// Whether the index lacks enough records for a run. A store of version 1 has none, and a search does not upgrade it.
     pub(crate) fn is_index_behind(&self, db: &mut Db) -> Result<bool> {
-        Ok(total_records(db)?.saturating_sub(Run::last(db)?.records) >= LEAST_RUN_RECORDS)
+        Ok(version::is_upgraded(db)?
+            && total_records(db)?.saturating_sub(Run::last(db)?.records) >= LEAST_RUN_RECORDS)
     }
 
     /// Indexes sealed records, in short writes, until it has done `at_least` or too few are left.
@@ -46,7 +47,7 @@ impl Store {
                 if Run::last(db)? != last || count_erasures(db)? != erasures {
                     return Ok(());
                 }
-                version::raise(db, version::WITH_SEARCH)?;
+
                 run.insert(db, &blocks)?;
                 filters.insert(db, run.number)
             })?;
@@ -123,8 +124,8 @@ fn terms_of_all(db: &mut Db, hasher: &TermHasher, blocks: &Blocks) -> Result<Vec
 
 fn terms_of(db: &mut Db, hasher: &TermHasher, block: Span) -> Result<Terms> {
     let mut terms = Vec::new();
-    let read = block.read_parts(db, "digests, bodies", |row, _, _, part| {
-        for (digest, body) in part.of::<32>(row.get(7)?)?.iter().zip(part.bodies(row.get(8)?)?) {
+    let read = block.read_parts(db, Columns::DigestsAndBodies, |_, _, stored| {
+        for (digest, body) in stored.digests()?.iter().zip(stored.bodies()?.iter()) {
             if !body.is_forgotten() && terms.len() <= MAX_BLOCK_TERMS {
                 terms.push(hasher.hash(digest));
                 terms.extend(values(body.text().unwrap_or_default()).map(|value| hasher.hash(value)));

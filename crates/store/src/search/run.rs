@@ -37,7 +37,7 @@ impl Run {
     }
 
     fn select(db: &mut Db, order: &str) -> Result<Vec<Self>> {
-        if version::read(db)? < version::WITH_SEARCH {
+        if !version::is_upgraded(db)? {
             return Ok(Vec::new());
         }
         db.all(&format!("SELECT {COLUMNS} FROM search_runs {order}"), &[], Self::read)

@@ -3,7 +3,11 @@
 use crate::{
     db::{Db, Row, params},
     error::Result,
-    tree::{chunk::Part, placement::Segment},
+    tree::{
+        chunk::{Columns, Part, Stored},
+        placement::Segment,
+    },
+    version,
 };
 
 /// A place in the order of sealing.
@@ -72,21 +76,22 @@ impl Span {
     }
 
     /// Visits each placement, in any order, with its segment, its first record and its part of its chunk.
-    ///
-    /// In the row that `each` gets, the chunk's `columns` start at column 7.
     pub(crate) fn read_parts(
         self,
         db: &mut Db,
-        columns: &str,
-        mut each: impl FnMut(&dyn Row, Segment, u32, Part) -> Result<()>,
+        columns: Columns,
+        mut each: impl FnMut(Segment, u32, Stored) -> Result<()>,
     ) -> Result<()> {
         let sql = format!(
-            "SELECT s.stream, s.segment, s.size, snapshot, start, p.size, skip, {columns}
-             FROM {TABLES} LEFT JOIN chunks ON id = chunk WHERE {IN_SPAN}"
+            "SELECT {}, s.stream, s.segment, s.size, snapshot, start, p.size, skip
+             FROM {TABLES} LEFT JOIN {} ON id = chunk WHERE {IN_SPAN}",
+            columns.sql(),
+            version::chunks(db)?
         );
         self.query(db, &sql, &mut |row| {
-            let part = Part { size: row.get::<u32>(5)? as usize, skip: row.get::<u32>(6)? as usize };
-            each(row, Segment::read(row)?, row.get(4)?, part)
+            let [start, size, skip] = [4, 5, 6].map(|at| row.get::<u32>(Stored::NEXT + at));
+            let part = Part { size: size? as usize, skip: skip? as usize };
+            each(Segment::read_from(row, Stored::NEXT)?, start?, Stored { row, part })
         })
     }
 

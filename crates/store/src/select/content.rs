@@ -8,11 +8,11 @@ use rootseal_tree::Hash;
 use super::{Selector, condition::ValueTest};
 use crate::{
     Store,
-    db::{Db, Row, params},
+    db::{Db, params},
     error::Result,
     search::{Candidates, Span},
     tree::{
-        chunk::Part,
+        chunk::{Columns, Stored},
         placement::{Position, stream_id},
     },
 };
@@ -63,20 +63,20 @@ impl<'a> ContentTest<'a> {
         Ok((!values.is_empty() || !digests.is_empty()).then_some(Self { values, digests }))
     }
 
-    /// The two columns of a chunk that [`pick`](Self::pick) reads. One that is not needed is not fetched.
-    pub(super) fn columns(&self) -> &'static str {
+    /// What [`pick`](Self::pick) reads of a chunk.
+    pub(super) fn columns(&self) -> Columns {
         match (self.digests.is_empty(), self.values.is_empty()) {
-            (true, _) => "NULL, bodies",
-            (_, true) => "digests, NULL",
-            _ => "digests, bodies",
+            (true, _) => Columns::Bodies,
+            (_, true) => Columns::Digests,
+            _ => Columns::DigestsAndBodies,
         }
     }
 
-    /// The records of a chunk's part that pass, given the first one's position and where the columns start.
-    pub(super) fn pick(&self, row: &dyn Row, column: usize, part: Part, first: Position) -> Result<Vec<u32>> {
-        let mut picks: Vec<usize> = (0..part.size).collect();
+    /// The records of a chunk's part that pass, given the first one's position.
+    pub(super) fn pick(&self, stored: Stored, first: Position) -> Result<Vec<u32>> {
+        let mut picks: Vec<usize> = (0..stored.part.size).collect();
         if !self.digests.is_empty() {
-            let digests = part.of::<32>(row.get(column)?)?;
+            let digests = stored.digests()?;
             // A forgotten record's digest is zeroed.
             let is_wanted = |digest: &Hash| {
                 *digest != [0; 32] && self.digests.iter().all(|test| test.is_met_by(first.stream, digest))
@@ -84,7 +84,8 @@ impl<'a> ContentTest<'a> {
             picks.retain(|&at| is_wanted(&digests[at]));
         }
         if !self.values.is_empty() && !picks.is_empty() {
-            let bodies = part.bodies(row.get(column + 1)?)?;
+            let bodies = stored.bodies()?;
+            let bodies: Vec<_> = bodies.iter().collect();
             let is_wanted = |text| self.values.iter().all(|test| test.is_met_by(text));
             picks.retain(|&at| bodies[at].text().is_some_and(is_wanted));
         }

@@ -115,14 +115,15 @@ impl Store {
             found.push(Segment::holding(db, at.index()?)?);
         }
         for span in test.spans(self, db)? {
-            let read = span.read_parts(db, test.columns(), |row, segment, start, part| {
+            let read = span.read_parts(db, test.columns(), |segment, start, stored| {
                 if found.len() > MAX_GATHERED {
                     // Only an error ends a query early. This one is not passed on.
-                    return Err(StoreError::InUse);
+                    return Err(StoreError::Database("too many records to gather".into()));
                 }
-                let (first, last) = (segment.at(start), segment.at(start.saturating_add(part.size as u32)));
+                let (first, last) =
+                    (segment.at(start), segment.at(start.saturating_add(stored.part.size as u32)));
                 if !scope.within(first, last).is_empty() {
-                    let picks = test.pick(row, 7, part, first)?.into_iter();
+                    let picks = test.pick(stored, first)?.into_iter();
                     found.extend(
                         picks.filter(|&record| scope.contains(segment.at(record))).map(|at| (segment, at)),
                     );
@@ -167,9 +168,9 @@ fn scan(db: &mut Db, segment: &Segment, ranges: &[IndexRange], test: &ContentTes
     let mut picks = Vec::new();
     for records in ranges.iter().map(|range| range.records_in(segment)) {
         let mut next = records.start;
-        segment.read_parts(db, test.columns(), records, |row, part| {
-            picks.extend(test.pick(row, 3, part, segment.at(next))?);
-            next += part.size as u32;
+        segment.read_parts(db, test.columns(), records, |stored| {
+            picks.extend(test.pick(stored, segment.at(next))?);
+            next += stored.part.size as u32;
             Ok(())
         })?;
     }

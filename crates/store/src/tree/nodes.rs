@@ -1,4 +1,4 @@
-//! Trees kept in the database with their history, so that any snapshot's proofs cost O(log size).
+//! Trees with a row for each inner node: those over a segment's windows, and all that version 1 has sealed.
 //!
 //! A snapshot writes only the nodes that it changes, and each names the snapshots that wrote its children. Rows are
 //! ordered by snapshot, so a sealing only appends, however scattered its streams are.
@@ -8,7 +8,7 @@ use std::ops::Range;
 use rootseal_tree::{Hash, hash_pair};
 
 use crate::{
-    db::{Db, params},
+    db::{Db, Row, params},
     error::{Result, StoreError},
     tree::placement::Segment,
 };
@@ -45,6 +45,17 @@ struct Child {
 
 /// The left child and the right. The last node of a layer may have only the left.
 type Children = [Option<Child>; 2];
+
+const ROW: &str = "SELECT left_hash, left_snapshot, right_hash, right_snapshot FROM nodes
+                   WHERE snapshot = ?1 AND stream = ?2 AND segment = ?3 AND height = ?4 AND place = ?5";
+
+fn children_in(row: &dyn Row) -> Result<Children> {
+    let child = |column| -> Result<_> {
+        let (hash, snapshot): (Option<_>, Option<_>) = (row.get(column)?, row.get(column + 1)?);
+        Ok(hash.zip(snapshot).map(|(hash, snapshot)| Child { hash, snapshot }))
+    };
+    Ok([child(0)?, child(2)?])
+}
 
 /// A node that a snapshot has changed, and so must store.
 pub(crate) struct NewNode {
@@ -152,8 +163,21 @@ impl StoredTree {
         Ok(())
     }
 
-    pub(crate) fn leaf(self, db: &mut Db, place: u32) -> Result<Hash> {
-        self.node(db, 0, place)
+    /// All of its leaves.
+    pub(crate) fn leaves(self, db: &mut Db) -> Result<Vec<Hash>> {
+        let mut layer = vec![Child { hash: [0; 32], snapshot: self.snapshot }];
+        for height in (1..=self.top_height()).rev() {
+            let key = |(place, node): (u32, &Child)| {
+                params![node.snapshot, self.stream, self.segment, height, place].to_vec()
+            };
+            let rows = db.optional_many(ROW, &(0..).zip(&layer).map(key).collect::<Vec<_>>(), children_in)?;
+            layer = rows.into_iter().flatten().flatten().flatten().collect();
+        }
+        if layer.len() == self.size as usize {
+            Ok(layer.iter().map(|leaf| leaf.hash).collect())
+        } else {
+            Err(self.incomplete())
+        }
     }
 
     pub(crate) fn node(self, db: &mut Db, height: u32, place: u32) -> Result<Hash> {
@@ -175,15 +199,7 @@ impl StoredTree {
     }
 
     fn row(self, db: &mut Db, snapshot: u64, height: u32, place: u32) -> Result<Option<Children>> {
-        let sql = "SELECT left_hash, left_snapshot, right_hash, right_snapshot FROM nodes
-                   WHERE snapshot = ?1 AND stream = ?2 AND segment = ?3 AND height = ?4 AND place = ?5";
-        db.optional(sql, params![snapshot, self.stream, self.segment, height, place], |row| {
-            let child = |column| -> Result<_> {
-                let (hash, snapshot): (Option<_>, Option<_>) = (row.get(column)?, row.get(column + 1)?);
-                Ok(hash.zip(snapshot).map(|(hash, snapshot)| Child { hash, snapshot }))
-            };
-            Ok([child(0)?, child(2)?])
-        })
+        db.optional(ROW, params![snapshot, self.stream, self.segment, height, place], children_in)
     }
 
     fn incomplete(self) -> StoreError {

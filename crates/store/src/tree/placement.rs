@@ -9,7 +9,8 @@ use crate::{
     db::{Db, Row, params},
     error::{Result, StoreError},
     store::now,
-    tree::chunk::{Chunk, Part},
+    tree::chunk::{Chunk, Columns, Part, Stored},
+    version,
 };
 
 /// A segment closes by itself at this size, which bounds the memory that its tree needs.
@@ -57,8 +58,17 @@ pub(crate) struct Segment {
 impl Segment {
     /// Reads `stream, segment, size, snapshot`.
     pub(crate) fn read(row: &dyn Row) -> Result<Self> {
-        let segment =
-            Self { stream: row.get(0)?, number: row.get(1)?, size: row.get(2)?, snapshot: row.get(3)? };
+        Self::read_from(row, 0)
+    }
+
+    /// As [`read`](Self::read), from this column on.
+    pub(crate) fn read_from(row: &dyn Row, at: usize) -> Result<Self> {
+        let segment = Self {
+            stream: row.get(at)?,
+            number: row.get(at + 1)?,
+            size: row.get(at + 2)?,
+            snapshot: row.get(at + 3)?,
+        };
         match segment.size {
             1..=SEGMENT_CAPACITY => Ok(segment),
             size => Err(StoreError::damaged(format_args!("a segment claims {size} records"))),
@@ -107,18 +117,30 @@ impl Segment {
     }
 
     pub(crate) fn leaves(&self, db: &mut Db) -> Result<Vec<Hash>> {
-        let mut leaves = Vec::with_capacity(self.size as usize);
-        self.read_parts(db, "leaves", 0..self.size, |row, part| {
-            leaves.extend(part.of::<32>(row.get(3)?)?);
+        Ok(Self::leaves_of(db, &[*self])?.pop().unwrap_or_default())
+    }
+
+    /// Each segment's leaves. A server gets one statement for many segments.
+    pub(crate) fn leaves_of(db: &mut Db, segments: &[Self]) -> Result<Vec<Vec<Hash>>> {
+        let sql = format!("{} ORDER BY start", parts_of_segment(db, Columns::Leaves)?);
+        let keys: Vec<_> = segments.iter().map(|it| params![it.stream, it.number].to_vec()).collect();
+        let mut all: Vec<Vec<Hash>> =
+            segments.iter().map(|it| Vec::with_capacity(it.size as usize)).collect();
+        db.look_up_many(&sql, &keys, &mut |at, row| {
+            let stored = segments[at].part_in(row, all[at].len() as u32..segments[at].size)?;
+            all[at].extend(&*stored.leaves(row.get(STREAM_NAME)?)?);
             Ok(())
         })?;
-        Ok(leaves)
+        match segments.iter().zip(&all).find(|(segment, leaves)| leaves.len() != segment.size as usize) {
+            Some((segment, leaves)) => Err(segment.missing(leaves.len() as u32)),
+            None => Ok(all),
+        }
     }
 
     pub(crate) fn records(&self, db: &mut Db, range: Range<u32>) -> Result<Chunk> {
         let mut records = Chunk::default();
-        self.read_parts(db, "digests, leaves, salts, bodies", range, |row, part| {
-            records.extend([row.get(3)?, row.get(4)?, row.get(5)?, row.get(6)?], part)
+        self.read_parts(db, Columns::All, range, |stored| {
+            stored.append_to(&mut records, stored.row.get(STREAM_NAME)?)
         })?;
         Ok(records)
     }
@@ -141,33 +163,41 @@ impl Segment {
     }
 
     /// Visits, in order, the chunks that hold `range`, each with the part of it that lies in the range.
-    ///
-    /// In the row that `each` gets, the chunk's `columns` start at column 3.
     pub(crate) fn read_parts(
         &self,
         db: &mut Db,
-        columns: &str,
+        columns: Columns,
         range: Range<u32>,
-        mut each: impl FnMut(&dyn Row, Part) -> Result<()>,
+        mut each: impl FnMut(Stored) -> Result<()>,
     ) -> Result<()> {
         let sql = format!(
-            "SELECT start, size, skip, {columns} FROM placements JOIN chunks ON id = chunk
-             WHERE stream = ?1 AND segment = ?2 AND start < ?4 AND start >=
+            "{} AND start < ?4 AND start >=
                 (SELECT MAX(start) FROM placements WHERE stream = ?1 AND segment = ?2 AND start <= ?3)
-             ORDER BY start"
+             ORDER BY start",
+            parts_of_segment(db, columns)?
         );
         let mut next = range.start;
         db.for_each(&sql, params![self.stream, self.number, range.start, range.end], &mut |row| {
-            let (start, size, skip): (u32, u32, u32) = (row.get(0)?, row.get(1)?, row.get(2)?);
-            let end = start.saturating_add(size).min(range.end);
-            if !(start..end).contains(&next) {
-                return Err(self.missing(next));
-            }
-            let part = Part { skip: skip as usize + (next - start) as usize, size: (end - next) as usize };
-            next = end;
-            each(row, part)
+            let stored = self.part_in(row, next..range.end)?;
+            next += stored.part.size as u32;
+            each(stored)
         })?;
         if next == range.end { Ok(()) } else { Err(self.missing(next)) }
+    }
+
+    /// The part of a placement that lies in `range`. It must hold the range's first record.
+    fn part_in<'a>(&self, row: &'a dyn Row, range: Range<u32>) -> Result<Stored<'a>> {
+        let [start, size, skip] = [0, 1, 2].map(|at| row.get::<u32>(Stored::NEXT + at));
+        let start = start?;
+        let end = start.saturating_add(size?).min(range.end);
+        if !(start..end).contains(&range.start) {
+            return Err(self.missing(range.start));
+        }
+        let part = Part {
+            skip: skip? as usize + (range.start - start) as usize,
+            size: (end - range.start) as usize,
+        };
+        Ok(Stored { row, part })
     }
 
     fn missing(&self, record: u32) -> StoreError {
@@ -176,6 +206,19 @@ impl Segment {
             Err(error) => error,
         }
     }
+}
+
+/// The column of [`parts_of_segment`] that has the stream's name, which goes into each leaf.
+const STREAM_NAME: usize = Stored::NEXT + 3;
+
+/// The query for the placements of stream `?1` and segment `?2`, with their chunks.
+fn parts_of_segment(db: &mut Db, columns: Columns) -> Result<String> {
+    Ok(format!(
+        "SELECT {}, start, size, skip, COALESCE((SELECT name FROM streams WHERE id = ?1), '') AS name
+         FROM placements JOIN {} ON id = chunk WHERE stream = ?1 AND segment = ?2",
+        columns.sql(),
+        version::chunks(db)?
+    ))
 }
 
 pub(crate) fn stream_id(db: &mut Db, name: &StreamName) -> Result<Option<u32>> {

@@ -11,16 +11,20 @@ use crate::{
     read::summary::total_records,
     single,
     tree::{
+        log_tree::{LogTree, Page},
         nodes::{self, NewNode, StoredTree, WINDOW, WINDOW_HEIGHT},
         placement::{Segment, stream_count},
+        stream_tree::{self, Completed},
     },
 };
 
 pub(crate) const SEGMENT_TIER: u8 = 0;
-const STREAM_TIER: u8 = 1;
-const LOG_TIER: u8 = 2;
+pub(crate) const STREAM_TIER: u8 = 1;
+pub(crate) const LOG_TIER: u8 = 2;
 
-/// How many nodes one transaction writes. No reader looks at them before their snapshot has its root.
+/// How many records' leaves are read at once, unless one segment has more.
+const LEAVES_PER_READ: u32 = 1 << 16;
+/// How many rows of nodes one transaction writes. No reader looks at them before their snapshot has its root.
 const NODES_PER_WRITE: usize = 8192;
 
 /// The root over everything that the log held at one sealing.
@@ -47,7 +51,7 @@ impl Snapshot {
                    FROM snapshots WHERE number = ?1";
         let row = db.optional(sql, params![self.number], |row| Ok((row.get(0)?, row.get(1)?)))?;
         let (streams, records): (u32, u64) = row.unwrap_or_default();
-        let root = seal(&StoredTree::log(self.number, streams).root(db)?, streams, LOG_TIER);
+        let root = seal(&LogTree { snapshot: self.number, size: streams }.root(db)?, streams, LOG_TIER);
         if (root, records) == (self.root.0, self.records) {
             return Ok(());
         }
@@ -69,6 +73,7 @@ impl Store {
     ///
     /// With nothing new, that is the snapshot of the sealing before.
     pub fn seal(&self) -> Result<Option<Snapshot>> {
+        self.upgrade()?;
         let db = &mut *self.db()?;
         let closed = db.write(close_segments)?;
         if !self.is_index_behind(db)? {
@@ -126,7 +131,7 @@ fn build_after(db: &mut Db, strategy: Strategy, previous: Option<Snapshot>) -> R
         "SELECT stream, segment, size, snapshot FROM segments WHERE snapshot = ?1 ORDER BY stream, segment";
     let segments = db.all(sql, params![number], Segment::read)?;
 
-    let mut new = Vec::new();
+    let mut new = NewRows::default();
     // One transaction spares SQLite a file lock for each node that it reads.
     let root = db.read(|db| seal_log(db, number, streams, &segments, &mut new))?;
     for segment in &segments {
@@ -136,15 +141,30 @@ fn build_after(db: &mut Db, strategy: Strategy, previous: Option<Snapshot>) -> R
         records += u64::from(segment.size);
     }
 
-    let (early, last) = new.split_at(new.len().saturating_sub(NODES_PER_WRITE));
-    for nodes in early.chunks(NODES_PER_WRITE) {
-        db.write(|db| nodes::insert(db, nodes))?;
+    let NewRows { windows, streams, pages } = &new;
+    let is_small = windows.len() + streams.len() <= NODES_PER_WRITE;
+    if !is_small {
+        windows.chunks(NODES_PER_WRITE).try_for_each(|rows| db.write(|db| nodes::insert(db, rows)))?;
+        streams.chunks(NODES_PER_WRITE).try_for_each(|rows| db.write(|db| Completed::insert(db, rows)))?;
     }
     db.write(|db| {
-        nodes::insert(db, last)?;
+        if is_small {
+            nodes::insert(db, windows)?;
+            Completed::insert(db, streams)?;
+        }
+        // A snapshot that has one page has them all, as that is how readers know its version.
+        Page::insert(db, pages)?;
         let sql = "UPDATE snapshots SET root = ?2, records = ?3 WHERE number = ?1";
         db.execute(sql, params![number, &root, records]).map(drop)
     })
+}
+
+/// What a snapshot adds to the stored trees.
+#[derive(Default)]
+struct NewRows {
+    windows: Vec<NewNode>,
+    streams: Vec<Completed>,
+    pages: Vec<Page>,
 }
 
 fn seal_log(
@@ -152,23 +172,35 @@ fn seal_log(
     snapshot: u64,
     streams: u32,
     segments: &[Segment],
-    new: &mut Vec<NewNode>,
+    new: &mut NewRows,
 ) -> Result<Hash> {
-    let mut stream_seals = Vec::new();
-    for segments in segments.chunk_by(|left, right| left.stream == right.stream) {
-        let mut segment_seals = Vec::new();
-        for segment in segments {
-            segment_seals.push((segment.number, seal_segment(db, segment, new)?));
+    let (mut sealed, mut rest) = (Vec::with_capacity(segments.len()), segments);
+    while !rest.is_empty() {
+        let mut records = 0;
+        let fitting = rest.iter().map(|segment| segment.size).take_while(|size| {
+            records += size;
+            records <= LEAVES_PER_READ
+        });
+        let batch;
+        (batch, rest) = rest.split_at(fitting.count().max(1));
+        for (segment, leaves) in batch.iter().zip(Segment::leaves_of(db, batch)?) {
+            sealed.push((*segment, seal_segment(db, segment, leaves, &mut new.windows)?));
         }
-        let stream = segments[0].stream;
-        let tree = StoredTree::stream(db, stream, snapshot)?;
-        stream_seals.push((stream, seal(&tree.update(db, &segment_seals, new)?, tree.size, STREAM_TIER)));
     }
-    Ok(seal(&StoredTree::log(snapshot, streams).update(db, &stream_seals, new)?, streams, LOG_TIER))
+    let edges = stream_tree::grow(db, &sealed, &mut new.streams)?;
+    let seals: Vec<_> =
+        edges.iter().map(|(stream, edge)| (*stream, seal(&edge.root(), edge.size, STREAM_TIER))).collect();
+    Ok(seal(&LogTree { snapshot, size: streams }.update(db, &seals, &mut new.pages)?, streams, LOG_TIER))
 }
 
-fn seal_segment(db: &mut Db, segment: &Segment, new: &mut Vec<NewNode>) -> Result<Hash> {
-    let tree = IndexedTree::from_leaves(segment.leaves(db)?).map_err(StoreError::damaged)?;
+/// Returns the seal over a segment's leaves. The nodes above its windows go to `new`.
+pub(crate) fn seal_segment(
+    db: &mut Db,
+    segment: &Segment,
+    leaves: Vec<Hash>,
+    new: &mut Vec<NewNode>,
+) -> Result<Hash> {
+    let tree = IndexedTree::from_leaves(leaves).map_err(StoreError::damaged)?;
     if let Some(windows) = tree.layer(WINDOW_HEIGHT).filter(|_| segment.size > WINDOW) {
         let windows: Vec<_> = (0..).zip(windows.iter().copied()).collect();
         StoredTree::segment(segment).update(db, &windows, new)?;

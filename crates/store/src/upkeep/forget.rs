@@ -11,10 +11,10 @@ use crate::{
     error::{Result, StoreError},
     store::{meta, put_meta, random_bytes},
     tree::{
-        chunk::erase,
+        chunk::{Columns, erase},
         frontier::Frontier,
         nodes::by_window,
-        placement::{Position, Segment, stream_id},
+        placement::{Position, Segment, stream_id, stream_name},
     },
 };
 
@@ -31,6 +31,7 @@ impl Store {
     /// A keyed marker stays, by which the same record is refused if it comes to that stream again.
     /// Returns how many were not forgotten already. After an error, call it again.
     pub fn forget(&self, indexes: &[Index]) -> Result<usize> {
+        self.upgrade()?;
         let db = &mut *self.db()?;
         let (erased, rewrite) = db.write(|db| {
             db.lock(Lock::Bookkeeping)?;
@@ -83,16 +84,18 @@ impl Store {
         records: &[u32],
     ) -> Result<Vec<u32>> {
         let mut homes: Vec<(u64, usize)> = Vec::new();
-        segment.read_parts(db, "id", range.clone(), |row, part| {
-            let chunk = row.get(3)?;
+        segment.read_parts(db, Columns::Id, range.clone(), |stored| {
+            let (chunk, part) = (stored.chunk()?, stored.part);
             homes.extend((part.skip..part.skip + part.size).map(|place| (chunk, place)));
             Ok(())
         })?;
         let (home, mut erased) = (|record: u32| homes[(record - range.start) as usize], Vec::new());
-        let mut markers = Vec::new();
+        let (mut markers, stream) = (Vec::new(), stream_name(db, segment.stream)?);
         for records in records.chunk_by(|&left, &right| home(left).0 == home(right).0) {
             let places: Vec<usize> = records.iter().map(|&record| home(record).1).collect();
-            for (&record, digest) in records.iter().zip(erase(db, home(records[0]).0, &places)?) {
+            for (&record, digest) in
+                records.iter().zip(erase(db, home(records[0]).0, stream.as_str(), &places)?)
+            {
                 markers.extend(digest.map(|digest| self.marker(&digest)));
                 erased.extend(digest.map(|_| record));
             }

@@ -131,10 +131,11 @@ impl Store {
     }
 
     fn prepare_for(&self, submissions: &[Submission]) -> Result<()> {
+self.upgrade()?;
         if self.uses_fields(Some(
             submissions.iter().flat_map(|submission| &submission.chunks).any(Chunk::has_fields),
         ))? {
-            self.raise_for_fields()?;
+            self.note_fields()?;
         }
         Ok(())
     }
@@ -284,9 +285,10 @@ fn store_records(db: &mut Db, submissions: &[&Submission], lock: Locking) -> Res
         return Ok(Vec::new());
     }
     let streams = by_stream(submissions);
-    let pack = |members: &[usize]| Chunk::pack(members.iter().flat_map(|&at| &submissions[at].chunks));
-    let packed: Vec<Vec<Chunk>> = streams.iter().map(|(_, members)| pack(members)).collect();
-    let mut ids = Chunk::insert_many(db, &packed.iter().flatten().collect::<Vec<_>>())?.into_iter();
+    let join = |members: &[usize]| Chunk::join(members.iter().flat_map(|&at| &submissions[at].chunks));
+    let joined: Vec<Vec<Chunk>> = streams.iter().map(|(_, members)| join(members)).collect();
+    let packed = joined.iter().flatten().map(Chunk::packed).collect::<Result<Vec<_>>>()?;
+    let mut ids = Chunk::insert_many(db, &packed)?.into_iter();
     let mut unplaced = |chunks: &[Chunk]| -> Vec<_> {
         chunks
             .iter()
@@ -294,7 +296,7 @@ fn store_records(db: &mut Db, submissions: &[&Submission], lock: Locking) -> Res
             .map(|(chunk, id)| UnplacedChunk { chunk: id, size: chunk.size() })
             .collect()
     };
-    let unplaced: Vec<_> = packed.iter().map(|chunks| unplaced(chunks)).collect();
+    let unplaced: Vec<_> = joined.iter().map(|chunks| unplaced(chunks)).collect();
     let growths: Vec<_> =
         streams.iter().zip(&unplaced).map(|(&(name, _), chunks)| Growth { name, chunks }).collect();
 

@@ -20,6 +20,7 @@ use crate::{
         placement::{self, Position, Run, UnplacedChunk},
     },
     upkeep::forget::HAS_MOVED_CHUNKS,
+    version,
     write::{
         repeats::{Multiset, Source, given_before},
         revoked::revoked_records,
@@ -304,8 +305,9 @@ impl Import<'_> {
             !is_repeat && !is_revoked
         })?;
         if let Some(chunk) = chunk {
+            self.store.upgrade()?;
             if chunk.has_fields() {
-                self.store.raise_for_fields()?;
+                self.store.note_fields()?;
             }
             self.ready_bytes += chunk.weight();
             self.ready.push((at, chunk));
@@ -329,7 +331,7 @@ impl Import<'_> {
     fn insert_ready(&mut self, db: &mut Db) -> Result<Vec<u64>> {
         self.ready_bytes = 0;
         let inserted = self.ready.drain(..).map(|(at, chunk)| {
-            let id = chunk.insert(db)?;
+            let id = Chunk::insert_many(db, &[chunk.packed()?])?[0];
             self.streams[at].stored.push(UnplacedChunk { chunk: id, size: chunk.size() });
             Ok(id)
         });
@@ -384,10 +386,11 @@ fn discard(db: &mut Db, id: u64) -> Result<()> {
             return db.write(|db| db.execute("DELETE FROM imports WHERE id = ?1", params![id])).map(drop);
         }
         db.write(|db| {
+            let table = version::chunks(db)?;
             for &chunk in &chunks {
                 if db.execute("DELETE FROM staged WHERE import = ?1 AND chunk = ?2", params![id, chunk])? == 1
                 {
-                    db.execute("DELETE FROM chunks WHERE id = ?1", params![chunk])?;
+                    db.execute(&format!("DELETE FROM {table} WHERE id = ?1"), params![chunk])?;
                 }
             }
             put_meta(db, HAS_MOVED_CHUNKS, &true)

@@ -5,7 +5,8 @@ use rootseal_tree::Hash;
 use crate::{
     db::{Db, params},
     error::{Result, StoreError},
-    tree::chunk::Part,
+    tree::chunk::{Columns, Part, Stored},
+    version,
 };
 
 /// A file's path or given name, as it stood when an import began.
@@ -51,25 +52,40 @@ pub(crate) fn given_before(
     stream: u32,
     marks_plain: bool,
 ) -> Result<Multiset<bool>> {
-    let columns = if marks_plain { "digests, bodies" } else { "digests" };
-    let sql = &format!(
-        "SELECT skip, size, {columns} FROM placements JOIN chunks ON id = chunk WHERE source = ?1 AND stream = ?2"
-    );
     let mut entries = Vec::new();
     if let Some(source) = source.id {
-        db.for_each(sql, params![source, stream], &mut |row| {
-            let part = Part { skip: row.get::<u32>(0)? as usize, size: row.get::<u32>(1)? as usize };
-            let bodies = if marks_plain { part.bodies(row.get(3)?)? } else { Vec::new() };
-            let is_plain = |at: usize| {
-                bodies.get(at).is_some_and(|body| body.text().is_some() && body.fields_text().is_none())
-            };
-            entries.extend(
-                part.of::<32>(row.get(2)?)?.iter().enumerate().map(|(at, &digest)| (digest, is_plain(at))),
-            );
+        let columns = if marks_plain { Columns::DigestsAndBodies } else { Columns::Digests };
+        for_each_given(db, source, stream, columns, |stored| {
+            let start = entries.len();
+            entries.extend(stored.digests()?.iter().map(|&digest| (digest, false)));
+            if marks_plain {
+                for ((_, is_plain), body) in entries[start..].iter_mut().zip(stored.bodies()?.iter()) {
+                    *is_plain = body.text().is_some() && body.fields_text().is_none();
+                }
+            }
             Ok(())
         })?;
     }
     Ok(Multiset::new(entries))
+}
+
+/// Visits the parts of chunks that a source has put in a stream.
+pub(crate) fn for_each_given(
+    db: &mut Db,
+    source: u64,
+    stream: u32,
+    columns: Columns,
+    mut each: impl FnMut(Stored) -> Result<()>,
+) -> Result<()> {
+    let sql = format!(
+        "SELECT {}, skip, size FROM placements JOIN {} ON id = chunk WHERE source = ?1 AND stream = ?2",
+        columns.sql(),
+        version::chunks(db)?
+    );
+    db.for_each(&sql, params![source, stream], &mut |row| {
+        let [skip, size] = [0, 1].map(|at| row.get::<u32>(Stored::NEXT + at));
+        each(Stored { row, part: Part { skip: skip? as usize, size: size? as usize } })
+    })
 }
 
 /// Digests, each with a value, that can be taken out one occurrence at a time.

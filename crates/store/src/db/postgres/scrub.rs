@@ -34,9 +34,7 @@ impl Postgres {
             thread::sleep(Duration::from_millis(20));
         }
         for (table, _) in RECORD_COLUMNS {
-            if self.has_table(table)? {
-                self.rewrite(table)?;
-            }
+            self.rewrite(if table == "chunks" { "record_chunks" } else { table })?;
         }
         Ok(())
     }

@@ -2,17 +2,21 @@
 //!
 //! A snapshot's unchanged nodes are read from the store, as they were checked with the snapshot that wrote them.
 
-use rootseal_tree::{Hash, IndexedTree, seal};
+use rootseal_tree::{Hash, seal};
 
 use super::Checker;
 use crate::{
     Strategy,
     db::{Db, params},
-    error::{Result, StoreError},
+    error::Result,
     tree::{
-        nodes::{NewNode, StoredTree, WINDOW, WINDOW_HEIGHT},
+        log_tree::LogTree,
+        nodes::{NewNode, StoredTree},
         placement::Segment,
+        seal::{LOG_TIER, STREAM_TIER, seal_segment},
+        stream_tree,
     },
+    version,
 };
 
 /// What the snapshots so far add up to.
@@ -20,7 +24,10 @@ use crate::{
 struct Totals {
     streams: u32,
     records: u64,
-    nodes: u64,
+    /// The rows of all three tables of nodes.
+    rows: u64,
+    /// The first snapshot that version 2 has sealed.
+    first_with_pages: Option<u64>,
 }
 
 impl Checker<'_> {
@@ -35,12 +42,13 @@ impl Checker<'_> {
             let result = self.check_snapshot(db, number, &mut totals);
             self.catch_damage(format_args!("snapshot {number}"), result)?;
         }
-        // A sealing that is under way has nodes and no root yet. After a fault, the count says nothing new.
-        let sql = "SELECT COUNT(*) FROM nodes
-                   WHERE snapshot <= (SELECT MAX(number) FROM snapshots WHERE root IS NOT NULL)";
-        let stored = db.number(sql, &[])?;
-        if self.checked.faults == 0 && stored != totals.nodes {
-            self.fault(format_args!("the trees have {stored} nodes, and should have {}", totals.nodes));
+        // After a fault, the count says nothing new.
+        let stored = stored_rows(db, totals.first_with_pages)?;
+        if self.checked.faults == 0 && stored != totals.rows {
+            self.fault(format_args!(
+                "the trees have {stored} rows of nodes, and should have {}",
+                totals.rows
+            ));
         }
         Ok(())
     }
@@ -56,6 +64,12 @@ impl Checker<'_> {
             segments.extend(self.catch_damage(format_args!("snapshot {number}"), segment)?);
         }
 
+        if totals.first_with_pages.is_none()
+            && built.is_some()
+            && (LogTree { snapshot: number, size: 0 }).has_pages(db)?
+        {
+            totals.first_with_pages = Some(number);
+        }
         let mut stream_seals = Vec::new();
         for segments in segments.chunk_by(|left, right| left.stream == right.stream) {
             let stream = segments[0].stream;
@@ -88,9 +102,9 @@ impl Checker<'_> {
                 totals.records, totals.streams
             ));
         }
-        if let Some(seals) = stream_seals.into_iter().collect() {
-            let top = self.check_tree(db, number, StoredTree::log(number, totals.streams), seals, totals)?;
-            if seal(&top, totals.streams, 2) != root {
+        if let Some(seals) = stream_seals.into_iter().collect::<Option<Vec<_>>>() {
+            let top = self.check_top(db, number, &seals, totals)?;
+            if seal(&top, totals.streams, LOG_TIER) != root {
                 self.fault(format_args!("snapshot {number}: its root does not match its records"));
             }
         }
@@ -105,15 +119,10 @@ impl Checker<'_> {
         leaves: Vec<Hash>,
         totals: &mut Totals,
     ) -> Result<Option<Hash>> {
-        let tree = IndexedTree::from_leaves(leaves).map_err(StoreError::damaged)?;
-        if let Some(windows) = tree.layer(WINDOW_HEIGHT).filter(|_| segment.size > WINDOW) {
-            let windows = (0..).zip(windows.iter().copied()).collect();
-            let result = self.check_tree(db, segment.snapshot, StoredTree::segment(segment), windows, totals);
-            if self.catch_damage(format_args!("snapshot {}", segment.snapshot), result)?.is_none() {
-                return Ok(None);
-            }
-        }
-        Ok(Some(seal(&tree.root(), segment.size, 0)))
+        let mut nodes = Vec::new();
+        let seal = seal_segment(db, segment, leaves, &mut nodes)?;
+        let result = self.compare(db, segment.snapshot, &nodes, NewNode::is_stored, totals);
+        Ok(self.catch_damage(format_args!("snapshot {}", segment.snapshot), result)?.map(|()| seal))
     }
 
     /// Returns the stream's seal.
@@ -127,36 +136,90 @@ impl Checker<'_> {
         rebuilt: &[Option<Hash>],
         totals: &mut Totals,
     ) -> Result<Hash> {
-        let tree = StoredTree::stream(db, segments[0].stream, number)?;
-        let mut seals = Vec::new();
-        for (segment, rebuilt) in segments.iter().zip(rebuilt) {
-            let stored = tree.leaf(db, segment.number)?;
-            if rebuilt.is_some_and(|rebuilt| rebuilt != stored) {
+        let sealed: Vec<_> = segments.iter().copied().zip(stream_tree::seals(db, segments)?).collect();
+        for ((segment, stored), rebuilt) in sealed.iter().zip(rebuilt) {
+            if rebuilt.is_some_and(|rebuilt| rebuilt != *stored) {
                 let (first, last) = (segment.at(0).index()?, segment.at(segment.size - 1).index()?);
                 self.fault(format_args!("the leaves of records {first} to {last} do not match their seal"));
             }
-            seals.push((segment.number, stored));
         }
-        Ok(seal(&self.check_tree(db, number, tree, seals, totals)?, tree.size, 1))
+        if totals.first_with_pages.is_none() {
+            let tree = StoredTree::stream(db, segments[0].stream, number)?;
+            let seals: Vec<_> = sealed.iter().map(|(segment, seal)| (segment.number, *seal)).collect();
+            return Ok(seal(
+                &self.check_version_1(db, number, tree, &seals, totals)?,
+                tree.size,
+                STREAM_TIER,
+            ));
+        }
+        let mut rows = Vec::new();
+        let (_, edge) = stream_tree::grow(db, &sealed, &mut rows)?.pop().unwrap_or_default();
+        self.compare(db, number, &rows, stream_tree::Completed::is_stored, totals)?;
+        Ok(seal(&edge.root(), edge.size, STREAM_TIER))
     }
 
-    /// Compares the nodes above the `changed` leaves with those stored, and returns the root.
-    fn check_tree(
+    /// Returns the root of the log's tree, given the seals of the streams that have grown.
+    fn check_top(
+        &mut self,
+        db: &mut Db,
+        number: u64,
+        seals: &[(u32, Hash)],
+        totals: &mut Totals,
+    ) -> Result<Hash> {
+        if totals.first_with_pages.is_none() {
+            return self.check_version_1(db, number, StoredTree::log(number, totals.streams), seals, totals);
+        }
+        let mut pages = Vec::new();
+        let root = LogTree { snapshot: number, size: totals.streams }.update(db, seals, &mut pages)?;
+        self.compare(db, number, &pages, |page, db| page.is_stored(db), totals).map(|()| root)
+    }
+
+    /// Returns the root of a tree that version 1 has sealed.
+    fn check_version_1(
         &mut self,
         db: &mut Db,
         number: u64,
         tree: StoredTree,
-        changed: Vec<(u32, Hash)>,
+        changed: &[(u32, Hash)],
         totals: &mut Totals,
     ) -> Result<Hash> {
-        let mut nodes: Vec<NewNode> = Vec::new();
-        let root = tree.update(db, &changed, &mut nodes)?;
-        totals.nodes += nodes.len() as u64;
-        for node in nodes {
-            if !node.is_stored(db)? {
-                self.fault(format_args!("snapshot {number}: {node} is missing or does not match"));
+        let mut nodes = Vec::new();
+        let root = tree.update(db, changed, &mut nodes)?;
+        self.compare(db, number, &nodes, NewNode::is_stored, totals).map(|()| root)
+    }
+
+    /// Compares the rows that a snapshot should have written with those stored.
+    fn compare<R: std::fmt::Display>(
+        &mut self,
+        db: &mut Db,
+        number: u64,
+        rows: &[R],
+        is_stored: fn(&R, &mut Db) -> Result<bool>,
+        totals: &mut Totals,
+    ) -> Result<()> {
+        totals.rows += rows.len() as u64;
+        for row in rows {
+            if !is_stored(row, db)? {
+                self.fault(format_args!("snapshot {number}: {row} is missing or does not match"));
             }
         }
-        Ok(root)
+        Ok(())
     }
+}
+
+/// Counts the rows of nodes that sealed snapshots use.
+///
+/// A sealing that is under way has rows and no root yet. One that was begun in one version and ended in the other has both kinds.
+fn stored_rows(db: &mut Db, first_with_pages: Option<u64>) -> Result<u64> {
+    let last = db.number("SELECT MAX(number) FROM snapshots WHERE root IS NOT NULL", &[])?;
+    let first = first_with_pages.unwrap_or(last + 1);
+    let sql = "SELECT COUNT(*) FROM nodes WHERE snapshot <= ?2 AND (snapshot < ?1 OR segment >= 0)";
+    let mut rows = db.number(sql, params![first, last])?;
+    if version::is_upgraded(db)? {
+        for table in ["stream_nodes", "log_pages"] {
+            let sql = format!("SELECT COUNT(*) FROM {table} WHERE snapshot >= ?1 AND snapshot <= ?2");
+            rows += db.number(&sql, params![first, last])?;
+        }
+    }
+    Ok(rows)
 }
