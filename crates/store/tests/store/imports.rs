@@ -55,7 +55,7 @@ fn a_dropped_import_leaves_nothing() {
     let store = Scratch::new(DATABASE);
     drop(staged(&store, "f"));
     assert_eq!(
-        ["chunks", "staged", "imports", "streams", "sources"].map(|table| store.rows_in(table)),
+        ["record_chunks", "staged", "imports", "streams", "sources"].map(|table| store.rows_in(table)),
         [0; 5]
     );
 }
@@ -66,7 +66,7 @@ fn an_import_that_died_is_swept_and_cannot_commit_what_is_left() {
     let import = staged(&store, "f");
     store.tamper("UPDATE imports SET touched_at = 1");
     add(&store, None, "a", [1]);
-    assert_eq!(store.rows_in("chunks"), 1);
+    assert_eq!(store.rows_in("record_chunks"), 1);
     assert!(matches!(import.commit(), Err(StoreError::ImportExpired)));
     assert_eq!(store.summary().unwrap().records, 1);
 }
@@ -79,7 +79,7 @@ fn one_source_added_twice_at_once_is_stored_once() {
     let chunks_of_one = store.rows_in("placements");
     assert!(matches!(second.commit(), Err(StoreError::SourceChanged(_))));
     assert_eq!(store.summary().unwrap().records, 100);
-    assert_eq!(store.rows_in("chunks"), chunks_of_one);
+    assert_eq!(store.rows_in("record_chunks"), chunks_of_one);
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn every_root_and_proof_equals_the_multi_level_trees() {
 fn the_log_s_tree_holds_as_it_grows_past_and_onto_powers_of_two() {
     let store = Scratch::new(DATABASE);
     let mut streams = 0;
-    for size in [1, 2, 4, 9, 9, 16, 16, 17, 64] {
+    for size in [1, 2, 4, 8, 9, 9, 16, 16, 17, 64, 64, 65, 70] {
         for stream in (streams..size).chain([streams / 2]) {
             add(&store, None, &format!("s{stream}"), [size]);
         }
@@ -82,7 +82,7 @@ fn the_log_s_tree_holds_as_it_grows_past_and_onto_powers_of_two() {
         anchor(&store);
     }
     let receipts = all_receipts(&store);
-    assert_eq!(receipts.len(), 64 + 9);
+    assert_eq!(receipts.len(), 70 + 13);
     assert!(receipts.iter().all(|receipt| receipt.proof.root(&receipt.leaf()) == Ok(receipt.anchor.root)));
     assert_eq!(store.fsck(drop).unwrap().faults, 0);
 }
@@ -151,7 +151,7 @@ fn a_sealing_that_was_killed_halfway_is_finished_by_the_next() {
     let store = Scratch::new(DATABASE);
     add(&store, None, "a", 0..600);
     let first = store.seal().unwrap().unwrap();
-    store.tamper("UPDATE snapshots SET root = NULL; DELETE FROM nodes WHERE stream = -1");
+    store.tamper("UPDATE snapshots SET root = NULL; DELETE FROM log_pages");
     assert_eq!(add(&store, None, "a", [1]).first.unwrap().to_string(), "1.3.1");
     assert_eq!(anchor(&store).records, 601);
     assert_eq!(store.snapshots_after(0).unwrap()[1], first);
@@ -237,7 +237,7 @@ fn a_damaged_record_gets_no_receipt() {
         let store = Scratch::new(DATABASE);
         add(&store, None, "a", [1]);
         anchor(&store);
-        store.tamper(&format!("UPDATE chunks SET {column}"));
+        store.tamper(&format!("UPDATE record_chunks SET {column}"));
         assert!(matches!(store.receipt("1.1.1".parse().unwrap()), Err(StoreError::Damaged(_))), "{column}");
     }
 }

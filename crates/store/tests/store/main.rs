@@ -17,7 +17,9 @@ mod on_sqlite {
     mod log;
     mod migration;
     mod opening;
+    mod packing;
     mod search;
+    mod upgrade;
     mod upkeep;
 }
 
@@ -32,7 +34,9 @@ mod on_postgres {
     mod log;
     mod migration;
     mod opening;
+    mod packing;
     mod search;
+    mod upgrade;
     mod upkeep;
 }
 

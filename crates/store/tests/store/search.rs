@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rootseal_receipt::{Digest, Record};
-use rootseal_store::{Finding, Match, Selector, Standing, Store, StoreError, Submission};
+use rootseal_store::{Match, Selector, Standing, Store, StoreError, Submission};
 use rootseal_tree::Index;
 
 use super::DATABASE;
@@ -31,15 +31,7 @@ fn indexes(found: &[Match]) -> Vec<String> {
 }
 
 fn faults(store: &Store) -> Vec<String> {
-    let mut faults = Vec::new();
-    store
-        .fsck(|finding| {
-            if let Finding::Fault(fault) = finding {
-                faults.push(fault.to_string());
-            }
-        })
-        .unwrap();
-    faults
+    crate::support::faults(store).iter().map(ToString::to_string).collect()
 }
 
 /// Files and single records over three streams and five anchors. The last records are not sealed.
@@ -136,7 +128,7 @@ fn a_search_reads_only_the_blocks_that_may_match() {
     add(&store, None, "a", (0..8192).map(row));
     anchor(&store);
     // A search that met this damage would fail. Three lots make a chance hit on all of them a one in 10^10 event.
-    store.tamper("UPDATE chunks SET bodies = zeroblob(3) WHERE id = 20");
+    store.tamper("UPDATE record_chunks SET bodies = zeroblob(3) WHERE id = 20");
     let passes = |lot| store.select(&matching(lot), None, |_| Ok::<_, StoreError>(())).is_ok();
     assert!(["lot=L-1", "lot=L-2", "lot=L-40"].into_iter().any(passes));
     assert!(!passes("lot=L-25"));
@@ -196,25 +188,10 @@ fn the_old_filters_leave_the_disk_with_a_forgotten_record() {
 }
 
 #[test]
-fn a_store_stays_at_version_1_until_it_has_an_index_and_is_searched_either_way() {
+fn the_index_goes_with_a_store_that_migrates() {
     let store = Scratch::new(DATABASE);
-    let is_version =
-        |version: u32| store.rows_in(&format!("meta WHERE name = 'version' AND value = '{version}'")) == 1;
-    add(&store, None, "a", (0..1000).map(row));
+    add(&store, None, "a", (0..6000).map(row));
     anchor(&store);
-    assert_eq!(select(&store, &matching("lot=L-1"), None).len(), 200);
-    assert!(is_version(1));
-    add(&store, None, "a", (1000..6000).map(row));
-    anchor(&store);
-    assert!(is_version(2));
-
-    // This is how the released program leaves a store of this size.
-    store.tamper(
-        "DROP TABLE search_runs; DROP TABLE search_blocks; DROP TABLE search_words;
-         UPDATE meta SET value = '1' WHERE name = 'version'",
-    );
-    assert_eq!(select(&store, &matching("lot=L-7"), None).len(), 200);
-    assert!(is_version(2));
     for database in [Database::Sqlite, Database::Postgres] {
         let place = Place::new(database);
         let copy = store.migrate(&place.location).unwrap();

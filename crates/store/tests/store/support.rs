@@ -2,6 +2,10 @@ use alloy_primitives::Address;
 use rootseal_receipt::{AnyReceipt, Receipt, Record, StreamName};
 use rootseal_store::{Anchor, Change, Identity, Imported, Location, Lookup, Snapshot, Store, StoreError};
 use rootseal_tests::{Pooler, Postgres};
+use rootseal_store::{
+    Anchor, Change, Fault, Finding, Identity, Imported, Location, Lookup, Snapshot, Store, StoreError,
+};
+use rootseal_tests::Postgres;
 use tempfile::TempDir;
 
 pub(crate) const IDENTITY: Identity = Identity {
@@ -60,7 +64,11 @@ impl Scratch {
 
     pub(crate) fn with(database: Database, identity: Identity) -> Self {
         let place = Place::new(database);
-        Self { store: Store::create(&place.location, identity, &"settings").unwrap(), place }
+        Self::of(Store::create(&place.location, identity, &"settings").unwrap(), place)
+    }
+
+    pub(crate) fn of(store: Store, place: Place) -> Self {
+        Self { store, place }
     }
 
     pub(crate) fn sqlite(&self) -> rusqlite::Connection {
@@ -79,12 +87,12 @@ impl Scratch {
 
     /// Flips one bit in a column of a chunk.
     pub(crate) fn flip(&self, column: &str, chunk: u32, byte: usize) {
-        let update = |value: &str| format!("UPDATE chunks SET {column} = {value} WHERE id = {chunk}");
+        let update = |value: &str| format!("UPDATE record_chunks SET {column} = {value} WHERE id = {chunk}");
         if self.place.url.is_some() {
             return self
                 .tamper(&update(&format!("set_byte({column}, {byte}, get_byte({column}, {byte}) # 1)")));
         }
-        let select = format!("SELECT {column} FROM chunks WHERE id = {chunk}");
+        let select = format!("SELECT {column} FROM record_chunks WHERE id = {chunk}");
         let mut bytes: Vec<u8> = self.sqlite().query_row(&select, [], |row| row.get(0)).unwrap();
         bytes[byte] ^= 1;
         self.sqlite().execute(&update("?1"), [bytes]).unwrap();
@@ -168,4 +176,15 @@ pub(crate) fn all_receipts(store: &Store) -> Vec<Receipt> {
     };
     store.receipts(keep).unwrap();
     receipts
+}
+
+pub(crate) fn faults(store: &Store) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    let checked = store.fsck(|finding| {
+        if let Finding::Fault(fault) = finding {
+            faults.push(fault);
+        }
+    });
+    assert_eq!(checked.unwrap().faults, faults.len() as u64);
+    faults
 }

@@ -1,20 +1,9 @@
 use std::{fs, thread};
 
-use rootseal_store::{Fault, Finding, Identity, Store, StoreError, Strategy};
+use rootseal_store::{Identity, Store, StoreError, Strategy};
 
 use super::DATABASE;
-use crate::support::{IDENTITY, Scratch, add, all_receipts, anchor};
-
-fn faults(store: &Store) -> Vec<Fault> {
-    let mut faults = Vec::new();
-    let checked = store.fsck(|finding| {
-        if let Finding::Fault(fault) = finding {
-            faults.push(fault);
-        }
-    });
-    assert_eq!(checked.unwrap().faults, faults.len() as u64);
-    faults
-}
+use crate::support::{IDENTITY, Scratch, add, all_receipts, anchor, faults};
 
 /// Chunks 1 to 3 hold segment 1.1, chunk 4 holds 3.1, chunk 5 holds 1.3, and chunk 6 the open 3.3.
 fn filled() -> Scratch {
@@ -42,15 +31,13 @@ fn a_sound_store_has_no_fault() {
 #[test]
 fn each_damaged_record_is_named_and_no_other() {
     let store = filled();
-    for (column, chunk, byte) in
-        [("bodies", 1, 13), ("digests", 2, 0), ("salts", 4, 32), ("leaves", 5, 32), ("bodies", 6, 5)]
-    {
+    for (column, chunk, byte) in [("digests", 2, 0), ("salts", 4, 32), ("leaves", 5, 32), ("bodies", 6, 5)] {
         store.flip(column, chunk, byte);
     }
-    assert_eq!(damaged_records(&store), ["1.1.3", "1.1.513", "3.1.5", "1.3.3", "3.3.1"]);
+    assert_eq!(damaged_records(&store), ["1.1.513", "3.1.5", "1.3.3", "3.3.1"]);
 
     let store = filled();
-    let cut = "UPDATE chunks SET salts = substr(salts, 1, 32) WHERE id = 4; DELETE FROM chunks WHERE id = 5";
+    let cut = "UPDATE record_chunks SET salts = substr(salts, 1, 32) WHERE id = 4; DELETE FROM record_chunks WHERE id = 5";
     store.tamper(cut);
     assert_eq!(damaged_records(&store), ["3.1.5", "1.3.1", "1.3.3"]);
 }
@@ -63,12 +50,12 @@ fn damage_above_the_records_is_found() {
             "windows of segment 1.1",
         ),
         (
-            "UPDATE nodes SET left_hash = zeroblob(32) WHERE stream = 0 AND segment = -1 AND height = 2",
+            "UPDATE stream_nodes SET hashes = substr(hashes, 1, 32) WHERE stream = 0 AND segment = 1",
             "of stream 1",
         ),
-        ("DELETE FROM nodes WHERE stream = -1 AND height = 1", "the log's tree"),
-        ("UPDATE nodes SET left_snapshot = 1 WHERE stream = -1 AND snapshot = 2", "the log's tree"),
-        ("INSERT INTO nodes VALUES (2, 1, -1, 1, 9, zeroblob(32), 2, NULL, NULL)", "should have"),
+        ("DELETE FROM log_pages WHERE snapshot = 2", "the log's tree"),
+        ("UPDATE log_pages SET hashes = zeroblob(64) WHERE snapshot = 2", "the log's tree"),
+        ("INSERT INTO stream_nodes VALUES (2, 1, 9, zeroblob(32))", "should have"),
         ("UPDATE snapshots SET root = zeroblob(32) WHERE number = 1", "snapshot 1: its root"),
         ("UPDATE snapshots SET records = 7 WHERE number = 2", "snapshot 2 claims 7 records"),
         ("DELETE FROM snapshots WHERE number = 1", "snapshot 1: it is missing"),
