@@ -1,55 +1,9 @@
 //! As little of the trees as the next root needs. The audit and the watcher both grow a log this way.
 
+pub(crate) use rootseal_store::Edge;
 use rootseal_tree::{Hash, hash_pair, seal};
 
-const STREAM_TIER: u8 = 1;
 const LOG_TIER: u8 = 2;
-
-/// The right edge of a stream's tree: the roots of its full subtrees, the largest first.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Edge {
-    pub(crate) size: u32,
-    pub(crate) peaks: Vec<Hash>,
-}
-
-impl Edge {
-    pub(crate) fn push(&mut self, segment_seal: Hash) {
-        self.push_showing(segment_seal, |_, _, _| {});
-    }
-
-    /// The stream's seal.
-    pub(crate) fn seal(&self) -> Hash {
-        self.seal_showing(|_, _, _| {})
-    }
-
-    /// Shows the height, place and hash of each node that it reads or makes.
-    pub(crate) fn push_showing(&mut self, segment_seal: Hash, mut show: impl FnMut(u32, u32, Hash)) {
-        let (place, mut node) = (self.size, segment_seal);
-        show(0, place, node);
-        let merged = self.peaks.drain(self.peaks.len() - place.trailing_ones() as usize..);
-        for (left, height) in merged.rev().zip(0..) {
-            show(height, (place >> height) - 1, left);
-            node = hash_pair(&left, &node);
-            show(height + 1, place >> (height + 1), node);
-        }
-        self.peaks.push(node);
-        self.size += 1;
-    }
-
-    /// Shows nodes as [`push_showing`](Self::push_showing) does. The last of an odd layer is paired with itself.
-    pub(crate) fn seal_showing(&self, mut show: impl FnMut(u32, u32, Hash)) -> Hash {
-        let mut peaks = self.peaks.iter().rev();
-        let mut node = peaks.next().copied().unwrap_or_default();
-        for height in self.size.trailing_zeros()..self.size.next_power_of_two().trailing_zeros() {
-            let place = (self.size - 1) >> height;
-            let left = if place & 1 == 1 { peaks.next() } else { None };
-            left.into_iter().for_each(|&left| show(height, place - 1, left));
-            node = hash_pair(left.unwrap_or(&node), &node);
-            show(height + 1, place / 2, node);
-        }
-        seal(&node, self.size, STREAM_TIER)
-    }
-}
 
 /// The whole tree over the streams' seals, as any of them may change.
 #[derive(Default)]
@@ -101,16 +55,6 @@ mod tests {
 
     fn sealed(leaves: &[Hash], tier: u8) -> Hash {
         seal(&IndexedTree::from_leaves(leaves).unwrap().root(), leaves.len() as u32, tier)
-    }
-
-    #[test]
-    fn an_edge_has_the_whole_tree_s_seal_at_every_size() {
-        let (mut edge, mut leaves) = (Edge::default(), Vec::new());
-        for size in 1..=300u32 {
-            leaves.push(keccak(&size.to_be_bytes()));
-            edge.push(leaves[size as usize - 1]);
-            assert_eq!((edge.seal(), edge.peaks.len() as u32), (sealed(&leaves, 1), size.count_ones()));
-        }
     }
 
     #[test]

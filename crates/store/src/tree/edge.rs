@@ -1,8 +1,10 @@
-//! The right edge of a tree that only grows: all that its next root needs.
+//! The right edge of a tree that only grows: all that its next seal needs.
 
-use rootseal_tree::{Hash, hash_pair};
+use rootseal_tree::{Hash, hash_pair, seal};
 
-/// The roots of a tree's full subtrees, the largest first. There is one for each bit that is set in its size.
+use super::seal::STREAM_TIER;
+
+/// The right edge of a stream's tree: the roots of its full subtrees, the largest first.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Edge {
@@ -19,32 +21,41 @@ impl Edge {
             .map(move |height| (height, (size >> height) - 1))
     }
 
-    /// Appends a leaf. Returns the nodes that it completes, from itself upward.
-    pub fn push(&mut self, leaf: Hash) -> Vec<Hash> {
-        let mut completed = vec![leaf];
-        for left in self.peaks.drain(self.peaks.len() - self.size.trailing_ones() as usize..).rev() {
-            completed.push(hash_pair(&left, &completed[completed.len() - 1]));
+    pub fn push(&mut self, segment_seal: Hash) {
+        self.push_showing(segment_seal, |_, _, _| {});
+    }
+
+    /// The stream's seal.
+    pub fn seal(&self) -> Hash {
+        self.seal_showing(|_, _, _| {})
+    }
+
+    /// Shows the height, place and hash of each node that it reads or makes.
+    pub fn push_showing(&mut self, segment_seal: Hash, mut show: impl FnMut(u32, u32, Hash)) {
+        let (place, mut node) = (self.size, segment_seal);
+        show(0, place, node);
+        let merged = self.peaks.drain(self.peaks.len() - place.trailing_ones() as usize..);
+        for (left, height) in merged.rev().zip(0..) {
+            show(height, (place >> height) - 1, left);
+            node = hash_pair(&left, &node);
+            show(height + 1, place >> (height + 1), node);
         }
-        self.peaks.extend(completed.last());
+        self.peaks.push(node);
         self.size += 1;
-        completed
     }
 
-    /// The tree's root, not sealed.
-    pub fn root(&self) -> Hash {
-        self.last_nodes().last().map(|(_, node)| node).unwrap_or_default()
-    }
-
-    /// The last node of each layer with its height, from the smallest peak up to the root.
-    pub(crate) fn last_nodes(&self) -> impl Iterator<Item = (u32, Hash)> {
-        let (mut peaks, size) = (self.peaks.iter().rev(), self.size);
-        let lowest = peaks.next().map(|&peak| (size.trailing_zeros(), peak));
-        std::iter::successors(lowest, move |&(height, node)| {
-            let place = Some((size - 1) >> height).filter(|&place| place > 0)?;
-            // The last node of an odd layer is paired with itself.
-            let left = if place % 2 == 1 { peaks.next()? } else { &node };
-            Some((height + 1, hash_pair(left, &node)))
-        })
+    /// Shows nodes as [`push_showing`](Self::push_showing) does. The last of an odd layer is paired with itself.
+    pub fn seal_showing(&self, mut show: impl FnMut(u32, u32, Hash)) -> Hash {
+        let mut peaks = self.peaks.iter().rev();
+        let mut node = peaks.next().copied().unwrap_or_default();
+        for height in self.size.trailing_zeros()..self.size.next_power_of_two().trailing_zeros() {
+            let place = (self.size - 1) >> height;
+            let left = if place & 1 == 1 { peaks.next() } else { None };
+            left.into_iter().for_each(|&left| show(height, place - 1, left));
+            node = hash_pair(left.unwrap_or(&node), &node);
+            show(height + 1, place / 2, node);
+        }
+        seal(&node, self.size, STREAM_TIER)
     }
 }
 
@@ -59,12 +70,12 @@ mod tests {
         let (mut edge, mut leaves) = (Edge::default(), Vec::new());
         for size in 1..=300u32 {
             leaves.push(keccak(&size.to_be_bytes()));
-            let completed = edge.push(leaves[size as usize - 1]);
             let tree = IndexedTree::from_leaves(leaves.as_slice()).unwrap();
-            let peaks = Edge::places(size).map(|(height, place)| tree.layer(height).unwrap()[place as usize]);
-            assert_eq!((edge.root(), &edge.peaks), (tree.root(), &peaks.collect()));
-            let mut last_nodes = (0..).zip(completed).chain(edge.last_nodes());
-            assert!(last_nodes.all(|(height, node)| tree.layer(height).unwrap().last() == Some(&node)));
+            let node = |height, place: u32| tree.layer(height).unwrap()[place as usize];
+            let check = |height, place, shown| assert_eq!(shown, node(height, place));
+            edge.push_showing(leaves[size as usize - 1], check);
+            assert_eq!(edge.seal_showing(check), seal(&tree.root(), size, 1));
+            assert!(Edge::places(size).map(|(height, place)| node(height, place)).eq(edge.peaks.clone()));
         }
     }
 }

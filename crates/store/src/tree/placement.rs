@@ -258,16 +258,6 @@ struct Tip {
     records: u64,
 }
 
-/// Appends `chunks`, of which there is at least one, to a stream. Call it under the stream's lock.
-pub(crate) fn place(
-    db: &mut Db,
-    name: &StreamName,
-    chunks: &[UnplacedChunk],
-    source: Option<u64>,
-) -> Result<Vec<Run>> {
-    Ok(place_many(db, &[Growth { name, chunks }], source)?.concat())
-}
-
 /// Appends to distinct streams, and returns the runs of each. Call it under their locks.
 ///
 /// It takes four statements however many streams grow, and waits only for the first.

@@ -187,9 +187,7 @@ fn seal_log(
             sealed.push((*segment, seal_segment(db, segment, leaves, &mut new.windows)?));
         }
     }
-    let edges = stream_tree::grow(db, &sealed, &mut new.streams)?;
-    let seals: Vec<_> =
-        edges.iter().map(|(stream, edge)| (*stream, seal(&edge.root(), edge.size, STREAM_TIER))).collect();
+    let seals = stream_tree::grow(db, &sealed, &mut new.streams)?;
     Ok(seal(&LogTree { snapshot, size: streams }.update(db, &seals, &mut new.pages)?, streams, LOG_TIER))
 }
 

@@ -53,11 +53,12 @@ impl StreamTree {
         let wanted: Vec<_> = wanted.map(|(height, place)| Node { stream, height, place }).collect();
         let mut complete = read(db, &wanted)?;
         let edge = Edge { size, peaks: complete.split_off(complete.len() - size.count_ones() as usize) };
-        let (mut complete, mut last_nodes) = (complete.into_iter(), edge.last_nodes());
+        let (mut complete, mut on_edge) = (complete.into_iter(), Vec::new());
+        edge.seal_showing(|height, place, node| on_edge.push(((height, place), node)));
         for sibling in path {
             let node = match is_complete(&sibling) {
                 true => complete.next(),
-                false => last_nodes.find(|&(height, _)| height == sibling.0).map(|(_, node)| node),
+                false => on_edge.iter().find(|(at, _)| *at == sibling).map(|&(_, node)| node),
             };
             siblings.push(node.ok_or_else(|| missing(stream))?);
         }
@@ -71,31 +72,35 @@ pub(crate) fn seals(db: &mut Db, segments: &[Segment]) -> Result<Vec<Hash>> {
     read(db, &segments.iter().map(leaf).collect::<Vec<_>>())
 }
 
-/// Appends one snapshot's segments, which are in order, to their streams. Returns each of those streams' edges.
+/// Appends one snapshot's segments, which are in order, to their streams. Returns each of those streams' seals.
 /// The rows to store go to `new`.
 pub(crate) fn grow(
     db: &mut Db,
     sealed: &[(Segment, Hash)],
     new: &mut Vec<Completed>,
-) -> Result<Vec<(u32, Edge)>> {
+) -> Result<Vec<(u32, Hash)>> {
     let by_stream = || sealed.chunk_by(|left, right| left.0.stream == right.0.stream);
     let wanted = by_stream().flat_map(|segments| {
         let Segment { stream, number, .. } = segments[0].0;
         Edge::places(number).map(move |(height, place)| Node { stream, height, place })
     });
     let mut peaks = read(db, &wanted.collect::<Vec<_>>())?.into_iter();
-    let edges = by_stream().map(|segments| {
+    let seals = by_stream().map(|segments| {
         let Segment { stream, number: size, .. } = segments[0].0;
         let mut edge = Edge { size, peaks: peaks.by_ref().take(size.count_ones() as usize).collect() };
         for &(segment, seal) in segments {
             if segment.number != edge.size || edge.size >= rootseal_tree::MAX_SIZE {
                 return Err(missing(stream));
             }
-            new.push(Completed { segment, nodes: edge.push(seal) });
+            let mut nodes = Vec::new();
+            edge.push_showing(seal, |height, place, node| {
+                nodes.extend((place == segment.number >> height).then_some(node))
+            });
+            new.push(Completed { segment, nodes });
         }
-        Ok((stream, edge))
+        Ok((stream, edge.seal()))
     });
-    edges.collect()
+    seals.collect()
 }
 
 impl Completed {

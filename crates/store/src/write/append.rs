@@ -11,7 +11,7 @@ use crate::{
     error::{Result, StoreError},
     read::link::tickets,
     tree::{
-        chunk::{Chunk, Draft},
+        chunk::{Chunk, Draft, Packed},
         placement::{self, Growth, Position, Segment, UnplacedChunk},
     },
 };
@@ -42,7 +42,12 @@ impl Submission {
                 .push(record, checker.as_mut())
                 .map_err(|cause| StoreError::Fields { place: Some(place), cause })?;
             if draft.is_full() || records.peek().is_none() {
-                chunks.extend(std::mem::take(&mut draft).finish(&stream, |_| true)?);
+                chunks.extend(
+                    std::mem::take(&mut draft)
+                        .sift(|_| true)
+                        .map(|chunk| chunk.salted(&stream))
+                        .transpose()?,
+                );
             }
         }
         Ok(Self { stream, chunks, key: None })
@@ -131,7 +136,7 @@ impl Store {
     }
 
     fn prepare_for(&self, submissions: &[Submission]) -> Result<()> {
-self.upgrade()?;
+        self.upgrade()?;
         if self.uses_fields(Some(
             submissions.iter().flat_map(|submission| &submission.chunks).any(Chunk::has_fields),
         ))? {
@@ -286,17 +291,17 @@ fn store_records(db: &mut Db, submissions: &[&Submission], lock: Locking) -> Res
     }
     let streams = by_stream(submissions);
     let join = |members: &[usize]| Chunk::join(members.iter().flat_map(|&at| &submissions[at].chunks));
-    let joined: Vec<Vec<Chunk>> = streams.iter().map(|(_, members)| join(members)).collect();
-    let packed = joined.iter().flatten().map(Chunk::packed).collect::<Result<Vec<_>>>()?;
-    let mut ids = Chunk::insert_many(db, &packed)?.into_iter();
-    let mut unplaced = |chunks: &[Chunk]| -> Vec<_> {
+    let packed = streams.iter().map(|(_, members)| join(members).into_iter().map(Chunk::packed).collect());
+    let packed: Vec<Vec<Packed>> = packed.collect::<Result<_>>()?;
+    let mut ids = Packed::insert(db, packed.iter().flatten())?.into_iter();
+    let mut unplaced = |chunks: &[Packed]| -> Vec<_> {
         chunks
             .iter()
             .zip(&mut ids)
             .map(|(chunk, id)| UnplacedChunk { chunk: id, size: chunk.size() })
             .collect()
     };
-    let unplaced: Vec<_> = joined.iter().map(|chunks| unplaced(chunks)).collect();
+    let unplaced: Vec<_> = packed.iter().map(|chunks| unplaced(chunks)).collect();
     let growths: Vec<_> =
         streams.iter().zip(&unplaced).map(|(&(name, _), chunks)| Growth { name, chunks }).collect();
 

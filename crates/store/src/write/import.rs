@@ -1,5 +1,6 @@
 //! Adding a file: its records are staged unseen, then attached in one short commit.
 
+mod staging;
 mod together;
 
 use std::{
@@ -10,17 +11,15 @@ use std::{
 use rootseal_receipt::{Canonicalizer, Digest, Record, StreamName};
 use rootseal_tree::{Hash, Index};
 
+use self::staging::{Batch, OfStream, Staging};
 use crate::{
     Recalled, SourceDocument, Store,
-    db::{Db, Lock, params},
+    db::{Db, Lock},
     error::{Result, StoreError},
-    store::{now, put_meta, random_bytes},
     tree::{
-        chunk::{Chunk, Draft},
-        placement::{self, Position, Run, UnplacedChunk},
+        chunk::{Draft, Packed},
+        placement::{self, Growth, Position, Run, UnplacedChunk},
     },
-    upkeep::forget::HAS_MOVED_CHUNKS,
-    version,
     write::{
         repeats::{Multiset, Source, given_before},
         revoked::revoked_records,
@@ -31,8 +30,6 @@ use crate::{
 const STAGE_BYTES: usize = 4 << 20;
 /// How much the unfinished chunks of all streams may hold together.
 const DRAFT_BYTES: usize = 96 << 20;
-/// An import that has staged nothing for a day is taken to have been killed.
-const EXPIRY_MILLIS: u64 = 24 * 60 * 60 * 1000;
 
 /// What a committed [`Import`] did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,11 +65,12 @@ pub struct Import<'a> {
     /// The stream of the last record, which the next one nearly always shares.
     current: usize,
     draft_bytes: usize,
-    /// Finished chunks, each with its place in `streams`.
-    ready: Vec<(usize, Chunk)>,
+    /// Full chunks that are too few to stage.
+    ready: Batch,
     ready_bytes: usize,
-    /// The row in `imports`, once something is staged.
-    staging: Option<u64>,
+    staging: Staging,
+    /// The chunks that the commit itself writes.
+    last: Vec<OfStream<Packed>>,
     /// It is there if texts are committed field by field, and checks them for that.
     fields: Option<Canonicalizer>,
     skipped: u64,
@@ -100,10 +98,7 @@ impl Store {
     /// Starts adding records. Rows that `source` has given before are skipped; without one, none are.
     pub fn import(&self, source: Option<&str>) -> Result<Import<'_>> {
         let db = &mut *self.db()?;
-        let sql = "SELECT id FROM imports WHERE touched_at < ?1";
-        for id in db.all(sql, params![now().saturating_sub(EXPIRY_MILLIS)], |row| row.get(0))? {
-            discard(db, id)?;
-        }
+        staging::sweep(db)?;
         Ok(Import {
             store: self,
             source: source.map(|name| Source::read(db, name, self.source_key(name))).transpose()?,
@@ -114,7 +109,8 @@ impl Store {
             draft_bytes: 0,
             ready: Vec::new(),
             ready_bytes: 0,
-            staging: None,
+            staging: Staging::default(),
+            last: Vec::new(),
             fields: self.uses_fields(None)?.then(Canonicalizer::default),
             skipped: 0,
             skipped_plain: 0,
@@ -176,7 +172,7 @@ impl Import<'_> {
             db.lock(Lock::Streams(&self.grown_streams().collect::<Vec<_>>()))?;
             self.place(db, source, &mut imported)
         })?;
-        self.staging = None;
+        self.staging.id = None;
         Ok(imported)
     }
 
@@ -186,7 +182,7 @@ impl Import<'_> {
         if self.failed {
             return Err(StoreError::Database("an import cannot be committed after a failed write".into()));
         }
-        self.finish_drafts()?;
+        self.write_ahead().inspect_err(|_| self.failed = true)?;
         Ok(Imported {
             skipped: self.skipped,
             skipped_plain: self.skipped_plain,
@@ -196,9 +192,18 @@ impl Import<'_> {
         })
     }
 
+    /// Does all that need not be in the commit.
+    fn write_ahead(&mut self) -> Result<()> {
+        self.finish_drafts()?;
+        self.last.extend(staging::pack(mem::take(&mut self.ready))?);
+        let written = self.staging.wait_until(0)?;
+        self.note_written(written);
+        Ok(())
+    }
+
     /// Whether a finished import has no record to add.
     fn is_empty(&self) -> bool {
-        self.ready.is_empty() && self.staging.is_none()
+        self.last.is_empty() && self.staging.id.is_none()
     }
 
     fn needs_write(&self) -> bool {
@@ -215,13 +220,10 @@ impl Import<'_> {
 
     /// Writes the last chunks, and takes the staged ones out of reach of a sweep.
     fn write_chunks(&mut self, db: &mut Db) -> Result<()> {
-        if let Some(id) = self.staging {
-            if db.execute("DELETE FROM imports WHERE id = ?1 AND touched_at > 0", params![id])? == 0 {
-                return Err(StoreError::ImportExpired);
-            }
-            db.execute("DELETE FROM staged WHERE import = ?1", params![id])?;
-        }
-        self.insert_ready(db).map(drop)
+        self.staging.keep(db)?;
+        let written = staging::insert(db, &mem::take(&mut self.last))?;
+        self.note_written(written);
+        Ok(())
     }
 
     fn grown_streams(&self) -> impl Iterator<Item = &str> {
@@ -230,10 +232,13 @@ impl Import<'_> {
 
     /// Gives the written chunks their indexes. Call it under the lock of the grown streams.
     fn place(&self, db: &mut Db, source: Option<u64>, imported: &mut Imported) -> Result<()> {
-        let mut grown = self.streams.iter().filter(|stream| !stream.stored.is_empty());
-        grown.try_for_each(|stream| {
-            imported.count(&placement::place(db, &stream.name, &stream.stored, source)?)
-        })
+        let grown = self.streams.iter().filter(|stream| !stream.stored.is_empty());
+        let growths: Vec<_> =
+            grown.map(|stream| Growth { name: &stream.name, chunks: &stream.stored }).collect();
+        if growths.is_empty() {
+            return Ok(());
+        }
+        placement::place_many(db, &growths, source)?.iter().try_for_each(|runs| imported.count(runs))
     }
 
     fn try_push(&mut self, stream: &StreamName, record: Record) -> Result<()> {
@@ -291,7 +296,7 @@ impl Import<'_> {
     fn finish_draft(&mut self, at: usize) -> Result<()> {
         let StreamImport { name, repeats, forgotten_markers, revoked, draft, .. } = &mut self.streams[at];
         self.draft_bytes -= draft.weight();
-        let chunk = mem::take(draft).finish(name, |digest| {
+        let chunk = mem::take(draft).sift(|digest| {
             if !forgotten_markers.is_empty() && forgotten_markers.contains(&self.store.marker(&digest.0)) {
                 self.forgotten += 1;
                 return false;
@@ -303,48 +308,31 @@ impl Import<'_> {
             self.skipped += u64::from(is_repeat);
             self.revoked += u64::from(is_revoked);
             !is_repeat && !is_revoked
-        })?;
+        });
         if let Some(chunk) = chunk {
             self.store.upgrade()?;
             if chunk.has_fields() {
                 self.store.note_fields()?;
             }
             self.ready_bytes += chunk.weight();
-            self.ready.push((at, chunk));
+            self.ready.push((at, (name.clone(), chunk)));
         }
-        if self.ready_bytes >= STAGE_BYTES { self.stage() } else { Ok(()) }
-    }
-
-    /// Writes the finished chunks, which stay invisible until the commit.
-    fn stage(&mut self) -> Result<()> {
-        let id = self.store.db()?.write(|db| {
-            let id = touch(db, self.staging)?;
-            for chunk in self.insert_ready(db)? {
-                db.execute("INSERT INTO staged VALUES (?1, ?2)", params![id, chunk])?;
-            }
-            Ok(id)
-        })?;
-        self.staging = Some(id);
+        if self.ready_bytes >= STAGE_BYTES {
+            self.ready_bytes = 0;
+            let written = self.staging.start(self.store, mem::take(&mut self.ready))?;
+            self.note_written(written);
+        }
         Ok(())
     }
 
-    fn insert_ready(&mut self, db: &mut Db) -> Result<Vec<u64>> {
-        self.ready_bytes = 0;
-        let inserted = self.ready.drain(..).map(|(at, chunk)| {
-            let id = Chunk::insert_many(db, &[chunk.packed()?])?[0];
-            self.streams[at].stored.push(UnplacedChunk { chunk: id, size: chunk.size() });
-            Ok(id)
-        });
-        inserted.collect()
+    fn note_written(&mut self, written: Vec<OfStream<UnplacedChunk>>) {
+        written.into_iter().for_each(|(at, chunk)| self.streams[at].stored.push(chunk));
     }
 }
 
 impl Drop for Import<'_> {
     fn drop(&mut self) {
-        if let Some(id) = self.staging {
-            // What cannot be removed now is invisible, and a later import sweeps it.
-            let _ = self.store.db().and_then(|mut db| discard(&mut *db, id));
-        }
+        self.staging.abandon(self.store);
     }
 }
 
@@ -359,41 +347,5 @@ impl Imported {
             self.last = self.last.max(Some(last));
         }
         Ok(())
-    }
-}
-
-/// Notes that an import is still running, and returns its id. The first call creates its row.
-fn touch(db: &mut Db, staging: Option<u64>) -> Result<u64> {
-    if let Some(id) = staging {
-        let sql = "UPDATE imports SET touched_at = ?2 WHERE id = ?1 AND touched_at > 0 RETURNING id";
-        return db.value(sql, params![id, now()])?.ok_or(StoreError::ImportExpired);
-    }
-    // The id is random, so that a later import never gets the id of a discarded one.
-    let id = u64::from_le_bytes(random_bytes()?) >> 1;
-    db.execute("INSERT INTO imports VALUES (?1, ?2)", params![id, now()])?;
-    Ok(id)
-}
-
-/// Removes what an import staged, in short transactions.
-///
-/// Its `touched_at` is set to zero first, which keeps it from being committed meanwhile.
-fn discard(db: &mut Db, id: u64) -> Result<()> {
-    db.write(|db| db.execute("UPDATE imports SET touched_at = 0 WHERE id = ?1", params![id]))?;
-    loop {
-        let chunks: Vec<u64> =
-            db.all("SELECT chunk FROM staged WHERE import = ?1 LIMIT 256", params![id], |row| row.get(0))?;
-        if chunks.is_empty() {
-            return db.write(|db| db.execute("DELETE FROM imports WHERE id = ?1", params![id])).map(drop);
-        }
-        db.write(|db| {
-            let table = version::chunks(db)?;
-            for &chunk in &chunks {
-                if db.execute("DELETE FROM staged WHERE import = ?1 AND chunk = ?2", params![id, chunk])? == 1
-                {
-                    db.execute(&format!("DELETE FROM {table} WHERE id = ?1"), params![chunk])?;
-                }
-            }
-            put_meta(db, HAS_MOVED_CHUNKS, &true)
-        })?;
     }
 }

@@ -15,7 +15,7 @@ use crate::{error::Result, store::fill_random};
 /// Records on their way into a chunk. Hashing waits until there are enough of them to fill the SIMD lanes.
 #[derive(Default)]
 pub(crate) struct Draft {
-    /// A text's digest is zero here, as only [`Draft::finish`] hashes it.
+    /// A text's digest is zero here, as only [`Draft::sift`] hashes it.
     digests: Vec<Digest>,
     bodies: Vec<u8>,
 }
@@ -50,31 +50,43 @@ impl Draft {
         self.digests.len() == MAX_RECORDS || self.bodies.len() >= FULL_BYTES
     }
 
-    /// Hashes and salts the records that `keep` accepts; it sees each digest once, in order.
-    pub(crate) fn finish(
-        self,
-        stream: &StreamName,
-        mut keep: impl FnMut(&Digest) -> bool,
-    ) -> Result<Option<Chunk>> {
+    /// Hashes the records, and keeps those that `keep` accepts; it sees each digest once, in order.
+    pub(crate) fn sift(mut self, mut keep: impl FnMut(&Digest) -> bool) -> Option<Sifted> {
         let texts: Vec<&[u8]> = bodies(&self.bodies).filter_map(|body| body.text()).collect();
         let mut hashed = keccak_many(&texts).into_iter().map(Digest);
-        let mut digests = Vec::with_capacity(self.digests.len());
-        let mut kept = Vec::with_capacity(self.bodies.len());
+        let (mut digests, mut is_kept) = (Vec::with_capacity(self.digests.len()), Vec::new());
         for (body, given) in bodies(&self.bodies).zip(self.digests) {
             let digest = body.text().and_then(|_| hashed.next()).unwrap_or(given);
-            if keep(&digest) {
-                digests.push(digest);
-                body.append_to(&mut kept);
-            }
+            is_kept.push(keep(&digest));
+            digests.extend(is_kept[is_kept.len() - 1].then_some(digest.0));
         }
-        if digests.is_empty() {
-            return Ok(None);
+        if digests.len() < is_kept.len() {
+            let all = std::mem::take(&mut self.bodies);
+            let kept = bodies(&all).zip(is_kept).filter(|(_, is_kept)| *is_kept);
+            kept.for_each(|(body, _)| body.append_to(&mut self.bodies));
         }
-        let mut random = vec![[0; 16]; digests.len()];
-        fill_random(random.as_flattened_mut())?;
-        let digests = digests.into_iter().map(|digest| digest.0).collect();
-        let mut chunk = Chunk { digests, leaves: Vec::new(), salts: random, bodies: kept };
+        (!digests.is_empty()).then(|| Sifted(Chunk { digests, bodies: self.bodies, ..Chunk::default() }))
+    }
+}
+
+/// A chunk that has no salts or leaves yet.
+pub(crate) struct Sifted(Chunk);
+
+impl Sifted {
+    /// The bytes that it will take.
+    pub(crate) fn weight(&self) -> usize {
+        self.0.weight()
+    }
+
+    pub(crate) fn has_fields(&self) -> bool {
+        self.0.has_fields()
+    }
+
+    pub(crate) fn salted(self, stream: &StreamName) -> Result<Chunk> {
+        let Self(mut chunk) = self;
+        chunk.salts = vec![[0; 16]; chunk.digests.len()];
+        fill_random(chunk.salts.as_flattened_mut())?;
         chunk.leaves = chunk.compute_leaves(stream);
-        Ok(Some(chunk))
+        Ok(chunk)
     }
 }

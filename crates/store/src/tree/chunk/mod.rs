@@ -17,8 +17,9 @@ use rootseal_tree::{Hash, keccak_many};
 use self::body::{FIELDS, LOST};
 pub(crate) use self::{
     body::{Body, bodies},
-    draft::Draft,
+    draft::{Draft, Sifted},
     erase::erase,
+    packing::Packed,
     stored::{Columns, Part, Stored},
 };
 
@@ -43,7 +44,7 @@ impl Chunk {
     }
 
     pub(crate) fn weight(&self) -> usize {
-        self.leaves.len() * (32 + 32 + 16) + self.bodies.len()
+        self.digests.len() * (32 + 32 + 16) + self.bodies.len()
     }
 
     /// Joins neighbouring chunks as long as they fit in one. No chunk is split.

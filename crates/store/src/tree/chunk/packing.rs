@@ -6,6 +6,7 @@
 use std::{borrow::Cow, cell::RefCell, io};
 
 use rootseal_receipt::MAX_RECORD_BYTES;
+use rootseal_tree::Hash;
 use zstd::{bulk, zstd_safe};
 
 use super::{Chunk, FULL_BYTES};
@@ -32,30 +33,38 @@ thread_local! {
 }
 
 /// A chunk as its row has it.
-pub(crate) struct Packed<'a> {
-    chunk: &'a Chunk,
-    leaves: Cow<'a, [u8]>,
-    bodies: Cow<'a, [u8]>,
+pub(crate) struct Packed {
+    digests: Vec<Hash>,
+    leaves: Vec<u8>,
+    salts: Vec<[u8; 16]>,
+    bodies: Vec<u8>,
 }
 
 impl Chunk {
     /// Compresses it. That takes a while, so do it before a lock is taken.
-    pub(crate) fn packed(&self) -> Result<Packed<'_>> {
+    pub(crate) fn packed(self) -> Result<Packed> {
         // A fields record's leaf comes from its text, so it is kept whole.
         let leaves = match self.leaves.len() < LEAST_CHECKED_RECORDS || self.has_fields() {
-            true => self.leaves.as_flattened().into(),
+            true => self.leaves.into_flattened(),
             false => self.leaves.iter().flat_map(|leaf| &leaf[..CHECK_BYTES]).copied().collect(),
         };
         let is_in_range = (LEAST_COMPRESSED_BYTES..=MAX_BODIES_BYTES).contains(&self.bodies.len());
         let frame = is_in_range.then(|| compress(&self.bodies, LEVEL)).transpose()?;
-        let frame = frame.filter(|frame| frame.len() < self.bodies.len());
-        Ok(Packed { chunk: self, leaves, bodies: frame.map_or(self.bodies.as_slice().into(), Cow::Owned) })
+        let bodies = frame.filter(|frame| frame.len() < self.bodies.len()).unwrap_or(self.bodies);
+        Ok(Packed { digests: self.digests, leaves, salts: self.salts, bodies })
+    }
+}
+
+impl Packed {
+    pub(crate) fn size(&self) -> u32 {
+        self.digests.len() as u32
     }
 
     /// Stores chunks in one statement, and returns their ids. No reader sees them until they are placed.
-    pub(crate) fn insert_many(db: &mut Db, chunks: &[Packed]) -> Result<Vec<u64>> {
-        let rows = chunks.iter().map(|Packed { chunk, leaves, bodies }| {
-            params![chunk.digests.as_flattened(), &**leaves, chunk.salts.as_flattened(), &**bodies].to_vec()
+    pub(crate) fn insert<'a>(db: &mut Db, chunks: impl Iterator<Item = &'a Self>) -> Result<Vec<u64>> {
+        let rows = chunks.map(|Self { digests, leaves, salts, bodies }| {
+            params![digests.as_flattened(), leaves.as_slice(), salts.as_flattened(), bodies.as_slice()]
+                .to_vec()
         });
         db.insert_numbered("record_chunks (digests, leaves, salts, bodies)", &rows.collect::<Vec<_>>())
     }

@@ -153,9 +153,9 @@ impl Checker<'_> {
             ));
         }
         let mut rows = Vec::new();
-        let (_, edge) = stream_tree::grow(db, &sealed, &mut rows)?.pop().unwrap_or_default();
+        let (_, seal) = stream_tree::grow(db, &sealed, &mut rows)?.pop().unwrap_or_default();
         self.compare(db, number, &rows, stream_tree::Completed::is_stored, totals)?;
-        Ok(seal(&edge.root(), edge.size, STREAM_TIER))
+        Ok(seal)
     }
 
     /// Returns the root of the log's tree, given the seals of the streams that have grown.

@@ -18,7 +18,7 @@ impl Import<'_> {
     #[doc(hidden)]
     pub fn rows(&self) -> u64 {
         let staged = self.streams.iter().flat_map(|stream| &stream.stored).map(|chunk| chunk.size);
-        let new: u64 = staged.chain(self.ready.iter().map(|(_, chunk)| chunk.size())).map(u64::from).sum();
+        let new: u64 = staged.chain(self.last.iter().map(|(_, chunk)| chunk.size())).map(u64::from).sum();
         new + self.skipped + self.forgotten + self.revoked
     }
 
@@ -83,7 +83,7 @@ impl Store {
             Ok(revision)
         })?;
         for ((import, _), _) in files.iter_mut().zip(&outcomes).filter(|(_, outcome)| outcome.is_some()) {
-            import.staging = None;
+            import.staging.id = None;
         }
         Ok((Some(revision), outcomes))
     }
