@@ -3,8 +3,6 @@ use rootseal_receipt::{AnyReceipt, Receipt, Record, StreamName};
 use rootseal_store::{
     Anchor, Change, Fault, Finding, Identity, Imported, Location, Lookup, Snapshot, Store, StoreError,
 };
-use rootseal_store::{Anchor, Change, Identity, Imported, Location, Lookup, Snapshot, Store, StoreError};
-use rootseal_tests::Postgres;
 use rootseal_tests::{Pooler, Postgres};
 use tempfile::TempDir;
 

@@ -7,7 +7,7 @@ use std::{
 
 use super::{Postgres, RECORD_COLUMNS};
 use crate::{
-    db::{Connection, Db, params},
+    db::{Db, params},
     error::{Result, StoreError},
 };
 
