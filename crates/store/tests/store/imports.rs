@@ -41,7 +41,7 @@ fn an_empty_import_makes_no_stream() {
 fn staged_records_are_unseen_and_block_no_writer() {
     let store = Scratch::new(DATABASE);
     let import = staged(&store, "f");
-    assert!(store.rows_in("staged") > 0);
+    rootseal_tests::wait_until("the staging thread", || (store.rows_in("staged") > 0).then_some(()));
     assert_eq!(add(&store, None, "small", [1]).first.unwrap().to_string(), "1.1.1");
     assert_eq!(anchor(&store).records, 1);
     assert_eq!(import.commit().unwrap().first.unwrap().to_string(), "3.1.1");
