@@ -63,3 +63,22 @@ test("a temperature is shared without the price", async (t) => {
   writeFileSync(join(server.dir, "part.json"), narrowed);
   await server.cli("verify", "part.json");
 });
+
+test("an upload says what it leaves out, and a refusal keeps its lines", async (t) => {
+  const { server, browser } = await startBoth(t);
+  const page = await newPage(t, browser, { ...PHONE, allow: [/status of 400/] });
+  await signIn(page, server);
+  await page.getByLabel("File to add").setInputFiles(upload("bare.csv", "2026-03-04 10:00,4.5\n2026-03-04 10:10,4.6\n2026-03-04 10:20,4.7\n"));
+  await page.locator("#upload-problem p").waitFor();
+  assert.match(await textOf(page, "#upload-problem"), /\n.*2026-03-04 10:00,4\.5\n/);
+
+  await page.locator("#upload-reading summary").click();
+  await page.locator("#upload").getByLabel("Columns", { exact: true }).fill("time,temp_c");
+  await page.locator("#upload").getByLabel("Lines", { exact: true }).fill("2-3");
+  await page.locator("#preview").getByText("Not certified: line 1.").waitFor();
+  await inspect(page, "operator-left-out");
+  await page.getByLabel("With the file").check();
+  await page.locator("#preview").getByText("certified only with the whole file: line 1.").waitFor();
+  await page.locator("#preview").getByRole("button").click();
+  await page.locator("#upload-outcome").getByText("Added 3 records from bare.csv. In no row, and certified only with the whole file: line 1.").waitFor();
+});

@@ -150,7 +150,7 @@ export async function verifyAll(proofs, options = {}) {
   const policy = new Policy(options);
   if (asOf !== undefined && typeof asOf !== "bigint") throw new TypeError("asOf must be a bigint of Unix seconds");
   const digests = new Set(options.digests?.map(digestOf));
-  const files = { digests, sha256s: new Set(options.sha256s?.map(sha256Of)) };
+  const files = { digests, sha256s: new Set(options.sha256s?.map(checkedSha256)) };
   const wants = { digests, needed: pointersOf(need ?? []) };
   const { items, dossier } = findingsOf(proofs);
   const others = (options.receipts ?? []).map(findingsOf);
@@ -190,7 +190,7 @@ function digestOf(value) {
 }
 
 /** @param {string} value */
-function sha256Of(value) {
+function checkedSha256(value) {
   const hash = asSha256(value);
   if (!hash) throw new TypeError("a SHA-256 must be 64 hex digits");
   return hash;

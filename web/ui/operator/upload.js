@@ -2,6 +2,7 @@
 
 import { byId, el, fill } from "../dom.js";
 import { count, number } from "../format.js";
+import { leftOutWarnings } from "./left-out.js";
 import { brief, given, table } from "./parts.js";
 import { readingFields, requireSendable } from "./reading.js";
 import { call, tell } from "../service.js";
@@ -12,6 +13,8 @@ import { about } from "./session.js";
  * @typedef {object} Preview
  * @property {Record<string, string>} detected
  * @property {string[]} notes
+ * @property {import("./left-out.js").LeftOut} leftOut
+ * @property {boolean} withFile
  * @property {number} total
  * @property {number} streams
  * @property {{ line: number, stream: string, record: string | null, digest: string }[]} records
@@ -24,6 +27,9 @@ const [shown, problem, outcome] = [byId("preview"), byId("upload-problem"), byId
 const reading = readingFields(byId("upload-reading"));
 let timer = 0;
 let pending = new AbortController();
+
+/** @param {string} id */
+const ticked = (id) => (byId(id, HTMLInputElement).checked ? "true" : "");
 
 function dropPreview() {
   clearTimeout(timer);
@@ -43,7 +49,7 @@ export function clearUpload() {
 async function preview() {
   const file = fileField.files?.[0];
   if (!file) return;
-  const destination = given({ stream: streamField.disabled ? "" : streamField.value, streamColumn: columnField.value, fields: byId("by-field", HTMLInputElement).checked ? "true" : "" });
+  const destination = given({ stream: streamField.disabled ? "" : streamField.value, streamColumn: columnField.value, fields: ticked("by-field"), withFile: ticked("with-file") });
   const upload = { file, query: [...destination, ...reading()] };
   const { signal } = (pending = new AbortController());
   tell(outcome, `Reading ${file.name}…`, "wait");
@@ -62,7 +68,8 @@ async function preview() {
  * @param {Preview} preview
  * @param {Upload} upload
  */
-function show({ detected, notes, total, streams, records }, upload) {
+function show(preview, upload) {
+  const { detected, notes, total, streams, records } = preview;
   const facts = Object.entries(detected).map(([name, value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value)));
   const unprovedFileName = detected.format === "file" ? upload.file.name : undefined;
   const rows = records.map((row) => [row.line, el("bdi", {}, row.stream), brief({ ...row, unprovedFileName })]);
@@ -73,6 +80,7 @@ function show({ detected, notes, total, streams, records }, upload) {
     el("h3", {}, total ? `Preview: ${count(total, "record")} in ${count(streams, "stream")}` : "This file holds no records"),
     el("dl", { class: "facts" }, facts),
     notes.map((note) => el("p", { class: "notice warn" }, `Note: ${note}.`)),
+    leftOutWarnings(preview).map((warning) => el("p", { class: "notice warn" }, warning)),
     el("div", { class: "records" }, table(["Line", "Stream", "Record"], [], rows, false)),
     rows.length < total && el("p", { class: "muted small" }, `And ${number(total - rows.length)} more.`),
     total > 0 && el("div", { class: "row" }, button, el("p", { class: "muted small" }, "Rows that a file of this name gave before are skipped.")),
@@ -86,11 +94,18 @@ async function add(upload) {
   tell(outcome, `Adding ${upload.file.name}…`, "wait");
   try {
     await requireSendable(upload.file);
-    const { added, skipped, skippedPlain, forgotten } = await call(...about("v1/files", upload));
+    const answer = await call(...about("v1/files", upload));
+    const { added, skipped, skippedPlain, forgotten, revoked } = answer;
     clearUpload();
-    const parts = [`Added ${count(added, "record")} from ${upload.file.name}`, skipped && `${number(skipped)} given before`, forgotten && `${number(forgotten)} left out as forgotten`];
-    const plain = skippedPlain ? ` ${number(skippedPlain)} of those given before ${skippedPlain === 1 ? "stays" : "stay"} as first added, and can only be shown whole.` : "";
-    tell(outcome, `${parts.filter(Boolean).join("; ")}.${plain}`, plain ? "warn" : "good");
+    const parts = [
+      `Added ${count(added, "record")} from ${upload.file.name}`,
+      skipped && `${number(skipped)} given before`,
+      forgotten && `${number(forgotten)} left out as forgotten`,
+      revoked && `${number(revoked)} left out as revoked`,
+    ];
+    const plain = skippedPlain && `${number(skippedPlain)} of those given before ${skippedPlain === 1 ? "stays" : "stay"} as first added, and can only be shown whole.`;
+    const warnings = [plain, ...leftOutWarnings(answer)].filter(Boolean);
+    tell(outcome, [`${parts.filter(Boolean).join("; ")}.`, ...warnings].join(" "), warnings.length ? "warn" : "good");
   } catch (error) {
     tell(outcome);
     tell(problem, error);
