@@ -68,7 +68,7 @@ test("the installed tarball", async (t) => {
 
   await t.test("narrows a receipt as its manual says", async () => {
     write("row.jsonl", '{"price":"12.50","temp_c":"7.7"}\n');
-    await store.cli("certify", "row.jsonl", "--fields", "--stream", "priced");
+    await store.cli("certify", "row.jsonl", "--fields", "--stream", "sales");
     write("whole.json", (await store.cli("receipt", "3.1.1")).stdout);
     write("narrow.js", codeBlock("docs/javascript.md", "js", 2));
     write("part.json", await node("narrow.js", "whole.json", "temp_c"));
