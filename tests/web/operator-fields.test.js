@@ -75,10 +75,10 @@ test("an upload says what it leaves out, and a refusal keeps its lines", async (
   await page.locator("#upload-reading summary").click();
   await page.locator("#upload").getByLabel("Columns", { exact: true }).fill("time,temp_c");
   await page.locator("#upload").getByLabel("Lines", { exact: true }).fill("2-3");
-  await page.locator("#preview").getByText("Not certified: line 1.").waitFor();
+  await page.locator("#preview").getByText("left out, and so not certified: line 1.").waitFor();
   await inspect(page, "operator-left-out");
   await page.getByLabel("With the file").check();
-  await page.locator("#preview").getByText("certified only with the whole file: line 1.").waitFor();
+  await page.locator("#preview").getByText("covered only by the file's own bytes: line 1.").waitFor();
   await page.locator("#preview").getByRole("button").click();
-  await page.locator("#upload-outcome").getByText("Added 3 records from bare.csv. In no row, and certified only with the whole file: line 1.").waitFor();
+  await page.locator("#upload-outcome").getByText(/^Added 3 records from bare\.csv\..*own bytes: line 1\./).waitFor();
 });

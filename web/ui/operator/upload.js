@@ -2,7 +2,6 @@
 
 import { byId, el, fill } from "../dom.js";
 import { count, number } from "../format.js";
-import { leftOutWarnings } from "./left-out.js";
 import { brief, given, table } from "./parts.js";
 import { readingFields, requireSendable } from "./reading.js";
 import { call, tell } from "../service.js";
@@ -12,9 +11,7 @@ import { about } from "./session.js";
 /**
  * @typedef {object} Preview
  * @property {Record<string, string>} detected
- * @property {string[]} notes
- * @property {import("./left-out.js").LeftOut} leftOut
- * @property {boolean} withFile
+ * @property {string[]} notes They also say what is left out.
  * @property {number} total
  * @property {number} streams
  * @property {{ line: number, stream: string, record: string | null, digest: string }[]} records
@@ -27,6 +24,9 @@ const [shown, problem, outcome] = [byId("preview"), byId("upload-problem"), byId
 const reading = readingFields(byId("upload-reading"));
 let timer = 0;
 let pending = new AbortController();
+
+/** @param {string} note */
+const noteText = (note) => `Note: ${note}.`;
 
 /** @param {string} id */
 const ticked = (id) => (byId(id, HTMLInputElement).checked ? "true" : "");
@@ -68,8 +68,7 @@ async function preview() {
  * @param {Preview} preview
  * @param {Upload} upload
  */
-function show(preview, upload) {
-  const { detected, notes, total, streams, records } = preview;
+function show({ detected, notes, total, streams, records }, upload) {
   const facts = Object.entries(detected).map(([name, value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value)));
   const unprovedFileName = detected.format === "file" ? upload.file.name : undefined;
   const rows = records.map((row) => [row.line, el("bdi", {}, row.stream), brief({ ...row, unprovedFileName })]);
@@ -79,8 +78,7 @@ function show(preview, upload) {
     shown,
     el("h3", {}, total ? `Preview: ${count(total, "record")} in ${count(streams, "stream")}` : "This file holds no records"),
     el("dl", { class: "facts" }, facts),
-    notes.map((note) => el("p", { class: "notice warn" }, `Note: ${note}.`)),
-    leftOutWarnings(preview).map((warning) => el("p", { class: "notice warn" }, warning)),
+    notes.map((note) => el("p", { class: "notice warn" }, noteText(note))),
     el("div", { class: "records" }, table(["Line", "Stream", "Record"], [], rows, false)),
     rows.length < total && el("p", { class: "muted small" }, `And ${number(total - rows.length)} more.`),
     total > 0 && el("div", { class: "row" }, button, el("p", { class: "muted small" }, "Rows that a file of this name gave before are skipped.")),
@@ -94,8 +92,7 @@ async function add(upload) {
   tell(outcome, `Adding ${upload.file.name}…`, "wait");
   try {
     await requireSendable(upload.file);
-    const answer = await call(...about("v1/files", upload));
-    const { added, skipped, skippedPlain, forgotten, revoked } = answer;
+    const { added, skipped, skippedPlain, forgotten, revoked, notes } = await call(...about("v1/files", upload));
     clearUpload();
     const parts = [
       `Added ${count(added, "record")} from ${upload.file.name}`,
@@ -104,7 +101,7 @@ async function add(upload) {
       revoked && `${number(revoked)} left out as revoked`,
     ];
     const plain = skippedPlain && `${number(skippedPlain)} of those given before ${skippedPlain === 1 ? "stays" : "stay"} as first added, and can only be shown whole.`;
-    const warnings = [plain, ...leftOutWarnings(answer)].filter(Boolean);
+    const warnings = [plain, ...notes.map(noteText)].filter(Boolean);
     tell(outcome, [`${parts.filter(Boolean).join("; ")}.`, ...warnings].join(" "), warnings.length ? "warn" : "good");
   } catch (error) {
     tell(outcome);
