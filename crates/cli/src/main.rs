@@ -5,6 +5,7 @@ mod coins;
 mod commands;
 mod context;
 mod exit;
+mod hash_args;
 mod inputs;
 mod keys;
 mod output;

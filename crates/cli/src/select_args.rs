@@ -135,6 +135,9 @@ impl SelectArgs {
         if self.since.is_some() || self.until.is_some() {
             hints += " The time is the anchor's, not a column's, so a record that waits for one has none.";
         }
+        if !self.digest.is_empty() {
+            hints += " A digest is a Keccak-256; look for a SHA-256 with --sha256.";
+        }
         out.note(format_args!("No record matches.{hints}"));
     }
 }

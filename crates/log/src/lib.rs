@@ -30,6 +30,8 @@ pub use config::Config;
 pub use continuous::{Health, Publishing, Triggers};
 pub use dossier::Dossier;
 pub use error::{Error, Result};
+#[doc(hidden)]
+pub use files::left_out_in_words;
 pub use files::{
     Added, CheckReport, CheckedFile, CheckedRow, Compared, Difference, FileOptions, Folder, Input, Nearest,
     Preview, PreviewRow, ReadAs, ReadEvent, RowStatus,

@@ -23,6 +23,7 @@ const PIECES_AHEAD: usize = 16;
 pub(crate) struct Upload {
     name: String,
     reading: Options,
+    ignores_remembered: bool,
 }
 
 impl Upload {
@@ -55,7 +56,7 @@ impl Upload {
         reading.sheet = params.one("sheet")?;
         reading.each = params.one("each")?;
         reading.stream_column = params.one("streamColumn")?;
-        Ok(Some(Self { name, reading }))
+        Ok(Some(Self { name, reading, ignores_remembered: params.one("noFlags")?.unwrap_or(false) }))
     }
 
     pub(crate) fn routes_rows(&self) -> bool {
@@ -85,7 +86,10 @@ impl Upload {
                 }
             }
         };
-        let options = FileOptions::default().source(&self.name).reading(self.reading);
+        let options = FileOptions::default()
+            .source(&self.name)
+            .reading(self.reading)
+            .ignore_remembered(self.ignores_remembered);
         let input = Input::reader(self.name, Arriving { receiver, piece: Some(Bytes::new()) });
         let (fed, result) = tokio::join!(feed, work(input, options));
         fed?;

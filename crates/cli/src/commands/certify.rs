@@ -15,7 +15,8 @@ use crate::{context::Context, exit::Exit, inputs::is_standard_input};
 Examples:
   rootseal certify examples/cold-chain.csv
   rootseal certify monday.csv tuesday.csv --stream line-4
-  rootseal certify scan.json --format file      The file's exact bytes, not its JSON value")]
+  rootseal certify scan.json --format file      The file's exact bytes, not its JSON value
+  rootseal certify --sha256 9f86…0a08           A file's SHA-256, as sha256sum prints it")]
 pub(crate) struct Certify {
     #[command(flatten)]
     records: RecordArgs,
@@ -34,7 +35,7 @@ impl Certify {
     pub(crate) async fn run(self, context: &Context) -> Result<Exit> {
         let out = &context.out;
         if self.records.dry_run {
-            return self.records.preview(out).await;
+            return self.records.preview(context).await;
         }
         let log = self.open_or_create(context).await?;
         let added = self.records.add_to(&log, out).await?;

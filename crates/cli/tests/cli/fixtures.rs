@@ -19,7 +19,7 @@ fn owner_of(store: &str) -> User {
     owner_of_file(fixture(store))
 }
 
-fn owner_of_file(store: PathBuf) -> User {
+pub(crate) fn owner_of_file(store: PathBuf) -> User {
     let user = User::new();
     let database = Command::new("gzip").arg("-dc").arg(store).output().unwrap();
     assert!(database.status.success());

@@ -1,5 +1,6 @@
 //! The binary, run as its users run it.
 
+mod adding;
 mod audit;
 mod brokers;
 mod certify;

@@ -207,6 +207,8 @@ impl fmt::Debug for FileOptions {
             .field("reading", &self.reading)
             .field("stream", &self.stream)
             .field("source", &self.source)
+            .field("with_file", &self.with_file)
+            .field("ignores_remembered", &self.ignores_remembered)
             .finish_non_exhaustive()
     }
 }

@@ -23,6 +23,6 @@ pub use check::{CheckReport, CheckedFile, CheckedRow, Compared, Difference, Near
 pub use folder::Folder;
 pub use input::{FileOptions, Input, ReadEvent};
 pub use preview::{Preview, PreviewRow};
-pub use reading::ReadAs;
 pub(crate) use reading::Reading;
+pub use reading::{ReadAs, left_out_in_words};
 pub(crate) use tap::HELD_BYTES;

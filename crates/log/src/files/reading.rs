@@ -46,3 +46,15 @@ impl Reading {
         self
     }
 }
+
+/// Says what a file holds besides its rows.
+///
+/// `None` if the rows hold all of the file. `with_file` says whether its own bytes are certified too.
+#[doc(hidden)]
+pub fn left_out_in_words(left_out: &LeftOut, with_file: bool) -> Option<String> {
+    let parts = Some(left_out.describe().join(", ")).filter(|parts| !parts.is_empty())?;
+    Some(match with_file {
+        true => format!("in no row, and covered only by the file's own bytes: {parts}"),
+        false => format!("left out, and so not certified: {parts}"),
+    })
+}

@@ -11,7 +11,7 @@ use utoipa::IntoParams;
 pub(super) struct FileQuery {
     /// The name of the file in the body. Its extension picks the format.
     file: Option<String>,
-    /// csv, tsv, xlsx, json, jsonl, file (the raw bytes) or digest (one a line).
+    /// csv, tsv, xlsx, json, jsonl, file (the raw bytes), digest (one a line) or sha256sum.
     format: Option<String>,
     /// Such as utf-8, utf-16le or windows-1252.
     encoding: Option<String>,
@@ -37,6 +37,16 @@ pub(super) struct FileQuery {
     each: Option<String>,
     /// The column, or top-level key, that names each row's stream.
     stream_column: Option<String>,
+    /// Whether to use none of the parameters that are remembered for this name. Adding the file then clears them.
+    no_flags: Option<bool>,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct WithFileQuery {
+    /// Whether the file's own bytes are a record too, after its rows.
+    #[param(rename = "withFile")]
+    with_file: Option<bool>,
 }
 
 #[derive(IntoParams)]

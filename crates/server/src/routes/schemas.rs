@@ -111,6 +111,7 @@ pub(super) enum Digests {
 
 /// How a file would be read.
 #[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
 pub(super) struct Preview {
     /// The file's name.
     input: String,
@@ -123,6 +124,14 @@ pub(super) struct Preview {
     /// How many streams they would join.
     streams: u64,
     records: Vec<PreviewRow>,
+    left_out: LeftOut,
+    /// Whether the file's own bytes are one of the records, beside its rows.
+    with_file: bool,
+    /// The parameters that the store supplied, as a file of this name was last added with them.
+    #[schema(value_type = Option<Object>)]
+    remembered: Option<BTreeMap<String, String>>,
+    /// `current`; or `released` or `both`, if rows are stored as release 0.1.0 read them.
+    reading: String,
 }
 
 /// One of a file's first records.
@@ -137,12 +146,12 @@ pub(super) struct PreviewRow {
 
 /// What adding a file came to.
 #[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
 pub(super) struct Added {
     added: u64,
     /// Rows that a file of this name had given before.
     skipped: u64,
     /// Those among them that were asked for field by field, and stay stored plain.
-    #[serde(rename = "skippedPlain")]
     skipped_plain: u64,
     /// Rows that were left out because they were forgotten in their stream.
     forgotten: u64,
@@ -155,6 +164,34 @@ pub(super) struct Added {
     first: Option<String>,
     /// The highest new index.
     last: Option<String>,
+    left_out: LeftOut,
+    /// Whether the file's own bytes are one of the records, beside its rows.
+    with_file: bool,
+    /// The parameters that the store supplied, as a file of this name was last added with them.
+    #[schema(value_type = Option<Object>)]
+    remembered: Option<BTreeMap<String, String>>,
+    /// `current`; or `released` or `both`, if rows are stored as release 0.1.0 read them.
+    reading: String,
+}
+
+/// What a file holds that is in no row.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct LeftOut {
+    /// How many lines are in no record, and are neither the header nor blank.
+    lines: u64,
+    /// The first 20 runs of those lines, such as `1-3`.
+    ranges: Vec<String>,
+    /// A workbook's other sheets.
+    sheets: Vec<String>,
+    /// How many comments the sheet's cells have.
+    comments: u64,
+    /// The JSON Pointer of the list that was read, if the document has anything outside it.
+    outside: Option<String>,
+    /// Whether the file is one record of all its bytes.
+    taken_whole: bool,
+    /// The last line, if it has no line end and so may be half written.
+    open_last_line: Option<u64>,
 }
 
 /// A record as the store has it. Of a forgotten one only the place and time are left.

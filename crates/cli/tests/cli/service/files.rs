@@ -94,3 +94,26 @@ fn a_bad_upload_says_why_and_stores_nothing() {
     assert_eq!(served.post("/v1/files?file=a.jsonl", &[], "1\n2\n").json(200)["added"], 2);
     assert_eq!(served.status()["records"], 2);
 }
+
+#[test]
+fn an_upload_says_what_is_left_out_and_its_parameters_are_remembered() {
+    let user = User::new();
+    let served = Served::start(&user, &[]);
+    let log = "Logger EF1234\n1,4.1\n2,4.2\n";
+    let post = |route: &str, query: &str, bytes: &str| {
+        served.post(&format!("{route}?file=a.csv{query}"), &[], bytes)
+    };
+    assert!(post("/v1/files", "", "1,4.1\n2,4.2\n").problem(400).contains("line 1"));
+    let added = post("/v1/files", r"&lines=2-&columns=n,t%5C,C", log).json(200);
+    assert_eq!((&added["added"], &added["leftOut"]["lines"]), (&json!(2), &json!(1)));
+    assert!(added["notes"].to_string().contains("not certified: line 1"), "{added}");
+
+    let preview = post("/v1/files/preview", "&withFile=true", log).json(200);
+    assert_eq!(preview["remembered"], json!({ "columns": ["n", "t,C"], "lines": "2-" }));
+    assert_eq!((&preview["total"], &preview["leftOut"]["ranges"]), (&json!(3), &json!(["1"])));
+    assert_eq!(post("/v1/files", "&withFile=true", log).json(200)["added"], 1);
+    assert_eq!(post("/v1/records/search", "", log).json(200)["records"].as_array().unwrap().len(), 3);
+    let plain = post("/v1/files/preview", "&noFlags=true", "n\n1\n").json(200);
+    assert_eq!((&plain["total"], &plain["withFile"]), (&json!(1), &json!(false)));
+    assert_eq!(served.post("/v1/files?file=empty.pdf", &[], "").json(200)["added"], 0);
+}
