@@ -33,6 +33,8 @@ pub use read::{
 };
 pub use receipt::{AnchorRef, Flaw, MAX_SEGMENT_RECORDS, RECEIPT_VERSION, Receipt, SANDBOX_CHAIN_ID};
 pub use record::{Digest, Record};
+#[doc(hidden)]
+pub use sha256::in_text as stated_sha256;
 pub use single::SingleReceipt;
 pub use stream::{StreamName, StreamNameError};
 pub use utf8::as_utf8;

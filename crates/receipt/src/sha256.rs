@@ -11,7 +11,9 @@ pub(crate) fn stated(text: Option<&str>, fields: Option<&[Field]>) -> Option<[u8
     text.and_then(in_text).or_else(|| fields.and_then(in_fields))
 }
 
-fn in_text(record: &str) -> Option<[u8; 32]> {
+/// The hash in a text's top-level `sha256`.
+#[doc(hidden)]
+pub fn in_text(record: &str) -> Option<[u8; 32]> {
     #[derive(Deserialize)]
     #[serde(bound(deserialize = "'de: 'a"))]
     struct Stating<'a> {

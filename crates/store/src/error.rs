@@ -71,8 +71,10 @@ pub enum StoreError {
     /// Another writer added from the same source meanwhile, so repeats could not be told from new rows.
     #[error("{0} was being added by another process at the same time; add it again")]
     SourceChanged(String),
-    /// An import stood still for so long that its staged records were swept away.
-    #[error("the import was idle for too long and was discarded; add the file again")]
+    /// An import's staged records were swept away, as it stood still for a day or one of them was forgotten.
+    #[error(
+        "the import was discarded, as it was idle for too long or one of its records was forgotten meanwhile; add the file again"
+    )]
     ImportExpired,
     /// The store changed while it was being migrated.
     #[error("the store was written to meanwhile, so nothing was copied; stop its writers and try again")]

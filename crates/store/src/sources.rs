@@ -19,6 +19,7 @@ use crate::{
         chunk::Columns,
         placement::{Position, stream_id},
     },
+    upkeep::erasures,
     write::{
         repeats::{Multiset, for_each_given},
         revoked::revoked_records,
@@ -138,8 +139,8 @@ impl Store {
 
     /// Whether any record is forgotten or revoked.
     pub fn has_withdrawn(&self) -> Result<bool> {
-        let sql = "SELECT stream FROM erasures UNION ALL SELECT stream FROM revocations LIMIT 1";
-        Ok(self.db()?.value::<u32>(sql, &[])?.is_some())
+        let db = &mut *self.db()?;
+        Ok(erasures::any(db)? || db.value::<u32>("SELECT stream FROM revocations LIMIT 1", &[])?.is_some())
     }
 
     pub fn origins(&self, indexes: impl IntoIterator<Item = Index>) -> Result<Origins> {
@@ -183,17 +184,14 @@ impl Store {
             })?;
         }
         let mut given = Multiset::new(given);
-        let sql = "SELECT stream, segment, record, marker FROM erasures WHERE stream = ?1";
-        let forgotten =
-            db.all(sql, params![stream], |row| Ok((row.get(3)?, Position::read(row)?.index()?)))?;
-        let forgotten: HashMap<Hash, Index> = forgotten.into_iter().collect();
+        let forgotten = erasures::by_marker(db, Some(stream))?;
         let mut revoked = HashMap::new();
         for (digest, segment, record) in revoked_records(db, Some(stream))? {
             revoked.insert(digest, segment.at(record).index()?);
         }
         let recalled = digests.iter().map(|Digest(digest)| {
             let erased = (!forgotten.is_empty()).then(|| forgotten.get(&self.marker(digest))).flatten();
-            (erased.copied().map(Recalled::Forgotten))
+            (erased.and_then(|at| at.index().ok()).map(Recalled::Forgotten))
                 .or_else(|| given.take(digest).map(|()| Recalled::Given))
                 .or_else(|| revoked.get(digest).copied().map(Recalled::Revoked))
         });

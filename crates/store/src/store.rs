@@ -7,7 +7,7 @@ use std::{
 };
 
 use alloy_primitives::{Address, B256};
-use rootseal_tree::{Hash, Hasher};
+use rootseal_tree::{Hash, Hasher, keccak_many};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
@@ -15,6 +15,7 @@ use crate::{
     db::{Db, Lock, Pool, Pooled, params},
     error::{Result, StoreError},
     fields::FieldsState,
+    upkeep::erasures::KnownMarkers,
     version,
 };
 
@@ -62,6 +63,7 @@ pub struct Store {
     pub(crate) fence: Option<Lease>,
     pub(crate) fields: Arc<FieldsState>,
     pub(crate) is_upgraded: Arc<AtomicBool>,
+    pub(crate) markers: Arc<KnownMarkers>,
 }
 
 impl Store {
@@ -83,6 +85,7 @@ impl Store {
             fence: None,
             fields: Arc::default(),
             is_upgraded: Arc::new(true.into()),
+            markers: Arc::default(),
         })
     }
 
@@ -98,7 +101,15 @@ impl Store {
         let secret = required_meta(&mut *db, "secret")?;
         let fields = FieldsState::read(&mut *db)?.into();
         drop(db);
-        Ok(Self { pool: Arc::new(pool), identity, secret, fence: None, fields, is_upgraded })
+        Ok(Self {
+            pool: Arc::new(pool),
+            identity,
+            secret,
+            fence: None,
+            fields,
+            is_upgraded,
+            markers: Arc::default(),
+        })
     }
 
     /// Where the store lives.
@@ -145,10 +156,26 @@ impl Store {
     #[doc(hidden)]
     pub fn keyed(&self, purpose: &str, data: &[u8]) -> Hash {
         let mut hasher = Hasher::new();
-        for part in [self.secret.as_slice(), &purpose.len().to_le_bytes()[..4], purpose.as_bytes(), data] {
-            hasher.update(part);
-        }
+        hasher.update(&self.key_for(purpose));
+        hasher.update(data);
         hasher.finish()
+    }
+
+    /// The [`keyed`](Self::keyed) hash of each digest, on the SIMD lanes.
+    pub(crate) fn keyed_many<'a>(
+        &self,
+        purpose: &str,
+        digests: impl IntoIterator<Item = &'a Hash>,
+    ) -> Vec<Hash> {
+        let (key, mut inputs) = (self.key_for(purpose), Vec::new());
+        digests
+            .into_iter()
+            .for_each(|digest| [&key[..], digest].iter().for_each(|part| inputs.extend_from_slice(part)));
+        keccak_many(&inputs.chunks(key.len() + size_of::<Hash>()).collect::<Vec<_>>())
+    }
+
+    fn key_for(&self, purpose: &str) -> Vec<u8> {
+        [self.secret.as_slice(), &purpose.len().to_le_bytes()[..4], purpose.as_bytes()].concat()
     }
 
     pub(crate) fn db(&self) -> Result<Pooled<'_>> {

@@ -32,6 +32,8 @@ pub(crate) enum Lock<'a> {
     StreamsUnlessHeld(&'a [&'a str]),
     /// Appending to any stream.
     Log,
+    /// Changing or deleting chunks, and copying their table. It is taken before any other lock.
+    Erasing,
     /// Changing what is read first and then written back: the ledger, the lease, counters, erased chunks.
     Bookkeeping,
 }

@@ -34,3 +34,10 @@ CREATE TABLE search_blocks (id {id}, bounds {bytes} NOT NULL);
 
 -- One word of every block's filter, under the id run * 2^20 + word.
 CREATE TABLE search_words (id {id}, bits {bytes} NOT NULL);
+
+-- Records that were forgotten together, from `start` on and within one window. Each entry is a byte that says how far its
+-- record lies after `start`, and 12 bytes of a keyed hash of its digest. `erasures` keeps what version 1 has forgotten.
+CREATE TABLE erased (
+    stream BIGINT NOT NULL, segment BIGINT NOT NULL, start BIGINT NOT NULL, entries {bytes} NOT NULL,
+    PRIMARY KEY (stream, segment, start)
+);

@@ -15,7 +15,7 @@ use crate::{
     db::Db,
     error::{Result, StoreError},
     read::{
-        matches::{Standings, forgotten_in},
+        matches::Standings,
         receipts::{Anchored, anchoring_transaction},
         window::Window,
     },
@@ -24,6 +24,7 @@ use crate::{
         nodes::{StoredTree, WINDOW_HEIGHT, by_window},
         placement::{Segment, stream_name},
     },
+    upkeep::erasures::forgotten_in,
 };
 
 /// What became of the records that were selected for a dossier.

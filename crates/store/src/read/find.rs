@@ -1,6 +1,9 @@
 //! Finding records by their digests, for checking a file against the log.
 
-use std::{cmp::Reverse, collections::HashMap};
+use std::{
+    cmp::Reverse,
+    collections::{HashMap, HashSet},
+};
 
 use rootseal_receipt::{Digest, StreamName};
 use rootseal_tree::{Hash, Index};
@@ -15,6 +18,7 @@ use crate::{
         frontier::Frontier,
         placement::{Position, Segment, stream_id},
     },
+    upkeep::erasures,
     write::{repeats::Multiset, revoked::revoked_records},
 };
 
@@ -140,10 +144,16 @@ impl Store {
             .into_iter()
             .map(|(digest, segment, record)| (digest, segment, record, false))
             .collect();
-        let sql = "SELECT stream, segment, record, marker FROM revocations JOIN erasures USING (stream, segment, record)";
-        let marked = db.all(sql, &[], |row| Ok((row.get::<Hash>(3)?, Position::read(row)?)))?;
-        let marked: HashMap<_, _> =
-            marked.into_iter().filter(|(_, at)| stream.is_none_or(|stream| stream == at.stream)).collect();
+        let all: HashSet<_> = db
+            .all("SELECT stream, segment, record FROM revocations", &[], Position::read)?
+            .into_iter()
+            .collect();
+        let mut marked = HashMap::new();
+        if !all.is_empty() {
+            erasures::for_each(db, stream, |marker, at| {
+                marked.extend(all.contains(&at).then_some((marker, at)))
+            })?;
+        }
         for digest in digests.iter().filter(|_| !marked.is_empty()) {
             if let Some(at) = marked.get(&self.marker(&digest.0)) {
                 let (segment, record) = Segment::holding(db, at.index()?)?;
@@ -168,11 +178,7 @@ impl Store {
         stream: Option<u32>,
         found: &mut [Option<Found>],
     ) -> Result<()> {
-        let erasures = db.all("SELECT marker, stream, segment, record FROM erasures", &[], |row| {
-            Ok((row.get(0)?, Position { stream: row.get(1)?, segment: row.get(2)?, record: row.get(3)? }))
-        })?;
-        let in_scope = erasures.into_iter().filter(|(_, at)| stream.is_none_or(|stream| stream == at.stream));
-        let erasures: HashMap<Hash, Position> = in_scope.collect();
+        let erasures = erasures::by_marker(db, stream)?;
         if erasures.is_empty() {
             return Ok(());
         }

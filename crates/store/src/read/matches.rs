@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::{
     Link, Selector, Standing, Store,
-    db::{Db, params},
+    db::Db,
     error::{Result, StoreError},
     read::{link::tickets, times::Times},
     tree::{
@@ -17,6 +17,7 @@ use crate::{
         nodes::by_window,
         placement::{Position, Segment, stream_name},
     },
+    upkeep::erasures::forgotten_in,
 };
 
 /// A record that a [`Selector`] has chosen, as the store has it. Of a forgotten one only the place and time are left.
@@ -172,9 +173,4 @@ impl Store {
             })
         })
     }
-}
-
-pub(crate) fn forgotten_in(db: &mut Db, segment: &Segment) -> Result<HashSet<u32>> {
-    let sql = "SELECT record FROM erasures WHERE stream = ?1 AND segment = ?2";
-    Ok(HashSet::from_iter(db.all(sql, params![segment.stream, segment.number], |row| row.get::<u32>(0))?))
 }

@@ -13,7 +13,7 @@ use crate::{
     Handout, Identity, Selector, Store, Strategy,
     db::{Db, params},
     error::{Result, StoreError},
-    read::{matches::forgotten_in, window::Window},
+    read::window::Window,
     single,
     tree::{
         chunk::bodies,
@@ -23,6 +23,7 @@ use crate::{
         placement::{Segment, stream_name},
         stream_tree::StreamTree,
     },
+    upkeep::erasures::forgotten_in,
 };
 
 /// What the store has for an index.

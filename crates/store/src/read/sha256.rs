@@ -5,7 +5,6 @@ use std::collections::HashSet;
 use alloy_primitives::hex;
 use memchr::memmem::Finder;
 use rootseal_receipt::{Digest, StreamName};
-use serde::Deserialize;
 
 use crate::{
     Condition, Found, Selector, Store,
@@ -40,7 +39,7 @@ impl Store {
     ) -> Result<Vec<Stating>> {
         let mut all = Vec::new();
         let mut consider = |text: &str, index, standing| {
-            let sha256 = stated_in(text).filter(|hash| hashes.contains(hash));
+            let sha256 = rootseal_receipt::stated_sha256(text).filter(|hash| hashes.contains(hash));
             let found = Found { index, standing, equals_revoked: false };
             all.extend(sha256.map(|sha256| Stating { sha256, digest: Digest::of(text.as_bytes()), found }));
         };
@@ -81,14 +80,4 @@ impl Store {
 fn spellings(hash: &[u8; 32]) -> [Selector; 2] {
     let capitals = Condition::new("sha256", hex::encode_upper_prefixed(hash));
     [Selector::default().sha256(*hash), Selector::default().matching(capitals)]
-}
-
-fn stated_in(text: &str) -> Option<[u8; 32]> {
-    #[derive(Deserialize)]
-    struct Record<'a> {
-        sha256: &'a str,
-    }
-
-    let record: Record = serde_json::from_str(text).ok().filter(|_| text.starts_with('{'))?;
-    hex::decode_to_array(record.sha256).ok()
 }

@@ -8,10 +8,11 @@ use super::{
 };
 use crate::{
     Store,
-    db::{Db, Lock},
+    db::{Db, Lock, params},
     error::{Result, StoreError},
     read::summary::total_records,
     tree::{chunk::Columns, placement::Segment},
+    upkeep::erasures,
     version,
 };
 
@@ -35,7 +36,7 @@ impl Store {
     pub(crate) fn extend_index(&self, db: &mut Db, at_least: u64) -> Result<()> {
         let (hasher, mut done) = (TermHasher::of(self), 0);
         while done < at_least {
-            let (erasures, last) = (count_erasures(db)?, Run::last(db)?);
+            let (erased, last) = (erasures::count(db)?, Run::last(db)?);
             let Some((blocks, records)) = plan(db, last.end)? else { break };
             let terms = db.read(|db| terms_of_all(db, &hasher, &blocks))?;
             let (words, end) = (Filters::words_for(&terms), blocks.bounds[blocks.count()]);
@@ -44,7 +45,7 @@ impl Store {
             db.write(|db| {
                 db.lock(Lock::Bookkeeping)?;
                 // Another process may have written this run meanwhile, or forgotten a record that was read for it.
-                if Run::last(db)? != last || count_erasures(db)? != erasures {
+                if Run::last(db)? != last || erasures::count(db)? != erased {
                     return Ok(());
                 }
 
@@ -97,8 +98,16 @@ impl Store {
     }
 }
 
-fn count_erasures(db: &mut Db) -> Result<u64> {
-    db.number("SELECT COUNT(*) FROM erasures", &[])
+/// Gives each run whose records are all forgotten a filter of one word.
+pub(crate) fn shrink_empty_runs(db: &mut Db) -> Result<()> {
+    for Run { number, words, .. } in Run::all(db)?.into_iter().filter(|run| run.words > 1) {
+        let blocks = Blocks::read(db, number)?.count();
+        if Filters::read(db, number, words, blocks)?.is_empty() {
+            Filters::cut_to_one_word(db, number)?;
+            db.execute("UPDATE search_runs SET words = 1 WHERE number = ?1", params![number])?;
+        }
+    }
+    Ok(())
 }
 
 /// Cuts the sealed records after `from` into the blocks of one run, and counts them.

@@ -84,6 +84,15 @@ impl Filters {
         if is_whole { Ok(Self(rows)) } else { Err(incomplete()) }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.iter().flatten().all(|&byte| byte == 0)
+    }
+
+    pub(super) fn cut_to_one_word(db: &mut Db, run: u64) -> Result<()> {
+        let sql = "DELETE FROM search_words WHERE id > ?1 AND id < ?2";
+        db.execute(sql, params![run * IDS_PER_RUN, (run + 1) * IDS_PER_RUN]).map(drop)
+    }
+
     pub(super) fn insert(&self, db: &mut Db, run: u64) -> Result<()> {
         db.insert_many("search_words", &self.rows(run), "")
     }

@@ -9,5 +9,6 @@ mod run;
 mod span;
 mod terms;
 
+pub(crate) use build::shrink_empty_runs;
 pub(crate) use lookup::Candidates;
 pub(crate) use span::Span;

@@ -8,13 +8,14 @@ use rootseal_tree::Hash;
 use super::{Selector, condition::ValueTest};
 use crate::{
     Store,
-    db::{Db, params},
+    db::Db,
     error::Result,
     search::{Candidates, Span},
     tree::{
         chunk::{Columns, Stored},
         placement::{Position, stream_id},
     },
+    upkeep::erasures,
 };
 
 /// With more terms than this, asking the index takes longer than reading the records.
@@ -111,16 +112,16 @@ impl<'a> ContentTest<'a> {
         let (Some(first), true) = (self.digests.first(), self.values.is_empty()) else {
             return Ok(Vec::new());
         };
-        if db.value::<u32>("SELECT stream FROM erasures LIMIT 1", &[])?.is_none() {
+        if !erasures::any(db)? {
             return Ok(Vec::new());
         }
+        let wanted: HashMap<_, _> =
+            store.markers_of(first.digests()).into_iter().zip(first.digests()).collect();
         let mut forgotten = Vec::new();
-        for digest in first.digests() {
-            let sql = "SELECT stream, segment, record FROM erasures WHERE marker = ?1";
-            let marked = db.all(sql, params![&store.marker(digest)], Position::read)?;
-            let passes = |at: &Position| self.digests.iter().all(|test| test.is_met_by(at.stream, digest));
-            forgotten.extend(marked.into_iter().filter(passes));
-        }
+        erasures::for_each(db, None, |marker, at| {
+            let passes = |digest| self.digests.iter().all(|test| test.is_met_by(at.stream, digest));
+            forgotten.extend(wanted.get(&marker).is_some_and(|&digest| passes(digest)).then_some(at));
+        })?;
         forgotten.sort_unstable();
         forgotten.dedup();
         Ok(forgotten)

@@ -36,7 +36,7 @@ fn write_marks(db: &mut Db) -> Result<impl PartialEq + use<>> {
     documents.sort();
     let counts = [
         total_records(db)?,
-        db.number("SELECT COUNT(*) FROM erasures", &[])?,
+        db.number("SELECT COUNT(*) FROM erasures", &[])? + super::erasures::count(db)?,
         db.number("SELECT COUNT(*) FROM revocations", &[])?,
     ];
     Ok((counts, documents, meta::<Value>(db, "ledger")?, meta::<Value>(db, "settings")?))

@@ -11,7 +11,7 @@ use crate::{
     error::{Result, StoreError},
     read::link::tickets,
     tree::{
-        chunk::{Chunk, Draft, Packed},
+        chunk::{Chunk, Draft, Packed, bodies},
         placement::{self, Growth, Position, Segment, UnplacedChunk},
     },
 };
@@ -87,7 +87,7 @@ pub enum Appended {
     Stored(Vec<Ticket>),
     /// The same records were stored under its key before, with these tickets.
     Repeated(Vec<Ticket>),
-    /// Other records were stored under its key before, with these tickets.
+    /// Other records were stored under its key before. Those that are not forgotten have these tickets.
     Conflict(Vec<Ticket>),
     /// Nothing is stored, because this record of it, counted from 0, was forgotten in its stream.
     Forgotten(usize),
@@ -192,14 +192,14 @@ impl Store {
     /// For each submission, the place of its first record that was forgotten in its stream.
     fn first_forgotten(&self, db: &mut Db, submissions: &[&Submission]) -> Result<Vec<Option<usize>>> {
         let streams = by_stream(submissions);
-        let names: Vec<_> = streams.iter().map(|(name, _)| params![name.as_str()].to_vec()).collect();
-        let sql =
-            "SELECT stream FROM erasures WHERE stream = (SELECT id FROM streams WHERE name = ?1) LIMIT 1";
+        let markers = self.markers_in(db, &streams.iter().map(|&(name, _)| name).collect::<Vec<_>>())?;
         let mut places = vec![None; submissions.len()];
-        for ((name, members), any) in streams.iter().zip(db.optional_many(sql, &names, |_| Ok(()))?) {
-            let Some(erasures) = any.map_or(Ok(None), |()| self.erasures_in(db, name))? else { continue };
+        for ((_, members), forgotten) in
+            streams.iter().zip(markers).filter(|(_, markers)| !markers.is_empty())
+        {
             for &at in members {
-                places[at] = erasures.first_among(db, submissions[at].digests())?;
+                places[at] =
+                    self.markers_of(submissions[at].digests()).iter().position(|it| forgotten.contains(it));
             }
         }
         Ok(places)
@@ -250,21 +250,23 @@ impl Store {
         earlier: StoredSubmission,
     ) -> Result<Appended> {
         let StoredSubmission { fingerprint, mut first, size: mut left } = earlier;
-        let mut issued = Vec::new();
+        let (mut issued, mut is_forgotten) = (Vec::new(), Vec::new());
         // A segment may have filled up in the middle of the submission.
         while left > 0 {
             let (segment, start) = Segment::holding(db, first.index()?)?;
             let end = segment.size.min(start.saturating_add(left));
-            let salts = segment.records(db, start..end)?.salts;
+            let Chunk { salts, bodies: column, .. } = segment.records(db, start..end)?;
+            is_forgotten.extend(bodies(&column).map(|body| body.is_forgotten()));
             issued.extend(tickets((start..end).map(|record| segment.at(record)).zip(salts))?);
             left -= end - start;
             first = Position { segment: first.segment + 1, record: 0, ..first };
         }
-        Ok(if fingerprint == self.fingerprint(submission) {
-            Appended::Repeated(issued)
-        } else {
-            Appended::Conflict(issued)
-        })
+        // A forgotten record's ticket would lead nowhere.
+        if fingerprint != self.fingerprint(submission) {
+            let kept = issued.into_iter().zip(is_forgotten).filter(|(_, is_forgotten)| !is_forgotten);
+            return Ok(Appended::Conflict(kept.map(|(ticket, _)| ticket).collect()));
+        }
+        Ok(is_forgotten.iter().position(|&is| is).map_or(Appended::Repeated(issued), Appended::Forgotten))
     }
 }
 

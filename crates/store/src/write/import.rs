@@ -1,6 +1,6 @@
 //! Adding a file: its records are staged unseen, then attached in one short commit.
 
-mod staging;
+pub(crate) mod staging;
 mod together;
 
 use std::{
@@ -20,6 +20,7 @@ use crate::{
         chunk::{Draft, Packed},
         placement::{self, Growth, Position, Run, UnplacedChunk},
     },
+    upkeep::erasures::{self, Markers},
     write::{
         repeats::{Multiset, Source, given_before},
         revoked::revoked_records,
@@ -87,7 +88,7 @@ struct StreamImport {
     /// The digests that the source gave to this stream before, each with whether it is plain where fields are asked for.
     repeats: Multiset<bool>,
     /// The markers of its forgotten records.
-    forgotten_markers: HashSet<Hash>,
+    forgotten_markers: Markers,
     /// The digests of its revoked records.
     revoked: HashSet<Hash>,
     draft: Draft,
@@ -270,12 +271,7 @@ impl Import<'_> {
             (Some(source), Some(stream)) => given_before(db, source, stream, self.fields.is_some())?,
             _ => Multiset::default(),
         };
-        let forgotten_markers = self
-            .store
-            .erasures_in(db, name)?
-            .map(|erasures| erasures.markers(db))
-            .transpose()?
-            .unwrap_or_default();
+        let forgotten_markers = id.map(|id| erasures::markers(db, id)).transpose()?.unwrap_or_default();
         self.by_name.insert(name.clone(), self.streams.len());
         self.streams.push(StreamImport {
             name: name.clone(),

@@ -10,6 +10,8 @@ fn staged<'a>(store: &'a Store, source: &str) -> Import<'a> {
     for n in 0..100 {
         import.push(&stream("big"), Record::Text(&format!("\"{n}{}\"", "x".repeat(100_000)))).unwrap();
     }
+    // This waits for the threads that stage.
+    import.finish().unwrap();
     import
 }
 
@@ -41,7 +43,7 @@ fn an_empty_import_makes_no_stream() {
 fn staged_records_are_unseen_and_block_no_writer() {
     let store = Scratch::new(DATABASE);
     let import = staged(&store, "f");
-    rootseal_tests::wait_until("the staging thread", || (store.rows_in("staged") > 0).then_some(()));
+    assert!(store.rows_in("staged") > 0);
     assert_eq!(add(&store, None, "small", [1]).first.unwrap().to_string(), "1.1.1");
     assert_eq!(anchor(&store).records, 1);
     assert_eq!(import.commit().unwrap().first.unwrap().to_string(), "3.1.1");

@@ -100,11 +100,11 @@ fn a_forgotten_record_leaves_no_trace_and_spoils_no_other_receipt() {
             (store.follow(&ticket.link).unwrap(), store.leaf(ticket.index).unwrap()),
             (None, gone.leaf())
         );
-        let Appended::Repeated(again) = append(&store, submission("a", &["1", SECRET, "3"]).with_key(b"k"))
-        else {
-            panic!()
-        };
-        assert_eq!(store.follow(&again[1].link).unwrap(), None);
+        let again = |texts| append(&store, submission("a", texts).with_key(b"k"));
+        assert_eq!(again(&["1", SECRET, "3"]), Appended::Forgotten(1));
+        assert!(
+            matches!(again(&["4"]), Appended::Conflict(kept) if kept.len() == 2 && !kept.contains(&ticket))
+        );
         assert_eq!(store.fsck(drop).unwrap().faults, 0);
     }
 }

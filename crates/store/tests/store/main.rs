@@ -10,6 +10,7 @@ mod support;
 mod on_sqlite {
     const DATABASE: crate::support::Database = crate::support::Database::Sqlite;
 
+    mod erasure;
     mod imports;
     mod intake;
     mod leases;
@@ -27,6 +28,7 @@ mod on_sqlite {
 mod on_postgres {
     const DATABASE: crate::support::Database = crate::support::Database::Postgres;
 
+    mod erasure;
     mod imports;
     mod intake;
     mod leases;

@@ -155,3 +155,41 @@ fn a_user_who_may_not_rewrite_the_table_is_told_that_old_rows_remain() {
     assert!(clerk.forget(&[index]).unwrap_err().to_string().contains("owner"));
     assert_eq!(store.forget(&[index]).unwrap(), 0);
 }
+
+#[test]
+fn a_forget_that_waits_for_an_idle_transaction_lets_others_work_and_loses_none_of_their_records() {
+    let store = Scratch::new(Database::Postgres);
+    let index = add(&store, None, "a", [SECRET, "2"]).first.unwrap();
+    anchor(&store);
+    let mut holder = hold(url_of(&store), "SELECT COUNT(*) FROM rootseal.record_chunks");
+    let added = thread::scope(|scope| {
+        let forgetting = scope.spawn(|| store.forget(&[index]));
+        wait_until("the erasure", || (store.rows_in("erased") == 1).then_some(()));
+        let work = |n: u64| (add(&store, None, "b", [n]), receipt(&store, "1.1.3"));
+        (0..50).map(work).for_each(drop);
+        assert!(!forgetting.is_finished());
+        holder.wait().unwrap();
+        let added = (50..).take_while(|_| !forgetting.is_finished()).map(work).count();
+        assert_eq!(forgetting.join().unwrap().unwrap(), 1);
+        50 + added as u64
+    });
+    add(&store, None, "b", [0]);
+    assert_eq!((anchor(&store).records, faults(&store)), (3 + added, vec![]));
+    assert!(!store.holds_bytes(SECRET.as_bytes()));
+}
+
+#[test]
+fn forgetting_keeps_the_grants_and_the_publications_of_the_tables() {
+    let store = Scratch::new(Database::Postgres);
+    let index = add(&store, None, "a", [SECRET]).first.unwrap();
+    store.tamper("GRANT SELECT ON record_chunks, search_words TO PUBLIC; CREATE PUBLICATION copies FOR TABLE record_chunks");
+    store.forget(&[index]).unwrap();
+    assert!(!store.holds_bytes(SECRET.as_bytes()));
+    assert_eq!(store.rows_in("pg_publication_tables WHERE tablename = 'record_chunks'"), 1);
+    let readable = "pg_class WHERE relname IN ('record_chunks', 'search_words') AND has_table_privilege('public', oid, 'SELECT')";
+    assert_eq!(store.rows_in(readable), 2);
+    assert_eq!(
+        store.rows_in("pg_attribute WHERE attname = 'bits' AND attstattarget = 0 AND attstorage = 'e'"),
+        1
+    );
+}

@@ -39,7 +39,9 @@ fn a_forget_that_waits_for_a_reader_lets_others_write_and_still_owes_its_rewrite
     reader.query_row(sql, [], |_| Ok(())).unwrap();
     std::thread::scope(|scope| {
         let forgetting = scope.spawn(|| store.forget(&[index]));
-        rootseal_tests::wait_until("the erasure", || (store.rows_in("erasures") == 1).then_some(()));
+        rootseal_tests::wait_until("the erasure", || {
+            (store.rows_in("meta WHERE name = 'owed_rewrite'") == 1).then_some(())
+        });
         for n in 2..12 {
             std::thread::sleep(std::time::Duration::from_millis(50));
             add(&store, None, "a", [n]);

@@ -29,8 +29,8 @@ impl Postgres {
         i64::from_le_bytes(*hash.first_chunk().expect("a hash has 8 bytes"))
     }
 
-    pub(super) fn lock_bookkeeping(&mut self) -> Result<()> {
-        self.execute("SELECT pg_advisory_xact_lock(?1)", params![self.key("bookkeeping")]).map(drop)
+    pub(super) fn lock_named(&mut self, name: &str) -> Result<()> {
+        self.execute("SELECT pg_advisory_xact_lock(?1)", params![self.key(name)]).map(drop)
     }
 
     /// Costs no round trip: the server has the locks before it runs the next statement.

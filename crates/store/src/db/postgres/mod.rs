@@ -76,7 +76,8 @@ impl Connection for Postgres {
             Lock::Streams(names) => self.lock_streams(names, false),
             Lock::StreamsUnlessHeld(names) => self.lock_streams(names, true),
             Lock::Log => self.lock_log(),
-            Lock::Bookkeeping => self.lock_bookkeeping(),
+            Lock::Erasing => self.lock_named("erasing"),
+            Lock::Bookkeeping => self.lock_named("bookkeeping"),
         }
     }
 

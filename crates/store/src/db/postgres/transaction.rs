@@ -91,8 +91,10 @@ impl Postgres {
         )
     }
 
+    /// The lock comes before the snapshot, so that no table is replaced under it: see `replace_table.sql`.
     pub(super) fn start_read(&mut self) -> Result<()> {
-        self.start(READ, "").map(drop)
+        let schema = &self.target.schema;
+        self.start(&format!("{READ}; LOCK TABLE \"{schema}\".meta IN ACCESS SHARE MODE"), "").map(drop)
     }
 
     /// A session stays read-only when the spell is over, or another server has become the primary. So only the word of

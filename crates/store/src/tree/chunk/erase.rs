@@ -1,5 +1,7 @@
 //! Taking forgotten records out of a chunk's row.
 
+use std::ops::Range;
+
 use rootseal_tree::Hash;
 
 use super::{
@@ -32,7 +34,7 @@ struct Erasable {
 ///
 /// The row keeps its size if it can, so that SQLite overwrites it where it is and moves no other.
 pub(crate) fn erase(db: &mut Db, chunk: u64, stream: &str, places: &[usize]) -> Result<Vec<Option<Hash>>> {
-    let mut row = Erasable::read(db, chunk, stream)?;
+    let Some(mut row) = Erasable::read(db, chunk, stream)? else { return Ok(vec![None; places.len()]) };
     let (column, is_compressed) = (unpack(&row.bodies), is_compressed(&row.bodies));
     let (mut erased, mut blanked) = (Vec::new(), Vec::with_capacity(column.len()));
     let mut read = 0;
@@ -65,6 +67,21 @@ pub(crate) fn erase(db: &mut Db, chunk: u64, stream: &str, places: &[usize]) -> 
     Ok(erased)
 }
 
+/// Leaves only the leaves in those of these rows whose records are all forgotten.
+pub(crate) fn empty_forgotten(db: &mut Db, ids: Range<u64>) -> Result<()> {
+    let sql = "SELECT id, salts FROM record_chunks WHERE id >= ?1 AND id < ?2";
+    let rows = db.all(sql, params![ids.start, ids.end], |row| {
+        let salts = row.get::<&[u8]>(1)?;
+        Ok((!salts.is_empty() && salts.iter().all(|&byte| byte == 0)).then_some(row.get::<u64>(0)?))
+    })?;
+    let sql = "UPDATE record_chunks SET digests = ?2, salts = ?2, bodies = ?2,
+                   leaves = CASE WHEN length(leaves) = length(digests) THEN leaves ELSE digests END WHERE id = ?1";
+    db.execute_many(
+        sql,
+        &rows.into_iter().flatten().map(|id| params![id, &[0_u8; 0][..]].to_vec()).collect::<Vec<_>>(),
+    )
+}
+
 /// A frame that is padded with zeros to `room` bytes, or a longer one if none fits.
 fn compress_within(bodies: &[u8], room: usize) -> Result<Vec<u8>> {
     let mut frame = Vec::new();
@@ -79,7 +96,8 @@ fn compress_within(bodies: &[u8], room: usize) -> Result<Vec<u8>> {
 }
 
 impl Erasable {
-    fn read(db: &mut Db, chunk: u64, stream: &str) -> Result<Self> {
+    /// Returns `None` if the row is emptied.
+    fn read(db: &mut Db, chunk: u64, stream: &str) -> Result<Option<Self>> {
         let sql = "SELECT id, digests, leaves, salts, bodies FROM record_chunks WHERE id = ?1";
         let row = db.optional(sql, params![chunk], |row| {
             let digests = row.get::<&[u8]>(1)?.as_chunks().0.to_vec();
@@ -92,6 +110,7 @@ impl Erasable {
             };
             Ok(Self { digests, salts, bodies: row.get(4)?, stand_ins })
         })?;
-        row.filter(|row| row.salts.len() == row.digests.len()).ok_or_else(cut_short)
+        let row = row.filter(|row| row.salts.len() == row.digests.len()).ok_or_else(cut_short)?;
+        Ok(Some(row).filter(|row| !row.salts.is_empty()))
     }
 }

@@ -18,7 +18,7 @@ use self::body::{FIELDS, LOST};
 pub(crate) use self::{
     body::{Body, bodies},
     draft::{Draft, Sifted},
-    erase::erase,
+    erase::{empty_forgotten, erase},
     packing::Packed,
     stored::{Columns, Part, Stored},
 };

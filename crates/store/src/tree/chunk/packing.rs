@@ -2,6 +2,7 @@
 //!
 //! Its bodies are compressed, as one zstd frame. Its leaves, which the digests and salts give, are cut down to a
 //! **check**: their first four bytes. No proof depends on the bodies, so damage to them stays in the chunk's texts.
+//! A row whose records are all forgotten may be **emptied** of all but their leaves.
 
 use std::{borrow::Cow, cell::RefCell, io};
 

@@ -6,7 +6,7 @@ use rootseal_receipt::{Digest, Salt, StreamName};
 use rootseal_tree::Hash;
 
 use super::{
-    Chunk, ERASED_SALT, bodies,
+    Chunk, ERASED_SALT, MAX_RECORDS, bodies,
     body::{Body, FORGOTTEN, LOST},
     packing::{CHECK_BYTES, unpack},
 };
@@ -32,7 +32,7 @@ impl Columns {
         match self {
             Self::Id => "chunk, NULL AS digests, NULL AS leaves, NULL AS salts, NULL AS bodies",
             Self::Digests => "chunk, digests, NULL AS leaves, salts, NULL AS bodies",
-            Self::Bodies => "chunk, NULL AS digests, NULL AS leaves, NULL AS salts, bodies",
+            Self::Bodies => "chunk, NULL AS digests, NULL AS leaves, salts, bodies",
             Self::DigestsAndBodies => "chunk, digests, NULL AS leaves, salts, bodies",
             Self::Leaves => "chunk, digests, leaves, salts, NULL AS bodies",
             Self::All => "chunk, digests, leaves, salts, bodies",
@@ -44,6 +44,9 @@ const DIGESTS: usize = 1;
 const LEAVES: usize = 2;
 const SALTS: usize = 3;
 const BODIES: usize = 4;
+
+/// The digests and salts of an emptied row.
+static ZEROS: [u8; 32 * MAX_RECORDS] = [0; 32 * MAX_RECORDS];
 
 /// Some consecutive records of a chunk.
 #[derive(Clone, Copy)]
@@ -98,7 +101,16 @@ impl<'a> Stored<'a> {
     }
 
     fn readable_bodies(self) -> Result<Bodies<'a>> {
-        Ok(Bodies { column: unpack(self.row.get(BODIES)?), part: self.part })
+        let column = match self.is_emptied(BODIES)? {
+            true => [FORGOTTEN, 0, 0, 0, 0].repeat(MAX_RECORDS).into(),
+            false => unpack(self.row.get(BODIES)?),
+        };
+        Ok(Bodies { column, part: self.part })
+    }
+
+    /// Whether this column and the salts are gone, as all of the row's records are forgotten.
+    fn is_emptied(self, column: usize) -> Result<bool> {
+        Ok(self.row.get::<&[u8]>(column)?.is_empty() && self.row.get::<&[u8]>(SALTS)?.is_empty())
     }
 
     /// Whether the row has only checks of its leaves. A forgotten record's leaf then stands in its digest's place.
@@ -145,7 +157,12 @@ impl<'a> Stored<'a> {
     /// The part's entries in a column of `N` bytes each.
     fn entries<const N: usize>(self, column: usize) -> Result<&'a [[u8; N]]> {
         let Part { skip, size } = self.part;
-        self.row.get::<&[u8]>(column)?.as_chunks().0.get(skip..skip + size).ok_or_else(cut_short)
+        let bytes = if column != LEAVES && self.is_emptied(DIGESTS)? {
+            &ZEROS
+        } else {
+            self.row.get::<&[u8]>(column)?
+        };
+        bytes.as_chunks().0.get(skip..skip + size).ok_or_else(cut_short)
     }
 }
 

@@ -1,17 +1,19 @@
 //! Writing a large import's chunks ahead of its commit, on other threads, while the caller goes on reading.
 
 use std::{
-    collections::VecDeque,
+    cell::LazyCell,
+    collections::{BTreeSet, HashSet, VecDeque},
     panic::resume_unwind,
     sync::mpsc::{self, Receiver},
     thread::{self, JoinHandle},
 };
 
 use rootseal_receipt::StreamName;
+use rootseal_tree::Hash;
 
 use crate::{
     Store,
-    db::{Db, params},
+    db::{Db, Lock, params},
     error::{Result, StoreError},
     store::{now, put_meta, random_bytes},
     tree::{
@@ -125,18 +127,37 @@ fn stage(
     db.insert_many("staged", &rows, "").map(|()| written)
 }
 
-/// Removes what imports that were killed have staged.
-pub(super) fn sweep(db: &mut Db) -> Result<()> {
+/// Ends each import that has staged one of these digests, whether it still runs or was killed. [`sweep`] then removes it.
+pub(crate) fn expire_imports_with(db: &mut Db, digests: &[Hash]) -> Result<()> {
+    let (wanted, mut imports) =
+        (LazyCell::new(|| digests.iter().collect::<HashSet<_>>()), BTreeSet::<u64>::new());
+    db.for_each(
+        "SELECT import, digests FROM staged CROSS JOIN record_chunks WHERE id = chunk",
+        &[],
+        &mut |row| {
+            let has_copy = row.get::<&[u8]>(1)?.as_chunks().0.iter().any(|digest| wanted.contains(digest));
+            imports.extend(has_copy.then_some(row.get::<u64>(0)?));
+            Ok(())
+        },
+    )?;
+    imports.into_iter().try_for_each(|id| expire(db, id))
+}
+
+/// Keeps an import from being committed.
+fn expire(db: &mut Db, id: u64) -> Result<()> {
+    db.execute("UPDATE imports SET touched_at = 0 WHERE id = ?1", params![id]).map(drop)
+}
+
+/// Removes what imports that were killed or ended have staged.
+pub(crate) fn sweep(db: &mut Db) -> Result<()> {
     let sql = "SELECT id FROM imports WHERE touched_at < ?1";
     let expired = db.all(sql, params![now().saturating_sub(EXPIRY_MILLIS)], |row| row.get(0))?;
     expired.into_iter().try_for_each(|id| discard(db, id))
 }
 
 /// Removes what an import staged, in short transactions.
-///
-/// Its `touched_at` is set to zero first, which keeps it from being committed meanwhile.
 fn discard(db: &mut Db, id: u64) -> Result<()> {
-    db.write(|db| db.execute("UPDATE imports SET touched_at = 0 WHERE id = ?1", params![id]))?;
+    db.write(|db| expire(db, id))?;
     loop {
         let chunks: Vec<u64> =
             db.all("SELECT chunk FROM staged WHERE import = ?1 LIMIT 256", params![id], |row| row.get(0))?;
@@ -144,6 +165,7 @@ fn discard(db: &mut Db, id: u64) -> Result<()> {
             return db.write(|db| db.execute("DELETE FROM imports WHERE id = ?1", params![id])).map(drop);
         }
         db.write(|db| {
+            db.lock(Lock::Erasing)?;
             let table = version::chunks(db)?;
             for &chunk in &chunks {
                 if db.execute("DELETE FROM staged WHERE import = ?1 AND chunk = ?2", params![id, chunk])? == 1
