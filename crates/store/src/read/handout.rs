@@ -98,7 +98,7 @@ impl Sieve<'_> {
                         let index = Some(segment.at(record).index()?);
                         return Err(StoreError::Narrow { index, cause: NarrowError::Plain.into() });
                     }
-                    _ => drop(withheld.insert(record)),
+                    _ => withheld.extend([record]),
                 }
             }
         }

@@ -97,13 +97,13 @@ pub(crate) fn any(db: &mut Db) -> Result<bool> {
 /// The places of the forgotten records of one stream or of all, by their markers.
 pub(crate) fn by_marker(db: &mut Db, stream: Option<u32>) -> Result<HashMap<Marker, Position>> {
     let mut places = HashMap::new();
-    for_each(db, stream, |marker, at| drop(places.insert(marker, at)))?;
+    for_each(db, stream, |marker, at| places.extend([(marker, at)]))?;
     Ok(places)
 }
 
 pub(crate) fn forgotten_in(db: &mut Db, segment: &Segment) -> Result<HashSet<u32>> {
     let (mut records, place) = (HashSet::new(), (segment.stream, segment.number));
-    for_each_between(db, place..=place, |_, at| drop(records.insert(at.record)))?;
+    for_each_between(db, place..=place, |_, at| records.extend([at.record]))?;
     Ok(records)
 }
 
