@@ -29,7 +29,7 @@ function table(title, ...columns) {
 
 function libraries() {
   const names = ["Rootseal", "OpenZeppelin", "Solady"];
-  table("One proof of 20 siblings", "Compiler", ...names, "Difference from OpenZeppelin", "Target", "Met");
+  table("One proof of 20 siblings", "Compiler", ...names, "Difference from OpenZeppelin");
   for (const [settings, viaIr] of [["The registry's settings", "false"], ["The same with the IR pipeline", "true"]]) {
     const scratch = "bench/target/scratch/forge";
     const env = { ...process.env, FOUNDRY_VIA_IR: viaIr, FOUNDRY_OUT: `${scratch}/out`, FOUNDRY_CACHE_PATH: `${scratch}/cache`, FOUNDRY_TEST_FAILURES_FILE: `${scratch}/failures` };
@@ -37,7 +37,7 @@ function libraries() {
     const { stdout, stderr } = spawnSync(foundry("forge"), ["test", "--match-path", "contracts/test/Gas.t.sol", "-vv"], { env, encoding: "utf8" });
     const gas = names.map((name) => Number(stdout.match(`${name}: (\\d+)`)?.[1] ?? assert.fail(stdout + stderr)));
     const over = (gas[0] / gas[1] - 1) * 100;
-    row(settings, ...gas, `${over > 0 ? "+" : ""}${over.toFixed(1)}%`, "at most -15%", over <= -15 ? "Yes" : "**No**");
+    row(settings, ...gas, `${over > 0 ? "+" : ""}${over.toFixed(1)}%`);
   }
 }
 

@@ -10,7 +10,7 @@ import { help, onAnvil, onSandbox, singleStrategy, withoutStore } from "./comman
 import { breaks } from "./compare.js";
 import { refusalsOfFields } from "./refusals.js";
 import { overHttp } from "./routes.js";
-import { afterUpgrade } from "./upgrade.js";
+import { afterUpgrade, upgradeUnderAService } from "./upgrade.js";
 import { Walk } from "./walk.js";
 
 /** Walks the tour from an empty folder. `missed` lists the commands and routes that the binary has and the tour lacks. */
@@ -38,6 +38,7 @@ function differences(/** @type {Walk} */ released, /** @type {Walk} */ today) {
 async function tour(/** @type {string[]} */ [releasedBinary, releasedWeb, binary], /** @type {string} */ work) {
   const [released, today] = [new Walk(releasedBinary, join(work, "released")), new Walk(binary, join(work, "today"))];
   const [stayed, upgraded] = [new Walk(releasedBinary, join(work, "stayed")), new Walk(binary, join(work, "upgraded"))];
+  const running = new Walk(releasedBinary, join(work, "running"));
   const problems = /** @type {string[]} */ ([]);
   const stopped = (/** @type {string} */ who) => (/** @type {Error} */ error) => void problems.push(`${who} stopped early: ${error.stack}`);
   try {
@@ -50,8 +51,9 @@ async function tour(/** @type {string[]} */ [releasedBinary, releasedWeb, binary
       await afterUpgrade(upgraded, first.kept, join(ROOT, "web")).catch(stopped("today's binary, on the released stores,"));
     }
     problems.push(...((await refusalsOfFields(released, today, releasedWeb).catch(stopped("the check of fields"))) ?? []));
+    problems.push(...((await upgradeUnderAService(running, upgraded).catch(stopped("the upgrade under a service"))) ?? []));
   } finally {
-    for (const walk of [released, today, stayed, upgraded]) await walk.end();
+    for (const walk of [released, today, stayed, upgraded, running]) await walk.end();
   }
 
   problems.push(...[released, stayed].flatMap((walk) => walk.surprises).map((surprise) => `the tour is wrong about the release: ${surprise}`));

@@ -1,7 +1,10 @@
 // Both binaries go on with copies of the stores that the released one has left.
 
+import { join } from "node:path";
+
 import { npmPackage } from "./npm.js";
 import { KEYED, untilCertified } from "./routes.js";
+import { parsed } from "./walk.js";
 
 /** @import { Walk } from "./walk.js" */
 
@@ -50,4 +53,23 @@ export async function afterUpgrade(walk, { id, token, event }, web) {
   await service.ask("POST /v1/publish", 202);
   await untilCertified(service, added.id);
   await service.stop();
+}
+
+/**
+ * A released service that is running when today's binary upgrades its store refuses all work on records, and loses none.
+ * Gives every problem, as a line of text.
+ * @param {Walk} released
+ * @param {Walk} today
+ */
+export async function upgradeUnderAService(released, today) {
+  for (const walk of [released, today]) walk.begin("running service", { ROOTSEAL_STORE: join(released.folder, "running") });
+  const service = await released.serve("--every 1h");
+  const { id } = await service.ask("POST /v1/streams/a/records", 200, { body: { n: 1 } });
+  await today.output("certify - --stream a", "2\n");
+  await service.ask(`GET /v1/receipts/${id}`, 503);
+  await service.ask("POST /v1/streams/b/records", 503, { body: { n: 3 } });
+  await service.stop();
+  const { records, faults } = parsed((await today.output("fsck --json")).stdout);
+  const whole = records === 2 && faults.length === 0;
+  return [...released.surprises, ...(whole ? [] : [`the store has ${records} records and the faults ${JSON.stringify(faults)}`])];
 }

@@ -7,7 +7,8 @@ use std::time::Duration;
 use rootseal_bench::service::{Load, Service, load, post, reading};
 use rootseal_bench::store::add_to_each;
 use rootseal_bench::{Scratch, Target, best_of, run, shrunk, stored_records, table, targets, timed};
-use rootseal_store::Store;
+use rootseal_receipt::{Record, StreamName};
+use rootseal_store::{Store, Submission};
 use rootseal_tests::Postgres;
 use rootseal_tree::keccak;
 
@@ -15,6 +16,8 @@ const TIME: Duration = Duration::from_secs(4);
 const BATCH: usize = 1000;
 const COPIED: usize = 500_000;
 const PUBLISHED_STREAMS: usize = 100_000;
+const SENSORS: usize = 1000;
+const SEALINGS: usize = 20;
 
 /// What the store keeps of a record, and the one index that finds it.
 const PLAIN_TABLE: &str = "DROP TABLE IF EXISTS public.plain; CREATE TABLE public.plain (
@@ -84,6 +87,23 @@ fn publishing_time(store: &str, streams: usize) -> f64 {
     timed(|| run(store, &["publish"])).0
 }
 
+/// Gives each stream one record before each anchor, and returns how many there are.
+fn fill_from_sensors(store: &str) -> usize {
+    run(store, &["init"]);
+    for sealing in 0..SEALINGS {
+        let opened = open(store);
+        for sensor in 0..SENSORS {
+            let (name, text) =
+                (StreamName::new(&format!("sensor-{sensor}")), reading(sealing * SENSORS + sensor));
+            let submission = Submission::new(name.expect("a plain name"), [Record::Text(&text)]);
+            opened.append(&[submission.expect("a plain record")]).expect("there is room");
+        }
+        drop(opened);
+        run(store, &["publish"]);
+    }
+    SEALINGS * SENSORS
+}
+
 fn main() {
     let (postgres, scratch) = (Postgres::start(), Scratch::new("postgres"));
     let copy = copy_rate(&postgres, &scratch);
@@ -127,26 +147,38 @@ fn main() {
 
     let text = reading(BATCH / 2).len();
     table(&format!("Bytes on disk for a record of {text} bytes"), &["Arriving", "SQLite", "PostgreSQL"]);
-    for (arriving, size) in [("In batches or files", BATCH), ("One at a time, each in a write of its own", 1)]
-    {
-        let (directory, url) = (scratch.path(&format!("sqlite-{size}")), postgres.new_database());
+    let posts = |size| {
+        move |store: &str| fill(store, Work { connections: 1, streams: 1, size, ..BATCHES }).requests * size
+    };
+    let [batches, _, sensors] = [
+        ("In batches or files", &posts(BATCH) as &dyn Fn(&str) -> usize),
+        ("One at a time, each in a write of its own", &posts(1)),
+        ("Sensors: one for each stream and sealing", &fill_from_sensors),
+    ]
+    .map(|(arriving, fill)| {
         let file_size = |directory: &str| {
             fs::metadata(format!("{directory}/rootseal.db")).expect("the store is there").len()
         };
         let database_size = |url: &str| {
             Postgres::sql(url, "SELECT pg_database_size(current_database())").parse().expect("a size")
         };
+        let sized = Scratch::new("sizes");
         let [sqlite, server] = [
-            (directory, scratch.path("empty"), &file_size as &dyn Fn(&str) -> u64),
-            (url, postgres.new_database(), &database_size),
+            (sized.path("full"), sized.path("empty"), &file_size as &dyn Fn(&str) -> u64),
+            (postgres.new_database(), postgres.new_database(), &database_size),
         ]
         .map(|(store, empty, bytes)| {
             run(&empty, &["init"]);
-            let records = fill(&store, Work { connections: 1, streams: 1, size, ..BATCHES }).requests * size;
-            let grown = bytes(&store) - bytes(&empty);
-            fs::remove_dir_all(scratch.path("empty")).ok();
-            grown as f64 / records as f64
+            let records = fill(&store);
+            (bytes(&store) - bytes(&empty)) as f64 / records as f64
         });
         println!("| {arriving} | {sqlite:.0} | {server:.0} |");
-    }
+        [sqlite, server]
+    });
+    targets(&[
+        ("In batches, SQLite", batches[0], Target::AtMost(90.0), " bytes"),
+        ("In batches, PostgreSQL", batches[1], Target::AtMost(90.0), " bytes"),
+        ("Sensors, SQLite", sensors[0], Target::AtMost(500.0), " bytes"),
+        ("Sensors, PostgreSQL", sensors[1], Target::AtMost(1000.0), " bytes"),
+    ]);
 }

@@ -101,6 +101,7 @@ pub(crate) fn explain_note(Note { text, hint, .. }: Note) -> String {
                 .map_or(text, |flag| format!("`{flag}` does not apply to the format {format}"));
         }
         Some(Hint::OtherDelimiter(other)) => return format!("{text}, but `--delimiter {other}` fits too"),
+        Some(Hint::Remedy(it)) => return format!("{text}; {}, {}", it.purpose, as_flags(&it.changes)),
         Some(Hint::ReadAsCsv) => "if it is a table and you want a record for each row, pass `--format csv`",
         Some(Hint::EachEvent) => "to make each event a record, pass `--each /epcisBody/eventList`",
         Some(Hint::NameEncoding) => "`--encoding` names another",

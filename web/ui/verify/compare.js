@@ -29,7 +29,7 @@ import { indexText } from "./standing.js";
  */
 
 /** What the command line reads row by row. */
-const HAS_ROWS = /\.(csv|tsv|tab|xlsx|xlsm|json|jsonld|jsonl|ndjson)(\.gz)?$/i;
+const HAS_ROWS = /\.(csv|tsv|tab|dat|lvm|xlsx|xlsm|json|jsonld|jsonl|ndjson)(\.gz)?$/i;
 
 const MATCHES_AS = {
   bytes: ", byte for byte.",

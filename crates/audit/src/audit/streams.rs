@@ -1,6 +1,6 @@
 //! What a bundle discloses of each stream: whether it is all there, and whether it equals the auditor's file.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, ops::Range};
 
 use rootseal_receipt::{Digest, StreamName};
 
@@ -16,6 +16,9 @@ pub struct Against {
     pub stream: StreamName,
     /// Each row's line in its file, and its digest.
     pub rows: Vec<(u64, Digest)>,
+    /// Other records that the file accounts for, such as its own bytes or an earlier reading's rows, each with the
+    /// lines that it stands for. The stream need not hold them.
+    pub equivalents: Vec<(Range<u64>, Digest)>,
     /// What was assumed or skipped when the file was read.
     pub notes: Vec<String>,
 }
@@ -23,7 +26,7 @@ pub struct Against {
 impl Against {
     /// These rows, each with its line, for this stream.
     pub fn new(stream: StreamName, rows: Vec<(u64, Digest)>) -> Self {
-        Self { stream, rows, notes: Vec::new() }
+        Self { stream, rows, equivalents: Vec::new(), notes: Vec::new() }
     }
 }
 
@@ -34,6 +37,10 @@ pub(super) struct Streams<'a> {
     numbers: HashMap<StreamName, u32>,
     /// The lines of the file's rows that no record has matched yet, last first.
     unmatched: HashMap<Digest, Vec<u64>>,
+    /// The same for its equivalents.
+    equivalents: HashMap<Digest, Vec<Range<u64>>>,
+    /// The lines of those that records have matched.
+    covered: Vec<Range<u64>>,
 }
 
 fn place(stream: u32) -> String {
@@ -46,7 +53,18 @@ impl<'a> Streams<'a> {
         for &(line, digest) in options.against.iter().flat_map(|against| against.rows.iter().rev()) {
             unmatched.entry(digest).or_default().push(line);
         }
-        Self { options, names: HashMap::new(), numbers: HashMap::new(), unmatched }
+        let mut equivalents = HashMap::<_, Vec<_>>::new();
+        for (lines, digest) in options.against.iter().flat_map(|against| against.equivalents.iter().rev()) {
+            equivalents.entry(*digest).or_default().push(lines.clone());
+        }
+        Self {
+            options,
+            names: HashMap::new(),
+            numbers: HashMap::new(),
+            unmatched,
+            equivalents,
+            covered: Vec::new(),
+        }
     }
 
     pub(super) fn name(&self, stream: u32) -> Option<&StreamName> {
@@ -67,7 +85,16 @@ impl<'a> Streams<'a> {
     pub(super) fn compare(&mut self, stream: u32, record: &Disclosed, report: &mut Report) {
         let is_compared =
             self.options.against.as_ref().is_some_and(|against| self.name(stream) == Some(&against.stream));
-        if is_compared && self.unmatched.get_mut(&record.content_digest()).and_then(Vec::pop).is_none() {
+        if !is_compared {
+            return;
+        }
+        let digest = record.content_digest();
+        if self.unmatched.get_mut(&digest).and_then(Vec::pop).is_some() {
+            return;
+        }
+        if let Some(lines) = self.equivalents.get_mut(&digest).and_then(Vec::pop) {
+            self.covered.push(lines);
+        } else {
             report.add(
                 Kind::NotInFile,
                 format_args!("record {}", record.index),
@@ -121,7 +148,17 @@ impl<'a> Streams<'a> {
         };
         let mut lines: Vec<u64> = self.unmatched.values().flatten().copied().collect();
         lines.sort_unstable();
+        let mut is_covered = vec![false; lines.len()];
+        for Range { start, end } in &self.covered {
+            is_covered[lines.partition_point(|line| line < start)..lines.partition_point(|line| line < end)]
+                .fill(true);
+        }
+        let mut is_covered = is_covered.into_iter();
+        lines.retain(|_| is_covered.next() == Some(false));
         report.file_notes.clone_from(&against.notes);
+        if self.covered.iter().any(|lines| !lines.is_empty()) {
+            report.file_notes.push("some records match the file only as release 0.1.0 read it".into());
+        }
         report.compared_rows = Some(against.rows.len() as u64);
         if stream.withheld > 0 {
             let message = format_args!(

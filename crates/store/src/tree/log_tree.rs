@@ -72,11 +72,11 @@ impl LogTree {
             snapshot = nodes.get((place % PAGE_NODES) as usize).ok_or_else(missing)?.1;
             pages.push((level, place % PAGE_NODES, nodes));
         }
-        let climbs = pages
-            .iter()
-            .rev()
-            .map(|(level, place, nodes)| climb(nodes, self.page_height(*level), *place, siblings));
-        climbs.last().ok_or_else(missing)
+        let mut root = Hash::default();
+        for (level, place, nodes) in pages.iter().rev() {
+            root = climb(nodes, self.page_height(*level), *place, siblings);
+        }
+        Ok(root)
     }
 
     pub(crate) fn root(self, db: &mut Db) -> Result<Hash> {

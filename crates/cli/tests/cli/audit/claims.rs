@@ -218,3 +218,19 @@ fn publishing_stops_at_its_own_root_with_a_false_count() {
     plant(&anvil, store.seal().unwrap().unwrap().root.0, 50);
     user.run(&["publish"]).exits(2).says("states 50 records");
 }
+
+#[test]
+fn a_file_also_accounts_for_its_own_bytes_and_for_rows_that_the_release_read_otherwise() {
+    let user = User::new();
+    let file = ",status\nA1,ok\nA2,held\nA3,ok\n";
+    // The release took the first line for a title, and row A1 for the header.
+    user.write("mine.csv", file)
+        .run(&["add", "mine.csv", "--header-line", "2", "--with-file", "--accept", "headers"])
+        .exits(0);
+    user.run_with_input(&["certify", "-", "--format", "csv", "--lines", "1-2"], file).exits(0);
+    let bundle = export(&user, &["--records"]);
+    let comparing = ["--against", "mine.csv", "--stream", "default"];
+    audit(&user, &bundle, &comparing).exits(0).says("only as release 0.1.0 read it");
+    user.write("mine.csv", file.replace("held", "ok"));
+    assert_eq!(findings(&audit(&user, &bundle, &comparing).exits(1)).len(), 3);
+}
