@@ -139,6 +139,9 @@ fn of_store(error: &StoreError) -> Option<String> {
         StoreError::NotFound(_) => {
             format!("{error}; create one with `rootseal init`, or name one with --store")
         }
+        StoreError::Narrow { index: Some(_), .. } => {
+            format!("{error}; to leave such records out, pass --withhold-plain")
+        }
         StoreError::Damaged(cause) => {
             format!("the store is damaged: {cause}; run `rootseal fsck`, and restore a backup")
         }

@@ -193,6 +193,9 @@ pub(crate) struct OnlyArgs {
     /// Show only these fields, such as time,temp_c, of records that were added with --fields
     #[arg(long, value_name = "NAMES")]
     only: Vec<Only>,
+    /// With --only, withhold the records that were added without --fields, where they would be an error
+    #[arg(long, requires = "only")]
+    withhold_plain: bool,
 }
 
 impl OnlyArgs {
@@ -201,6 +204,6 @@ impl OnlyArgs {
     }
 
     pub(crate) fn of(&self, selector: Selector) -> Handout {
-        Handout::new(selector, self.names())
+        Handout::new(selector, self.names()).withholding_plain(self.withhold_plain)
     }
 }

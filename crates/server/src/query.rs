@@ -1,12 +1,13 @@
 //! A query string that is read strictly, as a mistyped condition must not select more than was meant.
 
-use std::{fmt::Display, str::FromStr};
+use std::{collections::BTreeSet, fmt::Display, str::FromStr};
 
 use axum::{
     extract::{FromRequestParts, Query},
     http::request::Parts,
 };
 
+use rootseal_log::{Handout, Selector};
 use rootseal_receipt::fields::Only;
 
 use crate::problem::Problem;
@@ -48,14 +49,29 @@ impl Params {
         self.all_with("only", str::parse).map(Only::join)
     }
 
+    /// Takes the fields to show, and gives what makes a selector into a handout of them.
+    pub(crate) fn handout(&mut self) -> Result<impl FnOnce(Selector) -> Handout + use<>, Problem> {
+        let (only, withholds_plain) = (self.only()?, self.one("withholdPlain")?.unwrap_or(false));
+        Ok(move |selector| Handout::new(selector, only).withholding_plain(withholds_plain))
+    }
+
+    /// For a route that has always passed over unknown parameters: refuses one that looks like `name`.
+    ///
+    /// Passing over that would disclose, or store, more than was meant.
+    pub(crate) fn refuse_like(&self, name: &str) -> Result<(), Problem> {
+        let letters = |word: &str| word.to_lowercase().chars().collect::<BTreeSet<_>>();
+        let is_like = |key: &&String| letters(key).symmetric_difference(&letters(name)).count() <= 2;
+        self.0.iter().map(|(key, _)| key).find(is_like).map_or(Ok(()), |key| Err(unknown(key)))
+    }
+
     /// Refuses a parameter that nothing took.
     pub(crate) fn finish(self) -> Result<(), Problem> {
-        self.0.first().map_or(Ok(()), |(name, _)| {
-            Err(Problem::bad_request(format_args!(
-                "the parameter {name:?} is unknown here; /openapi.json lists them"
-            )))
-        })
+        self.0.first().map_or(Ok(()), |(name, _)| Err(unknown(name)))
     }
+}
+
+fn unknown(name: &str) -> Problem {
+    Problem::bad_request(format_args!("the parameter {name:?} is unknown here; /openapi.json lists them"))
 }
 
 impl<S: Sync> FromRequestParts<S> for Params {

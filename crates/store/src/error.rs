@@ -104,6 +104,12 @@ pub enum StoreError {
     },
 }
 
+impl From<FieldsError> for StoreError {
+    fn from(cause: FieldsError) -> Self {
+        Self::Fields { place: None, cause }
+    }
+}
+
 impl From<NarrowError> for StoreError {
     fn from(cause: NarrowError) -> Self {
         Self::Narrow { index: None, cause: cause.into() }

@@ -11,11 +11,14 @@ import { JsonNumber, canonicalText, tryParseJson, unlessDamaged } from "../../li
 
 const MAX_PARSED_CHARACTERS = 1 << 20;
 
+/** @param {string} key One that is blank, or could pass for the name of another value, is quoted. */
+const shown = (key) => (/^\s*$|^"|›|\[\d+\]$/.test(key) ? JSON.stringify(key) : key);
+
 /** @type {(name: string, step: string | number) => string} People count a list's elements from 1. */
-const beneath = (name, step) => (typeof step === "number" ? `${name}[${step + 1}]` : name ? `${name} › ${step}` : step);
+const beneath = (name, step) => (typeof step === "number" ? `${name}[${step + 1}]` : name ? `${name} › ${shown(step)}` : shown(step));
 
 /** @type {(name: string, value: Json) => NamedValue} */
-const named = (name, value) => [name.trim() ? name : "value", typeof value === "string" ? value : value instanceof JsonNumber ? value.text : canonicalText(value)];
+const named = (name, value) => [name || "value", typeof value === "string" ? value : value instanceof JsonNumber ? value.text : canonicalText(value)];
 
 /** @type {(value: Json, name: string) => Generator<NamedValue>} Each innermost value. */
 function* walk(value, name) {

@@ -66,7 +66,7 @@ impl Dossier {
         let remarks = [
             (totals.revoked, "revoked record", "It holds", ", so it will not verify as valid"),
             (totals.forgotten, "forgotten record", "It withholds", ""),
-            (totals.withheld, "record", "It withholds", " without any of the named fields"),
+            (totals.withheld, "record", "It withholds", " that cannot show any of the named fields"),
             (
                 totals.waiting,
                 "waiting record",

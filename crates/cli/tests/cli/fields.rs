@@ -41,6 +41,10 @@ fn fields_go_from_a_file_to_a_partial_receipt_on_both_databases() {
         let partial = secrets.into_iter().chain(["13.25", "price"]).fold(partial, Ran::hides);
         user.run_with_input(&["verify", "-"], &partial.stdout).exits(0).says("7.9");
         user.run(&["receipt", "1.1.3", "--only", "time", "--explain"]).exits(0).hides("13.25");
+        user.write("whole.json", whole.to_string());
+        user.run(&["verify", "whole.json", "--digest", whole["digest"].as_str().unwrap()])
+            .exits(1)
+            .says("the root of the record's fields");
         user.run(&["check", "priced.csv"]).exits(0);
         user.run(&["fsck"]).exits(0);
     }
@@ -62,6 +66,9 @@ fn what_cannot_be_narrowed_is_refused_before_anything_is_written() {
             assert_eq!(refused.stdout, "");
         }
     }
+    let lot = ["dossier", "--stream", "L-1", "--only", "time", "--out", "-"];
+    user.run(&lot).exits(2).says("--withhold-plain");
+    user.run(&[&lot[..], &["--withhold-plain"]].concat()).exits(0).says("withholds 1 record").hides("11:00");
     user.run(&["receipt", "1.1.1", "--calldata"]).exits(2).says("--only");
     user.run(&["receipt", "1.1.1", "--id", "--only", "time"]).exits(2);
 }
@@ -77,7 +84,9 @@ fn a_partial_dossier_is_complete_only_for_the_fields_that_each_record_shows() {
     assert!(dossier("whole.jsonl", &[]).1.contains("12.50"));
     user.run(&["verify", "whole.jsonl", "--complete"]).exits(0);
     assert!(!dossier("lot.jsonl", &["--only", "temp_c"]).1.contains("12.50"));
-    user.run(&["verify", "lot.jsonl", "--complete"]).exits(1);
+    user.run(&["verify", "lot.jsonl", "--complete"])
+        .exits(1)
+        .says("no record is missing, but fields are hidden");
     user.run(&["verify", "lot.jsonl", "--complete", "--need", "temp_c"]).exits(0);
 
     user.run_with_input(&["certify", "-", "--stream", "L-1", "--fields"], r#"{"note":"door open"}"#).exits(0);
@@ -96,7 +105,8 @@ fn repeats_revoking_and_forgetting_go_by_the_text() {
     user.run(&["certify", "priced.csv"]).exits(0);
     user.write("priced.csv", PRICED);
     user.run(&["certify", "priced.csv", "--fields"]).exits(0).says("of which 2 stored plain");
-    let again = &user.json(&["add", "priced.csv", "--fields"])["inputs"][0];
+    // The flag is remembered.
+    let again = &user.json(&["add", "priced.csv"])["inputs"][0];
     assert_eq!([&again["added"], &again["skipped"], &again["skippedPlain"]], [0, 3, 2]);
 
     user.write("held.json", user.run(&["receipt", "1.3.1", "--only", "lot"]).exits(0).stdout);
@@ -130,6 +140,7 @@ fn a_record_past_a_limit_is_refused_and_so_is_the_single_strategy() {
     user.run(&["add", "wide.jsonl", "--fields"])
         .exits(2)
         .says("line 3: the record has more than 4096 fields");
+    user.run(&["add", "wide.jsonl", "--fields", "--dry-run"]).exits(2).says("line 3");
     assert_eq!(user.json(&["status"])["records"], 0);
     assert_eq!(user.json(&["config", "--fields"])["fields"], true);
     user.run(&["add", "wide.jsonl"]).exits(2);
@@ -156,6 +167,16 @@ fn the_service_takes_fields_and_its_share_never_shows_a_hidden_one() {
         |names: &str| served.get(&format!("/v1/receipts/{}?only={names}", ticket["id"].as_str().unwrap()));
     assert_eq!(values_of(&narrowed("temp_c").json(200)), ["7.7"]);
     narrowed("humidity").problem(400);
+    let link = format!("/v1/receipts/{}", ticket["id"].as_str().unwrap());
+    for misspelt in [
+        format!("{link}?onyl=a"),
+        format!("{link}?Only=a"),
+        format!("/v1/shares/{}/dossier?only=a", share["id"].as_str().unwrap()),
+    ] {
+        served.get(&misspelt).problem(400);
+    }
+    served.get(&format!("{link}?utm_source=label&t=1&lang=en")).json(200);
+    post("field=true", "1").problem(400);
     served.post("/v1/files?file=priced.csv&streamColumn=lot&fields=true", &[], PRICED).json(200);
     served.receipt(&post("", r#"{"price":99.5,"temp_c":3}"#).json(200));
 

@@ -98,6 +98,10 @@ fn a_version_2_store_keeps_its_search_index_and_its_shares() {
     let user = owner_of_file(folder.join("store.db.gz"));
     user.run(&["fsck"]).exits(0);
     user.run(&["find", "--where", "lot=L-3"]).exits(0).says("199 records.");
+    user.run(&["find", "--stream", "old"]).exits(0).says("1100 forgotten");
+    assert_eq!(user.json(&["receipt", "5.1.1", "--only", "temp_c"])["fields"][0]["value"], "7.7");
+    let again = user.run_with_input(&["add", "-", "--stream", "old", "--json"], "{\"n\":7}");
+    assert_eq!(again.exits(0).json()["inputs"][0]["forgotten"], 1);
     let shares: Value = serde_json::from_slice(&fs::read(folder.join("shares.json")).unwrap()).unwrap();
     assert_eq!(user.json(&["share", "list"]), shares);
     assert_eq!(user.json(&["well-known"])["name"], "Example Dairy");

@@ -7,11 +7,11 @@ use std::{
     sync::Arc,
 };
 
-use rootseal_ingest::{Note, Options, Row};
+use rootseal_ingest::{Note, Options};
 use rootseal_receipt::StreamName;
 
-use super::{Folder, Reading, passes::Passes};
-use crate::{error::Result, offload::Cancellation};
+use super::Folder;
+use crate::error::Result;
 
 /// A file, or any other stream of bytes. A path converts into one.
 pub struct Input {
@@ -99,16 +99,6 @@ impl Input {
             }
             _ => Ok((vec![(self, options.clone())], Vec::new())),
         }
-    }
-
-    /// Visits every row, with its stream if a column names one.
-    pub(super) fn for_each(
-        self,
-        options: &FileOptions,
-        cancellation: &Cancellation,
-        each: impl FnMut(Row, Option<StreamName>) -> Result<()>,
-    ) -> Result<Reading> {
-        Passes::new(self, options, cancellation).read(&options.reading, false, each)
     }
 }
 

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use rootseal_ingest::{LeftOut, Options};
-use rootseal_receipt::{Digest, Record, StreamName};
-use rootseal_store::Store;
+use rootseal_receipt::{Canonicalizer, Digest, Record, StreamName, fields};
+use rootseal_store::{Store, StoreError};
 use serde::{Serialize, Serializer};
 
 use super::{
@@ -89,9 +89,13 @@ impl Preview {
         if history.is_some() {
             passes.hold();
         }
+        let has_fields = source.fields.unwrap_or_else(|| store.is_some_and(Store::has_fields_by_default));
         let sample = |passes: &mut Passes, reading: &Options| {
-            let mut sample = Sample { limit, ..Sample::default() };
+            let (mut sample, mut checker) = (Sample { limit, ..Sample::default() }, Canonicalizer::default());
             let mut how = passes.read(reading, source.with_file, |row, routed| {
+                if let (true, Record::Text(text)) = (has_fields, row.record) {
+                    fields::check(text, &mut checker).map_err(StoreError::from)?;
+                }
                 sample.push(row.line, routed.as_ref().unwrap_or(&stream), row.record);
                 Ok(())
             })?;

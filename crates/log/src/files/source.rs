@@ -25,6 +25,9 @@ pub(super) struct Memory {
     version: u64,
     flags: Options,
     pub(super) with_file: bool,
+    /// Whether its rows were asked for field by field.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    fields: bool,
     /// Flags that were replaced, the latest first. They recognise rows that were forgotten or revoked under them.
     earlier_flags: Vec<Options>,
     /// Records in later chunks were read by today's rules. `None` while the source is read as the release read it.
@@ -55,6 +58,8 @@ pub(super) struct Source {
     /// The part of `reading` that was remembered.
     remembered: Option<Options>,
     pub(super) with_file: bool,
+    /// `None` leaves it to the store's default.
+    pub(super) fields: Option<bool>,
 }
 
 /// The options that say how a file is laid out, without those of one run.
@@ -74,8 +79,13 @@ impl Source {
     /// Without a store, nothing is remembered.
     pub(super) fn of(store: Option<&Store>, input: &Input, options: &FileOptions) -> Result<Self> {
         let name = if options.source.is_some() { options.source.clone() } else { name_of(input)? };
-        let mut source =
-            Self { name, reading: options.reading.clone(), with_file: options.with_file, ..Self::default() };
+        let mut source = Self {
+            name,
+            reading: options.reading.clone(),
+            with_file: options.with_file,
+            fields: options.fields,
+            ..Self::default()
+        };
         if let Some(store) = store {
             source.id = store.source_id(source.name.as_deref())?;
             source.memory = source.id.map(|id| Memory::read(store, id)).transpose()?.flatten();
@@ -94,6 +104,7 @@ impl Source {
             return false;
         }
         self.with_file |= memory.with_file;
+        self.fields = self.fields.or(memory.fields.then_some(true));
         let (mut given, mut flags) = (flags_in(&self.reading), memory.flags.clone());
         let given_column = given.stream_column.take();
         flags.stream_column.take_if(|_| given_column.is_some() || options.stream.is_some());
@@ -154,7 +165,7 @@ impl Source {
         let mut after = before.clone();
         if self.name.is_some() {
             (after.flags, after.with_file) = (flags_in(&self.reading), self.with_file);
-            after.needs_both_readings = needs_both_readings;
+            (after.fields, after.needs_both_readings) = (self.fields == Some(true), needs_both_readings);
         }
         if self.memory.is_some() && after.flags != before.flags {
             after.earlier_flags.retain(|flags| *flags != after.flags);
@@ -174,6 +185,7 @@ impl Source {
     pub(super) fn describe_in(&self, how: &mut Reading, options: &FileOptions) {
         let mut flags = self.remembered.iter().flat_map(in_words).collect::<Vec<_>>();
         flags.extend((self.with_file && !options.with_file).then(|| "with-file".into()));
+        flags.extend((self.fields != options.fields).then(|| "fields".into()));
         if !flags.is_empty() {
             how.notes
                 .insert(0, format!("read with the flags that the store remembers: {}", flags.join(", ")));

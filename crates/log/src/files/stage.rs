@@ -30,7 +30,7 @@ pub(crate) fn stage<'a>(
     if history.matters() {
         passes.hold();
     }
-    let staging = Staging { store, source: &source, stream: &stream, options };
+    let staging = Staging { store, source: &source, stream: &stream };
     // Most sources need only this pass. One that is known to need both readings is spared it.
     let first = match (!source.needs_both_readings())
         .then(|| staging.import(&mut passes, &source.reading, &Past::default()))
@@ -72,13 +72,12 @@ struct Staging<'a, 'b> {
     store: &'a Store,
     source: &'b Source,
     stream: &'b StreamName,
-    options: &'b FileOptions,
 }
 
 impl<'a> Staging<'a, '_> {
     /// One pass over the file.
     fn import(&self, passes: &mut Passes, reading: &Options, past: &Past) -> Result<(Import<'a>, Reading)> {
-        let mut import = self.store.import(self.source.name.as_deref())?.with_fields(self.options.fields)?;
+        let mut import = self.store.import(self.source.name.as_deref())?.with_fields(self.source.fields)?;
         past.account_in(&mut import)?;
         let mut place = Place::default();
         let mut how = passes.read(reading, self.source.with_file, |row, routed| {

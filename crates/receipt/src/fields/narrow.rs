@@ -109,7 +109,7 @@ impl<'a> Narrowing<'a> {
         }
         let lacking = self.only.unmatched(paths.clone());
         self.unmatched.retain(|name| lacking.contains(name));
-        for name in paths.map(Only::name_of) {
+        for name in paths.map(Only::name_of).filter(|name| !name.is_empty()) {
             if self.existing.len() <= LISTED_NAMES && !self.existing.contains(&name) {
                 self.existing.push(name);
             }

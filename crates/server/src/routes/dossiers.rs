@@ -10,7 +10,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use futures_util::stream;
-use rootseal_log::{Dossier, Error, Handout};
+use rootseal_log::{Dossier, Error};
 use serde::Serialize;
 use tokio::{
     sync::Semaphore,
@@ -19,7 +19,7 @@ use tokio::{
 use utoipa::ToSchema;
 
 use super::{
-    parameters::{DossierQuery, FileQuery, OnlyQuery, SelectorQuery},
+    parameters::{DossierQuery, FileQuery, OnlyQuery, PlainQuery, SelectorQuery},
     shares::{share_in, unknown},
 };
 use crate::{
@@ -72,7 +72,7 @@ struct PendingDossier {
 }
 
 /// Download a dossier of the selected records
-#[utoipa::path(get, path = "/v1/dossier", tag = "operator", security(("token" = [])), params(SelectorQuery, OnlyQuery, DossierQuery), responses(
+#[utoipa::path(get, path = "/v1/dossier", tag = "operator", security(("token" = [])), params(SelectorQuery, OnlyQuery, PlainQuery, DossierQuery), responses(
     (status = 200, description = "The dossier", content(("application/x-ndjson"), ("text/html")),
         headers(("Rootseal-Waiting" = u64, description = "Selected records that are not anchored yet, and so left out"))),
     (status = 202, description = "None is anchored yet", body = PendingDossier),
@@ -88,7 +88,7 @@ pub(super) async fn dossier(
 }
 
 /// Download a dossier of a file's records
-#[utoipa::path(post, path = "/v1/dossier", tag = "operator", security(("token" = [])), params(SelectorQuery, FileQuery, OnlyQuery, DossierQuery),
+#[utoipa::path(post, path = "/v1/dossier", tag = "operator", security(("token" = [])), params(SelectorQuery, FileQuery, OnlyQuery, PlainQuery, DossierQuery),
     request_body(content = Option<String>, content_type = "application/octet-stream"),
     responses(
         (status = 200, description = "The dossier", content(("application/x-ndjson"), ("text/html"))),
@@ -110,8 +110,7 @@ async fn download(app: &App, mut params: Params, body: Option<Body>) -> Result<R
         "jsonl" | "html" => Ok(kind == "html"),
         _ => Err("expected jsonl or html"),
     })?;
-    let only = params.only()?;
-    let handout = Handout::new(Selection::take(params, body)?.selector(app).await?, only);
+    let handout = params.handout()?(Selection::take(params, body)?.selector(app).await?);
     let (dossier, media_type, name) = if as_page == Some(true) {
         (app.log.dossier_page(handout).await, "text/html; charset=utf-8", "dossier.html")
     } else {
@@ -139,7 +138,10 @@ pub(super) async fn shared_dossier(
     Extension(limits): Extension<Arc<Limits>>,
     client: Client,
     Path(id): Path<String>,
+    params: Params,
 ) -> Result<Response, Problem> {
+    // What a share shows is fixed when it is made.
+    params.refuse_like("only")?;
     let id = share_in(&id)?;
     let place = limits.admit(client).await?;
     let (share, handout) = app.log.shared(id).await?.ok_or_else(unknown)?;

@@ -70,6 +70,14 @@ pub(super) struct OnlyQuery {
     only: Option<Vec<String>>,
 }
 
+#[derive(IntoParams, Serialize)]
+#[into_params(parameter_in = Query)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct PlainQuery {
+    /// With `only`: whether records that were added without `fields` are withheld. Otherwise they are an error.
+    withhold_plain: Option<bool>,
+}
+
 /// Conditions combine with "and".
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]

@@ -48,6 +48,7 @@ pub(super) async fn receipt(
     mut params: Params,
 ) -> Result<Response, Problem> {
     let (link, only) = (link_in(&id)?, params.only()?);
+    params.refuse_like("only")?;
     match app.log.receipt_by_link(link).await {
         Ok(Some(receipt)) => {
             let partial = only.map(|only| receipt.narrow(&only)).transpose().map_err(Problem::bad_request)?;

@@ -9,12 +9,12 @@ use axum::{
     http::{HeaderMap, StatusCode},
     response::Response,
 };
-use rootseal_log::{Handout, Share, ShareId, ShareOptions};
+use rootseal_log::{Share, ShareId, ShareOptions};
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{
-    parameters::{FileQuery, OnlyQuery, SelectorQuery, ShareQuery},
+    parameters::{FileQuery, OnlyQuery, PlainQuery, SelectorQuery, ShareQuery},
     schemas,
 };
 use crate::{app::App, auth::Operator, problem::Problem, qr, query::Params, selection::Selection};
@@ -42,7 +42,7 @@ pub(super) fn share_in(id: &str) -> Result<ShareId, Problem> {
 }
 
 /// Share the selected records
-#[utoipa::path(post, path = "/v1/shares", tag = "shares", security(("token" = [])), params(SelectorQuery, FileQuery, OnlyQuery, ShareQuery),
+#[utoipa::path(post, path = "/v1/shares", tag = "shares", security(("token" = [])), params(SelectorQuery, FileQuery, OnlyQuery, PlainQuery, ShareQuery),
     request_body(content = Option<String>, content_type = "application/octet-stream"),
     responses(
         (status = 201, description = "The share", body = LinkedShare),
@@ -59,9 +59,9 @@ pub(super) async fn create_share(
 ) -> Result<(StatusCode, Json<LinkedShare>), Problem> {
     let options = ShareOptions::default().growing(params.one("growing")?.unwrap_or(false));
     let options = params.one::<String>("label")?.into_iter().fold(options, ShareOptions::label);
-    let only = params.only()?;
+    let handout = params.handout()?;
     let (base, selection) = (app.base_url(&headers)?, Selection::take(params, Some(body))?);
-    let share = app.log.share(Handout::new(selection.selector(&app).await?, only), options).await?;
+    let share = app.log.share(handout(selection.selector(&app).await?), options).await?;
     Ok((StatusCode::CREATED, Json(linked(share, &base))))
 }
 

@@ -22,23 +22,31 @@ pub struct Handout {
     pub only: Option<Only>,
     /// A share was checked when it was made. What has joined it since and cannot be narrowed is withheld, not an error.
     is_checked: bool,
+    withholds_plain: bool,
 }
 
 impl Handout {
     #[doc(hidden)]
     pub fn new(selector: Selector, only: Option<Only>) -> Self {
-        Self { selector, only, is_checked: false }
+        Self { selector, only, is_checked: false, withholds_plain: false }
     }
 
     #[doc(hidden)]
     pub fn of_share(selector: Selector, only: Option<Only>) -> Self {
-        Self { selector, only, is_checked: true }
+        Self { selector, only, is_checked: true, withholds_plain: true }
+    }
+
+    /// Whether a plain record, which cannot hide a field, is withheld. Otherwise it is an error.
+    #[must_use]
+    pub fn withholding_plain(self, withholds_plain: bool) -> Self {
+        Self { withholds_plain, ..self }
     }
 
     pub(super) fn sieve(&self) -> Sieve<'_> {
         Sieve {
             narrowing: self.only.as_ref().map(Narrowing::new),
             is_strict: !self.is_checked,
+            withholds_plain: self.withholds_plain,
             has_seen: false,
         }
     }
@@ -53,7 +61,7 @@ impl From<Selector> for Handout {
 impl Selector {
     /// Shows only these fields of the selected records. A record that has none of them is withheld.
     ///
-    /// Handing it out fails if a record is plain, or if no record has one of the names.
+    /// Handing it out fails if a record is plain, unless that is [withheld](Handout::withholding_plain), or if no record has one of the names.
     pub fn only(self, names: Only) -> Handout {
         Handout::new(self, Some(names))
     }
@@ -77,6 +85,7 @@ impl Store {
 pub(super) struct Sieve<'a> {
     narrowing: Option<Narrowing<'a>>,
     is_strict: bool,
+    withholds_plain: bool,
     has_seen: bool,
 }
 
@@ -94,7 +103,7 @@ impl Sieve<'_> {
                 match body.fields_text() {
                     _ if body.is_forgotten() => {}
                     Some(text) if narrowing.finds_any_in(text) => {}
-                    None if self.is_strict && body.is_well_formed() => {
+                    None if !self.withholds_plain && body.is_well_formed() => {
                         let index = Some(segment.at(record).index()?);
                         return Err(StoreError::Narrow { index, cause: NarrowError::Plain.into() });
                     }

@@ -247,9 +247,7 @@ impl Import<'_> {
             self.current = self.position_of(stream)?;
         }
         let draft = &mut self.streams[self.current].draft;
-        self.draft_bytes += draft
-            .push(record, self.fields.as_mut())
-            .map_err(|cause| StoreError::Fields { place: None, cause })?;
+        self.draft_bytes += draft.push(record, self.fields.as_mut())?;
         if draft.is_full() {
             self.finish_draft(self.current)?;
         }

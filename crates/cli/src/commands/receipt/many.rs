@@ -74,7 +74,7 @@ pub(super) async fn print_receipts(log: &Log, out: &Output, handout: Handout) ->
     let omitted = receipts.omitted().unwrap_or_default();
     if omitted.withheld > 0 {
         out.note(format_args!(
-            "Left out {} without any of the named fields.",
+            "Left out {} that cannot show any of the named fields.",
             count(omitted.withheld, "record")
         ));
     }

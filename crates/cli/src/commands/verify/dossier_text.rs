@@ -48,8 +48,8 @@ impl Telling<'_> {
         let entries = count(records.entries, "record");
         if let (Outcome::Valid, Some([first, last])) = (report.outcome(), records.anchored_between) {
             return out.line(format_args!(
-                "VALID: the {}{} in {file} existed, unchanged, {}.",
-                if records.partial.is_empty() { "" } else { "disclosed fields of the " },
+                "VALID: {}the {} in {file} existed, unchanged, {}.",
+                if records.partial.is_empty() { "" } else { "what is disclosed of " },
                 if records.entries == 1 { "record" } else { &entries },
                 match first == last {
                     true => format!("at {}", time(last)),
@@ -167,7 +167,16 @@ impl Telling<'_> {
             StreamStatus::Complete | StreamStatus::Outdated => {}
             StreamStatus::Gaps => {
                 let word = if self.of.must_be_complete { "NOT COMPLETE" } else { "A SELECTION" };
-                out.line(format_args!("{word}: {}; others may exist.", count(shown, "selected record")))?;
+                let mut gaps = streams.listed.iter().flat_map(|stream| &stream.gaps);
+                let is_all_listed =
+                    streams.listed.len() as u64 == total && streams.listed.iter().all(|it| it.more_gaps == 0);
+                match is_all_listed && gaps.all(|gap| gap.reason == GapReason::Partial) {
+                    true => out.line(format_args!("{word}: no record is missing, but fields are hidden."))?,
+                    false => out.line(format_args!(
+                        "{word}: {}; others may exist.",
+                        count(shown, "selected record")
+                    ))?,
+                }
             }
             _ if streams.undecided => {
                 out.line("CANNOT TELL YET whether it is complete; other records may exist.")?
@@ -212,7 +221,12 @@ impl Telling<'_> {
                 self.as_of()
             )),
             StreamStatus::Gaps => {
-                out.line(format_args!("GAPS: {name} shows {records}, and not these:"))?;
+                let how = match (has_partial, &self.report.records.need) {
+                    (false, _) => "",
+                    (true, None) => " whole",
+                    (true, Some(_)) => " with the fields that you need",
+                };
+                out.line(format_args!("GAPS: {name} shows {records}{how}, and not these:"))?;
                 let named = if self.of.must_be_complete {
                     stream.gaps.len()
                 } else {

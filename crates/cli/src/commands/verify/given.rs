@@ -54,6 +54,10 @@ impl GivenHash {
                 "{} does not match: the record states the SHA-256 {stated}",
                 self.text
             ))),
+            (Some(of_text), None) if receipt.digest() == self.digest => Err(Judgement::mismatch(format!(
+                "{} is the root of the record's fields, which its receipt calls its digest; --digest takes the hash of its text, which is {of_text}",
+                self.text
+            ))),
             (digest, None) => {
                 let instead = format!("the receipt is for {}", digest.unwrap_or(receipt.digest()));
                 Err(self.lacks(&instead, digest.is_none()))

@@ -58,7 +58,7 @@ fn a_partial_dossier_is_complete_only_for_the_fields_that_the_reader_needs() {
     let verify = |more: &[&str]| user.run(&[&["verify", "partial.jsonl"], more].concat());
     verify(&[])
         .exits(0)
-        .says("the disclosed fields of the 2 records")
+        .says("what is disclosed of the 2 records")
         .says("4 fields hidden")
         .says("temp_c, time");
     verify(&["--complete"]).exits(1).says("partial       record 1.1.1 to record 1.1.3");

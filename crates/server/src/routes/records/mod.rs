@@ -75,7 +75,9 @@ pub(super) async fn add_records(
     body: Body,
 ) -> Result<Response, Problem> {
     let parse = if is_json_lines(&headers) { parse::json_lines } else { parse::json_or_lines };
-    add(&app, &writer, &name, &headers, body, parse, params.one("fields")?).await
+    let fields = params.one("fields")?;
+    params.refuse_like("fields")?;
+    add(&app, &writer, &name, &headers, body, parse, fields).await
 }
 
 /// Add bare digests, for records that the service never sees
