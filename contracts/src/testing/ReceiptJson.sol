@@ -37,6 +37,10 @@ library ReceiptJson {
 
     /// @dev Leaves `sequence` zero, and `timestamp` too if the receipt has none.
     function parse(string memory json) internal view returns (LoadedReceipt memory receipt) {
+        try VM.keyExistsJson(json, ".version") {}
+        catch {
+            revert("Rootseal: expected one receipt, as JSON in UTF-8 without a byte order mark");
+        }
         require(
             VM.keyExistsJson(json, ".version") && VM.keyExistsJson(json, ".proof"),
             "Rootseal: this is not a receipt with a proof; is the record still pending?"

@@ -60,7 +60,7 @@ impl Params {
     /// Passing over that would disclose, or store, more than was meant.
     pub(crate) fn refuse_like(&self, name: &str) -> Result<(), Problem> {
         let letters = |word: &str| word.to_lowercase().chars().collect::<BTreeSet<_>>();
-        let is_like = |key: &&String| letters(key).symmetric_difference(&letters(name)).count() <= 2;
+        let is_like = |key: &&String| letters(key).symmetric_difference(&letters(name)).count() <= 1;
         self.0.iter().map(|(key, _)| key).find(is_like).map_or(Ok(()), |key| Err(unknown(key)))
     }
 
