@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Write};
 use crate::time::time;
 use crate::{Conclusion, Entry, Report, Standing};
 
-/// Rows of streams, and verified or disowned anchors at each end of the timeline. The JSON report has them all.
+/// Rows of streams, and verified, disowned or lost anchors at each end of the timeline. The JSON report has them all.
 const SHOWN: usize = 500;
 
 /// Text that stays text, and cannot reorder what is around it.
@@ -132,7 +132,8 @@ impl Report {
         page.push_str("<h2>Timeline</h2>\n<ol>\n");
         let middle = SHOWN..self.timeline.len().saturating_sub(SHOWN);
         let is_folded = |(at, entry): &(usize, &Entry)| {
-            middle.contains(at) && matches!(entry.standing, Standing::Verified | Standing::Disowned)
+            middle.contains(at)
+                && matches!(entry.standing, Standing::Verified | Standing::Disowned | Standing::Lost)
         };
         let entries: Vec<_> = self.timeline.iter().enumerate().collect();
         for run in entries.chunk_by(|left, right| {

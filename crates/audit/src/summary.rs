@@ -20,6 +20,11 @@ impl Report {
     /// The conclusion in one sentence.
     pub fn headline(&self) -> String {
         match (self.conclusion, self.accepted_disownings) {
+            (Conclusion::Complete, disowned) if self.accepted_losses > 0 => format!(
+                "PASSED WITH LOSSES: the bundle explains every anchor but those that you accepted, {} as lost and {disowned} as \
+                 disowned. It is not the whole log: the lost ones stand, and may hold records that it lacks.",
+                self.accepted_losses
+            ),
             (Conclusion::Complete, accepted @ 1..) => format!(
                 "PASSED: the bundle is this publisher's whole log, apart from disowned anchors that you accepted unexplained, {accepted} in all."
             ),

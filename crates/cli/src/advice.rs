@@ -55,7 +55,7 @@ pub(crate) fn explain(error: &(dyn Error + 'static)) -> String {
 }
 
 /// Adds advice to an audit's finding that its registry is neither the standard one nor the `trusted` one,
-/// and to each disowning that the bundle does not explain.
+/// and to each disowning or loss that the bundle does not explain.
 pub(crate) fn add_to_audit(report: &mut Report, trusted: Option<Address>) {
     let is_unknown = report.registry != standard_address() && Some(report.registry) != trusted;
     // A known registry can be wrong too, by its code, and no flag helps with that.
@@ -63,8 +63,13 @@ pub(crate) fn add_to_audit(report: &mut Report, trusted: Option<Address>) {
     if let Some(finding) = finding.filter(|_| is_unknown) {
         finding.message += "; name it with --registry only if you know how it was deployed";
     }
-    for finding in report.findings.iter_mut().filter(|finding| finding.kind == Kind::UnexplainedDisowning) {
-        finding.message += ", and accept it with --accept-disowned if the answer satisfies you";
+    for finding in &mut report.findings {
+        let flag = match finding.kind {
+            Kind::UnexplainedDisowning => "--accept-disowned",
+            Kind::LostAnchor => "--accept-lost",
+            _ => continue,
+        };
+        finding.message += &format!(", and accept it with {flag} if the answer satisfies you");
     }
 }
 
@@ -90,7 +95,13 @@ fn of_halt(halt: &Halt) -> Option<String> {
         Halt::KeepsReverting { .. } => ("allow a retry", "publish --retry".into()),
         _ => return None,
     };
-    Some(format!("{}run `rootseal {command}`", halt.to_string().strip_suffix(remedy)?))
+    let advice = format!("{}run `rootseal {command}`", halt.to_string().strip_suffix(remedy)?);
+    Some(match halt {
+        Halt::UnknownAnchor { sequence } => {
+            advice.replace("accept it as lost", &format!("run `rootseal publish --accept-lost {sequence}`"))
+        }
+        _ => advice,
+    })
 }
 
 /// A reader's note, with the flag that it hints at.
@@ -314,6 +325,7 @@ mod tests {
         let (publisher, sender, hash) = (Address::ZERO, Address::ZERO, Default::default());
         for (halt, command) in [
             (Halt::UnknownAnchor { sequence: 8 }, "run `rootseal disown 8`"),
+            (Halt::UnknownAnchor { sequence: 8 }, "run `rootseal publish --accept-lost 8`"),
             (Halt::FalseCount { sequence: 8, stated: 9, actual: 1 }, "run `rootseal disown 8`"),
             (Halt::UnknownTransaction { hash }, "run `rootseal publish --despite-other-store`"),
             (Halt::NotAuthorized { publisher, sender }, "run `rootseal signer 0x0000"),

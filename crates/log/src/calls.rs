@@ -197,6 +197,30 @@ impl Log {
         .await
     }
 
+    /// How many anchors the publisher has on the chain, whether or not the store knows them.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails, or the log uses the single strategy.
+    pub async fn anchors_on_chain(&self) -> Result<u64> {
+        let log = self.clone();
+        on_own_thread(async move || {
+            let caller = Caller::open(log.store().clone(), &log.settings).await?;
+            Ok(caller.registry().anchor_count(log.store().identity().publisher, BlockId::latest()).await?)
+        })
+        .await
+    }
+
+    /// Fails unless the chain has each of these anchors.
+    pub(crate) async fn require_anchors(&self, sequences: &[u64]) -> Result<()> {
+        let Some(&last) = sequences.iter().max() else { return Ok(()) };
+        let count = self.anchors_on_chain().await?;
+        if last > count || sequences.contains(&0) {
+            return Err(Error::NoSuchAnchor { sequence: if last > count { last } else { 0 }, count });
+        }
+        Ok(())
+    }
+
     /// Connects, and checks all the calls first, so that a mistyped one changes nothing.
     async fn caller(&self, calls: &[RegistryCall]) -> Result<Caller> {
         let caller = Caller::open(self.store().clone(), &self.settings).await?;
@@ -207,13 +231,7 @@ impl Log {
                 sequences.push(sequence);
             }
         }
-        if let Some(&last) = sequences.iter().max() {
-            let count =
-                caller.registry().anchor_count(self.store().identity().publisher, BlockId::latest()).await?;
-            if last > count || sequences.contains(&0) {
-                return Err(Error::NoSuchAnchor { sequence: if last > count { last } else { 0 }, count });
-            }
-        }
+        self.require_anchors(&sequences).await?;
         Ok(caller)
     }
 

@@ -125,7 +125,7 @@ pub enum Error {
         /// How far it has come.
         outcome: Box<CallOutcome>,
     },
-    /// An anchor that does not exist was to be disowned.
+    /// An anchor that does not exist was to be disowned, or accepted as lost.
     #[error("there is no anchor {sequence}: the publisher has {count}. Nothing was sent")]
     NoSuchAnchor {
         /// The sequence that was named.
@@ -133,6 +133,11 @@ pub enum Error {
         /// How many anchors there are.
         count: u64,
     },
+    /// The single strategy has no registry, and so no anchor that could be lost.
+    #[error(
+        "the single strategy has no anchors to accept as lost; after a restore, publish despite the other store"
+    )]
+    NoLostAnchorsInSingle,
     /// The store exists, and differs from what was asked for in something that never changes.
     #[error("the store's {what} is {actual}, not {asked}, and that never changes; use another store")]
     OtherStore {

@@ -1,8 +1,9 @@
 //! Publishing once, with a deadline and a result.
 
-use std::{fmt, sync::Arc, time::Duration};
+use std::{fmt, ops::RangeInclusive, sync::Arc, time::Duration};
 
 use rootseal_publisher::{AnchorStatus, Progress, Publisher, Wait, Wei};
+use rootseal_store::Strategy;
 use serde::{Serialize, Serializer};
 use tokio::{
     sync::watch,
@@ -27,6 +28,7 @@ pub struct PublishOptions {
     timeout: Option<Duration>,
     retry: bool,
     despite_other_store: bool,
+    accept_lost: Vec<RangeInclusive<u64>>,
     on_wait: Option<Callback<Wait>>,
 }
 
@@ -47,6 +49,16 @@ impl PublishOptions {
     /// Under the single strategy, goes on although another store has sent records with this key.
     pub fn despite_other_store(mut self, despite: bool) -> Self {
         self.despite_other_store = despite;
+        self
+    }
+
+    /// After a restore from an older backup, goes on past these anchors, which the store does not know. It may be
+    /// called again for more.
+    ///
+    /// They stay standing, so their receipts stay valid. The store remembers them, and every audit reports them.
+    /// Never accept an anchor that a thief may have made: [disown](Log::disown) that.
+    pub fn accept_lost(mut self, sequences: RangeInclusive<u64>) -> Self {
+        self.accept_lost.push(sequences);
         self
     }
 
@@ -156,7 +168,7 @@ impl Log {
     ///
     /// # Errors
     ///
-    /// As [`publish`](Self::publish).
+    /// As [`publish`](Self::publish), and [`Error::NoSuchAnchor`] if one that is accepted as lost does not exist.
     pub async fn publish_with(&self, options: PublishOptions) -> Result<Published> {
         let log = self.clone();
         on_own_thread(async move || log.publish_here(&options).await).await
@@ -166,8 +178,9 @@ impl Log {
         let store = self.store();
         let (before, spent_before) = (store.ledger()?, store.spend_on_anchors()?.wei);
         let anchor_before = self.newest_anchor()?;
-        let waiting_for =
-            if before.records > 0 { self.drive_until_the_deadline(options).await? } else { None };
+        self.check_losses(&options.accept_lost).await?;
+        let has_work = before.records > 0 || !options.accept_lost.is_empty();
+        let waiting_for = if has_work { self.drive_until_the_deadline(options).await? } else { None };
 
         let anchor = self.newest_anchor()?;
         let is_anchor_new = anchor.as_ref().is_some_and(|anchor| {
@@ -190,6 +203,15 @@ impl Log {
             PublishStatus::Pending => Err(Error::Unpublished(Box::new(published))),
             _ => Ok(published),
         }
+    }
+
+    /// Only anchors that exist can be accepted, so that a flag left in a script accepts nobody's later ones.
+    async fn check_losses(&self, lost: &[RangeInclusive<u64>]) -> Result<()> {
+        if !lost.is_empty() && self.store().identity().strategy == Strategy::Single {
+            return Err(Error::NoLostAnchorsInSingle);
+        }
+        let ends: Vec<u64> = lost.iter().flat_map(|run| [*run.start(), *run.end()]).collect();
+        self.require_anchors(&ends).await
     }
 
     fn newest_anchor(&self) -> Result<Option<AnchorStatus>> {
@@ -218,6 +240,7 @@ impl Log {
         let started = Instant::now();
         let mut settings = self.settings.clone();
         settings.despite_other_store = options.despite_other_store;
+        settings.accept_lost.clone_from(&options.accept_lost);
         settings.deadline = Some(limit);
         let mut publisher = Publisher::with_key(self.store().clone(), &settings, self.key()?).await?;
         publisher.request()?;

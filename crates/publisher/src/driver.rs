@@ -73,6 +73,15 @@ impl<C: Chain> Driver<C> {
         self.machine.handle_retry();
     }
 
+    /// Seals, if anchors are to be accepted as lost. The records that waited in a backup may be just those of such an
+    /// anchor. It is then the store's own, and sending its root again would revert.
+    pub(crate) fn prepare_for_losses(&self) -> Result<()> {
+        if !self.settings.accept_lost.is_empty() {
+            self.store.seal()?;
+        }
+        Ok(())
+    }
+
     /// Makes this call the goal, in place of anchoring.
     pub(crate) fn request_call(&mut self, call: Call, effect: Effect) {
         self.machine.handle_call(call, effect);

@@ -70,8 +70,8 @@ impl PublishError {
 pub enum Halt {
     #[error(
         "the chain shows anchor {sequence}, which this store does not know: the store is an old backup, a second \
-         store uses this key, or the key was stolen. Restore the newer store; or, to reject that anchor and its \
-         receipts, disown it"
+         store uses this key, or the key was stolen. Restore the newer store. If that is gone, and the anchor's \
+         receipts are to stay valid, accept it as lost; or, to reject that anchor and its receipts, disown it"
     )]
     UnknownAnchor { sequence: u64 },
     #[error(

@@ -42,7 +42,9 @@ impl Publisher {
         if settings.is_sandbox() {
             ensure_sandbox_registry(&store, endpoints.node()).await?;
         }
-        Ok(Self(Driver::new(store, settings, endpoints)))
+        let driver = Driver::new(store, settings, endpoints);
+        driver.prepare_for_losses()?;
+        Ok(Self(driver))
     }
 
     /// Asks for every record that is stored by now. An attempt that lacks some of them is replaced at once.

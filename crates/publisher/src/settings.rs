@@ -1,4 +1,4 @@
-use std::{fmt, path::PathBuf, time::Duration};
+use std::{fmt, ops::RangeInclusive, path::PathBuf, time::Duration};
 
 use alloy::{primitives::B256, signers::local::PrivateKeySigner};
 use rootseal_registry::{Confirmations, PublisherName};
@@ -30,6 +30,10 @@ pub struct Settings {
     /// Under the single strategy: go on although another store has sent records with this key. Never stored.
     #[serde(skip)]
     pub despite_other_store: bool,
+    /// Anchors that are not this store's, and that the operator accepts as lost. The ledger keeps that, and not the settings.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub accept_lost: Vec<RangeInclusive<u64>>,
     /// How long the caller will wait in all, if it has said. Never stored.
     #[serde(skip)]
     #[doc(hidden)]
@@ -49,6 +53,7 @@ impl Default for Settings {
             name: None,
             public_url: None,
             despite_other_store: false,
+            accept_lost: Vec::new(),
             deadline: None,
             sandbox_key: None,
         }

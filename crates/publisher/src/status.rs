@@ -82,6 +82,8 @@ pub struct LogStatus {
     pub streams: Vec<StreamStatus>,
     /// Anchors in the registry.
     pub anchor_count: u64,
+    /// Those of them that were accepted as lost, and are not disowned.
+    pub lost_anchors: u64,
     /// The last anchors, newest first.
     pub anchors: Vec<AnchorStatus>,
     /// What transactions have cost.
@@ -154,7 +156,7 @@ pub struct AnchorStatus {
     pub sequence: u64,
     /// How far it has come.
     pub state: AnchorState,
-    /// What it holds, unless it is another's anchor that the publisher has disowned.
+    /// What it holds, unless it is lost, or another's anchor that the publisher has disowned.
     #[serde(flatten)]
     pub own: Option<OwnAnchor>,
 }
@@ -171,6 +173,8 @@ pub enum AnchorState {
     Confirmed,
     /// The publisher has withdrawn it.
     Disowned,
+    /// It stands on the chain, and the store no longer has what it held.
+    Lost,
 }
 
 /// An anchor of one of the store's roots.
@@ -282,6 +286,7 @@ impl LogStatus {
             stream_count: summary.streams,
             streams: streams.collect(),
             anchor_count: ledger.anchor_count,
+            lost_anchors: store.lost_anchors()?.iter().map(|run| run.end() - run.start() + 1).sum(),
             anchors: anchors
                 .iter()
                 .map(|anchor| AnchorStatus::read(store, anchor))
@@ -299,6 +304,7 @@ impl AnchorStatus {
     pub fn read(store: &Store, anchor: &Anchor) -> Result<Self, StoreError> {
         let state = match anchor {
             Anchor { disowned: true, .. } => AnchorState::Disowned,
+            _ if anchor.is_lost() => AnchorState::Lost,
             Anchor { confirmed: true, .. } => AnchorState::Confirmed,
             _ => AnchorState::Mined,
         };
@@ -329,6 +335,7 @@ impl std::fmt::Display for AnchorState {
             Self::Mined => "mined",
             Self::Confirmed => "confirmed",
             Self::Disowned => "disowned",
+            Self::Lost => "lost",
         })
     }
 }

@@ -9,7 +9,7 @@ import { muted, shortHash, table } from "./parts.js";
 /**
  * @typedef {object} Anchor One that the store does not know has only a sequence and a state.
  * @property {number} sequence
- * @property {"confirmed" | "mined" | "disowned"} state
+ * @property {"confirmed" | "mined" | "disowned" | "lost"} state
  * @property {number} [records]
  * @property {number} [timestamp]
  * @property {string | null} [transaction]
@@ -35,7 +35,7 @@ import { muted, shortHash, table } from "./parts.js";
  * @property {Anchor[]} anchors
  */
 
-const TONES = { confirmed: "good", mined: "wait", disowned: "bad" };
+const TONES = { confirmed: "good", mined: "wait", disowned: "bad", lost: "bad" };
 
 /**
  * Leaves an unchanged part alone, so that a refresh takes away no selection.

@@ -1,15 +1,15 @@
 //! Recomputed snapshots against the registry, and the account of every sequence.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::RangeInclusive;
 
 use rootseal_registry::NodeError;
 use rootseal_registry::abi::{Anchor, anchorOfCall};
 use rootseal_tree::Hash;
 
+use super::Options;
 use super::chain::{BATCH, Chain};
 use super::gaps::Gaps;
-use crate::bundle::SnapshotClaim;
+use crate::bundle::{Lost, SnapshotClaim};
 use crate::time::time;
 use crate::{Entry, Kind, Report, Standing};
 
@@ -138,7 +138,8 @@ impl Anchors {
     pub(super) async fn account(
         mut self,
         stated_last: Option<u64>,
-        accepted: &[RangeInclusive<u64>],
+        lost: &Lost,
+        options: &Options,
         chain: &Chain,
         report: &mut Report,
     ) -> Result<(), NodeError> {
@@ -148,7 +149,7 @@ impl Anchors {
             let last_own = self.entries.keys().next_back().copied().unwrap_or(0);
             let missing =
                 (1..=last.min(report.anchor_count)).filter(|sequence| !self.entries.contains_key(sequence));
-            let gaps = Gaps { accepted, contradicted: &self.contradicted, last_own };
+            let gaps = Gaps { options, lost, contradicted: &self.contradicted, last_own };
             for (sequence, standing) in gaps.judge(missing, chain, report).await? {
                 self.entries.insert(
                     sequence,

@@ -6,7 +6,9 @@ use std::ops::RangeInclusive;
 use rootseal_registry::NodeError;
 use rootseal_registry::abi::isDisownedCall;
 
+use super::Options;
 use super::chain::{BATCH, BULK, Chain};
+use crate::bundle::Lost;
 use crate::{Kind, Report, Standing};
 
 /// The most that are looked up. Their number comes from the node and the bundle, so it needs a bound.
@@ -14,8 +16,10 @@ const MAX_GAPS: usize = 2_000_000;
 
 /// What decides how a gap is judged.
 pub(super) struct Gaps<'a> {
-    /// The disowned anchors that the auditor accepts unexplained.
-    pub(super) accepted: &'a [RangeInclusive<u64>],
+    /// What the auditor accepts unexplained.
+    pub(super) options: &'a Options,
+    /// The anchors that the bundle calls lost.
+    pub(super) lost: &'a Lost,
     /// Sequences that the bundle claims for a root that is not in the registry.
     pub(super) contradicted: &'a BTreeSet<u64>,
     /// The last sequence that the registry has for one of the bundle's roots.
@@ -27,7 +31,9 @@ enum Gap {
     Contradicted,
     Accepted,
     Unexplained,
-    /// It is not disowned. A store publishes nothing until it is, so a later anchor proves that the node is not behind.
+    Lost,
+    AcceptedLoss,
+    /// It is neither disowned nor called lost. A store publishes nothing until it is, so a later anchor proves that the node is not behind.
     Hidden,
     NotDisownedYet,
 }
@@ -67,6 +73,14 @@ impl Gaps<'_> {
                     Kind::UnexplainedDisowning,
                     "the publisher has disowned it, and the bundle does not show what it held: a thief's anchor and a log with an unwelcome record look the same. Ask why",
                 ),
+                Gap::Lost => (
+                    Kind::LostAnchor,
+                    "it stands on the chain, and the publisher states that a restore lost what it held. Nothing proves that: a second log with an unwelcome record looks the same, and its receipts are valid. Ask why",
+                ),
+                Gap::AcceptedLoss => (
+                    Kind::AcceptedLoss,
+                    "it stands on the chain, and you accept that what it held is lost; receipts against it are valid, and were not audited",
+                ),
                 Gap::Hidden => (Kind::HiddenAnchor, "it is no snapshot of this bundle, and is not disowned"),
                 Gap::NotDisownedYet => (
                     Kind::UnexplainedAnchor,
@@ -75,20 +89,26 @@ impl Gaps<'_> {
             };
             report.add(kind, place, message);
             report.accepted_disownings += if gap == Gap::Accepted { run.len() as u64 } else { 0 };
+            report.accepted_losses += if gap == Gap::AcceptedLoss { run.len() as u64 } else { 0 };
         }
         let standing = |gap| match gap {
             Gap::Contradicted => Standing::Faulty,
             Gap::Accepted | Gap::Unexplained => Standing::Disowned,
+            Gap::Lost | Gap::AcceptedLoss => Standing::Lost,
             Gap::Hidden | Gap::NotDisownedYet => Standing::Hidden,
         };
         Ok(gaps.into_iter().map(|(sequence, gap)| (sequence, standing(gap))).collect())
     }
 
     fn kind_of(&self, sequence: u64, is_disowned: bool) -> Gap {
+        let is_in = |runs: &[RangeInclusive<u64>]| runs.iter().any(|run| run.contains(&sequence));
+        let is_lost = self.lost.contains(sequence);
         match is_disowned {
             _ if self.contradicted.contains(&sequence) => Gap::Contradicted,
-            true if self.accepted.iter().any(|range| range.contains(&sequence)) => Gap::Accepted,
+            true if is_in(&self.options.accepted_disownings) => Gap::Accepted,
             true => Gap::Unexplained,
+            false if is_lost && is_in(&self.options.accepted_losses) => Gap::AcceptedLoss,
+            false if is_lost => Gap::Lost,
             false if sequence < self.last_own => Gap::Hidden,
             false => Gap::NotDisownedYet,
         }

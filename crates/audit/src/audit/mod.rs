@@ -42,6 +42,8 @@ pub struct Options {
     pub all_revocations: bool,
     /// Disowned anchors, by sequence, that the bundle need not explain.
     pub accepted_disownings: Vec<RangeInclusive<u64>>,
+    /// Anchors that the bundle calls lost, by sequence, and that the auditor accepts as such.
+    pub accepted_losses: Vec<RangeInclusive<u64>>,
     /// Streams that must have every record's text; if the list is empty, all that the bundle names.
     pub complete: Option<Vec<StreamName>>,
     /// Rows that one stream must equal.

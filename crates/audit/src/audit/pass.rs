@@ -93,7 +93,7 @@ impl<'a> Pass<'a> {
             )
             .await?;
         }
-        anchors.account(last_sequence, &options.accepted_disownings, chain, &mut report).await?;
+        anchors.account(last_sequence, &reader.lost, options, chain, &mut report).await?;
         Ok(report)
     }
 
@@ -112,7 +112,7 @@ impl<'a> Pass<'a> {
             }
             match (line, &mut open) {
                 (Line::Leaves | Line::Record(_), None) => return Err(malformed("it belongs to no segment")),
-                (Line::Leaves, Some(_)) => {}
+                (Line::Leaves, Some(_)) | (Line::Lost, _) => {}
                 (Line::Record(record), Some(segment)) => {
                     let name = self.streams.name(segment.claim.stream);
                     let name = name.ok_or_else(|| malformed("its stream has no `stream` line"))?;

@@ -3,13 +3,14 @@
 //! fuzz/targets/bundle.rs compiles this file without the rest of the crate.
 
 use std::io::{self, BufRead, BufReader, Read};
+use std::ops::RangeInclusive;
 
 use alloy::hex;
 use alloy::primitives::Address;
 use rootseal_receipt::{Digest, MAX_RECEIPT_BYTES, Salt, StreamName, fields::Seed};
 use rootseal_tree::{Hash, Index};
 
-use super::constants::{MAGIC, MAX_SEGMENT, NEWEST_VERSION, SEALS_ONLY, SHORT_LINE, VERSION};
+use super::constants::{MAGIC, MAX_LOST_RUNS, MAX_SEGMENT, NEWEST_VERSION, SEALS_ONLY, SHORT_LINE, VERSION};
 use super::words::Words;
 use crate::AuditError;
 
@@ -32,6 +33,8 @@ pub(crate) enum Line {
     /// A record, whose leaf was appended to the caller's list.
     Record(Disclosed),
     Snapshot(SnapshotClaim),
+    /// A run of anchors, which was added to the reader's `lost`.
+    Lost,
     End {
         snapshots: u64,
         records: u64,
@@ -81,6 +84,29 @@ pub(crate) struct Claim {
     pub(crate) disowned: bool,
 }
 
+/// The anchors that a bundle calls lost, as rising runs.
+#[derive(Clone, Default)]
+pub(crate) struct Lost(pub(crate) Vec<RangeInclusive<u64>>);
+
+impl Lost {
+    pub(crate) fn contains(&self, sequence: u64) -> bool {
+        self.0
+            .get(self.0.partition_point(|run| *run.end() < sequence))
+            .is_some_and(|run| run.contains(&sequence))
+    }
+
+    pub(super) fn push(&mut self, first: u64, last: u64) -> Result<(), Stop> {
+        if first > last || first <= self.0.last().map_or(0, |run| *run.end()) {
+            return Err(malformed("runs of lost anchors must rise from 1, and not overlap"));
+        }
+        if self.0.len() == MAX_LOST_RUNS {
+            return Err(malformed(format!("a bundle has at most {MAX_LOST_RUNS} `lost` lines")));
+        }
+        self.0.push(first..=last);
+        Ok(())
+    }
+}
+
 /// Why the reading cannot go on.
 pub(crate) enum Stop {
     Truncated,
@@ -99,7 +125,8 @@ pub(crate) struct Reader<R> {
     line: Vec<u8>,
     /// Whether `line` was only looked at, and is still to be given out.
     is_line_held: bool,
-    allows_fields: bool,
+    is_version_2: bool,
+    pub(crate) lost: Lost,
     /// The number of the last line that was read, from 1.
     pub(crate) number: u64,
 }
@@ -109,8 +136,8 @@ impl<R: Read> Reader<R> {
     pub(crate) fn open(input: R) -> Result<(Self, Header), AuditError> {
         let mut reader = Self::new(input);
         let header = reader.header().and_then(|(version, header)| {
-            reader.allows_fields = version != VERSION;
-            if reader.allows_fields && reader.peek()?.starts_with(SEALS_ONLY.as_bytes()) {
+            reader.is_version_2 = version != VERSION;
+            if reader.is_version_2 && reader.peek()?.starts_with(SEALS_ONLY.as_bytes()) {
                 return Err(AuditError::SealsOnly.into());
             }
             Ok(header)
@@ -121,7 +148,14 @@ impl<R: Read> Reader<R> {
 
     pub(super) fn new(input: R) -> Self {
         let input = BufReader::with_capacity(1 << 17, input);
-        Self { input, line: Vec::new(), is_line_held: false, allows_fields: false, number: 0 }
+        Self {
+            input,
+            line: Vec::new(),
+            is_line_held: false,
+            is_version_2: false,
+            lost: Lost::default(),
+            number: 0,
+        }
     }
 
     /// What a stop within the header means.
@@ -182,7 +216,7 @@ impl<R: Read> Reader<R> {
 
     /// The next line. Its leaves go straight to `leaves`, which never grows past a segment.
     pub(crate) fn next(&mut self, leaves: &mut Vec<Hash>) -> Result<Line, Stop> {
-        let allows_fields = self.allows_fields;
+        let is_version_2 = self.is_version_2;
         let line = self.fill(MAX_LINE)?;
         if let Some(run) = line.strip_prefix(b"leaves ") {
             let is_whole = !run.is_empty() && run.len() % 64 == 0;
@@ -203,8 +237,12 @@ impl<R: Read> Reader<R> {
                 let ([stream, number], size) = (words.positions()?, words.size()?);
                 Line::Segment(SegmentClaim { stream, number, size, seal: words.hash("seal")? })
             }
-            "fields" if !allows_fields => {
-                return Err(malformed("a bundle of version 1 has no `fields` line"));
+            word @ ("fields" | "lost") if !is_version_2 => {
+                return Err(malformed(format!("a bundle of version 1 has no `{word}` line")));
+            }
+            "lost" => {
+                let (first, last) = lost_run(words)?;
+                return self.lost.push(first, last).map(|()| Line::Lost);
             }
             word @ ("record" | "fields") => Line::Record(record(&mut words, word == "fields", leaves)?),
             "snapshot" => Line::Snapshot(SnapshotClaim {
@@ -238,6 +276,12 @@ impl<R: Read> Reader<R> {
             _ => Err(malformed("something follows the `end` line")),
         }
     }
+}
+
+/// The rest of a `lost` line.
+pub(super) fn lost_run(mut words: Words<'_>) -> Result<(u64, u64), Stop> {
+    let run = (words.next("first sequence")?, words.next("last sequence")?);
+    words.finish().map(|()| run)
 }
 
 /// The rest of a `record` or `fields` line. Its leaf is appended to `leaves`.

@@ -7,7 +7,7 @@ use std::io::Read;
 use rootseal_tree::{Hash, seal};
 
 use super::constants::{NEWEST_VERSION, SHORT_LINE};
-use super::read::{Header, Reader, SegmentClaim, Stop, malformed};
+use super::read::{Header, Lost, Reader, SegmentClaim, Stop, lost_run, malformed};
 use super::words::Words;
 use crate::AuditError;
 
@@ -23,6 +23,8 @@ pub(crate) enum SealLine {
     /// Its seal is computed from the inner root and size, so the size is bound.
     Segment(SegmentClaim),
     Snapshot(Sealing),
+    /// A run of anchors, which was added to [`SealReader::lost`].
+    Lost,
     /// The page is full.
     More,
     End {
@@ -55,6 +57,10 @@ impl<R: Read> SealReader<R> {
         self.lines.number
     }
 
+    pub(crate) fn lost(&self) -> &Lost {
+        &self.lines.lost
+    }
+
     /// The next line. Nothing follows a `More` or an `End`.
     pub(crate) fn next(&mut self) -> Result<SealLine, Stop> {
         let mut words = Words::of(self.lines.fill(SHORT_LINE)?)?;
@@ -65,6 +71,10 @@ impl<R: Read> SealReader<R> {
                 SealLine::Segment(SegmentClaim { stream, number, size, seal })
             }
             "snapshot" => SealLine::Snapshot(sealing(&mut words)?),
+            "lost" => {
+                let (first, last) = lost_run(words)?;
+                return self.lines.lost.push(first, last).map(|()| SealLine::Lost);
+            }
             "more" => SealLine::More,
             "end" => SealLine::End {
                 snapshots: words.next("count of snapshots")?,

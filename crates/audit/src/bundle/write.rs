@@ -1,6 +1,7 @@
 //! From a store to a bundle.
 
 use std::io::{self, BufWriter, Write};
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use alloy::hex;
@@ -42,10 +43,13 @@ pub fn export(store: &Store, disclosure: &Disclosure, out: impl Write) -> Result
         Disclosure::Streams(names) => names.contains(name),
     };
     let mut out = BufWriter::with_capacity(1 << 18, out);
+    let mut lost = Vec::new();
     let totals = store.export_with_fields(discloses, |step| {
         let written = match step {
             ExportStep::Start { has_fields } => {
-                let version = if has_fields { NEWEST_VERSION } else { VERSION };
+                // Read once the export has begun, so that it has every lost anchor that the export can see.
+                lost = store.lost_anchors()?;
+                let version = if has_fields || !lost.is_empty() { NEWEST_VERSION } else { VERSION };
                 writeln!(out, "{MAGIC}{version}\nlog {chain_id} {registry} {publisher}")
             }
             ExportStep::Plain(piece) => write(&mut out, piece),
@@ -55,6 +59,7 @@ pub fn export(store: &Store, disclosure: &Disclosure, out: impl Write) -> Result
         };
         written.map_err(ExportError::Io)
     })?;
+    write_lost(&mut out, &lost, totals.last_sequence)?;
     writeln!(out, "end {} {} {}", totals.snapshots, totals.records, totals.last_sequence)?;
     out.flush()?;
     Ok(totals)
@@ -63,6 +68,12 @@ pub fn export(store: &Store, disclosure: &Disclosure, out: impl Write) -> Result
 /// As [`export`], to a file that appears whole and synced, or not at all. It replaces only another bundle.
 pub fn export_to_file(store: &Store, disclosure: &Disclosure, path: &Path) -> Result<Exported, ExportError> {
     replace_file(path, MAGIC, |file| export(store, disclosure, file))?.ok_or(ExportError::WouldOverwrite)?
+}
+
+/// States the lost anchors up to the bundle's last sequence.
+pub(super) fn write_lost(out: &mut impl Write, lost: &[RangeInclusive<u64>], last: u64) -> io::Result<()> {
+    let mut runs = lost.iter().filter(|run| *run.start() <= last);
+    runs.try_for_each(|run| writeln!(out, "lost {} {}", run.start(), last.min(*run.end())))
 }
 
 fn write(out: &mut impl Write, piece: Piece) -> io::Result<()> {

@@ -7,6 +7,7 @@ use alloy::primitives::B256;
 use rootseal_store::{ExportedSeals, FeedCursor, Identity, SealPiece, SealRange, Store, Strategy};
 
 use super::constants::{MAGIC, NEWEST_VERSION, SEALS_ONLY};
+use super::write::write_lost;
 use crate::{ExportError, replace_file};
 
 /// Writes the segments from anchor `since` to the newest confirmed one, each as its inner root and size.
@@ -42,7 +43,10 @@ fn write_range(
         store.export_seals(range, |piece| write(&mut out, identity, piece).map_err(ExportError::Io))?;
     match totals {
         Some(ExportedSeals { has_more: true, .. }) => writeln!(out, "more")?,
-        Some(end) => writeln!(out, "end {} {} {}", end.snapshots, end.records, end.last_sequence)?,
+        Some(end) => {
+            write_lost(&mut out, &store.lost_anchors()?, end.last_sequence)?;
+            writeln!(out, "end {} {} {}", end.snapshots, end.records, end.last_sequence)?;
+        }
         None => {}
     }
     out.flush()?;

@@ -80,6 +80,8 @@ pub enum Kind {
     UnseenDisowning,
     NotLookedUp,
     Empty,
+    LostAnchor,
+    AcceptedLoss,
 }
 
 impl Kind {
@@ -94,8 +96,13 @@ impl Kind {
             | Self::UnexplainedAnchor
             | Self::UnseenDisowning
             | Self::NotLookedUp
+            | Self::LostAnchor
             | Self::Empty => Severity::Doubt,
-            Self::Revoked | Self::Disowned | Self::AnchoredOutOfOrder | Self::LaterState => Severity::Notice,
+            Self::Revoked
+            | Self::Disowned
+            | Self::AnchoredOutOfOrder
+            | Self::LaterState
+            | Self::AcceptedLoss => Severity::Notice,
             _ => Severity::Fault,
         }
     }

@@ -70,6 +70,8 @@ pub struct Report {
     pub only_disowned: u64,
     /// Disowned anchors that the bundle does not explain, and that the auditor has accepted.
     pub accepted_disownings: u64,
+    /// Standing anchors that the publisher calls lost, and that the auditor has accepted.
+    pub accepted_losses: u64,
     /// The rows of the auditor's file that were compared with a stream.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub compared_rows: Option<u64>,
@@ -165,6 +167,7 @@ impl Report {
             revocations: RevocationTally::default(),
             only_disowned: 0,
             accepted_disownings: 0,
+            accepted_losses: 0,
             compared_rows: None,
             file_notes: Vec::new(),
             lacks_registry: false,

@@ -34,6 +34,8 @@ pub enum Standing {
     Faulty,
     /// The bundle has no snapshot for it.
     Hidden,
+    /// It stands, the bundle has no snapshot for it, and the publisher states that a restore lost that.
+    Lost,
 }
 
 impl Standing {
@@ -44,6 +46,7 @@ impl Standing {
             Self::Disowned => "disowned",
             Self::Faulty => "faulty",
             Self::Hidden => "hidden",
+            Self::Lost => "lost",
         }
     }
 }

@@ -12,7 +12,7 @@ use super::chain::Chain;
 use super::feed::{Feed, Page};
 use super::report::{Event, Setback};
 use super::state::{History, Stamp};
-use crate::bundle::{Header, SealLine, SealReader, Sealing, SegmentClaim, Stop};
+use crate::bundle::{Header, Lost, SealLine, SealReader, Sealing, SegmentClaim, Stop};
 use crate::edge::Edge;
 
 /// What may come between two anchors. Anyone can make up snapshots without end.
@@ -29,6 +29,8 @@ const BATCH: usize = 2048;
 pub(super) struct Reading {
     /// The trailer's sequence, if the reading got there.
     pub(super) stated_last: Option<u64>,
+    /// The anchors that the operator calls lost, if the reading got to the trailer.
+    pub(super) lost: Lost,
     pub(super) setback: Option<Event>,
     pub(super) waiting: u64,
     /// Whether what was read holds all of the history that it was compared with.
@@ -55,6 +57,7 @@ pub(super) struct Follower<'a> {
     earlier: (&'a [Edge], usize),
     conflict: Option<u64>,
     moved_at: Instant,
+    lost: Lost,
 }
 
 impl<'a> Follower<'a> {
@@ -72,6 +75,7 @@ impl<'a> Follower<'a> {
             earlier: (earlier, 0),
             conflict: None,
             moved_at: Instant::now(),
+            lost: Lost::default(),
         }
     }
 
@@ -127,9 +131,11 @@ impl<'a> Follower<'a> {
             let taken = match reader.next() {
                 Ok(SealLine::Segment(segment)) => self.segment(segment),
                 Ok(SealLine::Snapshot(claim)) => self.snapshot(claim),
+                Ok(SealLine::Lost) => Ok(()),
                 Ok(SealLine::More) => return Ok(None),
                 Ok(SealLine::End { snapshots, records, last_sequence }) => {
                     if (snapshots, records) == (self.last().number, self.records) && self.added.is_empty() {
+                        self.lost = reader.lost().clone();
                         return Ok(Some(last_sequence));
                     }
                     Err(malformed(
@@ -242,6 +248,7 @@ impl<'a> Follower<'a> {
         let holds_earlier = self.earlier.1 == self.earlier.0.len();
         Ok(Reading {
             stated_last,
+            lost: self.lost,
             setback,
             waiting: self.snapshots.len() as u64,
             holds_earlier,

@@ -12,6 +12,7 @@ use super::follow::{Reading, confirmed_stamps};
 use super::report::{Event, Kind, Sequences, Setback};
 use super::source::Refused;
 use super::state::{Fork, Seen, State};
+use crate::bundle::Lost;
 
 /// How far past the known anchors disownings are read. The count comes from a node, so it needs a bound.
 const MAX_UNKNOWN: u64 = 1_000_000;
@@ -31,25 +32,34 @@ pub(super) struct Memory {
 pub(super) struct Look<'a> {
     pub(super) state: &'a mut State,
     pub(super) memory: &'a mut Memory,
+    pub(super) options: &'a Options,
     pub(super) chain: Chain,
     pub(super) events: Vec<Event>,
     pub(super) suspected: Option<Fork>,
     pub(super) skipped: u64,
     pub(super) waiting: u64,
     pub(super) unconfirmed: u64,
+    pub(super) accepted_losses: u64,
 }
 
 impl<'a> Look<'a> {
-    pub(super) fn new(state: &'a mut State, memory: &'a mut Memory, chain: Chain) -> Self {
+    pub(super) fn new(
+        state: &'a mut State,
+        memory: &'a mut Memory,
+        options: &'a Options,
+        chain: Chain,
+    ) -> Self {
         Self {
             state,
             memory,
+            options,
             chain,
             events: Vec::new(),
             suspected: None,
             skipped: 0,
             waiting: 0,
             unconfirmed: 0,
+            accepted_losses: 0,
         }
     }
 
@@ -147,18 +157,15 @@ impl<'a> Look<'a> {
     }
 
     /// Accounts for every confirmed anchor, after the feed or bundle was read.
-    pub(super) async fn conclude(
-        &mut self,
-        reading: Result<Reading, Setback>,
-        options: &Options,
-    ) -> Result<(), NodeError> {
+    pub(super) async fn conclude(&mut self, reading: Result<Reading, Setback>) -> Result<(), NodeError> {
+        let options = self.options;
         let reading = match reading {
             Ok(reading) => reading,
             Err(Setback::Source(event)) => Reading { setback: Some(event), ..Reading::default() },
             Err(Setback::Node(error)) => return Err(error),
         };
         self.waiting = reading.waiting;
-        let unexplained = self.find_late_anchors().await?;
+        let unexplained = self.find_late_anchors(&reading.lost).await?;
         self.tell_of_new_anchors();
         self.check_fork().await?;
         self.check_counts().await?;
@@ -166,6 +173,7 @@ impl<'a> Look<'a> {
         let message = "not disowned, and no snapshot of the log that is followed; a thief's anchor looks so, and so \
                        does one that a feed or bundle has yet to reach";
         self.events.extend(Event::about(Kind::UnexplainedAnchor, &unexplained, message));
+        self.check_losses(&reading.lost);
         self.check_disownings(options);
         self.tell_of_unconfirmed_anchors();
         // The publisher may have anchored again since the head was read.
@@ -181,10 +189,10 @@ impl<'a> Look<'a> {
         Ok(())
     }
 
-    /// Looks up the snapshots that had no anchor, if a sequence is open. Returns those that stay open.
-    async fn find_late_anchors(&mut self) -> Result<Sequences, NodeError> {
+    /// Looks up the snapshots that had no anchor, if a sequence is open. Returns those that stay open, and are not called lost.
+    async fn find_late_anchors(&mut self, lost: &Lost) -> Result<Sequences, NodeError> {
         let State { history, disowned, .. } = &mut *self.state;
-        if history.unexplained(disowned, self.chain.confirmed).first().is_some() {
+        if history.unexplained(disowned, self.chain.confirmed).without(&lost.0).first().is_some() {
             self.chain.recount().await?;
             let anchored: BTreeSet<u64> = history.anchors.values().map(|stamp| stamp.snapshot).collect();
             let rest: Vec<_> =
@@ -193,7 +201,7 @@ impl<'a> Look<'a> {
                 history.note_anchor(sequence, stamp);
             }
         }
-        Ok(history.unexplained(disowned, self.chain.confirmed))
+        Ok(history.unexplained(disowned, self.chain.confirmed).without(&lost.0))
     }
 
     fn tell_of_new_anchors(&mut self) {
@@ -226,7 +234,7 @@ impl<'a> Look<'a> {
     async fn check_fork(&mut self) -> Result<(), NodeError> {
         for fork in [self.state.fork, take(&mut self.suspected)].into_iter().flatten() {
             let [Some(ours), Some(other)] = self.chain.anchors(&fork.roots()).await?[..] else { continue };
-            if ours.disowned || other.disowned {
+            if [ours, other].iter().any(|it| it.disowned || self.options.accepts_loss_of(it.sequence)) {
                 continue;
             }
             self.state.history.unsaved.has_marks |= self.state.fork.replace(fork) != Some(fork);
@@ -258,6 +266,20 @@ impl<'a> Look<'a> {
         );
         self.events.extend(Event::about(Kind::FalseCount, &false_counts.into_iter().collect(), message));
         Ok(())
+    }
+
+    /// Each look repeats these, accepted or not: the anchors stand, and the log does not hold them.
+    fn check_losses(&mut self, lost: &Lost) {
+        let stated = lost.0.iter().cloned().flatten().take_while(|at| *at <= self.chain.anchor_count);
+        let standing = stated.take(MAX_UNKNOWN as usize).filter(|at| !self.state.disowned.contains(at));
+        let (accepted, doubtful): (Vec<u64>, Vec<u64>) =
+            standing.partition(|at| self.options.accepts_loss_of(*at));
+        self.accepted_losses = accepted.len() as u64;
+        let message = "standing, and stated to be lost in a restore; nothing proves that, and a second log looks the \
+                       same, so ask why before you accept it";
+        self.events.extend(Event::about(Kind::LostAnchor, &doubtful.into_iter().collect(), message));
+        let message = "standing, and accepted as lost; the log that is followed does not hold it";
+        self.events.extend(Event::about(Kind::AcceptedLoss, &accepted.into_iter().collect(), message));
     }
 
     fn check_disownings(&mut self, options: &Options) {

@@ -64,6 +64,8 @@ pub enum Kind {
     Reorganised,
     Replayed,
     StaleNode,
+    LostAnchor,
+    AcceptedLoss,
 }
 
 /// A fault or a doubt, which each look repeats while it lasts; or a notice.
@@ -87,9 +89,9 @@ impl Event {
         let severity = match kind {
             Fork | FalseCount => Severity::Fault,
             UnexplainedAnchor | UnexplainedDisowning | FeedMissing | FeedMismatch | NoAnchor | NodeFailed
-            | NodeBehind => Severity::Doubt,
+            | NodeBehind | LostAnchor => Severity::Doubt,
             Silence | Unconfirmed | Anchored | AnchoredOutOfOrder | Disowned | NewSigner | Reorganised
-            | Replayed | StaleNode => Severity::Notice,
+            | Replayed | StaleNode | AcceptedLoss => Severity::Notice,
         };
         Self { kind, severity, anchors: Vec::new(), message: message.to_string() }
     }
@@ -136,6 +138,21 @@ impl Sequences {
             Some([_, last]) if last.checked_add(1) == Some(*run.start()) => *last = *run.end(),
             _ => self.0.push([*run.start(), *run.end()]),
         }
+    }
+
+    /// Those that are in none of these rising runs.
+    pub(super) fn without(&self, runs: &[RangeInclusive<u64>]) -> Self {
+        let mut rest = Self::default();
+        for &[first, last] in &self.0 {
+            let mut next = Some(first);
+            let later = &runs[runs.partition_point(|run| *run.end() < first)..];
+            for run in later.iter().take_while(|run| *run.start() <= last) {
+                next.into_iter().for_each(|next| rest.push(next..=run.start().saturating_sub(1)));
+                next = run.end().checked_add(1);
+            }
+            next.into_iter().for_each(|next| rest.push(next..=last));
+        }
+        rest
     }
 
     pub(super) fn first(&self) -> Option<u64> {
@@ -190,6 +207,8 @@ pub struct Verdict {
     pub disowned_anchors: u64,
     /// Those of them that the log does not explain, and that the user has accepted.
     pub accepted_anchors: u64,
+    /// Standing anchors that the operator calls lost, and that the user has accepted.
+    pub accepted_losses: u64,
     /// Anchors that are not deep enough to be checked yet, and not disowned.
     pub unconfirmed_anchors: u64,
     /// Snapshots that were read and not kept, as no confirmed anchor covers them.
@@ -207,6 +226,19 @@ pub struct Verdict {
     /// What was found, in the order of finding. In JSON each is a line of its own.
     #[serde(skip)]
     pub events: Vec<Event>,
+}
+
+impl Verdict {
+    /// The conclusion in one sentence, which names accepted losses.
+    pub fn headline(&self) -> &'static str {
+        match (self.conclusion, self.accepted_losses) {
+            (Conclusion::Consistent, 1..) => {
+                "CONSISTENT WITH LOSSES: apart from those that you accepted as lost, the confirmed anchors that are not \
+                 disowned form one log that only grew, with true counts."
+            }
+            (conclusion, _) => conclusion.sentence(),
+        }
+    }
 }
 
 pub(super) const CHECKED: &str =

@@ -10,13 +10,14 @@ use super::follow::{Follower, Reading, setback};
 use super::look::Look;
 use super::report::{Event, Kind, Sequences, Setback};
 use super::state::{Fork, History};
-use crate::bundle::{Header, SealLine, SealReader, Sealing};
+use crate::bundle::{Header, Lost, SealLine, SealReader, Sealing};
 
 /// A replay that did not match. It is not repeated until the chain or the feed has changed.
 pub(super) struct Refused {
     /// The confirmed anchors, the disowned ones, and the snapshot that the feed offered to go on from.
     cause: (u64, usize, Sealing),
     event: Option<Event>,
+    lost: Lost,
 }
 
 impl Look<'_> {
@@ -30,7 +31,11 @@ impl Look<'_> {
         }
         let cause = (chain.confirmed, state.disowned.len(), page.base);
         if let Some(refused) = self.memory.refused.as_ref().filter(|refused| refused.cause == cause) {
-            return Ok(Reading { setback: refused.event.clone(), ..Reading::default() });
+            return Ok(Reading {
+                setback: refused.event.clone(),
+                lost: refused.lost.clone(),
+                ..Reading::default()
+            });
         }
         let (page, mut replayed) = (feed.page(log, 0, None).await?, History::default());
         let follower = Follower::new(&mut replayed, chain, &state.history.edges);
@@ -38,7 +43,8 @@ impl Look<'_> {
         let was_read = reading.setback.is_none();
         self.weigh("the feed", replayed, &mut reading);
         let is_refused = was_read && reading.setback.is_some();
-        self.memory.refused = is_refused.then(|| Refused { cause, event: reading.setback.clone() });
+        self.memory.refused =
+            is_refused.then(|| Refused { cause, event: reading.setback.clone(), lost: reading.lost.clone() });
         Ok(reading)
     }
 
@@ -85,7 +91,7 @@ impl Look<'_> {
                 return Ok(());
             }
             match bundle.next().map_err(|stop| setback("the bundle", bundle.line_number(), stop))? {
-                SealLine::Segment(_) => {}
+                SealLine::Segment(_) | SealLine::Lost => {}
                 SealLine::Snapshot(next) => (at, self.skipped) = (next, self.skipped + 1),
                 SealLine::More | SealLine::End { .. } => {
                     return Err(Setback::mismatch(format_args!(
@@ -97,18 +103,20 @@ impl Look<'_> {
         }
     }
 
-    /// Takes a replayed history if every anchor that is not disowned recurs in it, and looks for a fork if not.
+    /// Takes a replayed history if every anchor recurs in it that is neither disowned nor accepted as lost, and looks
+    /// for a fork if not.
     fn weigh(&mut self, name: &str, mut replayed: History, reading: &mut Reading) {
         let state = &mut *self.state;
-        let lost: Vec<u64> =
-            state.standing().map(|(at, _)| at).filter(|at| !replayed.anchors.contains_key(at)).collect();
+        let is_excused = |at: u64| reading.lost.contains(at) && self.options.accepts_loss_of(at);
+        let missing = state.standing().map(|(at, _)| at).filter(|at| !replayed.anchors.contains_key(at));
+        let lost: Vec<u64> = missing.filter(|at| !is_excused(*at)).collect();
         let Some(&last_lost) = lost.last() else {
             if reading.setback.is_none() {
                 let roots = roots_of(&replayed);
                 let gone = state.history.snapshots.iter().filter(|it| !roots.contains(&it.root)).count();
                 let message = format_args!(
-                    "{name} was read from the start, and every anchor that is not disowned recurs; it lacks {gone} of \
-                     the snapshots that were followed"
+                    "{name} was read from the start, and every anchor recurs that is not disowned or accepted as lost; it \
+                     lacks {gone} of the snapshots that were followed"
                 );
                 self.events.push(Event::new(Kind::Replayed, message));
                 replayed.unsaved.anchors.retain(|sequence| {

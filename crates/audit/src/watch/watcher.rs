@@ -34,6 +34,14 @@ pub struct Options {
     pub max_silence: Option<Duration>,
     /// Disowned anchors that need not be snapshots of the log. The state remembers them.
     pub accepted_disownings: Vec<RangeInclusive<u64>>,
+    /// Anchors that the operator calls lost, and that need not be snapshots of the log. The state does not remember them.
+    pub accepted_losses: Vec<RangeInclusive<u64>>,
+}
+
+impl Options {
+    pub(super) fn accepts_loss_of(&self, sequence: u64) -> bool {
+        self.accepted_losses.iter().any(|run| run.contains(&sequence))
+    }
 }
 
 /// Follows one log, and keeps what it knows in a file that no other watcher can use meanwhile.
@@ -62,6 +70,7 @@ struct Findings {
     skipped: u64,
     waiting: u64,
     unconfirmed: u64,
+    accepted_losses: u64,
 }
 
 /// One look, with a seals-only bundle in place of a feed. A new state takes the bundle's publisher unless one is named.
@@ -158,25 +167,25 @@ impl Watcher {
             .await
             .map_err(failed)?;
         self.is_torn = true;
-        let mut look = Look::new(&mut self.state, &mut self.memory, chain);
+        let mut look = Look::new(&mut self.state, &mut self.memory, &self.options, chain);
         if look.catch_up().await.map_err(failed)? {
             let reading = match source {
                 Source::Feed(feed) => look.read_feed(feed, self.log).await,
                 Source::Bundle(mut bundle) => look.read_bundle(&mut bundle).await,
             };
-            look.conclude(reading, &self.options).await.map_err(failed)?;
+            look.conclude(reading).await.map_err(failed)?;
         }
         // The sandbox makes a block only for a transaction.
         if chain_id != rootseal_receipt::SANDBOX_CHAIN_ID {
             look.check_head();
         }
-        let Look { chain, events, skipped, waiting, unconfirmed, .. } = look;
+        let Look { chain, events, skipped, waiting, unconfirmed, accepted_losses, .. } = look;
         // What was read may be of two chains, so none of it stands.
         if !chain.has(chain.head.number, chain.head.hash).await.map_err(failed)? {
             let message = format_args!("block {} was replaced while it was read", chain.head.number);
             return Err(Event::new(Kind::NodeFailed, message));
         }
-        Ok(Findings { chain, events, skipped, waiting, unconfirmed })
+        Ok(Findings { chain, events, skipped, waiting, unconfirmed, accepted_losses })
     }
 
     fn verdict(&self, events: Vec<Event>, found: Option<Findings>, start: Instant) -> Verdict {
@@ -199,6 +208,7 @@ impl Watcher {
             records: newest.map_or(0, |(_, stamp)| history.snapshot(stamp).records),
             disowned_anchors: disowned.len() as u64,
             accepted_anchors: accepted.len() as u64,
+            accepted_losses: found.as_ref().map_or(0, |found| found.accepted_losses),
             unconfirmed_anchors: found.as_ref().map_or(0, |found| found.unconfirmed),
             waiting_snapshots: found.as_ref().map_or(0, |found| found.waiting),
             skipped_snapshots: found.as_ref().map_or(0, |found| found.skipped),

@@ -56,6 +56,9 @@ pub(crate) struct Audit {
     /// Accept these disowned anchors although the bundle does not show what they held: 7, or 7-9; may be repeated
     #[arg(long, value_name = "SEQUENCES", value_delimiter = ',', value_parser = sequences)]
     accept_disowned: Vec<RangeInclusive<u64>>,
+    /// Accept these standing anchors, which the bundle calls lost in a restore: 7, or 7-9; may be repeated
+    #[arg(long, value_name = "SEQUENCES", value_delimiter = ',', value_parser = sequences)]
+    accept_lost: Vec<RangeInclusive<u64>>,
     /// Fail unless every record's text is there: in --stream, or else in each stream that the bundle names
     #[arg(long, group = "of_streams")]
     complete: bool,
@@ -83,7 +86,9 @@ impl Audit {
         let (name, out) = (name_of(&self.bundle), &context.out);
         let input = open_bytes(&self.bundle)?;
         if let Some(state) = &self.state {
-            let setup = Setup::new(context, &self.trust, &self.patience, self.accept_disowned).await?;
+            let setup =
+                Setup::new(context, &self.trust, &self.patience, self.accept_disowned, self.accept_lost)
+                    .await?;
             return setup.advance(state, input, &name).await;
         }
         if let Some(page) = self.html.as_ref().and_then(|page| page.canonicalize().ok()) {
@@ -102,6 +107,7 @@ impl Audit {
 
         options.all_revocations = self.revocations;
         options.accepted_disownings = self.accept_disowned;
+        options.accepted_losses = self.accept_lost;
         options.complete = self.complete.then(|| self.stream.iter().cloned().collect());
         if let Some((file, stream)) = self.against.zip(self.stream) {
             options.against = Some(input_of(&file).rows_of(stream, self.read.options(*out)).await?);

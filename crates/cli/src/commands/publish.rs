@@ -1,9 +1,11 @@
-use std::{io, sync::Mutex, time::Duration};
+use std::{io, ops::RangeInclusive, sync::Mutex, time::Duration};
 
 use clap::Args;
 use eyre::Result;
 use rootseal::{Error, Log, PublishOptions, PublishStatus, Published, Strategy, status::Profile};
+use rootseal_publisher::{Halt, PublishError};
 
+use super::disown::sequences;
 use crate::{
     advice::explain_wait,
     context::Context,
@@ -21,7 +23,8 @@ Fee and confirmation flags hold for this run; `rootseal config` stores them.
 Examples:
   rootseal publish
   rootseal publish --no-wait                    Send and leave; exits 3 until the anchor is confirmed
-  rootseal publish --max-fee 40 --timeout 6h    Wait for cheap gas")]
+  rootseal publish --max-fee 40 --timeout 6h    Wait for cheap gas
+  rootseal publish --accept-lost 8-12           After a restore, go on and leave these anchors standing")]
 pub(crate) struct Publish {
     #[command(flatten)]
     publish: PublishArgs,
@@ -50,6 +53,9 @@ pub(super) struct PublishArgs {
     /// Go on after three failed attempts, or without knowing what used a nonce; it may cost a fee
     #[arg(long)]
     retry: bool,
+    /// After a restore: go on past these anchors, which the store lacks, and keep their receipts valid: 7, or 7-9
+    #[arg(long, value_name = "SEQUENCES", value_delimiter = ',', value_parser = sequences)]
+    accept_lost: Vec<RangeInclusive<u64>>,
     #[command(flatten)]
     policy: PolicyArgs,
 }
@@ -63,7 +69,7 @@ impl PublishArgs {
     pub(super) async fn publish(&self, log: &Log, context: &Context) -> Result<Published> {
         let (out, mut log) = (context.out, log.with_config(&self.policy.config())?);
         // The key may take a password, so an empty store does without.
-        if log.totals().await?.records > 0 {
+        if log.totals().await?.records > 0 || !self.accept_lost.is_empty() {
             log = context.signing(log).await?;
         }
         let bar = progress("Publishing", Work::Unknown);
@@ -81,8 +87,20 @@ impl PublishArgs {
         bar.finish_and_clear();
         let published = match published {
             Err(Error::Unpublished(so_far)) => *so_far,
+            Err(error @ Error::Publish(PublishError::Halted(Halt::UnknownAnchor { sequence }))) => {
+                if let Some(last) = log.anchors_on_chain().await.ok().filter(|&last| last > sequence) {
+                    out.note(format_args!("The chain has anchors up to {last}. To name all from {sequence} on, give {sequence}-{last}."));
+                }
+                return Err(error.into());
+            }
             published => published?,
         };
+        if !self.accept_lost.is_empty() {
+            let lost = count(log.status_listing(0).await?.lost_anchors, "lost anchor");
+            out.line(format_args!(
+                "The log has {lost}. Receipts against lost anchors stay valid, and audits report them."
+            ))?;
+        }
         show(&out, &log.profile(), &published)?;
         Ok(published)
     }
@@ -90,6 +108,7 @@ impl PublishArgs {
     fn options(&self) -> PublishOptions {
         let options =
             PublishOptions::default().retry(self.retry).despite_other_store(self.despite_other_store);
+        let options = self.accept_lost.iter().cloned().fold(options, PublishOptions::accept_lost);
         let timeout = if self.no_wait { Some(Duration::ZERO) } else { self.timeout };
         timeout.into_iter().fold(options, PublishOptions::timeout)
     }

@@ -63,6 +63,12 @@ impl Status {
         if let Some(reason) = &status.waiting_for {
             out.field("waiting for", reason)?;
         }
+        if status.lost_anchors > 0 {
+            out.field(
+                "lost",
+                format_args!("{} on the chain, and not in this store", count(status.lost_anchors, "anchor")),
+            )?;
+        }
         show_spend(out, status.spend)?;
         if status.anchors.iter().filter_map(|anchor| anchor.own.as_ref()).any(|own| !own.is_fee_known) {
             out.field("", "and more for an anchor whose fee is not known yet")?;

@@ -93,7 +93,7 @@ pub(crate) struct Anchors {
     pub(crate) noted: Vec<Anchor>,
     /// The chain's anchors past the base, in order, up to the first unknown one.
     pub(crate) shown: Vec<Anchor>,
-    /// The first sequence that is neither ours nor disowned.
+    /// The first sequence that is not ours, disowned or lost.
     pub(crate) unknown: Option<u64>,
     /// Anchors that have one of our roots and a false count, and so are not ours: sequence, their count and the true one.
     pub(crate) miscounted: Vec<(u64, u64, u64)>,
@@ -106,7 +106,7 @@ impl Anchors {
         self.base.map_or(0, |base| base.sequence)
     }
 
-    /// The first sequence that the chain does not show to be ours or disowned.
+    /// The first sequence that the chain does not show to be ours, disowned or lost.
     pub(crate) fn open_sequence(&self) -> u64 {
         self.unknown.unwrap_or(self.count.saturating_add(1))
     }

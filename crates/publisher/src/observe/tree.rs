@@ -98,7 +98,7 @@ impl<C: Chain> Observer<'_, C> {
         Ok(())
     }
 
-    /// Accounts for the sequences that hold none of our roots: each must be disowned.
+    /// Accounts for the sequences that hold none of our roots: each must be disowned, or accepted as lost.
     async fn find_foreign(&self, head: &Block, anchors: &mut Anchors) -> Result<()> {
         let find = |among: &[Anchor], sequence| {
             among.binary_search_by_key(&sequence, |anchor| anchor.sequence).ok().map(|at| among[at])
@@ -118,20 +118,31 @@ impl<C: Chain> Observer<'_, C> {
                 disowned: true,
                 inclusion: None,
             };
-            if find(&anchors.noted, sequence) != Some(disowned) {
-                asked += 1;
-                if asked > most || !self.chain.is_disowned(sequence, head.number).await? {
-                    anchors.unknown = Some(sequence);
-                    break;
-                }
+            if let Some(noted) = find(&anchors.noted, sequence).filter(|noted| noted.snapshot.is_none()) {
+                foreign.push(noted);
+                continue;
             }
-            foreign.push(disowned);
+            asked += 1;
+            if asked <= most && self.chain.is_disowned(sequence, head.number).await? {
+                foreign.push(disowned);
+            } else if asked <= most && self.is_accepted_as_lost(sequence, anchors) {
+                foreign.push(Anchor { disowned: false, ..disowned });
+            } else {
+                anchors.unknown = Some(sequence);
+                break;
+            }
         }
         anchors.shown.extend(foreign);
         // What lies past an unknown anchor is not noted, or it would become the base and hide that one.
         anchors.shown.retain(|anchor| anchors.unknown.is_none_or(|unknown| anchor.sequence < unknown));
         anchors.shown.sort_by_key(|anchor| anchor.sequence);
         Ok(())
+    }
+
+    /// An anchor of our root with a false count was not lost: someone else sent it.
+    fn is_accepted_as_lost(&self, sequence: u64, anchors: &Anchors) -> bool {
+        self.settings.accept_lost.iter().any(|run| run.contains(&sequence))
+            && anchors.miscounted.iter().all(|(miscounted, ..)| *miscounted != sequence)
     }
 
     /// A cold key can disown an old anchor behind the store's back, so each observation asks about one of them.

@@ -37,6 +37,7 @@ pub(super) struct Operator {
     /// How many calls have been asked for. Only the last may be unfinished.
     calls: u8,
     is_calling: bool,
+    is_restored: bool,
     /// Each record's text is its place here.
     acknowledged: Vec<Index>,
     issued: Vec<AnyReceipt>,
@@ -62,6 +63,7 @@ impl Operator {
             processes: Vec::new(),
             calls: 0,
             is_calling: false,
+            is_restored: false,
             acknowledged: Vec::new(),
             issued: Vec::new(),
             goals: BTreeSet::new(),
@@ -85,6 +87,14 @@ impl Operator {
             .push(&StreamName::new(stream).unwrap(), Record::Text(&self.acknowledged.len().to_string()))
             .unwrap();
         self.acknowledged.push(import.commit().unwrap().first.unwrap());
+    }
+
+    /// Replaces the store with a backup from before its first record.
+    pub(super) fn lose_the_store(&mut self) {
+        self.store = Store::create(&Location::in_memory(), self.store.identity(), &()).unwrap();
+        self.acknowledged.clear();
+        self.is_restored = true;
+        self.processes = vec![self.process(), self.process(), self.process()];
     }
 
     pub(super) fn request(&mut self, process: usize, urgent: bool) {
@@ -167,7 +177,7 @@ impl Operator {
             let is_allowed = match outcome {
                 Ok(_) | Err(Halt::KeepsReverting { .. }) => true,
                 // Nothing tells our anchor from another's on a node that hides its receipt and its stamp for long.
-                Err(Halt::UnknownAnchor { .. }) => self.world().hid_receipts,
+                Err(Halt::UnknownAnchor { .. }) => self.world().hid_receipts || self.is_restored,
                 Err(_) => false,
             };
             assert!(is_allowed, "{outcome:?}");
@@ -179,7 +189,11 @@ impl Operator {
     /// Whatever the store calls confirmed has really been so.
     fn check_anchors(&self) {
         for anchor in self.store.anchors(u64::MAX, 4).unwrap().iter().filter(|anchor| anchor.confirmed) {
-            let claim = (anchor.sequence, anchor.snapshot.unwrap().root);
+            let Some(snapshot) = anchor.snapshot else {
+                assert!(anchor.is_lost() && anchor.sequence <= self.world().anchors(u64::MAX).count() as u64);
+                continue;
+            };
+            let claim = (anchor.sequence, snapshot.root);
             assert!(
                 self.world().ever_confirmed.contains(&claim),
                 "anchor {} was never confirmed",

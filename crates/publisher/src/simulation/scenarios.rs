@@ -282,3 +282,33 @@ fn a_frozen_endpoint_is_passed_over_by_a_process_that_looks_only_once() {
     operator.world().nodes[0].lag = 20;
     assert_eq!(operator.publish(), Ok(None));
 }
+
+#[test]
+fn lost_anchors_are_accepted_one_by_one_or_together_and_cost_no_fee() {
+    // More than one look asks about.
+    const LOST: u64 = 70;
+    let mut operator = Operator::new(World::new(0, Strategy::Tree, 1, false));
+    for _ in 0..LOST {
+        operator.add("a");
+        assert_waits!(operator.publish(), Wait::Mining { .. });
+        operator.world().mine();
+    }
+    operator.lose_the_store();
+    operator.add("b");
+    assert_eq!(operator.publish(), Err(Halt::UnknownAnchor { sequence: 1 }));
+    operator.settings.accept_lost = vec![1..=1, 3..=LOST];
+    assert_eq!(operator.publish(), Err(Halt::UnknownAnchor { sequence: 2 }));
+    operator.settings.accept_lost = vec![2..=LOST];
+    assert_waits!(operator.publish(), Wait::Mining { .. });
+
+    // Other processes go by the ledger, also when a reorg takes the first new anchor away.
+    operator.settings.accept_lost.clear();
+    operator.world().mine();
+    assert_eq!(operator.publish(), Ok(None));
+    operator.world().reorg(1, false);
+    assert_waits!(operator.publish(), Wait::Mining { .. });
+    operator.world().mine();
+    assert_eq!(operator.publish(), Ok(None));
+    assert_eq!(operator.store.lost_anchors().unwrap(), [1..=LOST]);
+    assert_eq!((operator.issue_receipts(), operator.world().paid().count() as u64), (1, LOST + 1));
+}

@@ -6,6 +6,7 @@
 mod attempt;
 mod marks;
 mod read;
+mod spend;
 mod write;
 
 use alloy_primitives::B256;
@@ -22,7 +23,7 @@ pub(crate) const CALL: u64 = 0;
 pub struct Anchor {
     /// Its place among the publisher's anchors, from 1.
     pub sequence: u64,
-    /// `None` if the root is not this store's. Such an anchor is noted only once it is disowned.
+    /// `None` if the root is not this store's. Such an anchor is noted only once it is disowned, or accepted as lost.
     pub snapshot: Option<Snapshot>,
     /// Its block's time, in Unix seconds; zero if the root is not this store's.
     pub timestamp: u64,
@@ -35,10 +36,16 @@ pub struct Anchor {
 }
 
 impl Anchor {
-    /// `disowned`, `confirmed` or `mined`.
+    /// Whether it stands on the chain, and the operator has accepted that the store no longer has what it held.
+    pub fn is_lost(&self) -> bool {
+        self.snapshot.is_none() && !self.disowned
+    }
+
+    /// `disowned`, `lost`, `confirmed` or `mined`.
     pub fn state(&self) -> &'static str {
         match self {
             Self { disowned: true, .. } => "disowned",
+            _ if self.is_lost() => "lost",
             Self { confirmed: true, .. } => "confirmed",
             _ => "mined",
         }

@@ -1,5 +1,7 @@
 //! Reading the ledger's attempts and anchors.
 
+use std::ops::RangeInclusive;
+
 use alloy_primitives::{Address, B256};
 use rootseal_tree::Root;
 
@@ -67,6 +69,13 @@ impl Store {
     pub fn anchors(&self, sequence: u64, limit: u32) -> Result<Vec<Anchor>> {
         let clauses = "WHERE sequence <= ?1 ORDER BY sequence DESC LIMIT ?2";
         anchors(&mut *self.db()?, self.identity().strategy, clauses, params![sequence, limit])
+    }
+
+    /// The runs of anchors that are [lost](Anchor::is_lost), in order.
+    pub fn lost_anchors(&self) -> Result<Vec<RangeInclusive<u64>>> {
+        let sql = "SELECT sequence FROM anchors WHERE snapshot IS NULL AND disowned = 0 ORDER BY sequence";
+        let lost: Vec<u64> = self.db()?.all(sql, &[], |row| row.get(0))?;
+        Ok(lost.chunk_by(|left, right| left + 1 == *right).map(|run| run[0]..=run[run.len() - 1]).collect())
     }
 
     /// A snapshot's anchor, if it has one.

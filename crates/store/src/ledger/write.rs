@@ -2,7 +2,7 @@
 
 use alloy_primitives::B256;
 
-use super::{Anchor, Attempt, CALL, Change, Fate, Marks, Purpose};
+use super::{Anchor, Attempt, CALL, Change, Fate, Marks, Purpose, spend::Totals};
 use crate::{
     Store, Strategy,
     db::{Db, Lock, params},
@@ -14,6 +14,11 @@ impl Store {
     /// Stores `changes` durably, unless the ledger has moved past `revision`; says whether it did.
     #[doc(hidden)]
     pub fn apply(&self, revision: u64, changes: &[Change]) -> Result<bool> {
+        // Release 0.1.0 would export a log that hides a lost anchor.
+        let notes_a_loss = |change: &Change| matches!(change, Change::AnchorsAfter(_, anchors) if anchors.iter().any(Anchor::is_lost));
+        if changes.iter().any(notes_a_loss) {
+            self.upgrade()?;
+        }
         self.db()?.write(|db| {
             db.lock(Lock::Bookkeeping)?;
             self.check_fence(db)?;
@@ -21,6 +26,7 @@ impl Store {
             if marks.revision != revision {
                 return Ok(false);
             }
+            let mut spend = Totals::at(db, revision)?;
             marks.revision += 1;
             for change in changes {
                 match change {
@@ -36,14 +42,22 @@ impl Store {
                     }
                     Change::Unsettled(sequence) => {
                         let sql = "UPDATE attempts SET fate = 'open', paid = NULL WHERE sequence >= ?1";
-                        db.execute(sql, params![*sequence])?;
+                        let unsettle = |db: &mut Db| db.execute(sql, params![*sequence]).map(drop);
+                        spend.follow(db, ("sequence >= ?1", params![*sequence]), unsettle)?;
                     }
-                    Change::Signed(attempt) => insert_attempt(db, attempt)?,
-                    Change::Settled(hash, fate) => settle(db, hash, *fate)?,
+                    Change::Signed(attempt) => {
+                        spend.follow(db, ("hash = ?1", params![&attempt.hash.0]), |db| {
+                            insert_attempt(db, attempt)
+                        })?;
+                    }
+                    Change::Settled(hash, fate) => {
+                        spend.follow(db, ("hash = ?1", params![&hash.0]), |db| settle(db, hash, *fate))?;
+                    }
                     Change::Pooled(pooled) => marks.pooled = Some(*pooled),
                     Change::Doubt(doubt) => marks.doubt = *doubt,
                 }
             }
+            spend.save(db, marks.revision)?;
             put_meta(db, "ledger", &marks)?;
             Ok(true)
         })

@@ -103,29 +103,6 @@ impl Store {
         })?;
         Ok(streams)
     }
-
-    /// What all of the store's transactions have cost: anchors, the publisher's calls and a deployment.
-    pub fn spend(&self) -> Result<Spend> {
-        self.spend_where("sequence >= ?1")
-    }
-
-    /// The part of [`spend`](Self::spend) that went on anchors.
-    pub fn spend_on_anchors(&self) -> Result<Spend> {
-        self.spend_where("sequence > ?1")
-    }
-
-    fn spend_where(&self, condition: &str) -> Result<Spend> {
-        let mut spend = Spend::default();
-        let sql = format!("SELECT paid FROM attempts WHERE {condition}");
-        self.db()?.for_each(&sql, params![crate::ledger::CALL], &mut |row| {
-            let paid = row.get::<Option<u128>>(0)?;
-            spend.attempts += 1;
-            spend.paid += u64::from(paid.is_some());
-            spend.wei = spend.wei.saturating_add(paid.unwrap_or(0));
-            Ok(())
-        })?;
-        Ok(spend)
-    }
 }
 
 pub(crate) fn total_records(db: &mut Db) -> Result<u64> {

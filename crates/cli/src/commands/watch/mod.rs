@@ -52,6 +52,9 @@ pub(crate) struct Watch {
     /// Accept these disowned anchors although the log does not show what they held: 7, or 7-9; the state remembers
     #[arg(long, value_name = "SEQUENCES", value_delimiter = ',', value_parser = sequences)]
     accept_disowned: Vec<RangeInclusive<u64>>,
+    /// Accept these standing anchors, which the feed calls lost in a restore: 7, or 7-9; give it at each start
+    #[arg(long, value_name = "SEQUENCES", value_delimiter = ',', value_parser = sequences)]
+    accept_lost: Vec<RangeInclusive<u64>>,
 }
 
 /// The flags that `watch` and `audit --state` share.
@@ -77,7 +80,8 @@ impl Setup {
         context: &Context,
         trust: &TrustArgs,
         patience: &PatienceArgs,
-        accepted: Vec<RangeInclusive<u64>>,
+        disowned: Vec<RangeInclusive<u64>>,
+        lost: Vec<RangeInclusive<u64>>,
     ) -> Result<Self> {
         let Choice { node, node_is_the_stores, registry, expectation, .. } =
             trust.choose(context, "log").await?;
@@ -86,7 +90,7 @@ impl Setup {
             (registry, trust.address(), expectation.site.clone());
         (options.confirmations, options.max_silence) =
             (patience.confirmations.unwrap_or_default(), patience.max_silence);
-        options.accepted_disownings = accepted;
+        (options.accepted_disownings, options.accepted_losses) = (disowned, lost);
         let is_named = options.publisher.is_some() || options.site.is_some();
         Ok(Self {
             node,
@@ -109,7 +113,7 @@ impl Watch {
         let token = std::env::var_os("ROOTSEAL_TOKEN").map(|token| token.to_string_lossy().trim().to_owned());
         let feed = Feed::new(&self.service, token.as_deref().filter(|token| !token.is_empty()))?;
         let Setup { node, options, mut printer } =
-            Setup::new(context, &self.trust, &self.patience, self.accept_disowned).await?;
+            Setup::new(context, &self.trust, &self.patience, self.accept_disowned, self.accept_lost).await?;
         let failure = || format!("cannot watch with {}", self.state.display());
         let mut watcher = Watcher::open(&self.state, &node, options).await.wrap_err_with(failure)?;
         loop {

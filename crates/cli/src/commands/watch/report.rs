@@ -48,6 +48,7 @@ impl Printer {
         let is_shown = self.shown.as_ref().is_some_and(|shown| shown.contains(event));
         let advice = match event.kind {
             Kind::UnexplainedDisowning => " with --accept-disowned",
+            Kind::LostAnchor => " with --accept-lost",
             _ => "",
         };
         let out = self.out.needing_reader();
@@ -86,7 +87,7 @@ impl Printer {
     }
 
     fn describe(&self, out: Output, verdict: &Verdict) -> io::Result<()> {
-        out.line(verdict.conclusion.sentence())?;
+        out.line(verdict.headline())?;
         let unnamed = if self.is_publisher_named { "" } else { " (the state's; you gave no --publisher)" };
         out.field("Publisher", format_args!("{}{unnamed}", verdict.who.who()))?;
         out.field("", self.check(verdict))?;

@@ -5,6 +5,7 @@ mod delivery;
 mod feed;
 mod histories;
 mod hostile;
+mod losses;
 mod nodes;
 mod running;
 mod states;
