@@ -5,6 +5,7 @@
 )]
 
 mod brokers;
+mod dropped;
 #[cfg(any(feature = "mqtt", feature = "nats"))]
 mod endpoint;
 mod message;
@@ -19,5 +20,6 @@ mod sink;
 mod stop;
 
 pub use brokers::{Activity, Brokers, Running};
+pub use dropped::{Dropped, dropped};
 pub use options::{MqttOptions, NatsOptions, OptionError, Options};
 pub use set_aside::{SetAside, set_aside};

@@ -31,8 +31,6 @@ const SCHEMES: Schemes = Schemes { protocol: "MQTT", plain: ("mqtt", 1883), secu
 const MAX_PACKET_BYTES: u32 = 268_435_460;
 /// The expiry interval of a session that never expires.
 const NEVER_EXPIRES: u32 = u32::MAX;
-/// Reading pauses while this much waits to be stored.
-const WAITING_BYTES: usize = 64 << 20;
 /// Room for an acknowledgement and a reply for every packet id, so that the writer never waits for the reader.
 const REQUESTS: usize = 2 << 16;
 
@@ -109,13 +107,16 @@ impl Mqtt {
         arrived: mpsc::UnboundedSender<Arrival>,
         sink: &Sink,
     ) -> String {
-        let room = Arc::new(Semaphore::new(WAITING_BYTES));
+        // Reading pauses while this much waits to be stored. A larger message waits alone.
+        let read_ahead = sink.read_ahead();
+        let room = Arc::new(Semaphore::new(read_ahead));
         loop {
             match events.poll().await {
                 Ok(Event::Incoming(Packet::Publish(mut packet))) => {
                     let message = self.admit(&packet);
                     drop_payload(&mut packet);
-                    let permit = room.clone().acquire_many_owned(message.weight() as u32).await;
+                    let permit =
+                        room.clone().acquire_many_owned(message.weight().min(read_ahead) as u32).await;
                     // After a stop nobody takes it, and the broker keeps it.
                     let _ = arrived.send((message, (packet, permit.expect("the semaphore stays open"))));
                 }

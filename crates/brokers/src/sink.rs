@@ -8,7 +8,7 @@ use std::{
     time::Duration,
 };
 
-use rootseal_log::Log;
+use rootseal_log::{Log, Reservation};
 use rootseal_receipt::Canonicalizer;
 use rootseal_store::{Appended, StoreError};
 
@@ -19,6 +19,8 @@ use crate::{
 
 /// The most messages in one write.
 pub(crate) const BATCH: usize = 256;
+/// What one broker may have read ahead: a sixteenth of the queue, as writing takes several times as much, and no more than this.
+const MAX_READ_AHEAD: usize = 16 << 20;
 const RETRY_PAUSE: Duration = Duration::from_secs(1);
 
 /// Whether one broker is connected, and how many messages it has brought.
@@ -35,7 +37,7 @@ pub(crate) struct Meter {
 pub(crate) struct Sink {
     pub(crate) broker: &'static str,
     pub(crate) meter: Arc<Meter>,
-    log: Log,
+    pub(crate) log: Log,
     tally: Arc<Mutex<Tally>>,
 }
 
@@ -49,9 +51,21 @@ impl Sink {
         tracing::info!(broker = self.broker, "taking messages");
     }
 
+    /// How many bytes of messages may wait for the write under way.
+    pub(crate) fn read_ahead(&self) -> usize {
+        (self.log.queue_bytes() / 16).clamp(1, MAX_READ_AHEAD)
+    }
+
     /// Ends once each message is durably stored or counted, and so may be acknowledged.
     pub(crate) async fn commit(&self, messages: Vec<Message>) -> Vec<Outcome> {
-        let outcomes = self.retry_until_done(move |sink| sink.append(&messages)).await;
+        let bytes = messages.iter().map(Message::weight).sum();
+        // This fails only if no thread can be started. The write needs none, so it goes on.
+        let room = self.log.reserve(bytes + Reservation::needed_for(messages.len(), bytes)).await.ok();
+        let append = move |sink: &Self| {
+            let _held = &room;
+            sink.append(&messages)
+        };
+        let outcomes = self.retry_until_done(append).await;
         let reason = |outcome: &Outcome| match outcome {
             Outcome::SetAside(refusal) => Some(refusal.reason),
             _ => None,

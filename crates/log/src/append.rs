@@ -192,8 +192,8 @@ impl Log {
             blocking(move || prepare(&store)).await?
         };
         let intake = self.intake()?;
-        let room = intake.reserve(submission.weight()).await?;
-        match intake.submit(submission, room).await? {
+        let room = intake.reserve(Reservation::needed_by(&submission)).await?;
+        match intake.submit(submission, room).await?.0 {
             Appended::Stored(tickets) => Ok(Stored { tickets, is_repeat: false }),
             Appended::Repeated(tickets) => Ok(Stored { tickets, is_repeat: true }),
             Appended::Conflict(_) => Err(Error::KeyConflict),
@@ -207,17 +207,42 @@ impl Log {
         self.intake()?.try_reserve(bytes)
     }
 
-    /// Appends for a service, which refuses when the queue is full and names its own keys.
+    /// Waits for room in the queue, for a broker's messages.
     #[doc(hidden)]
-    pub async fn submit(&self, submission: Submission, mut room: Reservation) -> Result<Appended> {
-        room.grow(submission.weight())?;
+    pub async fn reserve(&self, bytes: usize) -> Result<Reservation> {
+        self.intake()?.reserve(bytes).await
+    }
+
+    /// The size of the queue.
+    #[doc(hidden)]
+    pub fn queue_bytes(&self) -> usize {
+        self.shared.queue_bytes as usize
+    }
+
+    /// Appends for a service, which refuses when the queue is full and names its own keys. The room is given back with
+    /// the tickets, as they take memory until they are sent.
+    #[doc(hidden)]
+    pub async fn submit(
+        &self,
+        submission: Submission,
+        mut room: Reservation,
+    ) -> Result<(Appended, Reservation)> {
+        room.cover(Reservation::needed_by(&submission))?;
         self.intake()?.submit(submission, room).await
     }
 
     /// Appends a broker's messages in one write of their own, as they are acknowledged together. It blocks.
     #[doc(hidden)]
     pub fn append_together(&self, submissions: &[Submission]) -> Result<Vec<Appended>, StoreError> {
-        self.store().append(submissions)
+        let (outcomes, last_write) = (self.store().append(submissions), &self.shared.last_write);
+        match &outcomes {
+            Ok(outcomes) if outcomes.iter().any(|it| matches!(it, Appended::Stored(_))) => {
+                last_write.succeeded()
+            }
+            Ok(_) => {}
+            Err(error) => last_write.failed(error, submissions.iter().map(Submission::weight).sum()),
+        }
+        outcomes
     }
 
     /// The bytes that wait in the queue, and how many records have gone through it.

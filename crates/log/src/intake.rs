@@ -17,10 +17,19 @@ use queue::{Group, Queue};
 use rootseal_store::{Appended, Store, StoreError, Submission};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    writable::LastWrite,
+};
 
 /// Writes that a database server takes at once. SQLite has one writer.
 const SERVER_WRITERS: usize = 8;
+
+/// While it is written, a submission is held about this many times: itself, joined and packed, in the database's
+/// driver, and as tickets.
+const COPIES: usize = 4;
+/// What a record takes in each of those, besides its text. Its digest, leaf and salt are 80 bytes, and making its ticket takes more.
+const RECORD_BYTES: usize = 104;
 
 pub(crate) struct Intake {
     shared: Arc<Shared>,
@@ -31,10 +40,11 @@ pub(crate) struct Intake {
 struct Shared {
     queue: Queue<Reply>,
     stored: AtomicU64,
+    last_write: Arc<LastWrite>,
 }
 
-/// The room stays taken until the write is over, even if the caller has left.
-struct Reply(oneshot::Sender<Result<Appended>>, Reservation);
+/// The room stays taken until the write is over, even if the caller has left. It goes back with the tickets.
+struct Reply(oneshot::Sender<(Result<Appended>, Reservation)>, Reservation);
 
 /// A submission's share of the queue's memory.
 #[derive(Debug)]
@@ -44,6 +54,32 @@ pub struct Reservation {
 }
 
 impl Reservation {
+    /// The room that it takes to write so many records, with so much text in all.
+    pub fn needed_for(records: usize, text_bytes: usize) -> usize {
+        COPIES * (records * RECORD_BYTES + text_bytes)
+    }
+
+    pub(crate) fn needed_by(submission: &Submission) -> usize {
+        COPIES * submission.weight()
+    }
+
+    /// Takes more room, unless it has `bytes` already.
+    ///
+    /// # Errors
+    ///
+    /// As [`grow`](Self::grow).
+    pub fn cover(&mut self, bytes: usize) -> Result<()> {
+        match bytes.min(self.capacity).saturating_sub(self.permit.num_permits()) {
+            0 => Ok(()),
+            more => self.grow(more),
+        }
+    }
+
+    /// Gives back all that it has over `bytes`.
+    pub fn shrink_to(&mut self, bytes: usize) {
+        drop(self.permit.split(self.permit.num_permits().saturating_sub(bytes)));
+    }
+
     /// Takes more room. One submission that is larger than the whole queue may have all of it.
     ///
     /// # Errors
@@ -59,10 +95,10 @@ impl Reservation {
 }
 
 impl Intake {
-    pub(crate) fn start(store: &Store, capacity: u32) -> io::Result<Self> {
+    pub(crate) fn start(store: &Store, capacity: u32, last_write: Arc<LastWrite>) -> io::Result<Self> {
         let capacity = capacity as usize;
         let writers = if store.location().is_server() { SERVER_WRITERS } else { 1 };
-        let shared = Arc::new(Shared { queue: Queue::new(writers), stored: AtomicU64::new(0) });
+        let shared = Arc::new(Shared { queue: Queue::new(writers), stored: AtomicU64::new(0), last_write });
         // Made first, so that the writers end if one of them cannot be started.
         let intake = Self { shared, room: Arc::new(Semaphore::new(capacity)), capacity };
         for _ in 0..writers {
@@ -85,10 +121,15 @@ impl Intake {
     }
 
     /// Answers once the submission is durable.
-    pub(crate) async fn submit(&self, submission: Submission, room: Reservation) -> Result<Appended> {
+    pub(crate) async fn submit(
+        &self,
+        submission: Submission,
+        room: Reservation,
+    ) -> Result<(Appended, Reservation)> {
         let (sender, answer) = oneshot::channel();
         self.shared.queue.push(submission, Reply(sender, room));
-        answer.await.map_err(|_| Error::Interrupted)?
+        let (outcome, room) = answer.await.map_err(|_| Error::Interrupted)?;
+        Ok((outcome?, room))
     }
 
     pub(crate) fn queued_bytes(&self) -> usize {
@@ -110,14 +151,20 @@ impl Drop for Intake {
 fn write(shared: &Shared, store: &Store) {
     while let Some(mut group) = shared.queue.next_group() {
         let outcomes = write_group(&shared.queue, &mut group, store);
+        for (submission, outcome) in group.submissions.iter().zip(&outcomes) {
+            match outcome {
+                Ok(Appended::Stored(tickets)) if !tickets.is_empty() => shared.last_write.succeeded(),
+                Err(Error::Store(error)) => shared.last_write.failed(error, submission.weight()),
+                _ => {}
+            }
+        }
         let replies = shared.queue.finish(group);
         for (Reply(sender, room), outcome) in replies.into_iter().zip(outcomes) {
             if let Ok(Appended::Stored(tickets)) = &outcome {
                 shared.stored.fetch_add(tickets.len() as u64, Ordering::Relaxed);
             }
-            drop(room);
             // A caller that has left finds its records by sending the same key again.
-            let _ = sender.send(outcome);
+            let _ = sender.send((outcome, room));
         }
     }
 }
@@ -162,7 +209,7 @@ fn commit(
 }
 
 /// Each submission of a failed write gets the error, which cannot be cloned.
-fn copy_of(error: &StoreError) -> StoreError {
+pub(crate) fn copy_of(error: &StoreError) -> StoreError {
     match error {
         StoreError::DiskFull => StoreError::DiskFull,
         StoreError::LogFull(what) => StoreError::LogFull(what),

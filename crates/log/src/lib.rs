@@ -22,6 +22,7 @@ mod record_text;
 mod shares;
 mod upkeep;
 mod web;
+mod writable;
 
 pub use append::{Batch, Stored};
 pub use builder::LogBuilder;

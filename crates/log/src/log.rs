@@ -13,6 +13,7 @@ use crate::{
     error::{Error, Result},
     intake::Intake,
     offload::blocking,
+    writable::LastWrite,
 };
 
 /// Short pieces of work that may use the store at once, besides appends. Each holds a connection and a thread.
@@ -37,7 +38,8 @@ pub(crate) struct Shared {
     /// Wakes continuous publishing, so that it looks at its triggers now.
     pub(crate) nudge: Notify,
     readers: Arc<Semaphore>,
-    queue_bytes: u32,
+    pub(crate) queue_bytes: u32,
+    pub(crate) last_write: Arc<LastWrite>,
     /// Started by the first append, so that a program that only reads has no writer threads.
     intake: Mutex<Option<Arc<Intake>>>,
 }
@@ -57,7 +59,14 @@ impl Log {
     #[doc(hidden)]
     pub fn with_queue(store: Store, settings: Settings, queue_bytes: u32) -> Self {
         let readers = Arc::new(Semaphore::new(READERS));
-        let shared = Shared { store, nudge: Notify::new(), readers, queue_bytes, intake: Mutex::default() };
+        let shared = Shared {
+            store,
+            nudge: Notify::new(),
+            readers,
+            queue_bytes,
+            last_write: Arc::default(),
+            intake: Mutex::default(),
+        };
         Self { shared: Arc::new(shared), settings, key: None }
     }
 
@@ -136,7 +145,7 @@ impl Log {
         if let Some(started) = &*intake {
             return Ok(started.clone());
         }
-        let started = Intake::start(self.store(), self.shared.queue_bytes)
+        let started = Intake::start(self.store(), self.shared.queue_bytes, self.shared.last_write.clone())
             .map_err(Error::io("cannot start a thread"))?;
         Ok(intake.insert(Arc::new(started)).clone())
     }

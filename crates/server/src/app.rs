@@ -1,12 +1,16 @@
+use std::sync::Arc;
+
 use axum::http::{HeaderMap, StatusCode, header, uri::Authority};
 use rootseal_log::{Health, InboxStatus, Log, Reservation};
 use rootseal_store::{Store, StoreError};
 use tokio::sync::{Semaphore, watch};
 
-use crate::{metrics::Metrics, options::Options, problem::Problem, rpc::Rpc, tokens::Tokens};
+use crate::{
+    inquiry::Inquiry, metrics::Metrics, options::Options, problem::Problem, rpc::Rpc, tokens::Tokens,
+};
 
 /// What a request costs in the log's queue before it has a byte of body.
-const REQUEST_BYTES: usize = 16 << 10;
+pub(crate) const REQUEST_BYTES: usize = 16 << 10;
 
 /// What every route shares.
 pub(crate) struct App {
@@ -20,6 +24,9 @@ pub(crate) struct App {
     pub(crate) rpc: Option<Rpc>,
     /// Turns at reading a file.
     pub(crate) uploads: Semaphore,
+    /// Turns at parsing a long post, one for each core. More would only hold more memory at once.
+    pub(crate) parsers: Arc<Semaphore>,
+    pub(crate) writability: Inquiry<()>,
 }
 
 impl App {
@@ -34,6 +41,12 @@ impl App {
     /// Takes a request's place in the log's queue, or refuses at once.
     pub(crate) fn reserve(&self) -> Result<Reservation, Problem> {
         Ok(self.log.try_reserve(REQUEST_BYTES)?)
+    }
+
+    /// Whether records can be stored now.
+    pub(crate) async fn check_writable(&self) -> Result<(), Problem> {
+        let log = self.log.clone();
+        self.writability.ask(async move { Ok(log.check_writable().await?) }).await
     }
 
     pub(crate) fn health(&self) -> Health {

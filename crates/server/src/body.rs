@@ -47,15 +47,22 @@ fn too_large(limit: usize) -> Problem {
     Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format_args!("the body is over the limit of {limit} bytes"))
 }
 
-/// Reads the whole body, asking `admit` before it holds each further piece.
+/// Reads the whole body, asking `admit` before it takes so many more bytes of memory.
 pub(crate) async fn read(
     body: Body,
     limit: usize,
     mut admit: impl FnMut(usize) -> Result<(), Problem>,
 ) -> Result<Vec<u8>, Problem> {
+    let expected = body.size_hint().exact().and_then(|bytes| bytes.try_into().ok()).unwrap_or(limit);
     let (mut pieces, mut bytes) = (Pieces::of(body, limit)?, Vec::new());
     while let Some(piece) = pieces.next().await? {
-        admit(piece.len())?;
+        let needed = bytes.len() + piece.len();
+        if needed > bytes.capacity() {
+            // A stated length is only a claim, so the room follows what has come.
+            let capacity = (2 * bytes.capacity()).min(expected).max(needed);
+            admit(capacity - bytes.capacity())?;
+            bytes.reserve_exact(capacity - bytes.len());
+        }
         bytes.extend_from_slice(&piece);
     }
     Ok(bytes)

@@ -6,6 +6,7 @@ mod auth;
 mod body;
 mod clock;
 mod connections;
+mod inquiry;
 mod limits;
 mod metrics;
 mod options;
@@ -17,6 +18,7 @@ mod rpc;
 mod selection;
 mod server;
 mod tokens;
+mod unread;
 mod upload;
 
 pub use options::Options;

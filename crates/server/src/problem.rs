@@ -46,6 +46,11 @@ impl Problem {
         Self { retry_after, ..Self::new(StatusCode::TOO_MANY_REQUESTS, detail) }
     }
 
+    /// The same cause, as a 503.
+    pub(crate) fn unavailable(self) -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, self.detail)
+    }
+
     pub(crate) fn internal() -> Self {
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "the request failed; see the service's log")
     }

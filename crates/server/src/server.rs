@@ -1,6 +1,6 @@
 //! Starting and stopping the service.
 
-use std::{io, net::SocketAddr, sync::Arc};
+use std::{io, net::SocketAddr, sync::Arc, thread};
 
 use alloy::signers::local::PrivateKeySigner;
 use rootseal_log::{Config, Health, Inbox, Log, Publishing, Triggers};
@@ -15,6 +15,7 @@ use crate::{
     Options,
     app::App,
     attendance, connections,
+    inquiry::Inquiry,
     metrics::Metrics,
     routes,
     rpc::Rpc,
@@ -124,6 +125,8 @@ impl Server {
             options,
             rpc,
             uploads: Semaphore::new(upload::AT_ONCE),
+            parsers: Arc::new(Semaphore::new(thread::available_parallelism().map_or(1, usize::from))),
+            writability: Inquiry::new(),
         });
         let (stop_http, http_stopped) = oneshot::channel();
         let stopping = async {

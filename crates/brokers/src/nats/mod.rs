@@ -1,6 +1,7 @@
 //! A durable JetStream pull consumer, which any number of instances share.
 
 mod consumer;
+mod retention;
 mod unreadable;
 
 use std::{
@@ -17,6 +18,7 @@ use async_nats::{
     jetstream::{
         self, AckKind,
         consumer::{AckPolicy, PullConsumer, pull},
+        stream::Stream,
     },
 };
 use futures_util::StreamExt;
@@ -24,6 +26,7 @@ use rootseal_store::tls_trusting;
 use rustls::ClientConfig;
 use tokio::sync::Notify;
 
+use self::retention::Lookout;
 use crate::{
     NatsOptions, OptionError,
     endpoint::{Endpoint, Schemes},
@@ -39,8 +42,6 @@ const SCHEMES: Schemes = Schemes { protocol: "NATS", plain: ("nats", 4222), secu
 const REPLY_HEADER: &str = "Rootseal-Reply-To";
 /// The wait before a redelivery is short, because a needless redelivery does no harm.
 const ACK_WAIT: Duration = Duration::from_secs(10);
-/// One pull stays well under the 64 MiB of unread data at which the server hangs up.
-const PULL_BYTES: usize = 16 << 20;
 const HEARTBEAT: Duration = Duration::from_secs(5);
 
 pub(crate) struct Nats {
@@ -98,7 +99,7 @@ impl Nats {
     /// Takes messages until it is stopped, or says why the connection is of no more use.
     pub(crate) async fn session(&self, sink: &Sink, stop: &Stop) -> Result<(), String> {
         let lost = Arc::new(Notify::new());
-        let (client, messages) = tokio::select! {
+        let (client, messages, lookout) = tokio::select! {
             opened = self.open(lost.clone(), sink) => opened?,
             () = stop.asked() => return Ok(()),
         };
@@ -115,11 +116,12 @@ impl Nats {
         };
         tokio::select! {
             ended = taking => ended,
+            never = lookout.keep_looking(sink) => match never {},
             () = lost.notified() => Err("the connection was lost".into()),
         }
     }
 
-    async fn open(&self, lost: Arc<Notify>, sink: &Sink) -> Result<(Client, pull::Stream), String> {
+    async fn open(&self, lost: Arc<Notify>, sink: &Sink) -> Result<(Client, pull::Stream, Lookout), String> {
         let mut options =
             ConnectOptions::new().name("rootseal").max_reconnects(1).event_callback(move |event| {
                 match event {
@@ -145,7 +147,10 @@ impl Nats {
             options = options.tls_optional().tls_client_config(tls.clone());
         }
         let client = options.connect(self.endpoint.to_string()).await.map_err(text)?;
-        let consumer = self.consumer(&client).await?;
+        let (stream, consumer) = self.consumer(&client).await?;
+        // Before the first pull, which moves the consumer past what is gone.
+        let mut lookout = Lookout::new(stream, self.consumer.clone(), &self.routes);
+        lookout.look(sink).await;
         if self.is_reconnecting.swap(true, Relaxed)
             && let Err(error) = unreadable::set_aside(&client, consumer.cached_info(), sink).await
         {
@@ -154,11 +159,11 @@ impl Nats {
         let pulls =
             consumer.stream().max_messages_per_batch(BATCH).heartbeat(HEARTBEAT).expires(HEARTBEAT * 6);
         // The server withholds a message that is larger than the pull.
-        let pulls = pulls.max_bytes_per_batch(PULL_BYTES.max(2 * client.server_info().max_payload));
-        Ok((client, pulls.messages().await.map_err(text)?))
+        let pulls = pulls.max_bytes_per_batch(sink.read_ahead().max(2 * client.server_info().max_payload));
+        Ok((client, pulls.messages().await.map_err(text)?, lookout))
     }
 
-    async fn consumer(&self, client: &Client) -> Result<PullConsumer, String> {
+    async fn consumer(&self, client: &Client) -> Result<(Stream, PullConsumer), String> {
         let (name, context) = (&self.consumer, jetstream::new(client.clone()));
         let stream = context.get_stream(&self.stream).await.map_err(|error| {
             format!("cannot open the JetStream stream {}: {error}; it must exist already", self.stream)
@@ -175,7 +180,7 @@ impl Nats {
         let consumer = consumer.map_err(|error| format!("cannot open the consumer {name}: {error}"))?;
         match consumer::flaw(&consumer.cached_info().config, &self.routes) {
             Some(flaw) => Err(format!("the consumer {name} {flaw}; change it, or name another")),
-            None => Ok(consumer),
+            None => Ok((stream, consumer)),
         }
     }
 

@@ -126,7 +126,7 @@ pub(super) async fn check_in(
     let key = [b"checkin:".as_slice(), &event.visit(scanned_at).to_be_bytes(), &visitor].concat();
     let stream = StreamName::new(&event.title).map_err(Problem::bad_request)?;
     let submission = Submission::new(stream, [Record::Text(&record)])?.with_key(&key);
-    let (tickets, repeated) = match app.log.submit(submission, app.reserve()?).await? {
+    let (tickets, repeated) = match app.log.submit(submission, app.reserve()?).await?.0 {
         Appended::Stored(tickets) => (tickets, false),
         Appended::Repeated(tickets) | Appended::Conflict(tickets) => (tickets, true),
         Appended::Forgotten(_) => (Vec::new(), true),

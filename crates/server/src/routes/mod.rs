@@ -19,7 +19,7 @@ use std::{sync::Arc, time::Instant};
 use axum::{
     Extension, Router,
     extract::{MatchedPath, Request, State},
-    http::{HeaderName, HeaderValue, header},
+    http::{HeaderName, HeaderValue, StatusCode, header},
     middleware::{self, Next},
     response::Response,
     routing::get,
@@ -112,6 +112,9 @@ async fn finish(State(app): State<Arc<App>>, request: Request, next: Next) -> Re
         headers.insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static(EXPOSED_HEADERS));
     }
     let (status, took) = (response.status(), start.elapsed());
+    if status == StatusCode::INSUFFICIENT_STORAGE && route == "/v1/files" {
+        app.log.note_full_disk();
+    }
     app.metrics.count_answer(route, status, took);
     tracing::debug!(%method, route, status = status.as_u16(), micros = took.as_micros() as u64, "request");
     response

@@ -141,29 +141,22 @@ pub(super) async fn health() -> Json<Alive> {
 ///
 /// A chain that is down does not count: records are still taken, and anchored later.
 #[utoipa::path(get, path = "/readyz", tag = "monitoring", responses(
-    (status = 200, description = "The store answers", body = Alive),
+    (status = 200, description = "The store takes writes", body = Alive),
     (status = "5XX", description = "It does not", body = Problem, content_type = "application/problem+json"),
 ))]
 pub(super) async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Alive>, Problem> {
-    app.with_store(|store| store.publishing_requests()).await?;
+    // A balancer looks for 503, whatever the cause.
+    app.check_writable().await.map_err(Problem::unavailable)?;
     Ok(Json(Alive { status: "ready" }))
 }
 
 /// Get Prometheus metrics
+///
+/// It answers even while the store does not, with `rootseal_store_up 0` and the values that were last read.
 #[utoipa::path(get, path = "/metrics", tag = "monitoring", responses(
     (status = 200, description = "The metrics", content_type = "application/openmetrics-text"),
 ))]
-pub(super) async fn metrics(State(app): State<Arc<App>>) -> Result<impl IntoResponse, Problem> {
+pub(super) async fn metrics(State(app): State<Arc<App>>) -> impl IntoResponse {
     let media_type = "application/openmetrics-text; version=1.0.0; charset=utf-8";
-    Ok((
-        [(header::CONTENT_TYPE, media_type)],
-        crate::metrics::render(
-            &app.log,
-            &app.health(),
-            &app.options.brokers.activity(),
-            app.inbox(),
-            &app.metrics,
-        )
-        .await?,
-    ))
+    ([(header::CONTENT_TYPE, media_type)], crate::metrics::render(&app).await)
 }

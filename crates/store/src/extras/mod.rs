@@ -2,5 +2,6 @@
 
 mod documents;
 pub(crate) mod lease;
+mod probe;
 mod publishing;
 mod sandbox;

@@ -60,7 +60,7 @@ pub(crate) struct Serve {
     /// Let anyone read the feed that watchers follow, without an auditor's token
     #[arg(long)]
     public_feed: bool,
-    /// Memory for requests that wait to be stored; past it they get 429
+    /// Memory for posts and brokers' messages, from their first byte to their answer; past it posts get 429
     #[arg(long, value_name = "MIB", default_value = "256", value_parser = clap::value_parser!(u32).range(1..4096))]
     queue: u32,
     /// Only store records and serve receipts, which needs no key

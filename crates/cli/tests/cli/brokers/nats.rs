@@ -42,6 +42,14 @@ impl Producer {
         self.runtime.block_on(self.stream.create_consumer(config)).unwrap();
     }
 
+    /// Has the stream keep only so many messages.
+    fn limit(&self, max_messages: i64) {
+        let config = stream::Config { max_messages, ..self.stream.cached_info().config.clone() };
+        self.runtime
+            .block_on(async { jetstream::new(self.client.clone()).update_stream(config).await })
+            .unwrap();
+    }
+
     fn delete_consumer(&self) {
         self.runtime.block_on(self.stream.delete_consumer("rootseal")).unwrap();
     }
@@ -255,4 +263,62 @@ fn headers_and_subjects_that_are_not_text_block_nothing() {
     producer.drain();
     assert_eq!(metric(&served, r#"set_aside_messages_total{broker="nats",reason="unreadable"}"#), 2.0);
     assert_eq!(numbers(&user), Vec::from_iter(0..10));
+}
+
+const CERTAIN: &str = r#"dropped_messages_total{broker="nats",certainty="certain"}"#;
+const POSSIBLE: &str = r#"dropped_messages_total{broker="nats",certainty="possible"}"#;
+
+#[test]
+fn what_retention_drops_is_counted_once_over_restarts_and_while_running() {
+    let broker = Broker::nats(false);
+    let (producer, user) = (Producer::new(&broker), User::new().with("ROOTSEAL_NATS_URL", &url(&broker)));
+    let start = || connected(&user, &["--nats-stream", "PLANT"]);
+    let dropped = |served: &Served| [metric(served, CERTAIN), metric(served, POSSIBLE)];
+    producer.limit(110);
+    // What went before the service first came is not its loss.
+    producer.send(0..200);
+    let served = start();
+    producer.drain();
+    assert_eq!(dropped(&served), [0.0, 0.0]);
+    stop(served);
+
+    producer.send(200..1200);
+    let served = start();
+    producer.drain();
+    assert_eq!(dropped(&served), [890.0, 0.0]);
+    logs(&served, r#""count":890"#);
+    drop(served);
+
+    let served = start();
+    assert_eq!(dropped(&served), [890.0, 0.0]);
+    served.signal("STOP");
+    producer.send(1200..2200);
+    served.signal("CONT");
+    reaches(&served, CERTAIN, 891);
+    wait_until("each message to be stored or counted", || {
+        (metric(&served, CERTAIN) + metric(&served, "records ") == 2110.0).then_some(())
+    });
+}
+
+#[test]
+fn under_a_filter_other_subjects_are_no_loss_and_a_loss_is_only_possible() {
+    let broker = Broker::nats(false);
+    let (producer, user) = (Producer::new(&broker), User::new().with("ROOTSEAL_NATS_URL", &url(&broker)));
+    let start = || connected(&user, &["--nats-stream", "PLANT", "--nats-subject", "plant.0"]);
+    let served = start();
+    producer.send(0..90);
+    reaches(&served, "records ", 30);
+    producer.drain();
+    stop(served);
+    // Each start looks, and so notes how far the consumer has come.
+    stop(start());
+    producer.limit(30);
+    let served = start();
+    assert_eq!(metric(&served, "dropped_messages"), 0.0);
+    stop(served);
+
+    producer.send(90..180);
+    let served = start();
+    assert_eq!([metric(&served, CERTAIN), metric(&served, POSSIBLE)], [0.0, 60.0]);
+    logs(&served, "may have been for this service");
 }

@@ -5,7 +5,7 @@ use std::{
     io::{self, BufRead, BufReader, Read, Write},
     net::TcpStream,
     path::PathBuf,
-    process::{Child, Command},
+    process::{Child, Command, Stdio},
     sync::atomic::{AtomicU32, Ordering},
     time::Duration,
 };
@@ -14,6 +14,8 @@ pub(crate) use rootseal_tests::wait_until;
 use serde_json::Value;
 
 use crate::support::User;
+
+const SERVE: &[&str] = &["serve", "--listen", "127.0.0.1:0", "--json"];
 
 pub(crate) struct Served {
     pub(crate) child: Child,
@@ -46,6 +48,14 @@ impl Answer {
         serde_json::from_str(&self.body).unwrap()
     }
 
+    /// As [`Served::metric`], in an answer of `/metrics`.
+    #[track_caller]
+    pub(crate) fn metric(&self, series: &str) -> Option<f64> {
+        assert_eq!(self.status, 200, "{}", self.body);
+        let start = format!("rootseal_{series} ");
+        self.body.lines().find_map(|line| line.strip_prefix(&start)?.parse().ok())
+    }
+
     /// The detail of a problem+json answer.
     #[track_caller]
     pub(crate) fn problem(&self, status: u16) -> String {
@@ -74,9 +84,21 @@ fn unchunked(mut rest: &str) -> io::Result<String> {
 
 impl Served {
     pub(crate) fn start(user: &User, args: &[&str]) -> Self {
+        Self::spawn(user, user.command(&[SERVE, args].concat()))
+    }
+
+    /// Starts it under a shell's `ulimit`. A file that cannot grow is an error, and no signal.
+    pub(crate) fn start_limited(user: &User, limit: &str, args: &[&str]) -> Self {
+        let (mut shell, script) =
+            (Command::new("/bin/sh"), format!("trap '' XFSZ; ulimit {limit}; exec \"$@\""));
+        shell.args(["-c", &script, "sh"]).arg(user.command(&[]).get_program()).args(SERVE).args(args);
+        shell.current_dir(user.path("")).env_clear().stdin(Stdio::null()).stdout(Stdio::piped());
+        Self::spawn(user, shell)
+    }
+
+    fn spawn(user: &User, mut command: Command) -> Self {
         static STARTED: AtomicU32 = AtomicU32::new(0);
         let log = user.path(&format!("serve-{}.log", STARTED.fetch_add(1, Ordering::Relaxed)));
-        let mut command = user.command(&[&["serve", "--listen", "127.0.0.1:0", "--json"], args].concat());
         let mut child = command.stderr(fs::File::create(&log).unwrap()).spawn().unwrap();
         let mut line = String::new();
         BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
@@ -137,6 +159,11 @@ impl Served {
 
     pub(crate) fn status(&self) -> Value {
         self.operate("GET /v1/status").json(200)
+    }
+
+    /// The value of the series with this name and these labels, after `rootseal_`.
+    pub(crate) fn metric(&self, series: &str) -> Option<f64> {
+        self.get("/metrics").metric(series)
     }
 
     pub(crate) fn look_up(&self, ticket: &Value) -> Answer {

@@ -1,5 +1,6 @@
 //! Intake over HTTP. An answer is sent only once its records are durable.
 
+mod answer;
 mod parse;
 
 use std::sync::Arc;
@@ -11,12 +12,13 @@ use axum::{
     http::{HeaderMap, HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
+use rootseal_log::Reservation;
 use rootseal_receipt::StreamName;
 use rootseal_store::{Appended, Store, Submission};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use self::parse::{Parsed, Shape};
+use self::parse::{Parsed, Parser, Shape};
 use super::{parameters::FieldsQuery, schemas::Digests};
 use crate::{app::App, auth::Writer, body, problem::Problem, query::Params};
 
@@ -114,7 +116,7 @@ async fn add(
     name: &str,
     headers: &HeaderMap,
     body: Body,
-    parse: fn(&str) -> Result<Parsed, Problem>,
+    parse: Parser,
     fields: Option<bool>,
 ) -> Result<Response, Problem> {
     let stream = StreamName::new(name).map_err(Problem::bad_request)?;
@@ -131,10 +133,16 @@ async fn add(
 
     let is_short = bytes.len() <= INLINE_BYTES;
     let store = app.log.store().clone();
-    let prepare = move || prepare(&store, stream, key, parse(parse::text(&bytes)?)?, fields);
-    let (submission, shape) =
-        if is_short { prepare()? } else { tokio::task::spawn_blocking(prepare).await?? };
-    let (tickets, is_replay) = match app.log.submit(submission, room).await? {
+    let prepare = move || prepare(&store, stream, key, Parsed::of(bytes, room, parse)?, fields);
+    let (submission, shape, room) = if is_short {
+        prepare()?
+    } else {
+        // The thread has the turn and the room, as it goes on if the client leaves.
+        let turn = app.parsers.clone().acquire_owned().await;
+        tokio::task::spawn_blocking(move || (prepare(), turn).0).await??
+    };
+    let (appended, room) = app.log.submit(submission, room).await?;
+    let (tickets, is_replay) = match appended {
         Appended::Stored(tickets) => (tickets, false),
         Appended::Repeated(tickets) => (tickets, true),
         Appended::Conflict(_) => {
@@ -149,11 +157,14 @@ async fn add(
             return Err(Problem::new(StatusCode::GONE, detail));
         }
     };
-    let tickets = match (shape, tickets.as_slice()) {
-        (Shape::One, [ticket]) => Tickets::One(ticket.into()),
-        _ => Tickets::Many(tickets.iter().map(Ticket::from).collect()),
+    let answer = match (shape, tickets.as_slice()) {
+        (Shape::One, [ticket]) => Json(Tickets::One(ticket.into())).into_response(),
+        (_, few) if few.len() <= answer::PIECE => {
+            Json(Tickets::Many(few.iter().map(Ticket::from).collect())).into_response()
+        }
+        _ => answer::in_pieces(tickets, room),
     };
-    Ok((is_replay.then_some([("idempotent-replayed", "true")]), Json(tickets)).into_response())
+    Ok((is_replay.then_some([("idempotent-replayed", "true")]), answer).into_response())
 }
 
 fn prepare(
@@ -162,11 +173,11 @@ fn prepare(
     key: Option<HeaderValue>,
     parsed: Parsed,
     fields: Option<bool>,
-) -> Result<(Submission, Shape), Problem> {
+) -> Result<(Submission, Shape, Reservation), Problem> {
     let submission = store.submission(stream, parsed.records(), fields)?;
     // Prefixed, so that a producer's key cannot meet one that the service makes for a check-in or a broker's message.
     let keyed = key
         .into_iter()
         .fold(submission, |submission, key| submission.with_key(&[b"http:", key.as_bytes()].concat()));
-    Ok((keyed, parsed.shape))
+    Ok((keyed, parsed.shape, parsed.room))
 }
