@@ -4,7 +4,8 @@ use std::error::Error;
 
 use alloy::primitives::Address;
 use rootseal_audit::{AuditError, ExportError, Kind, Report, evidence::EvidenceError, watch::WatchError};
-use rootseal_ingest::{Cause, Change, Hint, IngestError, Note, Setting, WorkbookError};
+use rootseal_ingest::{Cause, Hint, IngestError, Note, Options, Setting, WorkbookError};
+use rootseal_log::{Flag, InputError, flags_after};
 use rootseal_publisher::{Halt, PublishError, Wait};
 use rootseal_registry::standard_address;
 use rootseal_server::ServeError;
@@ -33,7 +34,7 @@ pub(crate) fn explain_chain(report: &eyre::Report) -> String {
 pub(crate) fn is_doubt(report: &eyre::Report) -> bool {
     report.chain().any(|error| {
         let input = match error.downcast_ref() {
-            Some(rootseal::Error::Input(input)) => Some(&**input),
+            Some(rootseal::Error::Input(input)) => Some(&input.error),
             _ => error.downcast_ref::<IngestError>(),
         };
         input.is_some_and(|input| matches!(input.cause, Cause::Doubt(_)))
@@ -105,14 +106,18 @@ fn of_halt(halt: &Halt) -> Option<String> {
 }
 
 /// A reader's note, with the flag that it hints at.
-pub(crate) fn explain_note(Note { text, hint, .. }: Note) -> String {
+pub(crate) fn explain_note(Note { text, hint, .. }: Note, reading: &Options) -> String {
     let advice = match hint {
         Some(Hint::Unused(setting, format)) => {
             return flag_of(setting)
                 .map_or(text, |flag| format!("`{flag}` does not apply to the format {format}"));
         }
-        Some(Hint::OtherDelimiter(other)) => return format!("{text}, but `--delimiter {other}` fits too"),
-        Some(Hint::Remedy(it)) => return format!("{text}; {}, {}", it.purpose, as_flags(&it.changes)),
+        Some(Hint::OtherDelimiter(other)) => {
+            return with_others(format!("{text}, but `--delimiter {other}` fits too"), reading);
+        }
+        Some(Hint::Remedy(it)) => {
+            return format!("{text}; {}, {}", it.purpose, pass(&flags_after(reading, &it.changes)));
+        }
         Some(Hint::ReadAsCsv) => "if it is a table and you want a record for each row, pass `--format csv`",
         Some(Hint::EachEvent) => "to make each event a record, pass `--each /epcisBody/eventList`",
         Some(Hint::NameEncoding) => "`--encoding` names another",
@@ -125,7 +130,40 @@ pub(crate) fn explain_note(Note { text, hint, .. }: Note) -> String {
         Some(Hint::MoreColumns) => "if it has more, pass `--header-line` or `--delimiter`",
         _ => return text,
     };
-    format!("{text}; {advice}")
+    with_others(format!("{text}; {advice}"), reading)
+}
+
+/// The flags in force that `advice` does not speak of. A flag that is given alone would replace them.
+fn others(advice: &str, reading: &Options) -> Vec<Flag> {
+    let names = |name: &str| advice.contains(&format!("--{name}"));
+    let mut flags = flags_after(reading, &[]);
+    flags.retain(|&(name, _)| match name {
+        "no-header" | "header-line" => !names("no-header") && !names("header-line"),
+        name => !names(name),
+    });
+    flags
+}
+
+fn with_others(advice: String, reading: &Options) -> String {
+    match others(&advice, reading).as_slice() {
+        [] => advice,
+        flags => format!("{advice}; along with that, {}", pass(flags)),
+    }
+}
+
+/// A folder's file gets a whole command, as it must keep the source and the stream that the folder gives it.
+fn of_input(error: &InputError) -> Option<String> {
+    let Some((path, of_folder)) = &error.alone else {
+        return error.explain_doubt(pass).or_else(|| Some(with_others(of_ingest(error)?, &error.reading)));
+    };
+    let command = |flags: &[Flag]| {
+        let words = [quoted(&path.to_string_lossy()), as_flags(&[of_folder.as_slice(), flags].concat())];
+        format!("`rootseal add {}`", words.join(" ").trim_end())
+    };
+    error.explain_doubt(|flags| format!("run {}", command(flags))).or_else(|| {
+        let advice = of_ingest(error)?;
+        Some(format!("{advice}; add the flag to {}", command(&others(&advice, &error.reading))))
+    })
 }
 
 fn flag_of(setting: Setting) -> Option<&'static str> {
@@ -170,7 +208,7 @@ fn of_ingest_cause(cause: &Cause) -> Option<String> {
     const WHOLE: &str = "`--format file` to certify the file whole";
     Some(match cause {
         Cause::Workbook(error) => return of_workbook(error),
-        Cause::Doubt(doubt) => doubt.explain(as_flags),
+        Cause::Doubt(doubt) => doubt.explain(|changes| pass(&flags_after(&Options::default(), changes))),
         Cause::Zip => format!("{cause}; pass `--format xlsx`, or {WHOLE}"),
         Cause::NotText | Cause::TooLarge => format!("{cause}, or pass {WHOLE}"),
         Cause::Undecodable | Cause::MixedEncodings => format!("{cause} with `--encoding`"),
@@ -191,18 +229,22 @@ fn of_ingest_cause(cause: &Cause) -> Option<String> {
     })
 }
 
-/// A remedy as it is typed into a shell.
-fn as_flags(changes: &[Change]) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || "-_.,:/".contains(c);
-    let flag = |change: &Change| match change.parts() {
-        (name, None) => format!("--{name}"),
-        (name, Some(value)) => {
-            let joint = if value.starts_with('-') { '=' } else { ' ' };
-            let quoted = format!("'{}'", value.replace('\'', r"'\''"));
-            format!("--{name}{joint}{}", if value.chars().all(is_plain) { value } else { quoted })
-        }
+fn pass(flags: &[Flag]) -> String {
+    format!("pass `{}`", as_flags(flags))
+}
+
+/// Flags as they are typed into a shell.
+fn as_flags(flags: &[Flag]) -> String {
+    let flag = |(name, value): &Flag| match value {
+        None => format!("--{name}"),
+        Some(value) => format!("--{name}{}{}", if value.starts_with('-') { '=' } else { ' ' }, quoted(value)),
     };
-    format!("pass `{}`", changes.iter().map(flag).collect::<Vec<_>>().join(" "))
+    flags.iter().map(flag).collect::<Vec<_>>().join(" ")
+}
+
+fn quoted(word: &str) -> String {
+    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_.,:/".contains(c));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
 fn of_workbook(error: &WorkbookError) -> Option<String> {
@@ -274,7 +316,7 @@ fn of_log(error: &rootseal::Error) -> Option<String> {
     match error {
         rootseal::Error::Store(error) => of_store(error),
         rootseal::Error::Publish(error) => of_publish(error),
-        rootseal::Error::Input(error) => of_ingest(error),
+        rootseal::Error::Input(error) => of_input(error),
         rootseal::Error::Export(error) => of_export(error),
         rootseal::Error::EmptySelector => {
             Some(format!("{error}; give an INDEX, or flags such as --stream or --where"))
@@ -298,7 +340,7 @@ fn of_serve(error: &ServeError) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
-    use rootseal_ingest::{Options, Reader};
+    use rootseal_ingest::Reader;
 
     use super::*;
 
@@ -370,7 +412,11 @@ mod tests {
             let mut reader = Reader::open(&path, &options).unwrap();
             while reader.next_row().unwrap().is_some() {}
             assert!(!reader.notes().concat().contains("--"), "{:?}", reader.notes());
-            let notes: Vec<_> = reader.hinted_notes().into_iter().map(explain_note).collect();
+            let notes: Vec<_> = reader
+                .hinted_notes()
+                .into_iter()
+                .map(|note| explain_note(note, &Options::default()))
+                .collect();
             assert!(notes.iter().any(|note| note.ends_with(expected)), "{expected} is not in {notes:?}");
         }
     }

@@ -19,49 +19,50 @@ use crate::{
 const STANDARD_INPUT: &str = "standard input";
 
 /// How to read a file.
+// Advice repeats the flags in force, and may be appended to the command that had them. So the last of each counts.
 #[derive(Args)]
 pub(crate) struct ReadArgs {
     /// csv, tsv, xlsx, json, jsonl, file (the raw bytes) or digest (one a line) [default: by extension]
-    #[arg(long, help_heading = HEADING)]
+    #[arg(long, overrides_with = "format", help_heading = HEADING)]
     format: Option<Format>,
     /// The text's encoding, such as utf-8, utf-16le or windows-1252 [default: detected]
-    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    #[arg(long, value_name = "NAME", overrides_with = "encoding", help_heading = HEADING)]
     encoding: Option<Encoding>,
     /// What stands between cells: comma, semicolon, tab, pipe or a character [default: detected]
-    #[arg(long, value_name = "CHAR", help_heading = HEADING)]
+    #[arg(long, value_name = "CHAR", overrides_with = "delimiter", help_heading = HEADING)]
     delimiter: Option<Delimiter>,
     /// The table has no header: every row is a record
-    #[arg(long, conflicts_with = "header_line", help_heading = HEADING)]
+    #[arg(long, conflicts_with = "header_line", overrides_with = "no_header", help_heading = HEADING)]
     no_header: bool,
     /// The line of the table's header; all above it is skipped [default: detected]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), help_heading = HEADING)]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), overrides_with = "header_line", help_heading = HEADING)]
     header_line: Option<u64>,
     /// Names for the columns of a table without a header; with --header-line, in place of its names
-    #[arg(long, value_name = "NAME,…", value_parser = parse_columns, help_heading = HEADING)]
+    #[arg(long, value_name = "NAME,…", value_parser = parse_columns, overrides_with = "columns", help_heading = HEADING)]
     columns: Option<ColumnNames>,
     /// Read only these lines, or rows of a sheet, such as 5-20 or 5-
-    #[arg(long, value_name = "FIRST-LAST", allow_hyphen_values = true, help_heading = HEADING)]
+    #[arg(long, value_name = "FIRST-LAST", allow_hyphen_values = true, overrides_with = "lines", help_heading = HEADING)]
     lines: Option<LineRange>,
     /// A quote is an ordinary character, as in most TSV
-    #[arg(long, help_heading = HEADING)]
+    #[arg(long, overrides_with = "no_quotes", help_heading = HEADING)]
     no_quotes: bool,
     /// Spaces after a delimiter are no part of a cell
-    #[arg(long, help_heading = HEADING)]
+    #[arg(long, overrides_with = "skip_spaces", help_heading = HEADING)]
     skip_spaces: bool,
     /// Each later header starts another table
-    #[arg(long, conflicts_with = "no_header", help_heading = HEADING)]
+    #[arg(long, overrides_with = "all_tables", help_heading = HEADING)]
     all_tables: bool,
     /// Read on despite a doubt about: headers, quotes or surplus (cells)
     #[arg(long, value_name = "DOUBT", value_delimiter = ',', help_heading = HEADING)]
     accept: Vec<DoubtKind>,
     /// The workbook's sheet, if it has several
-    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    #[arg(long, value_name = "NAME", overrides_with = "sheet", help_heading = HEADING)]
     sheet: Option<String>,
     /// A record for each element of the JSON list at this pointer, such as /epcisBody/eventList
-    #[arg(long, value_name = "POINTER", help_heading = HEADING)]
+    #[arg(long, value_name = "POINTER", overrides_with = "each", help_heading = HEADING)]
     each: Option<String>,
     /// The column, or top-level JSON key, that names each row's stream
-    #[arg(long, value_name = "NAME", conflicts_with = "stream", help_heading = HEADING)]
+    #[arg(long, value_name = "NAME", conflicts_with = "stream", overrides_with = "stream_column", help_heading = HEADING)]
     stream_column: Option<String>,
 }
 

@@ -99,8 +99,8 @@ pub mod files {
         IngestError, LeftOut, Likeness, LineRange, Options as Reading, Remedy, Unread,
     };
     pub use rootseal_log::{
-        CheckReport, CheckedFile, CheckedRow, Compared, Difference, Folder, Nearest, Preview, PreviewRow,
-        ReadAs, ReadEvent, RowStatus,
+        CheckReport, CheckedFile, CheckedRow, Compared, Difference, Folder, InputError, Nearest, Preview,
+        PreviewRow, ReadAs, ReadEvent, RowStatus,
     };
 }
 

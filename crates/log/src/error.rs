@@ -1,7 +1,7 @@
 use std::{io, path::PathBuf};
 
 use rootseal_audit::{ExportError, evidence::GatherError};
-use rootseal_ingest::IngestError;
+use rootseal_ingest::{IngestError, Options};
 use rootseal_publisher::{
     CallOutcome, ParseGweiError, ParseKeyError, ParsePublicUrlError, PublishError, RegistryCall,
 };
@@ -14,7 +14,7 @@ use rootseal_store::{IndexRangeError, ParseConditionError, ParseLinkError, Store
 use rootseal_tree::{Index, IndexError};
 
 use crate::{
-    KeystoreError, ParseShareIdError, Published, RecordError,
+    InputError, KeystoreError, ParseShareIdError, Published, RecordError,
     shares::{MAX_LABEL_CHARS, MAX_SHARED_RECORDS},
 };
 
@@ -38,7 +38,7 @@ pub enum Error {
     Publish(PublishError),
     /// A file cannot be read.
     #[error(transparent)]
-    Input(Box<IngestError>),
+    Input(Box<InputError>),
     /// A value cannot be a record.
     #[error(transparent)]
     Record(#[from] RecordError),
@@ -281,6 +281,12 @@ const _: () = assert!(size_of::<Error>() < 128);
 
 impl From<IngestError> for Error {
     fn from(error: IngestError) -> Self {
+        InputError::new(error, &Options::default()).into()
+    }
+}
+
+impl From<InputError> for Error {
+    fn from(error: InputError) -> Self {
         Self::Input(Box::new(error))
     }
 }

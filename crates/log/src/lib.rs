@@ -31,12 +31,12 @@ pub use config::Config;
 pub use continuous::{Health, Publishing, Triggers};
 pub use dossier::Dossier;
 pub use error::{Error, Result};
-#[doc(hidden)]
-pub use files::left_out_in_words;
 pub use files::{
-    Added, CheckReport, CheckedFile, CheckedRow, Compared, Difference, FileOptions, Folder, Input, Nearest,
-    Preview, PreviewRow, ReadAs, ReadEvent, RowStatus,
+    Added, CheckReport, CheckedFile, CheckedRow, Compared, Difference, FileOptions, Folder, Input,
+    InputError, Nearest, Preview, PreviewRow, ReadAs, ReadEvent, RowStatus,
 };
+#[doc(hidden)]
+pub use files::{Flag, flags_after, left_out_in_words};
 pub use find::{Matches, Page, Selection};
 pub use inbox::{
     FileOutcome, FolderAdded, FolderFile, Inbox, InboxOptions, InboxStatus, SetAsideFile, WaitingFile,

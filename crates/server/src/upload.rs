@@ -1,14 +1,15 @@
 //! A file in a request's body. It is read as it arrives, and never kept.
 
 use std::{
+    fmt::Display,
     io::{self, Read},
     num::NonZeroU64,
 };
 
 use axum::body::{Body, Bytes};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use rootseal_ingest::{Cause, Change, Header, IngestError, Options};
-use rootseal_log::{FileOptions, Input};
+use rootseal_ingest::{Cause, Header, Options};
+use rootseal_log::{FileOptions, Flag, Input, InputError, flags_after};
 use tokio::sync::mpsc;
 
 use crate::{app::App, body::Pieces, problem::Problem, query::Params};
@@ -40,22 +41,22 @@ impl Upload {
             return Err(Problem::bad_request(rule));
         }
         let mut reading = Options::default();
-        reading.format = params.one("format")?;
+        reading.format = last(params, "format", str::parse)?;
         reading.format_by_name = true;
-        reading.encoding = params.one("encoding")?;
-        reading.delimiter = params.one("delimiter")?;
-        reading.header = params.one_with("header", header)?.unwrap_or_default();
-        reading.columns = params.one_with("columns", Options::parse_columns)?;
-        reading.lines = params.one("lines")?;
-        reading.no_quotes = params.one("noQuotes")?.unwrap_or(false);
-        reading.skip_spaces = params.one("skipSpaces")?.unwrap_or(false);
-        reading.all_tables = params.one("allTables")?.unwrap_or(false);
+        reading.encoding = last(params, "encoding", str::parse)?;
+        reading.delimiter = last(params, "delimiter", str::parse)?;
+        reading.header = last(params, "header", header)?.unwrap_or_default();
+        reading.columns = last(params, "columns", Options::parse_columns)?;
+        reading.lines = last(params, "lines", str::parse)?;
+        reading.no_quotes = last(params, "noQuotes", str::parse)?.unwrap_or(false);
+        reading.skip_spaces = last(params, "skipSpaces", str::parse)?.unwrap_or(false);
+        reading.all_tables = last(params, "allTables", str::parse)?.unwrap_or(false);
         reading.accept = params
             .all_with("accept", |kinds| kinds.split(',').map(str::parse).collect::<Result<Vec<_>, _>>())?
             .concat();
-        reading.sheet = params.one("sheet")?;
-        reading.each = params.one("each")?;
-        reading.stream_column = params.one("streamColumn")?;
+        reading.sheet = last(params, "sheet", str::parse)?;
+        reading.each = last(params, "each", str::parse)?;
+        reading.stream_column = last(params, "streamColumn", str::parse)?;
         Ok(Some(Self { name, reading, ignores_remembered: params.one("noFlags")?.unwrap_or(false) }))
     }
 
@@ -97,25 +98,38 @@ impl Upload {
     }
 }
 
-/// A reader's error, with each remedy for a doubt as the parameters of a query.
-pub(crate) fn explain(error: &IngestError) -> String {
-    let Cause::Doubt(doubt) = &error.cause else { return error.to_string() };
-    let as_query = |changes: &[Change]| {
-        format!("send it with {}", changes.iter().map(parameter).collect::<Vec<_>>().join("&"))
-    };
-    error.to_string().replace(&doubt.to_string(), &doubt.explain(as_query))
+/// Advice repeats the parameters in force, and may be appended to the query that had them. So the last of each counts.
+fn last<T, E: Display>(
+    params: &mut Params,
+    name: &str,
+    parse: impl Fn(&str) -> Result<T, E>,
+) -> Result<Option<T>, Problem> {
+    Ok(params.all_with(name, parse)?.pop())
 }
 
-fn parameter(change: &Change) -> String {
+/// A reader's error, with each remedy for a doubt as all the parameters for reading the file.
+pub(crate) fn explain(error: &InputError) -> String {
+    let query = |flags: &[Flag]| flags.iter().map(parameter).collect::<Vec<_>>().join("&");
+    error.explain_doubt(|flags| format!("send it with {}", query(flags))).unwrap_or_else(
+        || match flags_after(&error.reading, &[]).as_slice() {
+            flags @ [_, ..] if !matches!(error.cause, Cause::Io(_)) => {
+                format!("{error}; it was read with {}, so send any other parameter after that", query(flags))
+            }
+            _ => error.to_string(),
+        },
+    )
+}
+
+fn parameter((name, value): &Flag) -> String {
     const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b',');
-    let (name, value) = change.parts();
-    let name = match change {
-        Change::NoHeader => return "header=none".into(),
-        Change::HeaderLine(_) => "header",
-        Change::NoQuotes => "noQuotes",
-        Change::SkipSpaces => "skipSpaces",
-        Change::AllTables => "allTables",
-        _ => name,
+    let name = match *name {
+        "no-header" => return "header=none".into(),
+        "header-line" => "header",
+        "no-quotes" => "noQuotes",
+        "skip-spaces" => "skipSpaces",
+        "all-tables" => "allTables",
+        "stream-column" => "streamColumn",
+        name => name,
     };
     format!("{name}={}", utf8_percent_encode(value.as_deref().unwrap_or("true"), ESCAPED))
 }

@@ -21,7 +21,7 @@ use crate::error::{Error, Result};
 /// The error, if it is about what the input holds, so that another reading may get past it.
 pub(super) fn fault_in(error: &Error) -> Option<&IngestError> {
     let Error::Input(error) = error else { return None };
-    (!matches!(error.cause, Cause::Io(_) | Cause::Folder)).then_some(error)
+    (!matches!(error.cause, Cause::Io(_) | Cause::Folder)).then_some(&error.error)
 }
 
 /// What stops today's reading, in a few words.
@@ -188,14 +188,18 @@ impl Earlier {
         }
     }
 
+    /// The part of the file that is in the rows' keys.
+    pub(super) fn header(&self) -> Option<Range<Place>> {
+        Some(Place::line(self.header_line?)..*self.rows.places.first()?)
+    }
+
     /// The parts of the file that the `known` rows stand for. The header is in their keys, and gets `header`.
     pub(super) fn cover<T: Copy>(&self, known: &[Option<T>], header: Option<T>) -> Cover<T> {
         let mut spans = known.iter().enumerate().filter_map(|(row, it)| Some((self.span(row), (*it)?)));
         if self.is_whole {
             return Cover(spans.next_back().into_iter().collect());
         }
-        let lines = self.header_line.map(Place::line).zip(self.rows.places.first());
-        let header = lines.zip(header).map(|((start, &end), header)| (start..end, header));
+        let header = self.header().zip(header);
         Cover(header.into_iter().chain(spans).collect())
     }
 }
@@ -207,6 +211,10 @@ impl<T: Copy> Cover<T> {
     pub(super) fn at(&self, place: Place) -> Option<T> {
         let (span, value) = self.0.get(self.0.partition_point(|(span, _)| span.end <= place))?;
         span.contains(&place).then_some(*value)
+    }
+
+    pub(super) fn has_line(&self, line: u64) -> bool {
+        self.at(Place::line(line)).is_some()
     }
 }
 

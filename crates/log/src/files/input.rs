@@ -7,7 +7,7 @@ use std::{
     sync::Arc,
 };
 
-use rootseal_ingest::{Note, Options};
+use rootseal_ingest::{Format, Note, Options};
 use rootseal_receipt::StreamName;
 
 use super::Folder;
@@ -35,7 +35,12 @@ pub struct FileOptions {
     pub(super) fields: Option<bool>,
     pub(super) with_file: bool,
     pub(super) ignores_remembered: bool,
-    note_wording: Option<fn(Note) -> String>,
+    pub(super) is_in_folder: bool,
+    /// The format that a folder's file had when it was last read, for when its name picks none.
+    pub(super) last_format: Option<Format>,
+    /// How many of a growing file's first bytes the caller has hashed, and will compare after the reading.
+    pub(super) guarded_length: Option<u64>,
+    note_wording: Option<fn(Note, &Options) -> String>,
     on_event: Option<Arc<OnEvent>>,
 }
 
@@ -93,7 +98,7 @@ impl Input {
                     let parts = file.strip_prefix(path).into_iter().flatten();
                     let within: String = parts.map(|part| format!("/{}", part.display())).collect();
                     let source = options.source.as_ref().map(|source| format!("{source}{within}"));
-                    (Self::from(file), FileOptions { source, ..options.clone() })
+                    (Self::from(file), FileOptions { source, ..options.clone() }.in_folder(true))
                 };
                 Ok((folder.files.iter().map(each).collect(), folder.notes()))
             }
@@ -167,9 +172,16 @@ impl FileOptions {
         self
     }
 
+    /// Reads a file by the rules for one that was found in a folder, and not named.
+    #[doc(hidden)]
+    pub fn in_folder(mut self, is_in_folder: bool) -> Self {
+        self.is_in_folder = is_in_folder;
+        self
+    }
+
     /// Words each note, for a program that names its own flags in them.
     #[doc(hidden)]
-    pub fn note_wording(mut self, word: fn(Note) -> String) -> Self {
+    pub fn note_wording(mut self, word: fn(Note, &Options) -> String) -> Self {
         self.note_wording = Some(word);
         self
     }
@@ -178,8 +190,8 @@ impl FileOptions {
         Ok(self.stream.as_deref().map(StreamName::new).transpose()?)
     }
 
-    pub(super) fn word(&self, note: Note) -> String {
-        self.note_wording.unwrap_or(|note| note.text)(note)
+    pub(super) fn word(&self, note: Note, reading: &Options) -> String {
+        self.note_wording.unwrap_or(|note, _| note.text)(note, reading)
     }
 
     pub(super) fn tell(&self, event: ReadEvent) {

@@ -2,11 +2,19 @@
 
 use std::path::Path;
 
-use rootseal_ingest::{Format, Options, Reader};
+use rootseal_ingest::Format;
 use rootseal_store::{Import, Store};
 
-use super::{FileOptions, Reading, add::stage, source::Source};
-use crate::{error::Result, offload::Cancellation};
+use super::{
+    FileOptions, Reading,
+    add::stage,
+    rotation::{format_of, format_of_log},
+    source::Source,
+};
+use crate::{
+    error::{Error, Result},
+    offload::Cancellation,
+};
 
 /// A file of a folder, with what the folder's reader has decided about it.
 pub(crate) struct Member<'f> {
@@ -15,6 +23,8 @@ pub(crate) struct Member<'f> {
     /// The format to use if neither a flag nor the file picks one.
     pub(crate) format: Option<Format>,
     pub(crate) holds_open_line: bool,
+    /// How many first bytes the folder's reader compares afterwards, if the file may grow meanwhile.
+    pub(crate) guarded_length: Option<u64>,
 }
 
 impl Member<'_> {
@@ -25,46 +35,31 @@ impl Member<'_> {
         options: &FileOptions,
         cancellation: &Cancellation,
     ) -> Result<(Import<'a>, Reading, u64)> {
-        let (mut import, reading) =
-            stage(store, self.path.into(), &self.options(store, options)?, cancellation)?;
+        let mut staged = stage(store, self.path.into(), &self.options(options), cancellation);
+        if let Err(Error::Input(error)) = &mut staged {
+            error.in_folder(store, self.path, self.source, options);
+        }
+        let (mut import, reading) = staged?;
         let rows = import.finish().map(|_| import.rows())? - u64::from(reading.with_file);
         Ok((import, reading, rows))
     }
 
     /// The format that it would be read in.
     pub(crate) fn likely_format(&self, store: &Store, options: &FileOptions) -> Result<Format> {
-        self.format_under(&self.flags(store, &self.options(store, options)?)?)
+        let source = Source::of(Some(store), &self.path.into(), &self.options(options))?;
+        Ok(source.reading.format.unwrap_or_else(|| format_of(self.path)))
     }
 
-    fn options(&self, store: &Store, options: &FileOptions) -> Result<FileOptions> {
-        let mut options = options.clone().source(self.source);
+    /// Takes it for a rotated log, if it has such a name, whatever its source has given before.
+    pub(crate) fn take_for_new(&mut self) {
+        self.format = self.format.or_else(|| format_of_log(self.path));
+    }
+
+    fn options(&self, options: &FileOptions) -> FileOptions {
+        let mut options = options.clone().source(self.source).in_folder(true);
         options.reading.hold_open_line |= self.holds_open_line;
-        if let Some(format) = self.format.filter(|_| !options.ignores_remembered) {
-            // Any flag that is given replaces all that are remembered, so the format must join those.
-            let mut flags = self.flags(store, &options)?;
-            if flags.format.is_none() && self.format_under(&flags)? == Format::File {
-                flags.format = Some(format);
-                options.reading = flags;
-            }
-        }
-        Ok(options)
-    }
-
-    /// The flags that are given, or else those that the store remembers.
-    fn flags(&self, store: &Store, options: &FileOptions) -> Result<Options> {
-        Ok(Source::of(Some(store), &self.path.into(), options)?.reading)
-    }
-
-    /// Only a file whose name picks no format is opened, as its first bytes may pick one.
-    fn format_under(&self, flags: &Options) -> Result<Format> {
-        Ok(match flags.format.unwrap_or_else(|| Format::of_path(self.path)) {
-            Format::File => {
-                let mut probe = flags.clone();
-                probe.stream_column = None;
-                Reader::open(self.path, &probe)?.format()
-            }
-            format => format,
-        })
+        (options.last_format, options.guarded_length) = (self.format, self.guarded_length);
+        options
     }
 }
 

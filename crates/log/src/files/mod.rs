@@ -1,6 +1,7 @@
 //! Files in: adding their records, checking them against the log, and selecting by them.
 
 pub(crate) mod add;
+mod advice;
 mod check;
 mod digests;
 mod earlier;
@@ -12,6 +13,8 @@ mod passes;
 mod past;
 mod preview;
 mod reading;
+mod recount;
+mod rotation;
 mod rows;
 mod select;
 mod source;
@@ -19,6 +22,7 @@ mod stage;
 mod tap;
 
 pub use add::Added;
+pub use advice::{Flag, InputError, flags_after};
 pub use check::{CheckReport, CheckedFile, CheckedRow, Compared, Difference, Nearest, RowStatus};
 pub use folder::Folder;
 pub use input::{FileOptions, Input, ReadEvent};

@@ -2,17 +2,17 @@
 
 use std::{
     fs::File,
-    io::{self, Cursor},
+    io::{self, Cursor, Read},
     path::{Path, PathBuf},
     sync::Arc,
     time::SystemTime,
 };
 
-use rootseal_ingest::{Format, Options, Reader, Row};
-use rootseal_receipt::StreamName;
+use rootseal_ingest::{Format, IngestError, Options, Reader, Row};
+use rootseal_receipt::{Digest, Record, StreamName};
 
 use super::{
-    FileOptions, Input, ReadEvent, Reading,
+    FileOptions, Input, InputError, ReadEvent, Reading,
     input::Origin,
     tap::{Bytes, Hashers, Hashes, Held, Sink, Tap},
 };
@@ -28,6 +28,8 @@ pub(super) struct Passes<'a> {
     /// Whether the name is a path, whose extension picks the format.
     is_path: bool,
     hashes: Option<Hashes>,
+    /// Every pass ends after this many bytes, so that all see the same rows of a file that grows.
+    length: Option<u64>,
     options: &'a FileOptions,
     cancellation: &'a Cancellation,
 }
@@ -58,11 +60,12 @@ impl<'a> Passes<'a> {
                 pipe.map_or(Supply::File(path, stamp), |pipe| Supply::Pipe(Box::new(pipe)))
             }
         };
-        Self { name: input.name, supply, is_path, hashes: None, options, cancellation }
+        Self { name: input.name, supply, is_path, hashes: None, length: None, options, cancellation }
     }
 
-    /// Has a pipe's bytes held in memory as they are read, so that it can be read again.
+    /// Prepares for several passes. A pipe's bytes are held in memory as they are read.
     pub(super) fn hold(&mut self) {
+        self.length = self.options.guarded_length;
         if let Supply::Pipe(bytes) = &mut self.supply {
             let tap = Tap::<Held>::new(std::mem::replace(bytes, Box::new(io::empty())));
             self.supply = Supply::Tapped(tap);
@@ -87,10 +90,13 @@ impl<'a> Passes<'a> {
         hashing: bool,
         each: impl FnMut(Row, Option<StreamName>) -> Result<()>,
     ) -> Result<Reading> {
+        // A workbook never grows by lines, and is best read in place.
+        let is_cut =
+            self.length.is_some() && reading.format.or(self.format_by_name(reading)) != Some(Format::Xlsx);
         if let Supply::File(path, stamp) = &self.supply
-            && (!hashing || stamp.is_none())
+            && (!hashing && !is_cut || stamp.is_none())
         {
-            return self.visit(Reader::open(path, reading)?, each);
+            return self.visit(Reader::open(path, reading), reading, each);
         }
         let bytes = self.bytes()?;
         if !hashing {
@@ -111,7 +117,7 @@ impl<'a> Passes<'a> {
     ) -> Result<Reading> {
         let mut reading = reading.clone();
         reading.format_by_name |= self.is_path;
-        self.visit(Reader::from_reader(&self.name, bytes, &reading)?, each)
+        self.visit(Reader::from_reader(&self.name, bytes, &reading), &reading, each)
     }
 
     /// The hashes of the input's bytes. It is read for them, unless a pass has hashed it.
@@ -135,7 +141,9 @@ impl<'a> Passes<'a> {
         }
         let unreadable = self.unreadable();
         match &mut self.supply {
-            Supply::File(path, _) => Ok(Box::new(File::open(path).map_err(unreadable)?)),
+            Supply::File(path, _) => {
+                Ok(Box::new(File::open(path).map_err(unreadable)?.take(self.length.unwrap_or(u64::MAX))))
+            }
             Supply::Held(held) => Ok(Box::new(Cursor::new(held.clone()))),
             supply => match std::mem::replace(supply, Supply::Spent) {
                 Supply::Pipe(bytes) => Ok(bytes),
@@ -147,7 +155,7 @@ impl<'a> Passes<'a> {
     /// Fails if the file has changed since it was opened, as two passes may then have seen different rows.
     pub(super) fn require_unchanged(&self) -> Result<()> {
         match &self.supply {
-            Supply::File(path, stamp) if stamp_of(path) != *stamp => {
+            Supply::File(path, stamp) if self.length.is_none() && stamp_of(path) != *stamp => {
                 Err(Error::InputChanged(self.name.clone()))
             }
             _ => Ok(()),
@@ -164,15 +172,24 @@ impl<'a> Passes<'a> {
 
     fn visit(
         &self,
-        mut reader: Reader,
+        reader: Result<Reader, IngestError>,
+        reading: &Options,
         mut each: impl FnMut(Row, Option<StreamName>) -> Result<()>,
     ) -> Result<Reading> {
+        let refused = |error| InputError::new(error, reading);
+        let mut reader = reader.map_err(refused)?;
         let size = if let Supply::File(_, Some((size, _))) = self.supply { Some(size) } else { None };
         // A whole file is one record, so nothing can be said until it is read.
         let bytes = size.filter(|_| reader.format() != Format::File);
         self.options.tell(ReadEvent::Started { input: &self.name, bytes });
         for number in 0_u64.. {
-            let Some(row) = reader.next_row()? else { break };
+            let Some(row) = reader.next_row().map_err(refused)? else { break };
+            // Only naming an empty file says that it is no failed export.
+            if self.options.is_in_folder
+                && matches!(row.record, Record::File { digest, .. } if digest == Digest::of(b""))
+            {
+                continue;
+            }
             let stream = row
                 .stream
                 .map(StreamName::new)
@@ -188,7 +205,7 @@ impl<'a> Passes<'a> {
         self.options.tell(ReadEvent::Finished);
         Ok(Reading {
             detected: reader.detected(),
-            notes: reader.hinted_notes().into_iter().map(|note| self.options.word(note)).collect(),
+            notes: reader.hinted_notes().into_iter().map(|note| self.options.word(note, reading)).collect(),
             left_out: reader.left_out(),
             differs_from_release: reader.differs_from_release(),
             ..Reading::default()

@@ -1,10 +1,13 @@
 //! The rows of a file that the log has under another reading, so that adding it again leaves them out.
 
+use std::ops::Range;
+
 use rootseal_ingest::{Cause, IngestError, Options};
 use rootseal_receipt::{Digest, StreamName};
 use rootseal_store::{Import, Recalled, Store};
 
 use super::{
+    Reading,
     digests::Place,
     earlier::{Cover, Earlier, Released, as_released},
     passes::Passes,
@@ -30,6 +33,8 @@ pub(super) struct Past {
     given: Vec<(StreamName, Vec<Digest>)>,
     /// Whether the source has given any of the file under the released reading.
     pub(super) has_released_rows: bool,
+    /// If so, the place of that reading among `covers`, and what it took for the header.
+    released: Option<(usize, Option<Range<Place>>)>,
     /// The first line that is new to the released reading, if the source is still read that way; `u64::MAX` if none is.
     first_new_line: Option<u64>,
 }
@@ -86,6 +91,7 @@ impl<'a> History<'a> {
             return Ok(());
         }
         past.has_released_rows = known.contains(&Some(Recalled::Given));
+        past.released = past.has_released_rows.then(|| (past.covers.len() - 1, earlier.header()));
         // A whole file's record stays a repeat, for when the file's bytes are added again.
         for (stream, rows) in earlier.rows.by_stream().into_iter().filter(|_| !earlier.is_whole) {
             let given = rows.into_iter().filter(|&row| known[row] == Some(Recalled::Given));
@@ -160,6 +166,18 @@ impl Past {
     /// Why the row that starts here is not to be stored.
     pub(super) fn of_row(&self, place: Place) -> Option<Recalled> {
         self.covers.iter().find_map(|cover| cover.at(place))
+    }
+
+    /// Whether the release took the row that starts here for the header, so that it is no record of its own.
+    pub(super) fn is_in_keys(&self, place: Place) -> bool {
+        matches!(&self.released, Some((_, Some(header))) if header.contains(&place))
+    }
+
+    /// Corrects what today's reading says is left out.
+    pub(super) fn recount(&self, how: &mut Reading, in_keys: &[u64]) {
+        if let Some((at, _)) = self.released {
+            how.recount(|line| self.covers[at].has_line(line), in_keys);
+        }
     }
 
     /// Keeps the import from taking a new row for a repeat of a record that stands for another row.

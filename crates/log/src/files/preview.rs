@@ -81,11 +81,10 @@ impl Preview {
         limit: usize,
         cancellation: &Cancellation,
     ) -> Result<Self> {
-        let (stream, source) =
-            (options.named_stream()?.unwrap_or_default(), Source::of(store, &input, options)?);
+        let stream = options.named_stream()?.unwrap_or_default();
+        let (source, mut passes) = Source::open(store, input, options, cancellation)?;
         let history = store.map(|store| History::of(store, &source, &stream)).transpose()?;
-        let (history, mut passes) =
-            (history.filter(History::matters), Passes::new(input, options, cancellation));
+        let history = history.filter(History::matters);
         if history.is_some() {
             passes.hold();
         }

@@ -72,8 +72,7 @@ struct Selecting<'a> {
 
 impl Selecting<'_> {
     fn add(&mut self, input: Input, options: &FileOptions) -> Result<()> {
-        let mut source = Source::of(Some(self.store), &input, options)?;
-        let mut passes = Passes::new(input, options, self.cancellation);
+        let (mut source, mut passes) = Source::open(Some(self.store), input, options, self.cancellation)?;
         passes.hold();
         let mut today = read(&mut passes, &source)?;
         let hashes = match passes.hashes() {

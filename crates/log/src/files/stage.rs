@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rootseal_ingest::Options;
 use rootseal_receipt::{Digest, Record, StreamName};
-use rootseal_store::{Import, Store};
+use rootseal_store::{Import, Recalled, Store};
 
 use super::{
     FileOptions, Input, ReadAs, Reading,
@@ -23,10 +23,9 @@ pub(crate) fn stage<'a>(
     options: &FileOptions,
     cancellation: &Cancellation,
 ) -> Result<(Import<'a>, Reading)> {
-    let (stream, source) =
-        (options.named_stream()?.unwrap_or_default(), Source::of(Some(store), &input, options)?);
-    let (history, mut passes) =
-        (History::of(store, &source, &stream)?, Passes::new(input, options, cancellation));
+    let stream = options.named_stream()?.unwrap_or_default();
+    let (mut source, mut passes) = Source::open(Some(store), input, options, cancellation)?;
+    let history = History::of(store, &source, &stream)?;
     if history.matters() {
         passes.hold();
     }
@@ -61,8 +60,9 @@ pub(crate) fn stage<'a>(
         how.read_as = ReadAs::Both;
         how.notes.push("rows that are stored as release 0.1.0 read them are not stored again".into());
     }
-    let document =
-        source.document(store, is_today.then_some(history.released_until), how.read_as == ReadAs::Both)?;
+    let released_until = is_today.then_some(history.released_until);
+    source.tie_range(store, &mut passes)?;
+    let document = source.document(store, released_until, how.read_as == ReadAs::Both)?;
     document.into_iter().for_each(|document| import.remember(document));
     source.describe_in(&mut how, options);
     Ok((import, how))
@@ -79,15 +79,17 @@ impl<'a> Staging<'a, '_> {
     fn import(&self, passes: &mut Passes, reading: &Options, past: &Past) -> Result<(Import<'a>, Reading)> {
         let mut import = self.store.import(self.source.name.as_deref())?.with_fields(self.source.fields)?;
         past.account_in(&mut import)?;
-        let mut place = Place::default();
-        let mut how = passes.read(reading, self.source.with_file, |row, routed| {
+        let (mut place, mut in_keys) = (Place::default(), Vec::new());
+        let mut how = passes.read(reading, self.source.needs_hashes(), |row, routed| {
             place = place.then(row.line);
             match past.of_row(place) {
+                Some(Recalled::Given) if past.is_in_keys(place) => in_keys.push(row.line),
                 Some(why) => import.pass_over(why),
                 None => import.push(routed.as_ref().unwrap_or(self.stream), row.record)?,
             }
             Ok(())
         })?;
+        past.recount(&mut how, &in_keys);
         if let Some(digest) = own_bytes(passes, self.source, &mut how)? {
             let name = Path::new(&passes.name).file_name().unwrap_or_default().to_string_lossy();
             import.push(self.stream, Record::File { digest, name: &name })?;

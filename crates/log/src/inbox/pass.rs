@@ -101,6 +101,19 @@ impl<'a> Intake<'a> {
             .collect()
     }
 
+    /// Makes each file that is set aside due, if it has been given other flags since. Returns how long that took.
+    pub(super) fn retry_with_new_flags(&mut self) -> Result<Duration> {
+        let start = Instant::now();
+        for file in self.scan.files.iter_mut().filter(|file| file.state == State::Refused(None)) {
+            let id = self.store.source_id(Some(&file.source))?;
+            let remembered = id.map(|id| self.store.source_document(id)).transpose()?.flatten();
+            if remembered != file.remembered {
+                (file.remembered, file.state) = (remembered, State::Refused(Some(self.scan.at)));
+            }
+        }
+        Ok(start.elapsed())
+    }
+
     /// Takes these files, and tells what happened after each write. One that is left unread is for the next pass.
     ///
     /// An error is the store's, and never one file's.

@@ -104,6 +104,8 @@ pub(super) struct Tracked {
     pub(super) rests_until: Option<Instant>,
     /// Whether it begins with this content, as found under its present stamp.
     pub(super) begins_with: Option<(Tag, bool)>,
+    /// What the store remembered of its source when that was last asked, as it is while the file is set aside.
+    pub(super) remembered: Option<serde_json::Value>,
     stamped_at: Instant,
     /// How old the file was when the first scan found it.
     age_when_stamped: Duration,
@@ -205,6 +207,7 @@ impl Scan {
                     was_written: !is_first,
                     rests_until: None,
                     begins_with: None,
+                    remembered: None,
                     stamped_at: now,
                     age_when_stamped: if is_first { stamp.age() } else { Duration::ZERO },
                     unread_since: now,

@@ -14,7 +14,7 @@ use super::{
     marks::Mark,
     moves::{continues, looks_like_a_copy},
     pass::Intake,
-    scan::{Stamp, Tracked},
+    scan::Stamp,
 };
 use crate::{
     error::{Error, Result},
@@ -66,8 +66,17 @@ impl<'a> Intake<'a> {
 
         let stamp = Stamp::of(&file.path).map_err(unreadable())?;
         let is_at_rest = stamp == file.stamp && file.is_settled(&self.timing, now);
-        let format = self.inherit(file, before.as_ref())?;
-        let mut member = Member { path: &file.path, source: &file.source, format, holds_open_line: true };
+        let format = before.as_ref().and_then(|mark| mark.format).filter(|&format| format != Format::File);
+        let mut member = Member {
+            path: &file.path,
+            source: &file.source,
+            format,
+            holds_open_line: true,
+            guarded_length: None,
+        };
+        if before.is_some() && !is_continued {
+            member.take_for_new();
+        }
         if !is_at_rest {
             let may_be_a_copy = !is_continued
                 && file.unread_for(now) < self.timing.copying
@@ -93,6 +102,8 @@ impl<'a> Intake<'a> {
         let is_known_log = is_continued && before.as_ref().is_some_and(|mark| mark.ends_lines);
         let is_in_doubt = self.timing.doubts_every_last_line || file.was_written || is_known_log;
         member.holds_open_line = !is_at_rest || is_in_doubt && file.quiet_for(now) < self.timing.last_line;
+
+        member.guarded_length = (member.holds_open_line && !is_packed(&file.path)).then_some(content.length);
 
         self.totals.reads += 1;
         let staged = member.stage(store, &self.options.files, self.cancellation);
@@ -139,39 +150,8 @@ impl<'a> Intake<'a> {
         let change = MarkChange { key: file.key, before, after };
         Ok(Attempt::Staged(Box::new(Staged { import, change, reading, open_line })))
     }
-
-    /// The format for a file whose name picks none: the one that it had, or that of the log that it was rotated from.
-    /// In the second case it also gets the flags that the store remembers of that log.
-    fn inherit(&self, file: &Tracked, mark: Option<&Mark>) -> Result<Option<Format>> {
-        let format_in = |mark: &Mark| mark.format.filter(|&format| format != Format::File);
-        if Format::of_path(&file.path) != Format::File {
-            return Ok(None);
-        }
-        if let Some(mark) = mark {
-            return Ok(format_in(mark));
-        }
-        let Some(log) = rotated_from(&file.source).map(|log| self.store.source_key(log)) else {
-            return Ok(None);
-        };
-        match self.marks.by_key.get(&log).and_then(format_in) {
-            // One that was added before keeps the reading that it had then.
-            Some(format) if !self.store.has_source(&file.key)? => {
-                self.store.inherit_source_document(&log, &file.key)?;
-                Ok(Some(format))
-            }
-            _ => Ok(None),
-        }
-    }
 }
 
 fn grows_by_lines(format: Option<Format>, path: &Path) -> bool {
     !is_packed(path) && !matches!(format, None | Some(Format::File | Format::Json | Format::Xlsx))
-}
-
-/// The name of the log that a rotation has made this name from, as in `log.csv.1`, `log.csv.2.gz` and `log.csv-20260301`.
-fn rotated_from(name: &str) -> Option<&str> {
-    let name = name.strip_suffix(".gz").unwrap_or(name);
-    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || ".-_".contains(c));
-    let ending = &name[stem.len()..];
-    (ending.starts_with(['.', '-', '_']) && ending.ends_with(|c: char| c.is_ascii_digit())).then_some(stem)
 }

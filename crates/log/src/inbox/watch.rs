@@ -105,7 +105,8 @@ impl Log {
                 let mut pause = intake.timing.pause();
                 // A bug must not end the watching in silence.
                 let round = catch_unwind(AssertUnwindSafe(|| {
-                    pause = pause.max(intake.scan.renew(&store)? * PAUSE_FACTOR);
+                    let looked = intake.scan.renew(&store)? + intake.retry_with_new_flags()?;
+                    pause = pause.max(looked * PAUSE_FACTOR);
                     intake.pass(intake.due(), |intake, events| board.note(intake, events))
                 }));
                 cancellation.check()?;

@@ -65,16 +65,6 @@ impl Store {
         has_source(&mut *self.db()?, key)
     }
 
-    /// Gives a source that the store has never seen the document of another, such as the log that it was rotated from.
-    #[doc(hidden)]
-    pub fn inherit_source_document(&self, from: &Hash, to: &Hash) -> Result<()> {
-        let db = &mut *self.db()?;
-        if source_id(db, to)?.is_some() || source_document(db, from)?.is_none() {
-            return Ok(());
-        }
-        db.write(|db| copy_source_document(db, from, to))
-    }
-
     /// The marks' revision and all marks, unless the revision is still `known`.
     #[doc(hidden)]
     pub fn marks_unless<T: Mark, C: FromIterator<(Hash, T)>>(

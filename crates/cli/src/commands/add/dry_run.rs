@@ -4,7 +4,7 @@ use std::path::Path;
 
 use eyre::Result;
 use rootseal::{
-    Error, Log, StoreError,
+    Error, FileOptions, Log, StoreError,
     files::{Preview, PreviewRow},
 };
 use rootseal_log::left_out_in_words;
@@ -30,8 +30,8 @@ impl RecordArgs {
             Ok(log) => Some(log),
         };
         let (out, mut exit) = (&context.out, Exit::Done);
-        for (path, source) in self.documents(out).await? {
-            if let Err(error) = self.preview_file(log.as_ref(), &path, source, out).await {
+        for (path, options) in self.documents(out).await? {
+            if let Err(error) = self.preview_file(log.as_ref(), &path, options, out).await {
                 exit = exit.or_worse(Exit::of(&error));
                 out.error(&error);
             }
@@ -44,10 +44,10 @@ impl RecordArgs {
         &self,
         log: Option<&Log>,
         path: &Path,
-        source: Option<String>,
+        options: FileOptions,
         out: &Output,
     ) -> Result<()> {
-        let (input, options) = (input_of(path), self.options(source, out));
+        let input = input_of(path);
         let preview = match log {
             Some(log) => log.preview_file(input, options, self.limit).await?,
             None => Preview::of(input, options, self.limit).await?,

@@ -194,12 +194,12 @@ impl RecordArgs {
         Ok(())
     }
 
-    /// Each file to read, with the source that `--source` gives it. A folder's files are told apart by their paths in it.
-    async fn documents(&self, out: &Output) -> Result<Vec<(PathBuf, Option<String>)>> {
+    /// Each file to read, with its options. Under `--source`, a folder's files are told apart by their paths in it.
+    async fn documents(&self, out: &Output) -> Result<Vec<(PathBuf, FileOptions)>> {
         let mut documents = Vec::new();
         for named in &self.files {
             if !named.is_dir() || is_standard_input(named) {
-                documents.push((named.clone(), self.source.clone()));
+                documents.push((named.clone(), self.options(self.source.clone(), out)));
                 continue;
             }
             let folder = Folder::list(named).await?;
@@ -207,7 +207,8 @@ impl RecordArgs {
             documents.extend(folder.files.into_iter().map(|path| {
                 let parts = path.strip_prefix(named).into_iter().flatten();
                 let within: String = parts.map(|part| format!("/{}", part.display())).collect();
-                (path, self.source.as_ref().map(|source| format!("{source}{within}")))
+                let source = self.source.as_ref().map(|source| format!("{source}{within}"));
+                (path, self.options(source, out).in_folder(true))
             }));
         }
         Ok(documents)

@@ -1,6 +1,8 @@
 //! What `add`, `certify` and `check` do with a reading.
 
+mod advice;
 mod flags;
+mod folders;
 mod hashes;
 mod left_out;
 mod passes;

@@ -6,9 +6,14 @@ use std::{
         Arc,
         atomic::{AtomicUsize, Ordering::Relaxed},
     },
+    time::Duration,
 };
 
-use rootseal::{Digest, Error, FileOptions, Log, files::ReadEvent};
+use rootseal::{
+    Digest, Error, FileOptions, Log,
+    files::ReadEvent,
+    inbox::{FileOutcome, InboxOptions},
+};
 
 use super::released::owner_of;
 use crate::support::*;
@@ -60,4 +65,19 @@ async fn a_file_that_changes_between_two_readings_is_not_stored() {
     let options = growing(&user, name).source(name).stream(name);
     let error = log_of(&user).await.add_file(user.path(name), options).await.unwrap_err();
     assert!(matches!(error, Error::InputChanged(_)) && error.is_transient(), "{error}");
+}
+
+#[tokio::test]
+async fn a_folder_s_log_that_never_pauses_is_stored_though_it_needs_two_readings() {
+    let name = "pandas-index.csv";
+    let user = owner_of(name);
+    user.sh("forget --where A1=A2 --count 1").exits(0);
+    fs::create_dir(user.path("in")).unwrap();
+    fs::rename(user.path(name), user.path("in/log.csv")).unwrap();
+    let options = InboxOptions::default().settle(Duration::from_millis(20)).last_line_after(Duration::MAX);
+    let options = options.files(growing(&user, "in/log.csv").stream(name));
+    let folder = log_of(&user).await.add_folder(user.path("in"), options).await.unwrap();
+    let FileOutcome::Stored(added) = &folder.files[0].outcome else { panic!("{folder:?}") };
+    // Every pass has seen the same three rows.
+    assert_eq!((added.added, added.forgotten), (2, 1));
 }

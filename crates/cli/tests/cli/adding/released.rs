@@ -167,3 +167,35 @@ fn a_forgotten_or_revoked_row_does_not_come_back_under_today_s_reading() {
         assert!(!user.found("--stream pandas-index.csv").concat().contains(r#""A2","status""#));
     }
 }
+
+#[test]
+fn a_row_that_the_release_took_for_the_header_is_counted_as_left_out() {
+    let name = "headerless-units.csv";
+    let user = owner_of(name);
+    user.append(name, "2026-03-01T00:20:00Z,4.3\n");
+    let added = user.added(&format!("certify {} --columns time,temp", as_added(name)));
+    assert_eq!([&added["added"], &added["skipped"], &added["leftOut"]["lines"]], [1, 1, 1]);
+    let checked = user.sh(&format!("check {}", as_added(name))).exits(0).says("2 of 2");
+    checked.says("not certified: line 1").says("line 1 is no record of its own");
+}
+
+#[test]
+fn each_row_in_a_start_that_was_taken_whole_is_counted() {
+    let name = "toa5.dat";
+    let user = owner_of(name);
+    user.append(name, "\"2026-03-01 00:30:00\",2,4.5,79\r\n");
+    let added = user.added(&format!("certify {}", as_added(name)));
+    assert_eq!([&added["added"], &added["skipped"], &added["leftOut"]["lines"]], [1, 2, 0]);
+    let report = check(&user, &as_added(name), 0);
+    assert_eq!([&report["certified"], &report["total"], &report["leftOut"]["lines"]], [3, 3, 0]);
+}
+
+#[test]
+fn lines_that_the_release_stored_are_not_called_left_out() {
+    let name = "settings-gap-same-width.csv";
+    let user = owner_of(name);
+    user.append(name, "2026-03-01 09:00,7.7\n");
+    assert_eq!(user.added(&format!("certify {}", as_added(name)))["leftOut"]["lines"], 0);
+    let report = check(&user, &as_added(name), 0);
+    assert_eq!([&report["certified"], &report["leftOut"]["lines"]], [6, 0]);
+}

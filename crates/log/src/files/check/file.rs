@@ -47,8 +47,7 @@ impl<'a> File<'a> {
         options: &'a FileOptions,
         cancellation: &'a Cancellation,
     ) -> Result<Self> {
-        let source = Source::of(Some(store), &input, options)?;
-        let mut passes = Passes::new(input, options, cancellation);
+        let (source, mut passes) = Source::open(Some(store), input, options, cancellation)?;
         passes.hold();
         let (rows, how, entries) = Default::default();
         let mut file = Self {
@@ -115,13 +114,19 @@ impl<'a> File<'a> {
             return;
         }
         let today = self.fault.is_none().then_some(self.entries.as_slice());
-        let Some((entries, read_as)) = merge(today, &earlier, found) else { return };
+        let cover = earlier.cover(&found, found.iter().flatten().next().copied());
+        let Some((entries, read_as)) = merge(today, &earlier, &cover, found) else { return };
+        let header = earlier.header().filter(|header| cover.at(header.start).is_some()).unwrap_or_default();
+        let in_keys =
+            today.unwrap_or_default().iter().filter(|it| it.found.is_none() && header.contains(&it.place));
+        let in_keys: Vec<u64> = in_keys.map(|it| it.place.line).collect();
         if let Some(how) = earlier.how.take().filter(|_| read_as == ReadAs::Released) {
             self.how = match self.fault.take().as_ref().and_then(fault_in) {
                 Some(fault) => how.despite(fault),
                 None => how,
             };
         }
+        self.how.recount(|line| read_as == ReadAs::Both && cover.has_line(line), &in_keys);
         (self.entries, self.how.read_as, self.released) = (entries, read_as, Some(earlier.reading));
     }
 

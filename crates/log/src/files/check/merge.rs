@@ -7,7 +7,7 @@ use rootseal_store::{Found, Standing};
 use crate::files::{
     ReadAs,
     digests::{Digests, Place},
-    earlier::Earlier,
+    earlier::{Cover, Earlier},
 };
 
 /// One thing of a file that was looked for in the log.
@@ -48,15 +48,22 @@ impl Entry {
 pub(super) fn merge(
     today: Option<&[Entry]>,
     earlier: &Earlier,
+    cover: &Cover<Found>,
     found: Vec<Option<Found>>,
 ) -> Option<(Vec<Entry>, ReadAs)> {
-    let cover = earlier.cover(&found, found.iter().flatten().next().copied());
     let used: HashSet<_> = found.iter().flatten().map(|found| found.index).collect();
     // A record that the released reading has matched is not there for a second row.
     let unused =
         |entry: &Entry| Entry { found: entry.found.filter(|it| !used.contains(&it.index)), ..*entry };
     let mut entries: Vec<Entry> = today.unwrap_or_default().iter().map(unused).collect();
-    entries.retain(|entry| cover.at(entry.place).is_none() || entry.is_withdrawn());
+    // What the release took for the header may have become a record since.
+    let header = earlier.header().unwrap_or_default();
+    let stays = |entry: &Entry| {
+        cover.at(entry.place).is_none()
+            || entry.is_withdrawn()
+            || entry.found.is_some() && header.contains(&entry.place)
+    };
+    let covered: Vec<Entry> = entries.extract_if(.., |entry| !stays(entry)).collect();
 
     let last_found = found.iter().rposition(Option::is_some);
     let (released, reaches_the_end) = if earlier.is_whole {
@@ -69,6 +76,12 @@ pub(super) fn merge(
         return Some((released, ReadAs::Released));
     }
     let (today, last_found) = (today?, last_found?);
+    // The record of a file's start certifies each row in it.
+    if earlier.is_whole && !covered.is_empty() {
+        entries.extend(covered.into_iter().map(|row| Entry { found: cover.at(row.place), ..row }));
+        entries.sort_by_key(|entry| entry.place);
+        return Some((entries, ReadAs::Both));
+    }
     // The release may have certified a line that is left out today. An edit to it shows only here.
     let is_in_no_row_today = |row: usize| {
         let span = earlier.span(row);

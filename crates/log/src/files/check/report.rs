@@ -47,6 +47,8 @@ pub struct CheckReport {
     /// What was assumed, skipped or renamed while it was read, each with its file's name.
     #[serde(skip)]
     pub notes: Vec<(String, String)>,
+    #[serde(skip)]
+    pub(in crate::files) last_index: Option<Index>,
 }
 
 /// One file of a [`CheckReport`].
@@ -141,7 +143,9 @@ impl CheckReport {
             u64::from(status == RowStatus::Certified && found.is_some_and(|found| found.equals_revoked));
         self.total += 1;
         let index = found.map(|found| found.index);
-        index.into_iter().for_each(|index| IndexRange::push_record(&mut self.indexes, index));
+        // Neighbouring rows share a record if the start of their file was taken whole.
+        let new = index.filter(|_| std::mem::replace(&mut self.last_index, index) != index);
+        new.into_iter().for_each(|index| IndexRange::push_record(&mut self.indexes, index));
         CheckedRow { file: None, row, line, status, compared: None, index, nearest: None }
     }
 

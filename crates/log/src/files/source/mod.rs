@@ -1,24 +1,31 @@
 //! What the store remembers of a source: its flags, and which of its records release 0.1.0 read.
 
+mod range;
+mod rotated;
+
 use std::{
     collections::{HashMap, hash_map::Entry},
     path::Path,
 };
 
-use rootseal_ingest::Options;
+use alloy::primitives::B128;
+use rootseal_ingest::{Format, LineRange, Options};
 use rootseal_store::{Origins, SourceDocument, SourceId, Store, StoreError};
 use rootseal_tree::Index;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{FileOptions, Input, Reading};
-use crate::error::{Error, Result};
+use super::{FileOptions, Input, Reading, passes::Passes};
+use crate::{
+    error::{Error, Result},
+    offload::Cancellation,
+};
 
 const VERSION: u64 = 1;
 /// How many sets of replaced flags are kept.
 const MAX_EARLIER_FLAGS: usize = 8;
 
-/// A source's document. It holds no path, and no value or hash of a record, so forgetting one leaves it as it is.
+/// A source's document. It holds no path, and no value or plain hash of a record, so forgetting one leaves it as it is.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub(super) struct Memory {
@@ -28,6 +35,12 @@ pub(super) struct Memory {
     /// Whether its rows were asked for field by field.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     fields: bool,
+    /// Whether the flags were given for this file, and not for its folder.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    own_flags: bool,
+    /// A keyed hash of the bytes for which the end of a range of lines was given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    range_for: Option<B128>,
     /// Flags that were replaced, the latest first. They recognise rows that were forgotten or revoked under them.
     earlier_flags: Vec<Options>,
     /// Records in later chunks were read by today's rules. `None` while the source is read as the release read it.
@@ -60,12 +73,18 @@ pub(super) struct Source {
     pub(super) with_file: bool,
     /// `None` leaves it to the store's default.
     pub(super) fields: Option<bool>,
+    own_flags: bool,
+    range_for: Option<B128>,
+    /// A remembered range whose end was given for other bytes.
+    lapsed_range: Option<LineRange>,
 }
 
 /// The options that say how a file is laid out, without those of one run.
 fn flags_in(reading: &Options) -> Options {
     let mut flags = reading.clone();
     (flags.hold_open_line, flags.format_by_name) = (false, false);
+    flags.accept.sort_unstable();
+    flags.accept.dedup();
     flags
 }
 
@@ -76,7 +95,20 @@ fn in_run_of(reading: &Options, mut flags: Options) -> Options {
 }
 
 impl Source {
-    /// Without a store, nothing is remembered.
+    /// Opens an input, and decides how it is read. Without a store, nothing is remembered.
+    pub(super) fn open<'a>(
+        store: Option<&Store>,
+        input: Input,
+        options: &'a FileOptions,
+        cancellation: &'a Cancellation,
+    ) -> Result<(Self, Passes<'a>)> {
+        let mut source = Self::of(store, &input, options)?;
+        let mut passes = Passes::new(input, options, cancellation);
+        store.map(|store| source.fit_range(store, &mut passes)).transpose()?;
+        Ok((source, passes))
+    }
+
+    /// The flags and the format, as far as they do not depend on all of the input's bytes.
     pub(super) fn of(store: Option<&Store>, input: &Input, options: &FileOptions) -> Result<Self> {
         let name = if options.source.is_some() { options.source.clone() } else { name_of(input)? };
         let mut source = Self {
@@ -84,6 +116,7 @@ impl Source {
             reading: options.reading.clone(),
             with_file: options.with_file,
             fields: options.fields,
+            own_flags: !options.is_in_folder,
             ..Self::default()
         };
         if let Some(store) = store {
@@ -93,12 +126,16 @@ impl Source {
         if let Some(memory) = source.memory.clone() {
             source.adopt(&memory, options);
         }
+        if let Some(path) = input.ordinary_file().filter(|_| options.is_in_folder) {
+            source.follow_rotation(store, path, options)?;
+        }
         Ok(source)
     }
 
     /// Takes the remembered flags, unless others are given. Says whether that changes the reading.
+    /// Those that were given for the file itself come before its folder's.
     ///
-    /// Naming a stream, or a column of streams, replaces only the remembered column.
+    /// Naming a stream, or a column of streams, replaces only the remembered column. Accepting a doubt replaces nothing.
     pub(super) fn adopt(&mut self, memory: &Memory, options: &FileOptions) -> bool {
         if options.ignores_remembered {
             return false;
@@ -106,13 +143,19 @@ impl Source {
         self.with_file |= memory.with_file;
         self.fields = self.fields.or(memory.fields.then_some(true));
         let (mut given, mut flags) = (flags_in(&self.reading), memory.flags.clone());
-        let given_column = given.stream_column.take();
+        let (given_column, accepted) = (given.stream_column.take(), std::mem::take(&mut given.accept));
         flags.stream_column.take_if(|_| given_column.is_some() || options.stream.is_some());
-        if given != Options::default() || flags == Options::default() {
+        let is_replaced = given != Options::default() && !(options.is_in_folder && memory.own_flags);
+        if is_replaced || flags == Options::default() {
             return false;
         }
+        (self.own_flags, self.range_for) =
+            (memory.own_flags || self.own_flags && !accepted.is_empty(), memory.range_for);
         self.remembered = Some(flags.clone());
-        flags.stream_column = flags.stream_column.or(given_column);
+        flags.accept.extend(accepted.into_iter().filter(|kind| !memory.flags.accept.contains(kind)));
+        // A file that is taken whole has no column that could name its stream, as its folder's others do.
+        let is_whole = options.is_in_folder && flags.format == Some(Format::File);
+        flags.stream_column = flags.stream_column.or(given_column.filter(|_| !is_whole));
         self.reading = in_run_of(&self.reading, flags);
         true
     }
@@ -165,6 +208,8 @@ impl Source {
         let mut after = before.clone();
         if self.name.is_some() {
             (after.flags, after.with_file) = (flags_in(&self.reading), self.with_file);
+            after.own_flags = self.own_flags && after.flags != Options::default();
+            after.range_for = self.range_for.filter(|_| self.has_closed_range());
             (after.fields, after.needs_both_readings) = (self.fields == Some(true), needs_both_readings);
         }
         if self.memory.is_some() && after.flags != before.flags {
@@ -190,6 +235,9 @@ impl Source {
             how.notes
                 .insert(0, format!("read with the flags that the store remembers: {}", flags.join(", ")));
         }
+        how.notes.extend(self.lapsed_range.map(|range| {
+            format!("the file has changed since it was added with lines {range}, so later lines are read too")
+        }));
         how.remembered.clone_from(&self.remembered);
     }
 }
