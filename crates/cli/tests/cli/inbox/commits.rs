@@ -42,7 +42,7 @@ fn on_postgresql() {
     let (user, url) = on_postgres();
     let batches = add_many(&user);
     let writers =
-        "SELECT COUNT(*) FROM (SELECT xmin::text FROM placements UNION SELECT xmin::text FROM chunks
+        "SELECT COUNT(*) FROM (SELECT xmin::text FROM placements UNION SELECT xmin::text FROM record_chunks
                    UNION SELECT xmin::text FROM sources UNION SELECT xmin::text FROM documents) AS writers";
     assert_eq!(Postgres::sql(&url, writers), batches.to_string());
 }
