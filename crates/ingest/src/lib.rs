@@ -23,7 +23,7 @@ mod row;
 mod sha256sum;
 mod table;
 mod unpack;
-mod wanted;
+mod window;
 mod workbook;
 
 pub use contents::{Contents, Coverage, Likeness, Unread};

@@ -154,7 +154,10 @@ impl Guess {
             let (rival, lead) = (&PAGES[other], other_cost - cost);
             let gain = rating.spelling(page).saturating_sub(self.ratings[other].spelling(rival));
             let is_commoner = rival.prior < page.prior;
-            let has_evidence = gain > RARE_LANGUAGE && rival.prior < SELDOM;
+            let has_evidence = gain > RARE_LANGUAGE && rival.prior < SELDOM
+                || gain >= RARE_LANGUAGE
+                    && matches!(rival.code, Code::Advised(_))
+                    && self.ratings[other].spelling(rival) == 0;
             let is_possible = gain > 0
                 || other == detected && page.prior > 0
                 || lead < CLEAR_LEAD && (is_commoner || !is_favoured);

@@ -120,6 +120,16 @@ fn shape_cost(word: &[char]) -> u32 {
         let joins_words = word.get(at + 1).is_some_and(is_small) && (at >= 3 || !is_latin(&word[at]));
         return if joins_words { UNUSUAL } else { GARBLED };
     }
+    // Mac Roman's `ö` and `ü` read as these, and so turn `Köln` and `Müller` into words that nobody can say.
+    let is_consonant = |c: &char, but: &str| {
+        c.is_ascii_alphabetic()
+            && !"aeiouy".contains(c.to_ascii_lowercase())
+            && !but.contains(c.to_ascii_lowercase())
+    };
+    if matches!(word, [first, 'š' | 'ź', third, ..] if is_consonant(first, "dptv") && is_consonant(third, "kpt"))
+    {
+        return UNUSUAL;
+    }
     let is_greek = ('\u{370}'..'\u{400}').contains(&word[0]);
     let accents = word.iter().filter(|c| "άέήίόύώΐΰΆΈΉΊΌΎΏ".contains(**c)).count();
     if is_greek && (accents > 1 || accents == 0 && word.len() > 4 && word.iter().any(is_small)) {

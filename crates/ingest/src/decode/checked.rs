@@ -1,6 +1,6 @@
 //! Decodes line by line, and stops at the first line that is not in the text's encoding.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, IBM866, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::doubts::{Line, Scope, lossy};
 use super::legacy::Legacy;
@@ -11,6 +11,8 @@ use crate::error::{Cause, Fault};
 
 /// A code page is guessed from this much text at once, so that a doubt can advise the right one.
 const BATCH_BYTES: usize = 1 << 20;
+/// No word has this many bytes 0xFF in a row, though it is a letter in most code pages.
+const ERASED_BYTES: usize = 5;
 
 pub(super) struct Checked {
     mode: Mode,
@@ -100,7 +102,7 @@ impl Checked {
             out.extend_from_slice(lossy(bytes, self.encoding()).as_bytes());
             return Ok(());
         }
-        self.refuse_zeros(&line, source)?;
+        self.refuse_filler(&line, source)?;
         let is_utf8 = str::from_utf8(bytes).is_ok();
         match self.mode {
             _ if bytes.is_ascii() => out.extend_from_slice(bytes),
@@ -128,12 +130,16 @@ impl Checked {
         Ok(())
     }
 
-    fn refuse_zeros(&self, (number, bytes): &Line, source: &mut Source) -> Result<(), Fault> {
+    fn refuse_filler(&self, (number, bytes): &Line, source: &mut Source) -> Result<(), Fault> {
         // In UTF-16, a mark and a line end have no zero between them.
         let starts_utf16 =
             matches!(bytes[..], [0xff, 0xfe, b'\r' | b'\n']) && source.chunk()?.first() == Some(&0);
         if (bytes.contains(&0) || starts_utf16) && self.scope.has(*number) {
             return Err(self.scope.zero_byte(*number, bytes, self.encoding()));
+        }
+        // In the DOS page, this byte is a space.
+        if is_erased(bytes) && self.encoding() != IBM866 && self.scope.has(*number) {
+            return Err(self.scope.erased(*number, bytes, self.encoding()));
         }
         Ok(())
     }
@@ -161,7 +167,7 @@ impl Checked {
                 held = line.1;
                 break;
             }
-            self.refuse_zeros(&line, source)?;
+            self.refuse_filler(&line, source)?;
             count.pass(&line.1);
             bytes += line.1.len();
             lines.push(line);
@@ -211,4 +217,9 @@ impl Checked {
         }
         Ok(())
     }
+}
+
+/// Whether the line has the filler of erased flash memory.
+fn is_erased(line: &[u8]) -> bool {
+    line.contains(&0xff) && line.windows(ERASED_BYTES).any(|run| run == [0xff; ERASED_BYTES])
 }

@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::utf16;
 use crate::code_page::{Clarity, Code, Page, Verdict};
 use crate::error::Fault;
-use crate::wanted::Wanted;
+use crate::window::Window;
 use crate::{Change, Doubt, Format, LineRange, Options};
 
 const REPAIR: &str = "split the file where the encoding changes and add each part, a table's with its header";
@@ -19,25 +19,24 @@ pub(super) type Line = (u64, Vec<u8>);
 #[derive(Clone, Copy)]
 pub(super) struct Scope {
     is_table: bool,
-    lines: Wanted,
+    lines: Window,
     pub(super) holds_open_line: bool,
 }
 
 impl Scope {
     pub(super) fn new(format: Format, options: &Options) -> Self {
         let is_table = matches!(format, Format::Csv | Format::Tsv);
-        let lines =
-            if is_table && options.lines.is_some() { Wanted::of(options) } else { Default::default() };
+        let lines = if is_table && options.lines.is_some() { Window::of(options) } else { Window::ALL };
         Self { is_table, lines, holds_open_line: options.hold_open_line && format != Format::Json }
     }
 
     pub(super) fn has(self, line: u64) -> bool {
-        self.lines.has(line)
+        self.lines.holds(line)
     }
 
     /// Adds the ways to certify something of a file that cannot be read from this line on.
     fn stop(self, mut doubt: Doubt, line: u64) -> Fault {
-        let first = self.lines.first();
+        let first = self.lines.first.max(1);
         if self.is_table && line > first + 1 {
             let before = LineRange { first, last: Some(line - 1) };
             doubt = doubt.remedy("to certify only the rows before it", [Change::Lines(before)]);
@@ -91,6 +90,22 @@ impl Scope {
         let mut characters: Vec<_> = text.replace('\0', "␀").chars().collect();
         characters.dedup_by(|next, before| *next == '␀' && *before == '␀');
         self.stop(Doubt::new(problem).showing(number, shown(&String::from_iter(characters))), number)
+    }
+
+    pub(super) fn erased(self, number: u64, line: &[u8], encoding: &'static Encoding) -> Fault {
+        let problem = "the line has a run of 0xFF bytes, which is not text; a logger leaves them where its memory was \
+                       never written, and rows may be missing there; remove them";
+        let parts = line.chunk_by(|left, right| (*left == 0xff) == (*right == 0xff));
+        let text: String = parts
+            .map(|part| {
+                if part[0] == 0xff {
+                    format!("<{} × 0xFF>", part.len()).into()
+                } else {
+                    lossy(part, encoding)
+                }
+            })
+            .collect();
+        self.stop(Doubt::new(problem).showing(number, shown(&text)), number)
     }
 
     pub(super) fn narrow_in_utf16(self, number: u64, part: &[u8]) -> Fault {

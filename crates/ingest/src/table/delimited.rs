@@ -6,10 +6,12 @@
 use std::mem;
 
 use super::Cells;
-use super::window::Window;
 use crate::error::{Cause, Fault};
 use crate::input::{Input, Stop, utf8};
+use crate::window::Window;
 use crate::{Change, Delimiter, Doubt, MAX_COLUMNS, Options};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 #[derive(Clone)]
 pub(super) struct Delimited {
@@ -18,6 +20,9 @@ pub(super) struct Delimited {
     skips_spaces: bool,
     /// Whether a fault in quoting shows its line and its remedy.
     explains: bool,
+    /// Whether a byte order mark that starts a later row, as in files that were joined, is skipped.
+    skips_marks: bool,
+    pub(super) has_skipped_mark: bool,
     /// The line that the input has reached.
     pub(super) line: u64,
     /// The last line, if it has no line end.
@@ -37,6 +42,8 @@ impl Delimited {
             has_quotes: !options.no_quotes,
             skips_spaces: options.skip_spaces,
             explains: !options.as_released,
+            skips_marks: !options.as_released,
+            has_skipped_mark: false,
             line: 1,
             open_line: None,
             held_from: None,
@@ -62,6 +69,13 @@ impl Delimited {
 
     fn read(&mut self, input: &mut Input, row: &mut Cells, in_table: bool) -> Result<bool, Fault> {
         let line = self.line;
+        if self.skips_marks
+            && input.peek()? == Some(BYTE_ORDER_MARK[0])
+            && input.look_ahead(BYTE_ORDER_MARK.len())? == BYTE_ORDER_MARK
+        {
+            input.consume(BYTE_ORDER_MARK.len());
+            self.has_skipped_mark = true;
+        }
         if input.peek()?.is_none() {
             self.hold(input, line);
             return Ok(false);

@@ -17,6 +17,8 @@ pub(super) struct Findings {
     pub(super) layout: Option<Layout>,
     /// The table's first line, where the rules for titles would miss it.
     pub(super) start: Option<u64>,
+    /// The line that those rules would take for the header instead.
+    pub(super) passed_over: Option<u64>,
     pub(super) seems_one_column: bool,
     /// Whether release 0.1.0 may read other records.
     pub(super) differs: bool,
@@ -35,7 +37,7 @@ impl Findings {
             table_start(rows).filter(|&(at, opening)| at > usual || at < usual && opening == Opening::Index);
         let start =
             start.filter(|_| layout.is_none() && options.columns.is_none()).map(|(at, _)| rows[at].line);
-        Self { layout, start, ..Self::default() }
+        Self { layout, start, passed_over: start.and(rows.get(usual)).map(|row| row.line), ..Self::default() }
     }
 }
 
@@ -69,7 +71,7 @@ pub(super) fn read_header(
     };
     if let Some((first, below)) = rows[at..].split_first() {
         if options.has_doubts() {
-            first_row::check(first, below, at > 0 || findings.start.is_some(), options)?;
+            first_row::check(&rows[..at], first, below, findings.passed_over, options)?;
         }
         if mode == Header::Detect && findings.start.is_none() {
             if let Some(other) = top.other_possible_header(at).filter(|_| options.as_released) {

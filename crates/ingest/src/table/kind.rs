@@ -122,8 +122,11 @@ fn is_number(cell: &str) -> bool {
     match rest.strip_prefix(['e', 'E']) {
         Some(exponent) if is_digits(exponent.trim_start_matches(['+', '-'])) => true,
         _ if has_digit(unit) || unit.chars().count() > 4 => false,
-        // A whole number with letters, such as `1st` or `2B`, is as often a name.
-        _ => figure.contains(['.', ',']) && !figure.ends_with('.') || !unit.starts_with(char::is_alphabetic),
+        // A whole number with letters, such as `1st`, `2B` or the channel `101 (C)`, is as often a name.
+        _ => {
+            figure.contains(['.', ',']) && !figure.ends_with('.')
+                || !unit.trim_start_matches(['(', '[']).starts_with(char::is_alphabetic)
+        }
     }
 }
 

@@ -17,7 +17,6 @@ mod settings;
 mod source;
 mod text;
 mod top;
-mod window;
 mod words;
 
 use std::mem;
@@ -28,6 +27,7 @@ use crate::error::{Cause, Fault};
 use crate::input::Input;
 use crate::note::Note;
 use crate::row::{Row, Rows};
+use crate::window::Window;
 use crate::workbook::Workbook;
 use crate::{DoubtKind, Format, LeftOut, Options};
 use cells::{Cells, quoted};
@@ -39,7 +39,6 @@ use layout::Role;
 pub(crate) use layout::starts_like_logger_table;
 use remarks::{Misfits, Skipped};
 use source::{Origin, Source};
-use window::Window;
 
 pub(crate) struct Table {
     source: Source,
@@ -248,9 +247,11 @@ impl Rows for Table {
     }
 
     fn differs_from_release(&self) -> bool {
-        let sheet_differs =
-            matches!(&self.source.origin, Origin::Sheet(workbook, _) if workbook.differs_from_release());
-        self.findings.differs || self.source.skipped.others.lines > 0 || sheet_differs
+        let cells_differ = match &self.source.origin {
+            Origin::Text(reader) => reader.has_skipped_mark,
+            Origin::Sheet(workbook, _) => workbook.differs_from_release(),
+        };
+        self.findings.differs || self.source.skipped.others.lines > 0 || cells_differ
     }
 
     fn notes(&self) -> Vec<Note> {

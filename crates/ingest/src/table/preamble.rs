@@ -1,5 +1,6 @@
 //! Finds where a table starts under titles and settings.
 
+use super::doubts::data_row::is_data_row;
 use super::kind::{Kind, is_data, is_digits, is_names, is_year};
 use super::settings::{Block, could_be_setting, is_setting, is_title};
 use super::top::is_prose;
@@ -10,7 +11,9 @@ pub(super) const SEARCHED_ROWS: usize = 200;
 /// How many rows show what a table's body is like.
 const BODY_ROWS: usize = 12;
 /// How many rows of units may stand under a header.
-const UNIT_ROWS: usize = 2;
+pub(super) const UNIT_ROWS: usize = 2;
+/// A reading's time is among its first cells.
+const TIME_COLUMNS: usize = 4;
 
 /// Why a row seems to be a table's first.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,7 +37,7 @@ pub(super) fn table_start(rows: &[Cells]) -> Option<(usize, Opening)> {
         match opening(row, below) {
             // Inside a block of settings, any two of them may look like this.
             Some(Opening::Narrow) if !is_set_apart(row, above) => {}
-            Some(opening) if is_preamble(above, row, opening) => return Some((at, opening)),
+            Some(opening) if is_preamble(above, row, below, opening) => return Some((at, opening)),
             Some(Opening::Narrow) | None => {}
             Some(_) => return None,
         }
@@ -49,12 +52,13 @@ fn is_set_apart(row: &Cells, above: &[Cells]) -> bool {
     row.follows_gap || above.last().is_none_or(|last| last.width() <= 1 || is_setting(last))
 }
 
-fn is_preamble(above: &[Cells], row: &Cells, opening: Opening) -> bool {
+fn is_preamble(above: &[Cells], row: &Cells, below: &[Cells], opening: Opening) -> bool {
     // More lone values than a date and a serial number are a table of one column.
     if above.iter().filter(|row| row.width() == 1 && is_data(row.label())).count() > 2 {
         return false;
     }
     let block = Block::of(above);
+    let is_apart = row.follows_gap || above.last().is_none_or(|last| is_title(last, Some(row)));
     match opening {
         Opening::Data if block.is_titles() => above.iter().all(|title| {
             title.width() <= 1 || title.count() != row.count() && title.label().starts_with('#')
@@ -64,6 +68,18 @@ fn is_preamble(above: &[Cells], row: &Cells, opening: Opening) -> bool {
                 && above.last().is_some_and(|last| !is_names(last) || is_setting(last) || row.follows_gap)
         }
         Opening::Index if above.last().is_some_and(|last| last.get(0).is_empty() && !row.follows_gap) => {
+            false
+        }
+        Opening::Narrow if block.goes_on_with(row, &body(below), is_apart) => false,
+        Opening::Readings
+            if row.width() == 2
+                && time_column(&body(below)).is_none()
+                && block.goes_on_with(row, &body(below), is_apart) =>
+        {
+            false
+        }
+        // A row that is like those under it leaves the row above, if as wide, to be the header.
+        Opening::Wide if !is_apart && above[0].count() == row.count() && is_data_row(row, &body(below)) => {
             false
         }
         Opening::Narrow | Opening::Index => block.is_surely_settings(),
@@ -130,6 +146,15 @@ fn heads_readings(row: &Cells, body: &[&Cells]) -> bool {
     let Some(first) = body.iter().take(1 + UNIT_ROWS).position(is_reading) else { return false };
     let is_units = |next: &&Cells| !next.follows_gap && !is_setting(next) && !is_better_header(next, row);
     is_names(row) && !is_title(row, Some(body[0])) && body[..first].iter().all(is_units)
+}
+
+/// The first column in which the rows hold times, perhaps after rows of units.
+pub(super) fn time_column(body: &[&Cells]) -> Option<usize> {
+    let is_time = |row: &Cells, at| Kind::of(row.get(at)) == Kind::Moment;
+    (0..TIME_COLUMNS).find(|&at| {
+        let first = body.iter().take(1 + UNIT_ROWS).position(|row| is_time(row, at));
+        first.is_some_and(|first| body[first..].iter().take(3).all(|row| is_time(row, at)))
+    })
 }
 
 /// Whether `next` has more of a header than the row above it has.

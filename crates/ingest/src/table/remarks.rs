@@ -2,9 +2,9 @@
 
 use super::cells::{Cells, quoted};
 use super::keys::Keys;
-use super::window::Window;
 use crate::LeftOut;
 use crate::note::{Hint, Note};
+use crate::window::Window;
 
 /// Titles past this many are counted, not quoted.
 const QUOTED_TITLES: usize = 40;

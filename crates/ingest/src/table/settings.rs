@@ -38,6 +38,24 @@ pub(super) fn could_be_setting(row: &Cells) -> bool {
             || has_value && (row.width() == 3 || words::setting(row.label()).is_some()))
 }
 
+/// Whether the row heads a list of names and values, as `Item,Value` does.
+pub(super) fn heads_values(row: &Cells) -> bool {
+    let has_value = row.filled().nth(1).is_some_and(words::is_value);
+    has_value && row.width() == 2 && is_names(row) && !is_setting(row) && !words::is_time(row.label())
+}
+
+/// Whether two words over the `body` may be a name and its value: the second is no usual name of a column, and the
+/// rows are labelled with words, and not with codes such as `A17`.
+pub(super) fn could_be_named_value(row: &Cells, body: &[&Cells]) -> bool {
+    !row.filled().nth(1).is_some_and(words::names_column) && body.iter().any(|next| !has_digit(next.label()))
+}
+
+/// Whether the row is a setting or a signature, as may stand under a table.
+pub(super) fn could_be_footer(row: &Cells) -> bool {
+    let label = row.label();
+    is_marked(label) || label.to_ascii_lowercase().ends_with(" by") || words::setting(label).is_some()
+}
+
 fn is_marked(label: &str) -> bool {
     label.ends_with([':', '=', '：'])
 }
@@ -56,6 +74,16 @@ impl<'a> Block<'a> {
 
     pub(super) fn is_titles(&self) -> bool {
         self.pairs.is_empty()
+    }
+
+    /// Whether two words under it, though they could head the `body`, are rather one more name and its value.
+    pub(super) fn goes_on_with(&self, row: &Cells, body: &[&Cells], is_apart: bool) -> bool {
+        let Some(first) = self.pairs.first() else { return false };
+        let has_header = is_names(first) && !is_setting(first) && !could_be_footer(first);
+        let is_listed =
+            if is_apart { has_header && could_be_footer(row) } else { has_header || could_be_footer(row) };
+        heads_values(first) && !is_apart
+            || (heads_values(first) || is_listed) && could_be_named_value(row, body)
     }
 
     /// Whether nothing but settings explains it.

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use super::remarks::Skipped;
-use super::window::Window;
 use super::{Cells, Delimited};
 use crate::error::{Cause, Fault};
 use crate::input::Input;
+use crate::window::Window;
 use crate::workbook::{Workbook, WorkbookError};
 
 /// A look ahead ends once it holds this much.

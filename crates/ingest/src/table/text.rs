@@ -58,9 +58,12 @@ pub(super) fn open(
             let delimiters = delimiters
                 .iter()
                 .filter(|&&it| format != Format::Tsv || it == Delimiter::TAB || Some(it) == usual);
-            if let Some((delimiter, line)) = other_start(sample, &reader, usual, delimiters.copied()) {
+            if let Some((delimiter, line, passed_over)) =
+                other_start(sample, &reader, usual, delimiters.copied())
+            {
                 detected = Ok((delimiter, None));
                 (reader.window.first, findings.start) = (line, Some(line));
+                findings.passed_over = Some(passed_over);
             }
         }
     }
@@ -78,13 +81,15 @@ fn known_layout(sample: &[u8], reader: &Delimited, delimiters: &[Delimiter]) -> 
         .find_map(|&delimiter| Some((Layout::of(rows_of(sample, reader, delimiter, 1).first()?)?, delimiter)))
 }
 
-/// The delimiter and first line of a table that the rules for titles miss. Settings need not use the table's delimiter.
+/// The delimiter and first line of a table that the rules for titles miss, and the line that they take for its header.
+///
+/// Settings need not use the table's delimiter.
 fn other_start(
     sample: &[u8],
     reader: &Delimited,
     usual: Option<Delimiter>,
     delimiters: impl Iterator<Item = Delimiter>,
-) -> Option<(Delimiter, u64)> {
+) -> Option<(Delimiter, u64, u64)> {
     let usual_rows = rows_of(sample, reader, usual.unwrap_or(Delimiter::NONE), SEARCHED_ROWS);
     let usual_at = Top::of(&usual_rows).title_count(Header::Detect);
     let usual_line = usual_rows.get(usual_at)?.line;
@@ -117,8 +122,10 @@ fn other_start(
                 && !is_prose(row)
                 && !is_table(above)
         };
-        is_better
-            .then_some(((is_even, Reverse(row.line), delimiter != Delimiter::COMMA), (delimiter, row.line)))
+        is_better.then_some((
+            (is_even, Reverse(row.line), delimiter != Delimiter::COMMA),
+            (delimiter, row.line, usual_line),
+        ))
     });
     starts.max_by_key(|&(rank, _)| rank).map(|(_, start)| start)
 }

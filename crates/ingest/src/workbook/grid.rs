@@ -5,7 +5,7 @@ use super::cell::{Cell, column_name, column_number};
 use super::error::{Result, WorkbookError, damaged};
 use super::placeholder::Place;
 use super::xml::Xml;
-use crate::wanted::Wanted;
+use crate::window::Window;
 
 const MAX_COLUMNS: usize = 16_384;
 const MAX_ROW_BYTES: usize = 16 << 20;
@@ -17,7 +17,7 @@ pub(super) struct Grid<'a> {
     pub(super) name: String,
     /// The sheet itself asks for its formulas to be calculated. That is known at its end.
     pub(super) uncalculated: bool,
-    pub(super) wanted: Wanted,
+    pub(super) window: Window,
     row: u64,
     /// The cell being read, from 1; 0 between rows.
     column: usize,
@@ -25,8 +25,8 @@ pub(super) struct Grid<'a> {
 }
 
 impl<'a> Grid<'a> {
-    pub(super) fn new(xml: Xml<'a>, name: &str, wanted: Wanted) -> Self {
-        Self { xml, name: name.to_owned(), uncalculated: false, wanted, row: 0, column: 0, in_grid: false }
+    pub(super) fn new(xml: Xml<'a>, name: &str, window: Window) -> Self {
+        Self { xml, name: name.to_owned(), uncalculated: false, window, row: 0, column: 0, in_grid: false }
     }
 
     pub(super) fn has_text(mut self, book: &Book) -> Result<bool> {
@@ -83,7 +83,7 @@ impl<'a> Grid<'a> {
         }
         self.row = row;
         let (mut cells, mut text_bytes, mut all_bytes) = (Vec::new(), 0, 0);
-        let needs_results = self.wanted.has(row);
+        let needs_results = self.window.holds(row);
         while self.xml.child(GRID + 1)? {
             if !self.xml.is("c") {
                 continue;

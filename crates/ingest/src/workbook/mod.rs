@@ -22,7 +22,7 @@ mod xml;
 use std::io::{Read, Seek};
 
 use crate::note::{Hint, Note};
-use crate::wanted::Wanted;
+use crate::window::Window;
 use crate::{LeftOut, Options};
 use book::{Book, SheetEntry};
 pub use error::WorkbookError;
@@ -54,7 +54,7 @@ impl Workbook {
         };
         let entry = &book.sheets[chosen];
         let comments = comments::count(&mut package, &entry.path);
-        let rows = Rows::new(Grid::new(package.into_part(&entry.path)?, &entry.name, Wanted::of(options)));
+        let rows = Rows::new(Grid::new(package.into_part(&entry.path)?, &entry.name, Window::of(options)));
         Ok(Self { book, rows, chosen, comments })
     }
 
@@ -124,10 +124,7 @@ fn only_sheet(book: &Book, package: &mut Package) -> Result<usize> {
     let mut with_data = Vec::new();
     for (index, sheet) in sheets.iter().enumerate().filter(|(_, sheet)| visible(sheet)) {
         // A sheet that fails is not empty; its fault is reported if it is the one read.
-        if Grid::new(package.part(&sheet.path)?, &sheet.name, Wanted::default())
-            .has_text(book)
-            .unwrap_or(true)
-        {
+        if Grid::new(package.part(&sheet.path)?, &sheet.name, Window::ALL).has_text(book).unwrap_or(true) {
             with_data.push(index);
         }
     }

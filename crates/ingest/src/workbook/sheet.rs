@@ -87,7 +87,7 @@ impl Rows {
             return Err(self.grid.fault((self.row, pair[0].column), cause));
         }
         let are_exact = !book.rounds_as_shown && !book.release.is_followed;
-        if self.grid.wanted.has(self.row)
+        if self.grid.window.holds(self.row)
             && let Some(column) = self.placeholders.inspect(self.row, &cells, are_exact)
         {
             return Err(self.grid.fault((self.row, column), WorkbookError::Placeholder));

@@ -136,6 +136,10 @@ fn names_of_many_languages_and_units_are_western() {
 #[test]
 fn pages_that_are_never_assumed_are_recognised() {
     assert_eq!(outcome(MACINTOSH, &["Gemüse", "Käse", "Köln"]), Outcome::Advised);
+    assert_eq!(outcome(MACINTOSH, &["Köln", "München"]), Outcome::Advised);
+    for word in ["Köln", "Müller", "König"] {
+        assert!(matches!(outcome(MACINTOSH, &[word]), Outcome::Advised | Outcome::Offered), "{word}");
+    }
     assert_eq!(outcome(ISO_8859_15, &["cœur", "bœuf", "5 €"]), Outcome::Advised);
     let dos = "in, line 2: the encoding looks like the DOS page";
     assert_refused(Csv, b"a\nGem\x81se\nK\x84se\nK\x94ln\n", &format!("{dos} 850, which cannot be read"));

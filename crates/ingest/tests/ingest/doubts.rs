@@ -5,12 +5,12 @@ use rootseal_ingest::{Doubt, Header, Options};
 use crate::tables::{File, csv, forms, sheet, with};
 
 /// The options that a remedy gives.
-fn advised(doubt: &Doubt, remedy: usize) -> Options {
+pub(crate) fn advised(doubt: &Doubt, remedy: usize) -> Options {
     with(|options| doubt.remedies().nth(remedy).unwrap().apply(options))
 }
 
 #[track_caller]
-fn assert_settled(files: Vec<File>, line: u64, advice: &str, records: &[&str]) {
+pub(crate) fn assert_settled(files: Vec<File>, line: u64, advice: &str, records: &[&str]) {
     for file in files {
         let (found, doubt) = file.doubt(&Options::default());
         let changes = doubt.remedies().next().unwrap().changes.iter().map(|change| change.parts());
@@ -37,87 +37,63 @@ fn assert_last_remedies_lead_through(file: &File) {
 }
 
 #[test]
-fn a_row_of_data_is_not_taken_for_the_header() {
-    for (table, records) in [
+fn a_header_is_not_taken_for_a_record_of_words() {
+    for (table, line, records) in [
+        ("lot,kg,eur\nA,4,5\n\nLine,Pass,Fail\nL1,4,2\n", 4, ["eur=5 kg=4 lot=A", "Fail=2 Line=L1 Pass=4"]),
+        ("time,value\n00:00,4\nalarm,duration\nhigh,5\n", 3, ["time=00:00 value=4", "alarm=high duration=5"]),
         (
-            "2026-03-01T00:00:00Z,4.1\n2026-03-01T00:10:00Z,4.2\n",
-            ["1=2026-03-01T00:00:00Z 2=4.1", "1=2026-03-01T00:10:00Z 2=4.2"],
+            "t,c,h\n00:00,4.1,80\nKl,Fukt,Varme\n00:10,81,4.2\n",
+            3,
+            ["c=4.1 h=80 t=00:00", "Fukt=81 Kl=00:10 Varme=4.2"],
         ),
-        (
-            "urn:epc:id:sgtin:1.2.17\nurn:epc:id:sgtin:1.2.18\n",
-            ["1=urn:epc:id:sgtin:1.2.17", "1=urn:epc:id:sgtin:1.2.18"],
-        ),
-        (
-            "0;2020.10.28 08:45;9,875\n1;2020.10.28 09:00;6,8\n",
-            ["1=0 2=2020.10.28 08:45 3=9,875", "1=1 2=2020.10.28 09:00 3=6,8"],
-        ),
-        ("00:00,ERR\n00:10,4.1\n", ["1=00:00 2=ERR", "1=00:10 2=4.1"]),
-        ("1 Mar 2026,Rent\n2 Mar 2026,Gas\n", ["1=1 Mar 2026 2=Rent", "1=2 Mar 2026 2=Gas"]),
-        ("LOT-7,held\nLOT-8,released\n", ["1=LOT-7 2=held", "1=LOT-8 2=released"]),
-        (
-            "Ann,ann@example.org\nBob,bob@example.org\n",
-            ["1=Ann 2=ann@example.org", "1=Bob 2=bob@example.org"],
-        ),
-        ("Dock,4.1°C\nYard,9.0°C\n", ["1=Dock 2=4.1°C", "1=Yard 2=9.0°C"]),
-        ("2019,4.5\n2020,4.7\n", ["1=2019 2=4.5", "1=2020 2=4.7"]),
-        ("1,2,3\n4,5,6\n", ["1=1 2=2 3=3", "1=4 2=5 3=6"]),
-        ("04006381333931\n04006381333948\n", ["1=04006381333931", "1=04006381333948"]),
-        ("Model,TL-20\nSerial,EF1234\n", ["1=Model 2=TL-20", "1=Serial 2=EF1234"]),
     ] {
-        assert_settled(forms(table), 1, "no-header", &records);
+        assert_settled(forms(table), line, "all-tables", &records);
     }
-    assert_settled(forms("00:00,4.1\n"), 1, "no-header", &["1=00:00 2=4.1"]);
-    let rows = ["1=00:00 2=4.1", "1=00:10 2=4.2"];
-    assert_settled(forms("Cold room\n00:00,4.1\n00:10,4.2\n"), 2, "no-header lines 2-", &rows);
-    assert_settled(forms("Model,TL-20\nSerial,77\n\n00:00,4.1\n00:10,4.2\n"), 4, "no-header lines 4-", &rows);
 }
 
 #[test]
-fn columns_name_a_table_without_a_header_or_replace_one() {
-    for file in forms("00:00,4.1\n00:10,4.2\n") {
-        let options = advised(&file.doubt(&Options::default()).1, 1);
-        assert_eq!(file.records(&options), ["time=00:00 value2=4.1", "time=00:10 value2=4.2"]);
-    }
-    for file in forms("Zeit,Wert\n00:00,4.1\n") {
-        let mut options = with(|it| it.columns = Options::parse_columns(r"t,c\,d").ok());
-        file.doubt(&options).1.remedies().next().unwrap().apply(&mut options);
-        assert_eq!(
-            (options.header, file.records(&options)),
-            (Header::Line(1), vec!["c,d=4.1 t=00:00".into()])
-        );
-    }
-    let (line, doubt) =
-        csv("00:00,4.1\n00:10,4.2,80\n").doubt(&with(|it| it.columns = Options::parse_columns("t,c").ok()));
-    assert!(line == 2 && doubt.problem.contains("3 cells"), "{doubt}");
-    assert!(Options::parse_columns(" ,").is_err());
+fn a_second_table_of_words_stops() {
+    let records = ["c=4 h=80 t=00:00", "c=5 h=81 t=00:10", "Event=Door User=Ann", "Event=Ack User=Bob"];
+    assert_settled(
+        forms("t,c,h\n00:00,4,80\n00:10,5,81\n\nEvent,User\nDoor,Ann\nAck,Bob\n"),
+        5,
+        "all-tables",
+        &records,
+    );
 }
 
 #[test]
-fn a_title_or_unknown_settings_are_not_taken_for_the_header() {
-    assert_settled(
-        forms("Details,,Values\nlot,site,temp\nA,B,4\n"),
-        1,
-        "header-line 2",
-        &["lot=A site=B temp=4"],
-    );
-    assert_settled(
-        forms("Kühlraum,Nord\nZeit,Temp\n00:00,4.1\n"),
-        1,
-        "header-line 2",
-        &["Temp=4.1 Zeit=00:00"],
-    );
-    assert_settled(
-        forms("Kühlraum,Nord\nPrüfer,Ann\n\nZeit,Temp\n00:00,4.1\n"),
-        4,
-        "header-line 4",
-        &["Temp=4.1 Zeit=00:00"],
-    );
-    assert_settled(
-        forms("01.03.2026,Stock list,1\n\nlot,qty\n7,4\n8,5\n"),
-        1,
-        "header-line 3",
-        &["lot=7 qty=4", "lot=8 qty=5"],
-    );
+fn the_byte_order_mark_of_a_joined_file_is_in_no_record() {
+    for header in ["t,c", "\"t\",\"c\""] {
+        let joined = format!("\u{feff}{header}\n00:00,4\n\u{feff}{header}\n00:10,5\n");
+        assert_settled(vec![csv(&joined)], 3, "all-tables", &["c=4 t=00:00", "c=5 t=00:10"]);
+    }
+    let file = csv("t,c\n00:00,4\n\u{feff}00:10,5\n");
+    assert_eq!(file.records(&Options::default())[1], "c=5 t=00:10");
+    assert_eq!(file.as_released(&Options::default()).unwrap()[1], "c=5 t=\u{feff}00:10");
+}
+
+#[test]
+fn erased_memory_is_text_in_no_code_page() {
+    for (above, record) in [(&b"t,c\n00:00,4\n"[..], "c=4 t=00:00"), (b"t,\xb0C\n00:00,4\n", "t=00:00 °C=4")]
+    {
+        for tail in [&b""[..], b"00:1"] {
+            let file = File("in.csv", [above, tail, &[0xff; 64]].concat());
+            let named = with(|it| it.encoding = "windows-1251".parse().ok());
+            assert!(file.doubt(&named).1.lines[0].1.ends_with("<64 × 0xFF>"));
+            assert_settled(vec![file], 3, "lines 1-2", &[record]);
+        }
+    }
+}
+
+#[test]
+fn each_place_of_a_decimal_comma_is_offered_with_its_number() {
+    let file = csv("time,temp,rh,note\n00:00,4,1,80,\n00:10,4,2,81,\n");
+    let (_, doubt) = file.doubt(&Options::default());
+    let purposes: Vec<_> = doubt.remedies().take(2).map(|remedy| remedy.purpose.as_str()).collect();
+    assert_eq!(purposes, [r#"if "temp" is "4,1""#, r#"if "rh" is "1,80""#]);
+    assert_eq!(file.records(&advised(&doubt, 0))[0], "rh=80 temp=4 temp decimals=1 time=00:00");
+    assert_eq!(file.records(&advised(&doubt, 1))[0], "rh=1 rh decimals=80 temp=4 time=00:00");
 }
 
 #[test]

@@ -100,6 +100,8 @@ fn settings_above_a_table_are_left_out() {
             left_out,
         );
     }
+    let listed = "Item,Value\nSerial,EF1\nModel,TL-20\n\nsite,count\nDock,4\n";
+    assert_read(forms(listed), &["count=4 site=Dock"], "3 lines (1-3)");
     // A logger that has just started has no readings yet.
     assert_read(forms("Model,TL-20\nSerial,77\n\ntime,temp\n"), &[], "2 lines (1-2)");
     assert_read(forms("Owner:,Ann\nSite:,Dock\n\nlot,temp\nA1,4\n"), &["lot=A1 temp=4"], "2 lines (1-2)");

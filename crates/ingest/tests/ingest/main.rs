@@ -5,6 +5,7 @@ mod contents;
 mod doubts;
 mod encodings;
 mod files;
+mod first_rows;
 mod formulas;
 mod json;
 mod layout;

@@ -28,7 +28,12 @@ pub(super) fn is_header(row: &Cells, body: &[&Cells]) -> bool {
 }
 
 /// Whether the row is like those under it.
-pub(super) fn is_data_row(row: &Cells, body: &[&Cells]) -> bool {
+pub(in crate::table) fn is_data_row(row: &Cells, body: &[&Cells]) -> bool {
+    // `name,08:00,12:00` heads columns of times, but a logger may start every row with `Sensor`.
+    let corner = row.get(0).trim();
+    if words::names_rows(corner) && !body.is_empty() && body.iter().all(|next| next.get(0).trim() != corner) {
+        return false;
+    }
     let signs: Vec<_> = (0..row.count().min(WEIGHED_COLUMNS)).map(|at| sign(row, body, at)).collect();
     let count = |wanted| signs.iter().filter(|&&sign| sign == wanted).count();
     let (names, moments, numbers) = (count(Sign::Name), count(Sign::Moment), count(Sign::Number));
@@ -93,12 +98,15 @@ fn starts_alike(one: &str, other: &str) -> bool {
 }
 
 /// Whether both are numbered in one way, as `LOT-7` and `LOT-8` are.
-fn is_same_series(one: &str, other: &str) -> bool {
+pub(super) fn is_same_series(one: &str, other: &str) -> bool {
     let prefix = |cell: &str| cell.split(|c: char| c.is_ascii_digit()).next().map(str::to_owned);
     let is_long = one.bytes().filter(u8::is_ascii_digit).count() >= 4 && one.len() == other.len();
+    // Serial numbers may mix letters and digits freely, but `ISO9001` is no `DE12345`.
+    let is_other_code = [one, other].iter().all(|cell| pattern(cell) == ['a', '9'])
+        && prefix(one).map(|it| it.len()) != prefix(other).map(|it| it.len());
     has_digit(one)
         && (pattern(one) == pattern(other) && prefix(one) == prefix(other)
-            || is_long && has_digit(other) && !one.contains(' '))
+            || is_long && !is_other_code && has_digit(other) && !one.contains(' '))
 }
 
 /// Whether the cell comes again in its column, in several rows that do not repeat the whole row.

@@ -56,12 +56,16 @@ fn header_among(profile: &Profile, count: usize, rows: &[Cells]) -> Option<usize
         is_apart |= profile.is_set_apart(row);
         let is_other = || {
             let has_title = above.last().is_some_and(|last| last.width() == 1);
-            is_names(row)
-                && profile.contrasts_with(row, &body(below), is_apart, has_title)
+            let body = body(below);
+            let contrasts = is_names(row)
+                && profile.contrasts_with(row, &body, is_apart, has_title)
                 && match opening(row, below) {
                     Some(Opening::Narrow) => at == 0 || row.follows_gap || has_title,
                     opening => opening.is_some(),
-                }
+                };
+            contrasts
+                || !is_setting(row) && profile.gives_way_to_readings(row, &body)
+                || profile.gives_way_to_words(row, &body)
         };
         if profile.is_repeated_by(row) || is_other() {
             return Block::of(above).is_surely_settings().then_some(at);
@@ -97,6 +101,7 @@ pub(in crate::table) fn doubt(
     let mut doubt = doubt.showing_rows([old, &new].into_iter().chain(source.look_ahead(input, 1)));
 
     let (line, is_cut_alike) = (new.line, new.count() > 1 || old.count() == 1);
+    let heads_readings = profile.gives_way_to_readings(&new, &body(source.look_ahead(input, SEARCHED_ROWS)));
     let end = end_of_table(new, source, input);
     let first = options.lines.map_or(old.line, |lines| lines.first.max(old.line));
     let upper = LineRange { first, last: Some(profile.last_line.max(first)) };
@@ -104,7 +109,8 @@ pub(in crate::table) fn doubt(
     let mut lower = vec![Change::Lines(lower)];
     lower.extend(matches!(options.header, Header::Line(_)).then_some(Change::HeaderLine(line)));
 
-    if !is_repeat && old.width() <= 2 && !profile.has_data() && options.lines.is_none() {
+    let follows_settings = old.width() <= 2 && !profile.has_data() || heads_readings && end.is_none();
+    if !is_repeat && follows_settings && options.lines.is_none() {
         doubt =
             doubt.remedy(format!("if the lines above line {line} are settings"), [Change::HeaderLine(line)]);
     }

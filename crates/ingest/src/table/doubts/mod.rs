@@ -1,6 +1,6 @@
 //! Evidence that a table is being misread. Each check stops the reading, and works out the options that are right.
 
-mod data_row;
+pub(super) mod data_row;
 pub(super) mod first_row;
 pub(super) mod later_header;
 pub(super) mod profile;

@@ -3,6 +3,7 @@
 use super::profile::Profile;
 use crate::error::Fault;
 use crate::input::Input;
+use crate::table::cells::quoted;
 use crate::table::keys::Keys;
 use crate::table::kind::{Kind, is_digits};
 use crate::table::source::Source;
@@ -13,6 +14,8 @@ use crate::{Change, Delimiter, Doubt, DoubtKind};
 /// How many rows below show whether all rows are alike.
 const COMPARED_ROWS: usize = 50;
 const MAX_SUGGESTED_BYTES: usize = 500;
+/// If decimal commas can stand in more ways than this, none is suggested.
+const MAX_READINGS: usize = 4;
 
 /// Checks a row that has more cells than there are keys.
 pub(in crate::table) fn check(
@@ -58,7 +61,7 @@ pub(in crate::table) fn check(
     let Some(header) = header.filter(|header| header.count() == width && !is_sheet) else {
         return Err(doubt.remedy(purpose, [Change::Accept(DoubtKind::Surplus)]).on_line(row.line));
     };
-    if let Some((purpose, names)) = other_names(header, row, below, &decimals).filter(|_| is_even) {
+    for (purpose, names) in if is_even { other_names(header, row, below, &decimals) } else { Vec::new() } {
         doubt = doubt.remedy(purpose, [Change::HeaderLine(header.line), Change::Columns(names)]);
     }
     let whole = vec![Change::HeaderLine(header.line), Change::Delimiter(Delimiter::NONE)];
@@ -76,31 +79,74 @@ pub(in crate::table) fn check(
         .on_line(row.line))
 }
 
-/// Names for all the cells of rows that are equally long, and when they are right.
+/// Names for all the cells of rows that are equally long, the likeliest first, and when each list is right.
 fn other_names(
     header: &Cells,
     row: &Cells,
     below: &[Cells],
     decimals: &[usize],
-) -> Option<(&'static str, Vec<String>)> {
+) -> Vec<(String, Vec<String>)> {
     // The user has to type them.
     if header.text.len() > MAX_SUGGESTED_BYTES || header.text.contains(|c: char| c.is_control() || c == '\\')
     {
-        return None;
+        return Vec::new();
     }
     let mut names: Vec<_> = header.iter().map(|name| name.trim().to_owned()).collect();
     let surplus = row.count() - header.count();
     if surplus == 1 && row.extent() == row.count() && names_rows(row, below, header) {
         names.insert(0, "row".into());
-        return Some(("if the first column holds the rows' names, as R writes them", names));
+        return vec![("if the first column holds the rows' names, as R writes them".into(), names)];
     }
     if decimals.len() != surplus || below.iter().any(|next| decimal_commas(next) != decimals) {
-        return None;
+        return Vec::new();
     }
-    for &at in decimals {
-        names.insert(at + 1, format!("{} decimals", names.get(at)?));
+    let splits: Vec<_> = (0..row.count() - 1)
+        .filter(|&at| is_split(row, at) && below.iter().all(|next| is_split(next, at)))
+        .collect();
+    let mut readings = Vec::new();
+    choose(&splits, surplus, &mut Vec::new(), &mut readings);
+    if readings.len() > MAX_READINGS {
+        return Vec::new();
     }
-    Some(("if decimal commas split its numbers", names))
+    // A first cell is often a counter, and few decimals are likelier than many.
+    readings.sort_by_key(|reading| {
+        (reading[0] == 0, reading.iter().map(|&at| row.get(at + 1).len()).sum::<usize>())
+    });
+    let advice = |reading: &Vec<usize>| {
+        let (mut names, mut numbers) = (names.clone(), Vec::new());
+        for &at in reading {
+            let name = names.get(at)?.clone();
+            numbers.push(format!(
+                "{} is {}",
+                quoted(&name),
+                quoted(&format!("{},{}", row.get(at), row.get(at + 1)))
+            ));
+            names.insert(at + 1, format!("{name} decimals"));
+        }
+        Some((format!("if {}", numbers.join(" and ")), names))
+    };
+    readings.iter().filter_map(advice).collect()
+}
+
+/// Adds to `found` the ways to take `count` more of the `splits`, no two of which may share a cell. It stops at too many.
+fn choose(splits: &[usize], count: usize, taken: &mut Vec<usize>, found: &mut Vec<Vec<usize>>) {
+    let room: usize =
+        splits.chunk_by(|left, right| left + 1 == *right).map(|run| run.len().div_ceil(2)).sum();
+    if count == 0 {
+        found.push(taken.iter().rev().copied().collect());
+    } else if let Some((&last, rest)) =
+        splits.split_last().filter(|_| room >= count && found.len() <= MAX_READINGS)
+    {
+        taken.push(last);
+        choose(rest.strip_suffix(&[last.wrapping_sub(1)]).unwrap_or(rest), count - 1, taken, found);
+        taken.pop();
+        choose(rest, count, taken, found);
+    }
+}
+
+/// Whether the cell is a whole number, and the next may be its decimals.
+fn is_split(row: &Cells, at: usize) -> bool {
+    is_digits(row.get(at).trim_start_matches([' ', '-', '+'])) && is_digits(row.get(at + 1))
 }
 
 /// The positions of whole numbers whose next cell may be their decimals.
@@ -112,8 +158,7 @@ fn decimal_commas(row: &Cells) -> Vec<usize> {
     // From the right, as a row often starts with a counter.
     let mut end = row.count();
     while end >= 2 {
-        let is_split =
-            is_digits(row.get(end - 2).trim_start_matches([' ', '-', '+'])) && is_digits(row.get(end - 1));
+        let is_split = is_split(row, end - 2);
         positions.extend(is_split.then_some(end - 2));
         end -= 1 + usize::from(is_split);
     }

@@ -1,29 +1,31 @@
-//! The lines that belong to a table.
+//! The lines that belong to a table. A fault in any other line harms no record.
 
 use crate::{Header, Options};
 
 #[derive(Clone, Copy)]
-pub(super) struct Window {
-    pub(super) first: u64,
+pub(crate) struct Window {
+    pub(crate) first: u64,
     last: u64,
     /// A header that stands apart from its rows.
     header: Option<u64>,
 }
 
 impl Window {
-    pub(super) fn of(options: &Options) -> Self {
+    pub(crate) const ALL: Self = Self { first: 0, last: u64::MAX, header: None };
+
+    pub(crate) fn of(options: &Options) -> Self {
         let header = if let Header::Line(line) = options.header { Some(line) } else { None };
         let first = options.lines.map_or(0, |lines| lines.first).max(header.unwrap_or(0));
         Self { first, last: options.lines.and_then(|lines| lines.last).unwrap_or(u64::MAX), header }
     }
 
     /// The first line that it holds.
-    pub(super) fn start(self) -> u64 {
+    pub(crate) fn start(self) -> u64 {
         self.header.unwrap_or(self.first)
     }
 
     #[inline]
-    pub(super) fn holds(self, line: u64) -> bool {
+    pub(crate) fn holds(self, line: u64) -> bool {
         (self.first..=self.last).contains(&line) || Some(line) == self.header
     }
 }
