@@ -144,6 +144,7 @@ test("a receipt contradicts it only if that is valid, and of the same log", asyn
   const forks = [
     [/shows 4 segments/, () => log.append("other", [1]).append("lot", [1])],
     [/shows 2 records in segment 3.7/, () => [1, 2, 3, 4].reduce((_, n) => log.append("lot", [n]), log.append("other", [1]))],
+        [/another record at 3.7.3/, () => [1, 2, 3, 4].reduce((_, n) => log.append("lot", [n, 9]), log.append("other", [1]))],
     [/this name at number 3/, () => log.append("lot", [1])],
   ];
   for (const [cause, rewrite] of forks) {

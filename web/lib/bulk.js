@@ -55,7 +55,10 @@ export class BulkReader {
   /** @type {(roots: Hex[]) => Promise<Anchor[]>} All zero for a root that is not anchored. */
   async stamps(roots) {
     const words = await this.#read(this.#base(SLOTS.stamps), roots);
-    const count = await this.#registry.anchorCount(this.#block);
+        const count = await this.#registry.anchorCount(this.#block);
+    // A zero accuses the dossier, so a plain call confirms one.
+    const absent = roots[words.indexOf(0n)];
+    if (absent && (await this.#registry.anchorOf(absent, this.#block)).status !== "unknown") throw new NoBulk();
     return words.map((word) => {
       const sequence = uint64At(word, 0n);
       if (word >> 192n || sequence > count || (word && !sequence)) throw new NoBulk();

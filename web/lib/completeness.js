@@ -32,7 +32,7 @@ import { showsAll } from "./field-names.js";
  */
 /**
  * A path that is valid on the chain, in the dossier's log. `size` is its segment's, and `segments` its stream's.
- * @typedef {{ source: string, name: string, index: number[], segments: number, size: number, anchor: Verdict["anchor"], digest?: Hex }} Witness
+ * @typedef {{ source: string, name: string, index: number[], segments: number, size: number, anchor: Verdict["anchor"], leaf?: Hex }} Witness
  */
 /** @typedef {{ digests: Set<Hex>, needed: string[] }} Wants The digests of the user's files, and the JSON Pointers of the fields needed. */
 /** @typedef {{ covering: Verdict, isOutdated: boolean, witnesses: Witness[], wants: Wants }} Facts */
@@ -85,8 +85,8 @@ class Stream {
   growth;
   /** Whether any witness shows what growth cannot explain. */
   isRewritten = false;
-  /** @type {Map<string | undefined, Hex | undefined>} By index. */
-  #digests = new Map();
+  /** @type {Map<string | undefined, Hex>} By index. */
+  #leaves = new Map();
 
   /** @param {Segment} first */
   constructor({ head }) {
@@ -97,23 +97,26 @@ class Stream {
   /** @param {Segment} segment */
   add(segment) {
     this.segments.set(segment.head.index[1], segment);
-    for (const { entry } of segment.items) this.#digests.set(entry.index, entry.digest);
-    if (!segment.coveringFault) this.count = segment.head.covering.sizes[1];
+    if (segment.coveringFault) return;
+    for (const { entry, question, refusal } of segment.items) if (!refusal && "leaf" in question) this.#leaves.set(entry.index, question.leaf);
+    this.count = segment.head.covering.sizes[1];
   }
 
   /** @type {(witness: Witness, covering: Verdict) => void} The witness has this stream's name or number. */
-  hear({ source, name, index, segments, size, anchor, digest }, covering) {
+  hear({ source, name, index, segments, size, anchor, leaf }, covering) {
     const own = this.segments.get(index[1])?.head.size ?? size;
-    const ownDigest = this.#digests.get(index.join(".")) ?? digest;
+    const isReplaced = Boolean(leaf) && leaf !== (this.#leaves.get(index.join(".")) ?? leaf);
     const isLater = Boolean(anchor && covering.anchor?.sequence && anchor.sequence > covering.anchor.sequence);
     const hasMore = segments > (this.count ?? Infinity);
-    this.isRewritten ||= index[0] !== this.number || name !== this.name || size !== own || digest !== ownDigest || (hasMore && !isLater);
+    this.isRewritten ||= index[0] !== this.number || name !== this.name || size !== own || isReplaced || (hasMore && !isLater);
     // Growth must not hide a worse cause.
     if (hasMore && isLater) this.growth ??= `${source} shows ${segments} segments, and the dossier ${this.count}`;
     if (index[0] !== this.number) this.contradiction ??= `${source} shows this name at number ${index[0]}`;
     else if (name !== this.name) this.contradiction ??= `${source} shows another name at number ${index[0]}`;
     else if (hasMore && !isLater) this.contradiction ??= `${source} shows ${segments} segments, and the dossier ${this.count}`;
     else if (size > own) this.contradiction ??= `${source} shows ${size} records in segment ${index[0]}.${index[1]}, and the dossier ${own}`;
+    else if (isReplaced) this.contradiction ??= `${source} shows another record at ${index.join(".")}`;
+
   }
 
   /** @type {(wants: Wants, pace: Pace) => Promise<{ gaps: Gaps, records: number, lack: Lack, edited?: Entry }>} */

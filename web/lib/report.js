@@ -5,7 +5,7 @@ import { asHex } from "./bytes.js";
 import { COMPLETENESS, UNDECIDED, judgeStreams } from "./completeness.js";
 import { asSha256, copyDigestOf } from "./copy-hashes.js";
 import { pointersOf } from "./field-names.js";
-import { logKey } from "./item.js";
+import { leafOf, logKey } from "./item.js";
 import { Pace } from "./pace.js";
 import { Policy } from "./policy.js";
 import { findingsOf } from "./proof-file.js";
@@ -104,7 +104,7 @@ async function witnessesOf({ log, segments }, given, answers, pace) {
     const receipt = row.status === "valid" ? row.receipt() : undefined;
     if (!receipt || receipt.kind === "single" || receipt.proof.index.length !== 3 || logKey(receipt.anchor) !== logKey(log)) continue;
     const { index, sizes } = receipt.proof;
-    witnesses.push({ source: `the receipt of ${row.index}`, name: receipt.stream, index, size: sizes[2], segments: sizes[1], anchor: row.anchor, digest: row.digest });
+    witnesses.push({ source: `the receipt of ${row.index}`, name: receipt.stream, index, size: sizes[2], segments: sizes[1], anchor: row.anchor, leaf: leafOf(receipt) });
     if (pace.isDue) await pace.rest();
   }
   return witnesses;

@@ -1,6 +1,7 @@
 //! The flags that choose records, and the confirmation that a lasting change to them needs.
 
 use std::{
+    collections::HashSet,
     io::{self, IsTerminal, Write},
     path::PathBuf,
     str::FromStr,
@@ -98,7 +99,9 @@ impl SelectArgs {
             .indexes
             .iter()
             .map(|&place| if let Place::Record(index) = place { Some(index) } else { None });
-        plain.collect::<Option<_>>().filter(|_| self.file.is_none() && self.of_flags().is_empty())
+        let (mut plain, mut seen) = (plain.collect::<Option<Vec<_>>>()?, HashSet::new());
+        plain.retain(|&index| seen.insert(index));
+        (self.file.is_none() && self.of_flags().is_empty()).then_some(plain)
     }
 
     pub(crate) async fn selector(&self, log: &Log, out: Output) -> Result<Selector> {

@@ -109,7 +109,7 @@ impl Expectation {
 /// What the flags, the store and the named site come to.
 pub(crate) struct Choice {
     pub(crate) node: Node,
-    pub(crate) node_is_the_stores: bool,
+
     /// The registry to accept besides the standard one.
     pub(crate) registry: Option<Address>,
     pub(crate) expectation: Expectation,
@@ -158,8 +158,8 @@ impl TrustArgs {
                 Expectation { own: store.map(|store| store.identity().publisher), ..Expectation::default() }
             }
         };
-        let node_is_the_stores = self.rpc.urls().is_none();
+
         let sources = Sources::new(context, self.registry, registry)?;
-        Ok(Choice { node, sources, node_is_the_stores, registry: self.registry.or(registry), expectation })
+        Ok(Choice { node, sources, registry: self.registry.or(registry), expectation })
     }
 }

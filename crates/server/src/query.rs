@@ -55,7 +55,7 @@ impl Params {
         Ok(move |selector| Handout::new(selector, only).withholding_plain(withholds_plain))
     }
 
-    /// For a route that has always passed over unknown parameters: refuses one that looks like `name`.
+    /// For a route that has always passed over unknown parameters: refuses one with the letters of `name`, give or take one.
     ///
     /// Passing over that would disclose, or store, more than was meant.
     pub(crate) fn refuse_like(&self, name: &str) -> Result<(), Problem> {

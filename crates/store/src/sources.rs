@@ -21,6 +21,7 @@ use crate::{
     },
     upkeep::erasures,
     write::{
+        marks::{put_document, source_id},
         repeats::{Multiset, for_each_given},
         revoked::revoked_records,
     },
@@ -39,7 +40,7 @@ impl SourceId {
 
     fn read(db: &mut Db, key: Option<&Hash>) -> Result<Option<Self>> {
         let Some(key) = key else { return Ok(Some(Self::NONE)) };
-        Ok(db.value("SELECT id FROM sources WHERE name = ?1", params![key])?.map(Self))
+        Ok(source_id(db, key)?.map(Self))
     }
 }
 
@@ -72,9 +73,7 @@ impl SourceDocument {
                 SourceId(db.number(sql, params![self.key.as_ref()])?)
             }
         };
-        let sql = "INSERT INTO documents VALUES (?1, ?2, ?3)
-                   ON CONFLICT (kind, name) DO UPDATE SET value = excluded.value";
-        db.execute(sql, params![KIND, id.to_string().as_str(), self.json.as_str()]).map(drop)
+        put_document(db, KIND, &id.to_string(), &self.json)
     }
 }
 

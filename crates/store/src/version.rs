@@ -1,10 +1,14 @@
 //! The store's format version. Reading leaves a store of version 1 as it is, and the first write to its log upgrades it.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::{
+    sync::atomic::Ordering::Relaxed,
+    thread,
+    time::{Duration, Instant},
+};
 
 use crate::{
     Store,
-    db::{Db, Lock},
+    db::{Db, Lock, Setback},
     error::{Result, StoreError},
     extras::lease,
     store::{put_meta, required_meta},
@@ -17,6 +21,10 @@ const CURRENT: u64 = SCHEMAS.len() as u64;
 /// Release 0.1.0 reads the version only when it starts. So an instance that is running finds this view in place of its
 /// `chunks`, and every statement that touches a record fails with these words.
 const STOP_OLD_INSTANCES: &str = "this store was upgraded; stop this instance and run the newer rootseal";
+
+/// How long an upgrade waits for a long reader, such as a backup, and how long it lets others work between tries.
+const PATIENCE: Duration = Duration::from_secs(60);
+const PAUSE: Duration = Duration::from_millis(400);
 
 /// The store's version. A newer one than this release knows is refused.
 pub(crate) fn read(db: &mut Db) -> Result<u64> {
@@ -51,20 +59,29 @@ impl Store {
             return Ok(());
         }
         let db = &mut *self.db()?;
-        if !is_upgraded(db)? {
-            db.write(|db| {
-                db.lock(Lock::Bookkeeping)?;
-                if is_upgraded(db)? {
-                    return Ok(());
+        let start = Instant::now();
+        while !is_upgraded(db)? {
+            match db.write(|db| self.upgrade_in(db)) {
+                Err(_) if db.setback() == Some(Setback::Held) && start.elapsed() < PATIENCE => {
+                    thread::sleep(PAUSE)
                 }
-                db.define(SCHEMAS[1])?;
-                db.define(&self.failing_chunks())?;
-                lease::end_version_1(db)?;
-                put_meta(db, "version", &CURRENT)
-            })?;
+                outcome => outcome?,
+            }
         }
         self.is_upgraded.store(true, Relaxed);
         Ok(())
+    }
+
+    fn upgrade_in(&self, db: &mut Db) -> Result<()> {
+        db.lock(Lock::Bookkeeping)?;
+        if is_upgraded(db)? {
+            return Ok(());
+        }
+        db.lock(Lock::Upgrading)?;
+        db.define(SCHEMAS[1])?;
+        db.define(&self.failing_chunks())?;
+        lease::end_version_1(db)?;
+        put_meta(db, "version", &CURRENT)
     }
 
     fn failing_chunks(&self) -> String {

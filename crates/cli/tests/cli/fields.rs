@@ -86,7 +86,7 @@ fn a_partial_dossier_is_complete_only_for_the_fields_that_each_record_shows() {
     assert!(!dossier("lot.jsonl", &["--only", "temp_c"]).1.contains("12.50"));
     user.run(&["verify", "lot.jsonl", "--complete"])
         .exits(1)
-        .says("no record is missing, but fields are hidden");
+        .says("fields are hidden, but no record is missing as of ");
     user.run(&["verify", "lot.jsonl", "--complete", "--need", "temp_c"]).exits(0);
 
     user.run_with_input(&["certify", "-", "--stream", "L-1", "--fields"], r#"{"note":"door open"}"#).exits(0);

@@ -158,6 +158,7 @@ fn a_valid_receipt_or_path_that_shows_more_contradicts_it() {
     for (log, index, cause) in [
         (honest.clone().add("L-0042", [6]).clone(), [3, 5, 1], "3 segments, and the dossier 2"),
         (fork(&[("other", 1), ("L-0042", 4)]), [3, 1, 7], "4 records in segment 3.1, and the dossier 3"),
+        (fork(&[("other", 1), ("L-0042", 3)]), [3, 1, 3], "another record at 3.1.3"),
         (fork(&[("L-0042", 1)]), [1, 1, 1], "this name at number 1"),
         (fork(&[("other", 1), ("L-0043", 1)]), [3, 1, 1], "the name \"L-0043\" at number 3"),
     ] {

@@ -34,6 +34,9 @@ struct State<R> {
     waiting_bytes: usize,
     /// The streams that a writer has in hand.
     busy: HashSet<StreamName>,
+    /// Held streams for which no writer can be spared. They count as busy until a writer's wait ends.
+    parked: HashSet<StreamName>,
+
     /// How many groups are being written, and how many others wait for a long write to their streams.
     writing: usize,
     held: usize,
@@ -52,9 +55,17 @@ pub(super) struct Group<R> {
 
 impl<R> Queue<R> {
     pub(super) fn new(writers: usize) -> Self {
-        let (waiting, busy) = Default::default();
-        let state =
-            State { waiting, waiting_bytes: 0, busy, writing: 0, held: 0, gathering: None, is_closed: false };
+        let (waiting, busy, parked) = Default::default();
+        let state = State {
+            waiting,
+            waiting_bytes: 0,
+            busy,
+            parked,
+            writing: 0,
+            held: 0,
+            gathering: None,
+            is_closed: false,
+        };
         Self { state: Mutex::new(state), work: Condvar::new(), writers }
     }
 
@@ -123,7 +134,11 @@ impl<R> Queue<R> {
         let (kept, free): (Vec<_>, Vec<_>) = (group.submissions.drain(..).zip(group.replies.drain(..)))
             .partition(|(submission, _)| may_wait && (held.is_empty() || held.contains(submission.stream())));
         for (submission, reply) in free.into_iter().rev() {
-            state.busy.remove(submission.stream());
+            if held.contains(submission.stream()) {
+                state.parked.insert(submission.stream().clone());
+            } else {
+                state.busy.remove(submission.stream());
+            }
             state.waiting_bytes += submission.weight();
             state.waiting.push_front((submission, reply));
         }
@@ -145,6 +160,10 @@ impl<R> Queue<R> {
         } else {
             state.writing -= 1
         }
+        if state.held == 0 || (group.is_held && !group.submissions.is_empty()) {
+            mem::take(&mut state.parked).iter().for_each(|stream| _ = state.busy.remove(stream));
+        }
+
         if self.writers > 1 {
             let until = Instant::now() + group.taken_at.elapsed().min(LONGEST_GATHERING);
             state.gathering = Some((state.waiting.len() + group.replies.len(), until));
@@ -229,6 +248,22 @@ mod tests {
         push(&queue, 3, "a", SHARE_BYTES);
         assert_eq!(queue.next_group().unwrap().replies, [1]);
         assert!(!queue.lock().has_work());
+    }
+
+    #[test]
+    fn a_held_stream_for_which_no_writer_can_wait_is_kept_out_of_the_free_streams_writes() {
+        let queue = Queue::new(2);
+        push(&queue, 0, "held", 1);
+        let mut waiting = queue.next_group().unwrap();
+        queue.keep_held(&mut waiting, &[true]);
+        push(&queue, 1, "also held", 1);
+        push(&queue, 2, "free", 1);
+        let mut given_back = queue.next_group().unwrap();
+        queue.keep_held(&mut given_back, &[true, false]);
+        queue.finish(given_back);
+        assert_eq!(queue.finish(queue.next_group().unwrap()), [2]);
+        queue.finish(waiting);
+        assert_eq!(queue.next_group().unwrap().replies, [1]);
     }
 
     #[test]

@@ -141,8 +141,9 @@ impl Completeness {
         let witnesses = &self.witnesses;
         let stream =
             self.open.get_or_insert_with(|| OpenStream::new(segment.stream.clone(), number, witnesses));
-        stream.contradiction =
-            stream.contradiction.take().or_else(|| witnesses.deny_size(segment.index, segment.size));
+        stream.contradiction = (stream.contradiction.take())
+            .or_else(|| witnesses.deny_size(segment.index, segment.size))
+            .or_else(|| witnesses.deny_leaf(checked));
         match &checked.covering_flaw {
             None => stream.count = Some(segment.covering.sizes[1]),
             Some(flaw) => {

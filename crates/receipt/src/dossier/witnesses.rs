@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use rootseal_tree::{Leaf, Proof};
 
+use super::CheckedSegment;
 use crate::{AnchorRef, Inclusion, RecordReceipt, StreamName};
 
 /// A receipt without its record: all that it shows of its stream.
@@ -34,24 +35,29 @@ impl Witness {
     }
 }
 
-/// The names and sizes that valid receipts show, which a dossier must not contradict.
+/// The names, sizes and leaves that valid receipts show, which a dossier must not contradict.
 #[derive(Debug, Default)]
 pub struct Witnesses {
     numbers: HashMap<StreamName, BTreeSet<u32>>,
     names: HashMap<u32, BTreeSet<StreamName>>,
     segment_counts: HashMap<u32, u32>,
     segment_sizes: HashMap<[u32; 2], u32>,
+    /// By segment, each with its position.
+    leaves: HashMap<[u32; 2], Vec<(u32, Leaf)>>,
 }
 
 impl Witnesses {
     /// Takes a witness that the caller has found valid, and of the dossier's chain, registry and publisher.
-    pub fn add(&mut self, Witness { stream, proof, .. }: &Witness) {
-        let (&[number, segment, _], &[_, count, size]) = (&proof.index[..], &proof.sizes[..]) else { return };
+    pub fn add(&mut self, Witness { stream, leaf, proof, .. }: &Witness) {
+        let (&[number, segment, record], &[_, count, size]) = (&proof.index[..], &proof.sizes[..]) else {
+            return;
+        };
         self.numbers.entry(stream.clone()).or_default().insert(number);
         self.names.entry(number).or_default().insert(stream.clone());
         let raise = |most: &mut u32, shown: u32| *most = shown.max(*most);
         raise(self.segment_counts.entry(number).or_default(), count);
         raise(self.segment_sizes.entry([number, segment]).or_default(), size);
+        self.leaves.entry([number, segment]).or_default().push((record >> 1, *leaf));
     }
 
     pub(super) fn deny_name(&self, name: &StreamName, number: u32) -> Option<String> {
@@ -67,6 +73,16 @@ impl Witnesses {
         Some(format!(
             "a receipt given with it shows {shown} segments, and the dossier {count}; the stream may have grown since, so ask for a newer dossier"
         ))
+    }
+
+    pub(super) fn deny_leaf(&self, checked: &CheckedSegment) -> Option<String> {
+        let entries = checked.entries();
+        let shown = self.leaves.get(&checked.segment.index).filter(|_| checked.covering_flaw.is_none())?;
+        let other = shown.iter().find_map(|(position, leaf)| {
+            let entry = &entries[entries.binary_search_by_key(position, |entry| entry.position).ok()?];
+            (entry.leaf != *leaf && checked.flaw_of(entry).is_none()).then_some(entry)
+        })?;
+        Some(format!("a receipt given with it shows another record at {}", checked.index_of(other)))
     }
 
     pub(super) fn deny_size(&self, index: [u32; 2], size: u32) -> Option<String> {

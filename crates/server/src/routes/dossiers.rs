@@ -150,7 +150,8 @@ pub(super) async fn shared_dossier(
     let dossier = match dossier {
         // A forgotten record matches no value. And a growing share's code can be printed before its first record.
         Err(Error::NothingSelected) if share.records > 0 => Err(Error::AllForgotten),
-        Err(Error::NothingSelected | Error::NothingToShow) => Err(Error::NoneAnchored(0)),
+        Err(Error::NothingSelected) => Err(Error::NoneAnchored(0)),
+        Err(Error::NothingToShow) if share.growing => Err(Error::NoneAnchored(0)),
         other => other,
     };
     let Some(dossier) = unless_pending(dossier)? else { return Ok(pending()) };

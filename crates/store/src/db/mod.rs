@@ -36,6 +36,8 @@ pub(crate) enum Lock<'a> {
     Erasing,
     /// Changing what is read first and then written back: the ledger, the lease, counters, erased chunks.
     Bookkeeping,
+    /// Reading the version, or the chunks of version 1. The write soon fails with [`Setback::Held`] if another does.
+    Upgrading,
 }
 
 /// Another writer's part in the failure of a write. The write has surely stored nothing, and may be tried again.

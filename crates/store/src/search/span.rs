@@ -2,9 +2,9 @@
 
 use crate::{
     db::{Db, Row, params},
-    error::Result,
+    error::{Result, StoreError},
     tree::{
-        chunk::{Columns, Part, Stored},
+        chunk::{Columns, MAX_RECORDS, Part, Stored},
         placement::Segment,
     },
     version,
@@ -91,6 +91,10 @@ impl Span {
         self.query(db, &sql, &mut |row| {
             let [start, size, skip] = [4, 5, 6].map(|at| row.get::<u32>(Stored::NEXT + at));
             let part = Part { size: size? as usize, skip: skip? as usize };
+            if part.skip + part.size > MAX_RECORDS {
+                return Err(StoreError::damaged("a placement reaches past its chunk"));
+            }
+
             each(Segment::read_from(row, Stored::NEXT)?, start?, Stored { row, part })
         })
     }

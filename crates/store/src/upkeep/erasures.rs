@@ -3,7 +3,7 @@
 use std::{
     collections::{HashMap, HashSet},
     ops::RangeInclusive,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
 use rootseal_receipt::StreamName;
@@ -14,7 +14,7 @@ use crate::{
     db::{Db, params},
     error::{Result, StoreError},
     store::{meta, put_meta},
-    tree::placement::{Position, Segment, stream_id},
+    tree::placement::{Position, Segment},
     version,
 };
 
@@ -33,9 +33,12 @@ const ERASED: &str = "erased";
 #[derive(Default)]
 pub(crate) struct Markers(Vec<Marker>);
 
-/// Streams' markers, as of one [`count`]. So a post needs no statement for each of its records.
+/// The streams that have forgotten records, as of one [`count`]. So a post needs no statement for each of its records.
 #[derive(Default)]
-pub(crate) struct KnownMarkers(Mutex<(u64, HashMap<StreamName, Arc<Markers>>)>);
+pub(crate) struct KnownMarkers(Mutex<Option<(u64, Arc<ErasedStreams>)>>);
+
+/// Each stream's id, and its markers once they were needed.
+type ErasedStreams = HashMap<String, (u32, OnceLock<Arc<Markers>>)>;
 
 impl Markers {
     pub(crate) fn is_empty(&self) -> bool {
@@ -56,25 +59,27 @@ impl Store {
         self.keyed_many("forgotten", digests).iter().map(|hash| hash.as_chunks().0[0]).collect()
     }
 
-    /// The markers of each of these streams. It takes one statement unless a stream is new here, or more was forgotten.
+    /// The markers of each of these streams, in an upgraded store. It takes one statement unless more was forgotten.
     pub(crate) fn markers_in(&self, db: &mut Db, names: &[&StreamName]) -> Result<Vec<Arc<Markers>>> {
-        let (erased, cache) = (count(db)?, || self.markers.0.lock().unwrap_or_else(PoisonError::into_inner));
-        let markers = names.iter().map(|&name| {
-            let known =
-                Some(cache()).filter(|cache| cache.0 == erased).and_then(|cache| cache.1.get(name).cloned());
-            if let Some(markers) = known {
-                return Ok(markers);
-            }
-            let stream = stream_id(db, name)?;
-            let markers = Arc::new(stream.map(|stream| markers(db, stream)).transpose()?.unwrap_or_default());
-            let mut cache = cache();
-            if cache.0 != erased {
-                *cache = (erased, HashMap::new());
-            }
-            cache.1.insert(name.clone(), markers.clone());
-            Ok(markers)
+        let streams = self.erased_streams(db)?;
+        let markers = names.iter().map(|name| {
+            let Some((stream, known)) = streams.get(name.as_str()) else { return Ok(Arc::default()) };
+            let markers = known.get().cloned().map_or_else(|| markers(db, *stream).map(Arc::new), Ok)?;
+            Ok(known.get_or_init(|| markers).clone())
         });
         markers.collect()
+    }
+
+    fn erased_streams(&self, db: &mut Db) -> Result<Arc<ErasedStreams>> {
+        let (erased, cache) = (count(db)?, || self.markers.0.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some((_, streams)) = cache().clone().filter(|(as_of, _)| *as_of == erased) {
+            return Ok(streams);
+        }
+        let sql =
+            "SELECT name, id FROM (SELECT stream FROM erasures UNION SELECT stream FROM erased) AS touched
+                   CROSS JOIN streams WHERE id = stream";
+        let streams = db.all(sql, &[], |row| Ok((row.get(0)?, (row.get(1)?, OnceLock::new()))))?;
+        Ok(cache().insert((erased, Arc::new(HashMap::from_iter(streams)))).1.clone())
     }
 }
 

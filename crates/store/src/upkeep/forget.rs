@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rootseal_tree::{Hash, Index};
+use rootseal_tree::Index;
 
 use crate::{
     Store, Strategy,
@@ -25,12 +25,8 @@ pub(crate) const HAS_MOVED_CHUNKS: &str = "has_moved_chunks";
 /// Its value is random, so that finishing one rewrite does not clear the entry of a later one.
 const PENDING_REWRITE: &str = "owed_rewrite";
 
-/// The records that were not erased before, and their digests.
-#[derive(Default)]
-struct Erased {
-    records: Vec<(Segment, u32)>,
-    digests: Vec<Hash>,
-}
+/// The records that were not erased before.
+type Erased = Vec<(Segment, u32)>;
 
 impl Store {
     /// Erases the records' text, digest, salt and link, also from the search index and the database's own leftovers.
@@ -41,11 +37,14 @@ impl Store {
     pub fn forget(&self, indexes: &[Index]) -> Result<usize> {
         self.upgrade()?;
         let db = &mut *self.db()?;
+        let mut positions = indexes.iter().map(|&index| Position::of(index)).collect::<Result<Vec<_>>>()?;
+        positions.sort_unstable();
+        positions.dedup();
         let erased = erasing(db, |db| {
-            let erased = self.erase(db, indexes)?;
-            self.remove_from_index(db, &erased.records)?;
-            expire_imports_with(db, &erased.digests)?;
-            erasures::count_in(db, erased.records.len()).map(|()| erased.records.len())
+            let erased = self.erase(db, &positions)?;
+            self.remove_from_index(db, &erased)?;
+            expire_imports_with(self, db, &positions)?;
+            erasures::count_in(db, erased.len()).map(|()| erased.len())
         })?;
         sweep(db)?;
         shrink_if_due(db)?;
@@ -64,10 +63,7 @@ impl Store {
         Ok(erased)
     }
 
-    fn erase(&self, db: &mut Db, indexes: &[Index]) -> Result<Erased> {
-        let mut positions = indexes.iter().map(|&index| Position::of(index)).collect::<Result<Vec<_>>>()?;
-        positions.sort_unstable();
-        positions.dedup();
+    fn erase(&self, db: &mut Db, positions: &[Position]) -> Result<Erased> {
         let (strategy, mut erased) = (self.identity().strategy, Erased::default());
         for positions in
             positions.chunk_by(|left, right| (left.stream, left.segment) == (right.stream, right.segment))
@@ -112,8 +108,7 @@ impl Store {
             }
         }
         erasures::insert(db, segment, &newly, &self.markers_of(&digests))?;
-        erased.records.extend(newly.into_iter().map(|record| (*segment, record)));
-        erased.digests.extend(digests);
+        erased.extend(newly.into_iter().map(|record| (*segment, record)));
         Ok(())
     }
 }

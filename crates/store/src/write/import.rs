@@ -14,7 +14,7 @@ use rootseal_tree::{Hash, Index};
 use self::staging::{Batch, OfStream, Staging};
 use crate::{
     Recalled, SourceDocument, Store,
-    db::{Db, Lock},
+    db::{Db, Lock, params},
     error::{Result, StoreError},
     tree::{
         chunk::{Draft, Packed},
@@ -74,6 +74,8 @@ pub struct Import<'a> {
     last: Vec<OfStream<Packed>>,
     /// It is there if texts are committed field by field, and checks them for that.
     fields: Option<Canonicalizer>,
+    /// The store's [`erasures::count`] before any marker was read.
+    erasures_at_start: u64,
     skipped: u64,
     skipped_plain: u64,
     forgotten: u64,
@@ -112,6 +114,7 @@ impl Store {
             ready_bytes: 0,
             staging: Staging::default(),
             last: Vec::new(),
+            erasures_at_start: erasures::count(db)?,
             fields: self.uses_fields(None)?.then(Canonicalizer::default),
             skipped: 0,
             skipped_plain: 0,
@@ -224,7 +227,21 @@ impl Import<'_> {
         self.staging.keep(db)?;
         let written = staging::insert(db, &mem::take(&mut self.last))?;
         self.note_written(written);
+        if erasures::count(db)? != self.erasures_at_start {
+            self.streams.iter().try_for_each(|stream| self.refuse_forgotten(db, stream))?;
+        }
         Ok(())
+    }
+
+    /// Fails if the stream's chunks have a record that was forgotten in it while this import ran.
+    fn refuse_forgotten(&self, db: &mut Db, stream: &StreamImport) -> Result<()> {
+        let markers = self.store.markers_in(db, &[&stream.name])?.remove(0);
+        let chunks = stream.stored.iter().filter(|_| !markers.is_empty());
+        let ids: Vec<_> = chunks.map(|stored| params![stored.chunk].to_vec()).collect();
+        db.look_up_many("SELECT digests FROM record_chunks WHERE id = ?1", &ids, &mut |_, row| {
+            let found = self.store.markers_of(row.get::<&[u8]>(0)?.as_chunks().0);
+            if found.iter().any(|it| markers.contains(it)) { Err(StoreError::ImportExpired) } else { Ok(()) }
+        })
     }
 
     fn grown_streams(&self) -> impl Iterator<Item = &str> {

@@ -153,7 +153,7 @@ fn has_source(db: &mut Db, key: &Hash) -> Result<bool> {
     Ok(db.number("SELECT COUNT(*) FROM sources WHERE name = ?1 AND revision > 0", params![key])? > 0)
 }
 
-fn source_id(db: &mut Db, key: &Hash) -> Result<Option<u64>> {
+pub(crate) fn source_id(db: &mut Db, key: &Hash) -> Result<Option<u64>> {
     db.value("SELECT id FROM sources WHERE name = ?1", params![key])
 }
 
@@ -192,7 +192,7 @@ fn document(db: &mut Db, kind: &str, name: &str) -> Result<Option<String>> {
     db.value("SELECT value FROM documents WHERE kind = ?1 AND name = ?2", params![kind, name])
 }
 
-fn put_document(db: &mut Db, kind: &str, name: &str, json: &str) -> Result<()> {
+pub(crate) fn put_document(db: &mut Db, kind: &str, name: &str, json: &str) -> Result<()> {
     let sql = "INSERT INTO documents VALUES (?1, ?2, ?3) ON CONFLICT (kind, name) DO UPDATE SET value = excluded.value";
     db.execute(sql, params![kind, name, json]).map(drop)
 }

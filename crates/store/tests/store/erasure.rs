@@ -44,6 +44,36 @@ fn a_copy_that_an_unfinished_import_has_staged_goes_too() {
 }
 
 #[test]
+fn forgetting_again_removes_a_copy_that_was_staged_since() {
+    let store = Scratch::new(DATABASE);
+    let index = add(&store, None, "a", [SECRET]).first.unwrap();
+    store.forget(&[index]).unwrap();
+    let (mut import, big) = (store.import(None).unwrap(), format!("\"{}\"", "x".repeat(300_000)));
+    for text in std::iter::once(SECRET).chain([&*big; 15]) {
+        import.push(&stream("b"), Record::Text(text)).unwrap();
+    }
+    import.finish().unwrap();
+    let digest = Digest::of(SECRET.as_bytes()).0;
+    assert!(store.holds_bytes(&digest));
+    assert_eq!(store.forget(&[index]).unwrap(), 0);
+    assert!(!store.holds_bytes(&digest));
+}
+
+#[test]
+fn an_import_that_is_under_way_does_not_bring_a_forgotten_record_back() {
+    let store = Scratch::new(DATABASE);
+    let index = add(&store, None, "a", [SECRET]).first.unwrap();
+    let [copy, unrelated] = [SECRET, "2"].map(|text| {
+        let mut import = store.import(None).unwrap();
+        import.push(&stream("a"), Record::Text(text)).unwrap();
+        import
+    });
+    store.forget(&[index]).unwrap();
+    assert!(matches!(copy.commit(), Err(StoreError::ImportExpired)));
+    assert_eq!(unrelated.commit().unwrap().added, 1);
+}
+
+#[test]
 fn a_post_is_refused_as_soon_as_another_process_has_forgotten_its_record() {
     let store = Scratch::new(DATABASE);
     let post = |text| {

@@ -44,7 +44,11 @@ fn damage_to_compressed_text_stays_in_its_chunk_and_spoils_no_proof() {
             assert_eq!(receipt(&store, &at(record).to_string()), sound[record as usize]);
         }
         assert!(faults(&store).iter().map(|fault| fault.index.unwrap()).eq((0..100).map(at)));
-        assert!(matches!(store.forget(&[at(7)]), Err(StoreError::Damaged(_))));
+        assert_eq!(store.forget(&[at(7)]).unwrap(), 1);
+        assert!(!store.holds_bytes(&Digest::of(reading(7).as_bytes()).0));
+        assert!(matches!(store.receipt(at(99)), Err(StoreError::Damaged(_))), "byte {byte}");
+        assert_eq!((faults(&store).len(), receipt(&store, &at(100).to_string())), (99, sound[100].clone()));
+
         store.export(|_| false, |_| Ok::<_, StoreError>(())).unwrap();
     }
 }

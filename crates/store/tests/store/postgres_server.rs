@@ -179,6 +179,17 @@ fn a_forget_that_waits_for_an_idle_transaction_lets_others_work_and_loses_none_o
 }
 
 #[test]
+fn forgetting_makes_no_new_table_where_all_tables_are_published() {
+    let store = Scratch::new(Database::Postgres);
+    let index = add(&store, None, "a", [SECRET]).first.unwrap();
+    store.tamper("CREATE PUBLICATION copies FOR ALL TABLES");
+    let table = || Postgres::sql(url_of(&store), "SELECT 'rootseal.record_chunks'::regclass::oid");
+    let before = table();
+    store.forget(&[index]).unwrap();
+    assert_eq!((table(), store.holds_bytes(SECRET.as_bytes())), (before, false));
+}
+
+#[test]
 fn forgetting_keeps_the_grants_and_the_publications_of_the_tables() {
     let store = Scratch::new(Database::Postgres);
     let index = add(&store, None, "a", [SECRET]).first.unwrap();

@@ -170,8 +170,14 @@ impl Telling<'_> {
                 let mut gaps = streams.listed.iter().flat_map(|stream| &stream.gaps);
                 let is_all_listed =
                     streams.listed.len() as u64 == total && streams.listed.iter().all(|it| it.more_gaps == 0);
-                match is_all_listed && gaps.all(|gap| gap.reason == GapReason::Partial) {
-                    true => out.line(format_args!("{word}: no record is missing, but fields are hidden."))?,
+                match is_all_listed
+                    && report.covering.verdict.is_valid()
+                    && gaps.all(|gap| gap.reason == GapReason::Partial)
+                {
+                    true => out.line(format_args!(
+                        "{word}: fields are hidden, but no record is missing {}.",
+                        self.as_of()
+                    ))?,
                     false => out.line(format_args!(
                         "{word}: {}; others may exist.",
                         count(shown, "selected record")

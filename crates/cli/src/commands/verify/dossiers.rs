@@ -64,7 +64,9 @@ impl Dossiers<'_> {
     ) -> Result<(Exit, bool)> {
         let mut search = Search::new(self.given, &mut options)?;
         if inputs.len() > 1 {
-            inputs.iter().filter_map(Input::open_again).for_each(|dossier| options.compare_with(dossier));
+            for input in &inputs {
+                options.compare_with(input.open_again()?);
+            }
         }
         let (mut exit, mut saw_sandbox, mut read_all) = (Exit::Done, false, true);
         for mut input in inputs {

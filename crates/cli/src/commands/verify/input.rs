@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use eyre::{Result, WrapErr};
+use eyre::{Result, WrapErr, ensure};
 use rootseal_receipt::dossier::detect;
 
 use crate::inputs::{name_of, open_bytes, size_of};
@@ -34,8 +34,13 @@ impl Input {
     }
 
     /// Opens it for an extra reading. A pipe can be read only once.
-    pub(super) fn open_again(&self) -> Option<Box<dyn Read>> {
-        self.opened.is_none().then(|| open_bytes(&self.path).ok()).flatten()
+    pub(super) fn open_again(&self) -> Result<Box<dyn Read>> {
+        let name = &self.name;
+        ensure!(
+            self.opened.is_none(),
+            "{name} is a pipe, so it cannot be compared with other dossiers; save it to a file"
+        );
+        open_bytes(&self.path)
     }
 
     pub(super) fn open(&mut self) -> Result<Box<dyn Read>> {

@@ -83,8 +83,7 @@ impl Setup {
         disowned: Vec<RangeInclusive<u64>>,
         lost: Vec<RangeInclusive<u64>>,
     ) -> Result<Self> {
-        let Choice { node, node_is_the_stores, registry, expectation, .. } =
-            trust.choose(context, "log").await?;
+        let Choice { node, sources, registry, expectation } = trust.choose(context, "log").await?;
         let mut options = Options::default();
         (options.registry, options.publisher, options.site) =
             (registry, trust.address(), expectation.site.clone());
@@ -92,11 +91,7 @@ impl Setup {
             (patience.confirmations.unwrap_or_default(), patience.max_silence);
         (options.accepted_disownings, options.accepted_losses) = (disowned, lost);
         let is_named = options.publisher.is_some() || options.site.is_some();
-        Ok(Self {
-            node,
-            options,
-            printer: Printer::new(context.out, node_is_the_stores, is_named, expectation),
-        })
+        Ok(Self { node, options, printer: Printer::new(context.out, sources, is_named, expectation) })
     }
 
     /// `audit --state`.

@@ -8,12 +8,13 @@ use serde::Serialize;
 use crate::{
     exit::Exit,
     output::{Output, SANDBOX_WARNING, count, time},
+    sources::{Provenance, Sources},
     trust_args::{Expectation, PublisherCheck},
 };
 
 pub(super) struct Printer {
     out: Output,
-    node_is_the_stores: bool,
+    sources: Sources,
     is_publisher_named: bool,
     expectation: Expectation,
     /// The events of the look before.
@@ -25,7 +26,9 @@ pub(super) struct Printer {
 struct Json<'a> {
     #[serde(flatten)]
     verdict: &'a Verdict,
-    node_from: &'static str,
+    #[serde(flatten)]
+    provenance: Provenance,
+
     publisher_named: bool,
     publisher_check: PublisherCheck,
 }
@@ -33,11 +36,11 @@ struct Json<'a> {
 impl Printer {
     pub(super) fn new(
         out: Output,
-        node_is_the_stores: bool,
+        sources: Sources,
         is_publisher_named: bool,
         expectation: Expectation,
     ) -> Self {
-        Self { out, node_is_the_stores, is_publisher_named, expectation, shown: None }
+        Self { out, sources, is_publisher_named, expectation, shown: None }
     }
 
     fn check(&self, verdict: &Verdict) -> PublisherCheck {
@@ -62,10 +65,11 @@ impl Printer {
     /// The last verdict needs no reader, as the exit status tells it too.
     pub(super) fn verdict(&mut self, verdict: &Verdict, is_last: bool) -> io::Result<Exit> {
         let out = if is_last { self.out } else { self.out.needing_reader() };
-        let node_from = if self.node_is_the_stores { "store" } else { "user" };
+
         out.json(&Json {
             verdict,
-            node_from,
+            provenance: self.sources.provenance(Some(verdict.registry)),
+
             publisher_named: self.is_publisher_named,
             publisher_check: self.check(verdict),
         })?;
@@ -88,12 +92,16 @@ impl Printer {
 
     fn describe(&self, out: Output, verdict: &Verdict) -> io::Result<()> {
         out.line(verdict.headline())?;
+        self.sources.caution().map_or(Ok(()), |caution| out.line(caution))?;
         let unnamed = if self.is_publisher_named { "" } else { " (the state's; you gave no --publisher)" };
         out.field("Publisher", format_args!("{}{unnamed}", verdict.who.who()))?;
         out.field("", self.check(verdict))?;
-        out.field("Registry", format_args!("{} on {}", verdict.registry, verdict.who.chain()))?;
+        out.field(
+            "Registry",
+            format_args!("{} on {}", self.sources.registry(verdict.registry), verdict.who.chain()),
+        )?;
         if let Some(block) = verdict.block {
-            let node = if self.node_is_the_stores { "the store's node" } else { "your node" };
+            let node = self.sources.node();
             out.field(
                 "As of",
                 format_args!("block {} of {}, from {node}", block.number, time(block.timestamp)),

@@ -222,6 +222,7 @@ fn publishing_stops_at_its_own_root_with_a_false_count() {
 #[test]
 fn a_file_also_accounts_for_its_own_bytes_and_for_rows_that_the_release_read_otherwise() {
     let user = User::new();
+    user.run(&["init"]).exits(0);
     let file = ",status\nA1,ok\nA2,held\nA3,ok\n";
     // The release took the first line for a title, and row A1 for the header.
     user.write("mine.csv", file)

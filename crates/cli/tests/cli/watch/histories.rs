@@ -26,7 +26,10 @@ fn a_running_watcher_follows_anchors_and_tells_of_a_signer_and_of_an_old_anchor_
     assert_eq!(running.until("event", "verdict")["conclusion"], "consistent");
     drop(running);
     let ran = scene.look_at(&served.address, &[]).exits(0).says("CONSISTENT").hides("PASSED");
-    ran.says("1 of 2 verified").says("Disowned").says("what is inside a segment").says("from your node");
+    ran.says("1 of 2 verified")
+        .says("Disowned")
+        .says("what is inside a segment")
+        .says("from the node that you named");
 }
 
 #[test]

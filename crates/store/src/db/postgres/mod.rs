@@ -78,6 +78,8 @@ impl Connection for Postgres {
             Lock::Log => self.lock_log(),
             Lock::Erasing => self.lock_named("erasing"),
             Lock::Bookkeeping => self.lock_named("bookkeeping"),
+            // Others queue behind a request for this lock, so it is not waited for long.
+            Lock::Upgrading => self.run("SET LOCAL lock_timeout = '100ms'; LOCK TABLE meta, chunks"),
         }
     }
 
@@ -112,7 +114,10 @@ impl Connection for Postgres {
 
     fn define(&mut self, schema: &str) -> Result<()> {
         // No writer waits for a store that is being made, and a copy into it may wait long for its source.
-        self.run("SET LOCAL idle_in_transaction_session_timeout = 0")?;
+        if schema.contains("CREATE TABLE meta ") {
+            self.run("SET LOCAL idle_in_transaction_session_timeout = 0")?;
+        }
+
         // Even with IF NOT EXISTS, CREATE SCHEMA needs a right that the owner of a prepared schema may lack.
         if (self as &mut Db)
             .value::<Option<String>>("SELECT CAST(current_schema() AS TEXT)", &[])?

@@ -13,6 +13,8 @@ DECLARE
 BEGIN
     CREATE TABLE replacement (LIKE {table} INCLUDING ALL);
     ALTER TABLE replacement {settings};
+        -- This holds up no reader or writer, and waiting for it makes autovacuum give way.
+    LOCK TABLE {table} IN SHARE UPDATE EXCLUSIVE MODE;
     -- Others queue behind a request for the lock, so it is not waited for long.
     SET LOCAL lock_timeout = '100ms';
     WHILE round <= 3 LOOP

@@ -26,6 +26,8 @@ impl Postgres {
             let sql = format!(
                 "SELECT pg_has_role(relowner, 'USAGE'), EXISTS (SELECT FROM pg_depend WHERE refobjid = c.oid AND classid NOT IN
                      (CAST('pg_class' AS REGCLASS), CAST('pg_type' AS REGCLASS), CAST('pg_constraint' AS REGCLASS)))
+                     OR EXISTS (SELECT FROM pg_publication_tables WHERE schemaname = current_schema() AND tablename = relname)
+
                  FROM pg_class AS c WHERE oid = CAST('{table}' AS REGCLASS)"
             );
             match (self as &mut Db).optional(&sql, &[], |row| Ok((row.get(0)?, row.get(1)?)))? {

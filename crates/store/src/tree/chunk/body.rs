@@ -7,7 +7,7 @@ pub(super) const NOTHING: u8 = 2;
 pub(super) const FORGOTTEN: u8 = 3;
 /// A text that is committed field by field. Its salt is the seed.
 pub(super) const FIELDS: u8 = 4;
-/// Never stored: it stands for a body that damage has made unreadable.
+/// A body that damage has made unreadable. It is stored only where a record of that chunk is then forgotten.
 pub(super) const LOST: u8 = 255;
 
 /// What is kept of a record besides its digest, as stored: a kind, a little-endian `u32` length, the bytes.

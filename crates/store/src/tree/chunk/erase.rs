@@ -6,13 +6,13 @@ use rootseal_tree::Hash;
 
 use super::{
     ERASED_SALT, bodies,
-    body::{Body, FORGOTTEN},
+    body::{Body, FORGOTTEN, LOST},
     packing::{compress, is_compressed, unpack},
     stored::{Part, Stored, cut_short},
 };
 use crate::{
     db::{Db, params},
-    error::{Result, StoreError},
+    error::Result,
     store::put_meta,
     upkeep::forget::HAS_MOVED_CHUNKS,
 };
@@ -37,9 +37,12 @@ pub(crate) fn erase(db: &mut Db, chunk: u64, stream: &str, places: &[usize]) -> 
     let Some(mut row) = Erasable::read(db, chunk, stream)? else { return Ok(vec![None; places.len()]) };
     let (column, is_compressed) = (unpack(&row.bodies), is_compressed(&row.bodies));
     let (mut erased, mut blanked) = (Vec::new(), Vec::with_capacity(column.len()));
-    let mut read = 0;
-    for (at, body) in bodies(&column).take(row.salts.len()).enumerate() {
-        read += 1;
+    let mut bodies = bodies(&column);
+    for at in 0..row.salts.len() {
+        // Damage must not keep a record from being erased, so what cannot be read goes too.
+        let kind = if row.salts[at] == ERASED_SALT { FORGOTTEN } else { LOST };
+        let body = bodies.next().unwrap_or(Body { kind, bytes: &[] });
+
         let is_named = places.get(erased.len()) == Some(&at);
         erased.extend(is_named.then(|| (!body.is_forgotten()).then_some(row.digests[at])));
         if !is_named || body.is_forgotten() {
@@ -50,8 +53,8 @@ pub(crate) fn erase(db: &mut Db, chunk: u64, stream: &str, places: &[usize]) -> 
         let zeros = vec![0; if is_compressed { 0 } else { body.bytes.len() }];
         Body { kind: FORGOTTEN, bytes: &zeros }.append_to(&mut blanked);
     }
-    if read != row.salts.len() || erased.len() != places.len() {
-        return Err(StoreError::damaged("the texts of a chunk of records cannot be read"));
+    if erased.len() != places.len() {
+        return Err(cut_short());
     }
     if erased.iter().any(Option::is_some) {
         let bodies = if is_compressed { compress_within(&blanked, row.bodies.len())? } else { blanked };

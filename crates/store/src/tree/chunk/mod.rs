@@ -23,7 +23,7 @@ pub(crate) use self::{
     stored::{Columns, Part, Stored},
 };
 
-const MAX_RECORDS: usize = 256;
+pub(crate) const MAX_RECORDS: usize = 256;
 /// Past this a chunk takes no further record, so that one receipt never reads much more.
 const FULL_BYTES: usize = 256 << 10;
 /// What is left of a forgotten record's salt.

@@ -1,7 +1,6 @@
 //! Writing a large import's chunks ahead of its commit, on other threads, while the caller goes on reading.
 
 use std::{
-    cell::LazyCell,
     collections::{BTreeSet, HashSet, VecDeque},
     panic::resume_unwind,
     sync::mpsc::{self, Receiver},
@@ -9,7 +8,6 @@ use std::{
 };
 
 use rootseal_receipt::StreamName;
-use rootseal_tree::Hash;
 
 use crate::{
     Store,
@@ -18,9 +16,9 @@ use crate::{
     store::{now, put_meta, random_bytes},
     tree::{
         chunk::{Packed, Sifted},
-        placement::UnplacedChunk,
+        placement::{Position, UnplacedChunk},
     },
-    upkeep::forget::HAS_MOVED_CHUNKS,
+    upkeep::{erasures, forget::HAS_MOVED_CHUNKS},
     version,
 };
 
@@ -127,19 +125,21 @@ fn stage(
     db.insert_many("staged", &rows, "").map(|()| written)
 }
 
-/// Ends each import that has staged one of these digests, whether it still runs or was killed. [`sweep`] then removes it.
-pub(crate) fn expire_imports_with(db: &mut Db, digests: &[Hash]) -> Result<()> {
-    let (wanted, mut imports) =
-        (LazyCell::new(|| digests.iter().collect::<HashSet<_>>()), BTreeSet::<u64>::new());
-    db.for_each(
-        "SELECT import, digests FROM staged CROSS JOIN record_chunks WHERE id = chunk",
-        &[],
-        &mut |row| {
-            let has_copy = row.get::<&[u8]>(1)?.as_chunks().0.iter().any(|digest| wanted.contains(digest));
-            imports.extend(has_copy.then_some(row.get::<u64>(0)?));
-            Ok(())
-        },
-    )?;
+/// Ends each import that has staged a copy of a forgotten record at one of these sorted positions, whether it still
+/// runs or was killed. [`sweep`] then removes it.
+pub(crate) fn expire_imports_with(store: &Store, db: &mut Db, positions: &[Position]) -> Result<()> {
+    if db.value::<u64>("SELECT import FROM staged LIMIT 1", &[])?.is_none() {
+        return Ok(());
+    }
+    let (mut wanted, mut imports) = (HashSet::new(), BTreeSet::<u64>::new());
+    erasures::for_each(db, None, |marker, at| wanted.extend(positions.binary_search(&at).map(|_| marker)))?;
+    let sql = "SELECT import, digests FROM staged CROSS JOIN record_chunks WHERE id = chunk";
+    db.for_each(sql, &[], &mut |row| {
+        let markers = store.markers_of(row.get::<&[u8]>(1)?.as_chunks().0);
+        let has_copy = markers.iter().any(|marker| wanted.contains(marker));
+        imports.extend(has_copy.then_some(row.get::<u64>(0)?));
+        Ok(())
+    })?;
     imports.into_iter().try_for_each(|id| expire(db, id))
 }
 
