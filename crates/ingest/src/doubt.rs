@@ -92,7 +92,7 @@ impl Doubt {
     }
 
     pub(crate) fn on_line(self, line: u64) -> Fault {
-        Cause::Doubt(self).on_line(line)
+        Cause::Doubt(Box::new(self)).on_line(line)
     }
 
     /// The remedies among the hints.

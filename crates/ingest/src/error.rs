@@ -137,7 +137,7 @@ pub enum Cause {
     NoStream(String),
     /// The file gives evidence that its reading is wrong.
     #[error("{0}")]
-    Doubt(crate::Doubt),
+    Doubt(Box<crate::Doubt>),
     /// The reader was used again after an error.
     #[error("reading stopped at an earlier error")]
     Stopped,

@@ -69,7 +69,7 @@ fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
 
 fn doubt(bytes: &[u8]) -> (Option<u64>, Doubt) {
     match read(Csv, bytes).unwrap_err() {
-        IngestError { line, cause: Cause::Doubt(doubt), .. } => (line, doubt),
+        IngestError { line, cause: Cause::Doubt(doubt), .. } => (line, *doubt),
         other => panic!("{other}"),
     }
 }

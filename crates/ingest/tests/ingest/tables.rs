@@ -83,7 +83,7 @@ impl File {
     #[track_caller]
     pub(crate) fn doubt(&self, options: &Options) -> (u64, Doubt) {
         match self.read(options) {
-            Err(IngestError { line: Some(line), cause: Cause::Doubt(doubt), .. }) => (line, doubt),
+            Err(IngestError { line: Some(line), cause: Cause::Doubt(doubt), .. }) => (line, *doubt),
             other => panic!("{} gives no doubt: {other:?}", self.shown()),
         }
     }

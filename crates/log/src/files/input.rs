@@ -70,6 +70,8 @@ pub enum ReadEvent<'a> {
     },
 }
 
+type InputToRead = (Input, FileOptions);
+
 impl Input {
     /// Bytes that are in no file, such as standard input. They are read as JSON Lines unless the options say otherwise.
     ///
@@ -87,10 +89,7 @@ impl Input {
     }
 
     /// A folder's files, with notes on what was left out; or else this input itself. Each comes with its options.
-    pub(super) fn or_its_files(
-        self,
-        options: &FileOptions,
-    ) -> Result<(Vec<(Self, FileOptions)>, Vec<String>)> {
+    pub(super) fn or_its_files(self, options: &FileOptions) -> Result<(Vec<InputToRead>, Vec<String>)> {
         match &self.origin {
             Origin::Path(path) if path.is_dir() => {
                 let folder = Folder::list_here(path)?;

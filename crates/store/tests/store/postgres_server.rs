@@ -169,7 +169,7 @@ fn a_forget_that_waits_for_an_idle_transaction_lets_others_work_and_loses_none_o
         (0..50).map(work).for_each(drop);
         assert!(!forgetting.is_finished());
         holder.wait().unwrap();
-        let added = (50..).take_while(|_| !forgetting.is_finished()).map(work).count();
+        let added = (50..).take_while(|_| !forgetting.is_finished()).inspect(|&n| drop(work(n))).count();
         assert_eq!(forgetting.join().unwrap().unwrap(), 1);
         50 + added as u64
     });
