@@ -31,6 +31,21 @@ impl Log {
         blocking(move || Ok(store.forget(&indexes)?)).await
     }
 
+    /// Discards each import, running or killed, that has staged a row with the selector's values or hashes, and
+    /// returns how many. Such rows have no index yet, so [`forget`](Self::forget) cannot name them.
+    ///
+    /// # Errors
+    ///
+    /// If the store fails.
+    pub async fn forget_unfinished(&self, selector: crate::Selector) -> Result<usize> {
+        let store = self.store().clone();
+        blocking(move || match store.end_imports_matching(&selector)? {
+            0 => Ok(0),
+            ended => Ok(store.forget(&[]).map(|_| ended)?),
+        })
+        .await
+    }
+
     /// Recomputes every hash and total, and tells `each`, on another thread, of its progress and of each fault.
     ///
     /// # Errors

@@ -65,6 +65,11 @@ impl Store {
                 Err(_) if db.setback() == Some(Setback::Held) && start.elapsed() < PATIENCE => {
                     thread::sleep(PAUSE)
                 }
+                Err(StoreError::Location(cause)) => {
+                    return Err(StoreError::Location(format!(
+                        "the store must be upgraded first, so run this once as the tables' owner: {cause}"
+                    )));
+                }
                 outcome => outcome?,
             }
         }

@@ -42,7 +42,7 @@ impl Certify {
         if added.exit != Exit::Done || added.is_empty() {
             out.note(match added.exit {
                 Exit::Done => "No records, so no transaction was sent.",
-                _ => "No transaction was sent. Mend the input and run this again: stored rows are not added twice.",
+                _ => "No transaction was sent. Mend the cause and run this again: stored rows are not added twice.",
             });
             out.json(&added)?;
             return Ok(added.exit);

@@ -43,9 +43,14 @@ impl Forget {
             self.confirm.check_count(indexes.len())?;
             indexes
         } else {
-            let selection = log.select(self.select.selector_of_existing(&log, *out).await?).await?;
+            let selector = self.select.selector_of_existing(&log, *out).await?;
+            let selection = log.select(selector.clone()).await?;
             if !selection.records.is_empty() {
                 self.confirm.confirm("forget", &selection)?;
+            }
+            if let discarded @ 1.. = log.forget_unfinished(selector).await? {
+                let imports = count(discarded as u64, "unfinished import");
+                out.note(format_args!("Discarded {imports} that had matching rows."));
             }
             selection.records.into_iter().map(|(index, _)| index).collect()
         };
@@ -55,6 +60,8 @@ impl Forget {
         drop(bar);
         if indexes.is_empty() {
             self.select.tell_no_match(out);
+            out.note("If an earlier `forget` was cut short, it is now finished.");
+
             return Ok(Exit::Invalid);
         }
         let before = indexes.len() - forgotten;

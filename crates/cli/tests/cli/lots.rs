@@ -143,7 +143,7 @@ fn a_dossier_says_what_it_leaves_out_and_replaces_only_a_dossier() {
     let user = operator();
     user.run(&["forget", "1.1.3"]).exits(0);
     let totals = user.json(&["dossier", "--stream", "line", "--out", "lot.jsonl"]);
-    assert_eq!(totals, json!({ "records": 2, "revoked": 0, "forgotten": 1, "waiting": 1 }));
+    assert_eq!(totals, json!({ "records": 2, "revoked": 0, "forgotten": 1, "waiting": 1, "withheld": 0 }));
     let whole = fs::read_to_string(user.path("lot.jsonl")).unwrap();
     assert!(
         whole.contains(r#"{"lot":"A","temp":"4.6"}"#)

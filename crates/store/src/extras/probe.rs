@@ -4,6 +4,7 @@ use crate::{
     Store,
     error::Result,
     store::{fill_random, put_meta},
+    version,
 };
 
 /// A database skips a write that changes nothing, so every probe has some random bytes.
@@ -16,7 +17,12 @@ impl Store {
         let mut filler = vec![0; bytes.max(LEAST_BYTES) / 2];
         fill_random(&mut filler)?;
         let db = &mut *self.db()?;
-        db.write(|db| put_meta(db, "probe", &alloy_primitives::hex::encode(filler)))?;
+        db.write(|db| {
+            // It adds no row, but needs the rights and the lock that adding a record does.
+            let table = version::chunks(db)?;
+            db.execute(&format!("INSERT INTO {table} SELECT * FROM {table} WHERE id < 0"), &[])?;
+            put_meta(db, "probe", &alloy_primitives::hex::encode(filler))
+        })?;
         if bytes > LEAST_BYTES { db.write(|db| put_meta(db, "probe", &"")) } else { Ok(()) }
     }
 }

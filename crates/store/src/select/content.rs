@@ -25,8 +25,12 @@ const MAX_TERMS: usize = 256;
 struct DigestTest<'a>(HashMap<Option<u32>, &'a HashSet<Hash>>);
 
 impl DigestTest<'_> {
-    fn is_met_by(&self, stream: u32, digest: &Hash) -> bool {
-        [None, Some(stream)].iter().any(|scope| self.0.get(scope).is_some_and(|set| set.contains(digest)))
+    /// A digest whose stream is not known may be of any.
+    fn is_met_by(&self, stream: Option<u32>, digest: &Hash) -> bool {
+        if stream.is_none() {
+            return self.0.values().any(|set| set.contains(digest));
+        }
+        [None, stream].iter().any(|scope| self.0.get(scope).is_some_and(|set| set.contains(digest)))
     }
 
     fn digests(&self) -> impl Iterator<Item = &Hash> {
@@ -75,12 +79,17 @@ impl<'a> ContentTest<'a> {
 
     /// The records of a chunk's part that pass, given the first one's position.
     pub(super) fn pick(&self, stored: Stored, first: Position) -> Result<Vec<u32>> {
+        Ok(self.places(stored, Some(first.stream))?.into_iter().map(|at| first.record + at as u32).collect())
+    }
+
+    /// The places in a chunk's part of the records that pass.
+    pub(super) fn places(&self, stored: Stored, stream: Option<u32>) -> Result<Vec<usize>> {
         let mut picks: Vec<usize> = (0..stored.part.size).collect();
         if !self.digests.is_empty() {
             let digests = stored.digests()?;
             // A forgotten record's digest is zeroed.
             let is_wanted = |digest: &Hash| {
-                *digest != [0; 32] && self.digests.iter().all(|test| test.is_met_by(first.stream, digest))
+                *digest != [0; 32] && self.digests.iter().all(|test| test.is_met_by(stream, digest))
             };
             picks.retain(|&at| is_wanted(&digests[at]));
         }
@@ -90,7 +99,7 @@ impl<'a> ContentTest<'a> {
             let is_wanted = |text| self.values.iter().all(|test| test.is_met_by(text));
             picks.retain(|&at| bodies[at].text().is_some_and(is_wanted));
         }
-        Ok(picks.into_iter().map(|at| first.record + at as u32).collect())
+        Ok(picks)
     }
 
     /// The spans of the log outside which no record passes.
@@ -119,7 +128,7 @@ impl<'a> ContentTest<'a> {
             store.markers_of(first.digests()).into_iter().zip(first.digests()).collect();
         let mut forgotten = Vec::new();
         erasures::for_each(db, None, |marker, at| {
-            let passes = |digest| self.digests.iter().all(|test| test.is_met_by(at.stream, digest));
+            let passes = |digest| self.digests.iter().all(|test| test.is_met_by(Some(at.stream), digest));
             forgotten.extend(wanted.get(&marker).is_some_and(|&digest| passes(digest)).then_some(at));
         })?;
         forgotten.sort_unstable();

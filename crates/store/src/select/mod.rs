@@ -4,6 +4,7 @@ mod condition;
 mod content;
 mod range;
 mod selector;
+mod unfinished;
 mod walk;
 
 pub use condition::{Condition, ParseConditionError};

@@ -60,6 +60,26 @@ fn forgetting_again_removes_a_copy_that_was_staged_since() {
 }
 
 #[test]
+fn a_row_that_is_only_staged_is_in_no_backup_and_can_be_forgotten_by_its_value() {
+    let (store, row) = (Scratch::new(DATABASE), r#"{"who":"w5"}"#);
+    let (mut import, big) = (store.import(None).unwrap(), format!("\"{}\"", "x".repeat(300_000)));
+    for text in std::iter::once(row).chain([&*big; 15]) {
+        import.push(&stream("b"), Record::Text(text)).unwrap();
+    }
+    import.finish().unwrap();
+    let (digest, copy) = (Digest::of(row.as_bytes()).0, Place::new(Database::Sqlite));
+    store.backup(copy.directory.path()).unwrap();
+    assert!(store.holds_bytes(&digest) && !files_hold(copy.directory.path(), &digest));
+
+    let end = |condition: &str| {
+        store.end_imports_matching(&Selector::default().matching(condition.parse().unwrap())).unwrap()
+    };
+    assert_eq!([end("who=w6"), end("who=w5")], [0, 1]);
+    store.forget(&[]).unwrap();
+    assert!(!store.holds_bytes(&digest));
+}
+
+#[test]
 fn an_import_that_is_under_way_does_not_bring_a_forgotten_record_back() {
     let store = Scratch::new(DATABASE);
     let index = add(&store, None, "a", [SECRET]).first.unwrap();

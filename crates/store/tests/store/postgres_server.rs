@@ -190,6 +190,39 @@ fn forgetting_makes_no_new_table_where_all_tables_are_published() {
 }
 
 #[test]
+fn forgetting_waits_for_a_dump_and_keeps_a_table_s_options() {
+    let store = Scratch::new(Database::Postgres);
+    let index = add(&store, None, "a", [SECRET]).first.unwrap();
+    store.tamper("ALTER TABLE record_chunks SET (fillfactor = 90); COMMENT ON TABLE record_chunks IS 'ours'");
+    let mut dump = hold(url_of(&store), "SELECT set_config('application_name', 'pg_dump', false)");
+    thread::scope(|scope| {
+        let forgetting = scope.spawn(|| store.forget(&[index]));
+        wait_until("its pause", || {
+            let pausing = "pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
+            (store.rows_in(pausing) == 1).then_some(())
+        });
+        dump.wait().unwrap();
+        assert_eq!(forgetting.join().unwrap().unwrap(), 1);
+    });
+    let kept = "reloptions = '{fillfactor=90}' AND obj_description(oid, 'pg_class') = 'ours'";
+    assert_eq!(store.rows_in(&format!("pg_class WHERE relname = 'record_chunks' AND {kept}")), 1);
+}
+
+#[test]
+fn a_role_that_cannot_add_a_record_fails_the_probe() {
+    let store = Scratch::new(Database::Postgres);
+    store.tamper(&format!(
+        "CREATE USER prober PASSWORD '{}'; GRANT USAGE ON SCHEMA rootseal TO prober;
+         GRANT SELECT, INSERT, UPDATE ON ALL TABLES IN SCHEMA rootseal TO prober",
+        Postgres::PASSWORD
+    ));
+    let prober = open(&url_of(&store).replace("//rootseal:", "//prober:")).unwrap();
+    prober.probe_write(0).unwrap();
+    store.tamper("REVOKE INSERT ON record_chunks FROM prober");
+    assert!(prober.probe_write(0).unwrap_err().to_string().contains("record_chunks"));
+}
+
+#[test]
 fn forgetting_keeps_the_grants_and_the_publications_of_the_tables() {
     let store = Scratch::new(Database::Postgres);
     let index = add(&store, None, "a", [SECRET]).first.unwrap();

@@ -221,6 +221,11 @@ impl Connection for Postgres {
 fn describe(error: &tokio_postgres::Error) -> String {
     match (error.as_db_error(), error.source()) {
         (Some(error), _) => error.message().to_owned(),
+        (None, Some(cause)) if cause.to_string().contains("UnsupportedCertVersion") => {
+            format!(
+                "{error}: the server's certificate is of X.509 version 1, so name its authority with sslrootcert"
+            )
+        }
         (None, Some(cause)) => format!("{error}: {cause}"),
         (None, None) => error.to_string(),
     }

@@ -23,8 +23,14 @@ BEGIN
             LOCK TABLE meta, {table} IN ACCESS EXCLUSIVE MODE;
             SELECT COALESCE(MAX(id), -1) INTO newest FROM {table};
             IF round < 3 THEN
-                RAISE EXCEPTION 'this releases the locks';
+                                RAISE EXCEPTION 'this releases the locks';
             END IF;
+            -- pg_dump takes its snapshot before its locks, and would not see the new table's rows.
+            PERFORM pg_stat_clear_snapshot();
+            IF EXISTS (SELECT FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'pg_dump') THEN
+                RAISE lock_not_available;
+            END IF;
+
         EXCEPTION
             WHEN raise_exception THEN NULL;
             WHEN lock_not_available THEN
@@ -41,8 +47,13 @@ BEGIN
     END LOOP;
 
     PERFORM setval(pg_get_serial_sequence('replacement', 'id'), GREATEST(newest + 1, nextval(pg_get_serial_sequence('{table}', 'id'))), false);
-    FOR held IN SELECT pg_get_userbyid(relowner) AS owner FROM pg_class WHERE oid = CAST('{table}' AS REGCLASS) LOOP
+    FOR held IN SELECT pg_get_userbyid(relowner) AS owner, reloptions, obj_description(oid, 'pg_class') AS comment FROM pg_class WHERE oid = CAST('{table}' AS REGCLASS) LOOP
         EXECUTE format('ALTER TABLE replacement OWNER TO %I', held.owner);
+        EXECUTE format('COMMENT ON TABLE replacement IS %L', held.comment);
+        IF held.reloptions IS NOT NULL THEN
+            EXECUTE format('ALTER TABLE replacement SET (%s)', array_to_string(held.reloptions, ', '));
+        END IF;
+
     END LOOP;
     FOR held IN SELECT given.* FROM pg_class, aclexplode(relacl) AS given WHERE oid = CAST('{table}' AS REGCLASS) LOOP
         EXECUTE format('GRANT %s ON replacement TO %s %s', held.privilege_type,

@@ -22,11 +22,13 @@ impl Postgres {
     pub(super) fn remove_old_rows(&mut self) -> Result<()> {
         for (defined_as, columns) in RECORD_COLUMNS {
             let table = if defined_as == "chunks" { "record_chunks" } else { defined_as };
-            // A publication, view, trigger or policy of the operator's would be lost with the old table.
+            // A publication, index, view, trigger or policy of the operator's would be lost with the old table.
             let sql = format!(
                 "SELECT pg_has_role(relowner, 'USAGE'), EXISTS (SELECT FROM pg_depend WHERE refobjid = c.oid AND classid NOT IN
                      (CAST('pg_class' AS REGCLASS), CAST('pg_type' AS REGCLASS), CAST('pg_constraint' AS REGCLASS)))
                      OR EXISTS (SELECT FROM pg_publication_tables WHERE schemaname = current_schema() AND tablename = relname)
+                     OR EXISTS (SELECT FROM pg_index WHERE indrelid = c.oid AND NOT indisunique)
+
 
                  FROM pg_class AS c WHERE oid = CAST('{table}' AS REGCLASS)"
             );

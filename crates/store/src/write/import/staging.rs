@@ -144,7 +144,8 @@ pub(crate) fn expire_imports_with(store: &Store, db: &mut Db, positions: &[Posit
 }
 
 /// Keeps an import from being committed.
-fn expire(db: &mut Db, id: u64) -> Result<()> {
+
+pub(crate) fn expire(db: &mut Db, id: u64) -> Result<()> {
     db.execute("UPDATE imports SET touched_at = 0 WHERE id = ?1", params![id]).map(drop)
 }
 
@@ -153,6 +154,13 @@ pub(crate) fn sweep(db: &mut Db) -> Result<()> {
     let sql = "SELECT id FROM imports WHERE touched_at < ?1";
     let expired = db.all(sql, params![now().saturating_sub(EXPIRY_MILLIS)], |row| row.get(0))?;
     expired.into_iter().try_for_each(|id| discard(db, id))
+}
+
+/// Removes what all imports have staged, and its old bytes. It is for a copy of a store, in which none goes on.
+pub(crate) fn discard_all(db: &mut Db) -> Result<()> {
+    let imports = db.all("SELECT id FROM imports", &[], |row| row.get(0))?;
+    imports.iter().try_for_each(|&id| discard(db, id))?;
+    if imports.is_empty() { Ok(()) } else { db.scrub(true) }
 }
 
 /// Removes what an import staged, in short transactions.
