@@ -10,7 +10,7 @@ use rootseal_store::{Checked, Exported, ExportedSeals, FeedCursor, Finding};
 use rootseal_tree::Index;
 
 use crate::{
-    Log,
+    Log, Selector,
     builder::location_of,
     error::{Error, Result},
     offload::blocking,
@@ -37,7 +37,7 @@ impl Log {
     /// # Errors
     ///
     /// If the store fails.
-    pub async fn forget_unfinished(&self, selector: crate::Selector) -> Result<usize> {
+    pub async fn forget_unfinished(&self, selector: Selector) -> Result<usize> {
         let store = self.store().clone();
         blocking(move || match store.end_imports_matching(&selector)? {
             0 => Ok(0),

@@ -42,7 +42,7 @@ macro_rules! commands {
     ($($module:ident::$name:ident,)*) => {
         #[derive(Subcommand)]
         pub(crate) enum Command {
-            $($name($module::$name),)*
+            $($name(Box<$module::$name>),)*
         }
 
         impl Command {

@@ -144,7 +144,6 @@ pub(crate) fn expire_imports_with(store: &Store, db: &mut Db, positions: &[Posit
 }
 
 /// Keeps an import from being committed.
-
 pub(crate) fn expire(db: &mut Db, id: u64) -> Result<()> {
     db.execute("UPDATE imports SET touched_at = 0 WHERE id = ?1", params![id]).map(drop)
 }

@@ -51,9 +51,11 @@ fn a_pooled_session_is_left_as_it_was_found_and_what_others_left_in_it_does_no_h
     let (url, other) = (pooler.url(&direct), create(&format!("{direct}?schema=other")));
     let clashes: String = (0..200).map(|n| format!("PREPARE s{n} AS SELECT 1;")).collect();
     as_neighbour(&url, &format!("SET search_path = other; SET synchronous_commit = off; {clashes}"));
+    // PL/pgSQL's settings are listed, with their defaults, only once a session has used it.
     let state = "SELECT pg_backend_pid(), (SELECT COUNT(*) FROM pg_prepared_statements),
                      (SELECT COUNT(*) FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid());
-                 SELECT name, setting FROM pg_settings ORDER BY name";
+                 SELECT name, setting FROM pg_settings
+                 WHERE name NOT LIKE 'plpgsql.%' OR source <> 'default' ORDER BY name";
     let before = as_neighbour(&url, state);
 
     let store = create(&url);
