@@ -34,7 +34,7 @@ export async function withoutStore(/** @type {Walk} */ walk) {
   walk.write("bad.jsonl", '{"a":1}\n{"a":\n');
   walk.write("bad.csv", 'a,b\n"1,2\n');
   walk.write("scan.pdf", "%PDF-1.7");
-  copyFileSync(join(ROOT, "crates/ingest/src/workbook/fixtures/openpyxl-1904.xlsx"), join(walk.folder, "book.xlsx"));
+  copyFileSync(join(ROOT, "crates/ingest/tests/ingest/fixtures/openpyxl-1904.xlsx"), join(walk.folder, "book.xlsx"));
 
   for (const input of ["readings.csv", "titled.csv", "events.jsonl --stream-column line", "document.json --each /list", "book.xlsx --no-header", "scan.pdf"]) {
     await walk.run(`add ${input} --dry-run`);

@@ -1,5 +1,7 @@
 //! Extending the index, taking forgotten records out of it, and checking it.
 
+use std::{ops::Range, panic::resume_unwind, thread};
+
 use super::{
     filters::{Filters, Terms},
     run::{Blocks, Run},
@@ -38,7 +40,7 @@ impl Store {
         while done < at_least {
             let (erased, last) = (erasures::count(db)?, Run::last(db)?);
             let Some((blocks, records)) = plan(db, last.end)? else { break };
-            let terms = db.read(|db| terms_of_all(db, &hasher, &blocks))?;
+            let terms = self.terms_in_halves(db, &hasher, &blocks)?;
             let (words, end) = (Filters::words_for(&terms), blocks.bounds[blocks.count()]);
             let run = Run { number: last.number + 1, words, records: last.records + records, end };
             let filters = Filters::new(words, &terms);
@@ -55,6 +57,23 @@ impl Store {
             done += records;
         }
         Ok(())
+    }
+
+    /// A full run of a local store is read on two threads, as `certify` of a large file waits for it.
+    fn terms_in_halves(&self, db: &mut Db, hasher: &TermHasher, blocks: &Blocks) -> Result<Vec<Terms>> {
+        let count = blocks.count();
+        let read = |db: &mut Db, range| db.read(|db| terms_of_each(db, hasher, blocks, range));
+        if count < RUN_BLOCKS || self.location().is_server() {
+            return read(db, 0..count);
+        }
+        thread::scope(|scope| {
+            let second =
+                thread::Builder::new().spawn_scoped(scope, || read(&mut *self.db()?, count / 2..count));
+            let second = second.map_err(StoreError::io("cannot start a thread"))?;
+            let mut terms = read(db, 0..count / 2)?;
+            terms.extend(second.join().unwrap_or_else(|panic| resume_unwind(panic))?);
+            Ok(terms)
+        })
     }
 
     /// Builds the filters of these records' blocks anew. Call it in the write that has erased them.
@@ -89,7 +108,9 @@ impl Store {
             let is_in_place = (run.number, blocks.bounds[0], blocks.bounds[blocks.count()])
                 == (before.number + 1, before.end, run.end);
             let stored = Filters::read(db, run.number, run.words, blocks.count())?;
-            if !is_in_place || stored != Filters::new(run.words, &terms_of_all(db, &hasher, &blocks)?) {
+            if !is_in_place
+                || stored != Filters::new(run.words, &terms_of_each(db, &hasher, &blocks, 0..blocks.count())?)
+            {
                 damaged.push(run.number);
             }
             before = run;
@@ -127,8 +148,13 @@ fn plan(db: &mut Db, from: Cursor) -> Result<Option<(Blocks, u64)>> {
     Ok((records >= LEAST_RUN_RECORDS).then_some((Blocks { bounds }, records)))
 }
 
-fn terms_of_all(db: &mut Db, hasher: &TermHasher, blocks: &Blocks) -> Result<Vec<Terms>> {
-    (0..blocks.count()).map(|block| terms_of(db, hasher, blocks.span(block))).collect()
+fn terms_of_each(
+    db: &mut Db,
+    hasher: &TermHasher,
+    blocks: &Blocks,
+    range: Range<usize>,
+) -> Result<Vec<Terms>> {
+    range.map(|block| terms_of(db, hasher, blocks.span(block))).collect()
 }
 
 fn terms_of(db: &mut Db, hasher: &TermHasher, block: Span) -> Result<Terms> {

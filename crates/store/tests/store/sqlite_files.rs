@@ -1,6 +1,6 @@
 //! What concerns only a store in a directory.
 
-use rootseal_store::{Store, StoreError};
+use rootseal_store::{Match, Selector, Store, StoreError};
 
 use crate::support::*;
 
@@ -52,4 +52,22 @@ fn a_forget_that_waits_for_a_reader_lets_others_write_and_still_owes_its_rewrite
         assert_eq!(forgetting.join().unwrap().unwrap(), 1);
     });
     assert_eq!(owed(), 0);
+}
+
+#[test]
+fn a_full_run_of_the_index_finds_records_of_both_its_halves() {
+    let store = Scratch::new(Database::Sqlite);
+    add(&store, None, "a", (0..62_000).map(|n| format!(r#"{{"n":{n}}}"#)));
+    anchor(&store);
+    assert_eq!(store.rows_in("search_runs"), 1);
+    for n in [0, 30_719, 30_720, 61_439] {
+        let (selector, mut found) =
+            (Selector::default().matching(format!("n={n}").parse().unwrap()), Vec::new());
+        let keep = |record: Match| {
+            found.push(record.index.to_string());
+            Ok::<_, StoreError>(())
+        };
+        store.select(&selector, None, keep).unwrap();
+        assert_eq!(found, [format!("1.1.{}", 2 * n + 1)]);
+    }
 }
