@@ -49,7 +49,7 @@ test("a user's forge tests load receipts of every kind", async (t) => {
   const { write, env } = newProject(store);
   await store.cli("init");
   await store.cli("certify", "shipment.csv", "--fields", "--stream-column", "lot");
-  await store.cli("certify", "shipment.csv", "--stream", "cold-chain");
+  await store.cli("certify", "shipment.csv", "--no-fields", "--stream", "cold-chain");
   await store.cli("certify", "nested.json", "--fields", "--stream", "Città");
   const receipts = {
     whole: ["1.1.3"],

@@ -9,6 +9,10 @@ export const ACCEPTED = [
     at: `anvil: status (2) /stdout/0/spend/${field}`,
     reason: "The spend counts the publisher's calls and a deployment. `spend.onAnchors` has the anchors alone.",
   })),
+    ...["add", "certify"].flatMap((command) => ["stdout/0/inputs/0/error", "errors/0/error"].map((path) => ({
+    at: `sandbox: ${command} bad.csv /${path}`,
+    reason: "The message now goes on to show the line, and the flag that settles it.",
+  }))),
   ...["headers/content-type", "body"].map((path) => ({
     at: `service: GET /r/cut /${path}`,
     reason: "A cut link gets a page, as people open it. A client whose Accept names JSON still gets the problem.",

@@ -70,6 +70,6 @@ export async function upgradeUnderAService(released, today) {
   await service.ask("POST /v1/streams/b/records", 503, { body: { n: 3 } });
   await service.stop();
   const { records, faults } = parsed((await today.output("fsck --json")).stdout);
-  const whole = records === 2 && faults.length === 0;
-  return [...released.surprises, ...(whole ? [] : [`the store has ${records} records and the faults ${JSON.stringify(faults)}`])];
+  const whole = records === 2 && faults === 0;
+  return [...released.surprises, ...(whole ? [] : [`the store has ${records} records and ${faults} faults`])];
 }
