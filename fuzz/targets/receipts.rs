@@ -17,5 +17,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 });
 
 fn read(input: impl Read) -> Vec<(u64, Result<RecordReceipt, String>)> {
-    read_record_receipts(input).map(|entry| (entry.line, entry.receipt.map_err(|error| error.to_string()))).collect()
+    read_record_receipts(input)
+        .map(|entry| (entry.line, entry.receipt.map_err(|error| error.to_string())))
+        .collect()
 }
