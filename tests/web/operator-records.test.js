@@ -145,14 +145,18 @@ test("a file that cannot be read says where, and the reading options put it righ
   const { server, browser } = await startBoth(t);
   const page = await newPage(t, browser, { allow: [/status of 400/] });
   await signIn(page, server);
-  for (const outcome of ["Added 2 records from a.json.", "Added 0 records from a.json; 2 given before."]) {
-    await page.getByLabel("File to add").setInputFiles(file("a.json", '{"n":1}\n{"n":2}\n'));
-    await page.getByRole("alert").getByText("a.json, line 2").waitFor();
-    await page.locator("#upload-reading details").evaluate((details) => (details.open = true));
-    await page.locator("#upload").getByLabel("Format").selectOption("JSON Lines");
-    await button(page, "Add 2 records").click();
-    await page.getByText(outcome).waitFor();
-  }
+  const choose = () => page.getByLabel("File to add").setInputFiles(file("a.json", '{"n":1}\n{"n":2}\n'));
+  await choose();
+  await page.getByRole("alert").getByText("a.json, line 2").waitFor();
+  await page.locator("#upload-reading details").evaluate((details) => (details.open = true));
+  await page.locator("#upload").getByLabel("Format").selectOption("JSON Lines");
+  await button(page, "Add 2 records").click();
+  await page.getByText("Added 2 records from a.json.").waitFor();
+
+  // The store remembers the format.
+  await choose();
+  await button(page, "Add 2 records").click();
+  await page.getByText("Added 0 records from a.json; 2 given before.").waitFor();
 });
 
 test("a cut link gets a styled page on a phone", async (t) => {
