@@ -110,15 +110,37 @@ fn converse(address: &str, request: &[u8], until: Instant) -> Vec<Duration> {
         line.clear();
         stream.read_line(&mut line).expect("the service answers");
         assert!(line.starts_with("HTTP/1.1 200"), "{line}");
+                let mut length = None;
         while line != "\r\n" {
             line.clear();
             assert!(stream.read_line(&mut line).expect("a header") > 0);
-            if let Some(length) = line.strip_prefix("content-length:") {
-                body.resize(length.trim().parse().expect("a length"), 0);
+            if let Some(stated) = line.strip_prefix("content-length:") {
+                length = Some(stated.trim().parse().expect("a length"));
             }
         }
-        stream.read_exact(&mut body).expect("a body");
+        match length {
+            Some(length) => read_bytes(&mut stream, &mut body, length),
+            None => read_chunks(&mut stream, &mut body),
+        }
         waits.push(sent.elapsed());
     }
     waits
+}
+
+fn read_bytes(stream: &mut impl Read, body: &mut Vec<u8>, length: usize) {
+    body.resize(length, 0);
+    stream.read_exact(body).expect("a body");
+}
+
+/// A long list of tickets comes in chunks.
+fn read_chunks(stream: &mut impl BufRead, body: &mut Vec<u8>) {
+    loop {
+        let mut line = String::new();
+        stream.read_line(&mut line).expect("a chunk");
+        let length = usize::from_str_radix(line.trim(), 16).expect("a chunk's length");
+        read_bytes(stream, body, length + "\r\n".len());
+        if length == 0 {
+            return;
+        }
+    }
 }

@@ -77,7 +77,7 @@ export type Witness = {
     segments: number;
     size: number;
     anchor: Verdict["anchor"];
-    digest?: Hex;
+    leaf?: Hex;
 };
 /**
  * The digests of the user's files, and the JSON Pointers of the fields needed.

@@ -42,7 +42,6 @@ pub(crate) enum Lock<'a> {
 
 /// Another writer's part in the failure of a write. The write has surely stored nothing, and may be tried again.
 #[derive(Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(not(feature = "postgres"), expect(dead_code, reason = "SQLite has one writer at a time"))]
 pub(crate) enum Setback {
     /// It did not get a lock in time.
     Held,
