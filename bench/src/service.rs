@@ -110,7 +110,7 @@ fn converse(address: &str, request: &[u8], until: Instant) -> Vec<Duration> {
         line.clear();
         stream.read_line(&mut line).expect("the service answers");
         assert!(line.starts_with("HTTP/1.1 200"), "{line}");
-                let mut length = None;
+        let mut length = None;
         while line != "\r\n" {
             line.clear();
             assert!(stream.read_line(&mut line).expect("a header") > 0);

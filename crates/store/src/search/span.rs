@@ -55,8 +55,12 @@ pub(crate) struct Span {
 
 /// SQLite keeps the order of a cross join, and so walks the index by snapshot.
 const TABLES: &str = "segments AS s CROSS JOIN placements AS p";
-const IN_SPAN: &str = "(snapshot, s.stream, s.segment) >= (?1, ?2, ?3) AND (snapshot, s.stream, s.segment) <= (?5, ?6, ?7)
-    AND p.stream = s.stream AND p.segment = s.segment
+const ACROSS_SNAPSHOTS: &str =
+    "(snapshot, s.stream, s.segment) >= (?1, ?2, ?3) AND (snapshot, s.stream, s.segment) <= (?5, ?6, ?7)";
+/// PostgreSQL ends a scan only by the first column of a compared row, and so would read the rest of the snapshot.
+const IN_ONE_SNAPSHOT: &str = "snapshot = ?1 AND s.stream BETWEEN ?2 AND ?6
+    AND (s.stream > ?2 OR s.segment >= ?3) AND (s.stream < ?6 OR s.segment <= ?7)";
+const THEIR_PLACEMENTS: &str = "p.stream = s.stream AND p.segment = s.segment
     AND start >= CASE WHEN snapshot = ?1 AND s.stream = ?2 AND s.segment = ?3 THEN CAST(?4 AS BIGINT) ELSE 0 END
     AND start < CASE WHEN snapshot = ?5 AND s.stream = ?6 AND s.segment = ?7 THEN CAST(?8 AS BIGINT) ELSE 4294967296 END";
 
@@ -65,8 +69,9 @@ impl Span {
     pub(super) fn placements(self, db: &mut Db, limit: usize) -> Result<Vec<(Cursor, u32)>> {
         let mut placements = Vec::new();
         let sql = format!(
-            "SELECT snapshot, s.stream, s.segment, start, p.size FROM {TABLES} WHERE {IN_SPAN}
-             ORDER BY snapshot, s.stream, s.segment, start LIMIT {limit}"
+            "SELECT snapshot, s.stream, s.segment, start, p.size FROM {TABLES} WHERE {}
+             ORDER BY snapshot, s.stream, s.segment, start LIMIT {limit}",
+            self.condition()
         );
         self.query(db, &sql, &mut |row| {
             placements.push((Cursor::read(row)?, row.get(4)?));
@@ -84,9 +89,10 @@ impl Span {
     ) -> Result<()> {
         let sql = format!(
             "SELECT {}, s.stream, s.segment, s.size, snapshot, start, p.size, skip
-             FROM {TABLES} LEFT JOIN {} ON id = chunk WHERE {IN_SPAN}",
+             FROM {TABLES} LEFT JOIN {} ON id = chunk WHERE {}",
             columns.sql(),
-            version::chunks(db)?
+            version::chunks(db)?,
+            self.condition()
         );
         self.query(db, &sql, &mut |row| {
             let [start, size, skip] = [4, 5, 6].map(|at| row.get::<u32>(Stored::NEXT + at));
@@ -97,6 +103,12 @@ impl Span {
 
             each(Segment::read_from(row, Stored::NEXT)?, start?, Stored { row, part })
         })
+    }
+
+    fn condition(self) -> String {
+        let segments =
+            if self.from.snapshot == self.to.snapshot { IN_ONE_SNAPSHOT } else { ACROSS_SNAPSHOTS };
+        format!("{segments} AND {THEIR_PLACEMENTS}")
     }
 
     fn query(self, db: &mut Db, sql: &str, each: &mut dyn FnMut(&dyn Row) -> Result<()>) -> Result<()> {
