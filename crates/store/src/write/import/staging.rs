@@ -3,7 +3,10 @@
 use std::{
     collections::{BTreeSet, HashSet, VecDeque},
     panic::resume_unwind,
-    sync::mpsc::{self, Receiver},
+    sync::{
+        Mutex,
+        mpsc::{self, Receiver},
+    },
     thread::{self, JoinHandle},
 };
 
@@ -39,8 +42,8 @@ pub(super) struct Staging {
     /// The row in `imports`, once something is staged.
     pub(super) id: Option<u64>,
     running: VecDeque<JoinHandle<Result<Vec<OfStream<UnplacedChunk>>>>>,
-    /// Gets a message when the newest batch is written. Batches are written in order.
-    last_written: Option<Receiver<()>>,
+    /// Gets a message when the newest batch is written. Batches are written in order. The mutex only keeps an import `Sync`.
+    last_written: Option<Mutex<Receiver<()>>>,
 }
 
 impl Staging {
@@ -50,7 +53,8 @@ impl Staging {
         // The id is random, so that a later import never gets the id of a discarded one.
         let id = *self.id.get_or_insert(u64::from_le_bytes(random_bytes()?) >> 1);
         let (store, (done, is_written)) = (store.clone(), mpsc::channel());
-        let earlier = self.last_written.replace(is_written);
+        let earlier = self.last_written.replace(Mutex::new(is_written));
+        let earlier = earlier.map(|earlier| earlier.into_inner().expect("it is never locked"));
         let work = move || {
             let chunks = pack(batch)?;
             if earlier.as_ref().is_some_and(|earlier| earlier.recv().is_err()) {
